@@ -1,0 +1,7 @@
+//! Handlers of archives.
+
+use crate::handler::Handler;
+
+pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
+    Vec::new()
+}

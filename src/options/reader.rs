@@ -1,0 +1,168 @@
+//! A step's view of the options. Reading one marks it as used, so none is dropped in silence.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use super::{Color, Math, Options, Pages, Paper, Resize};
+
+const DEFAULT_MAX_PIXELS: u64 = 1_000_000_000;
+const DEFAULT_MAX_UNPACKED: u64 = 64_000_000_000;
+
+/// Which steps of a route see an option.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    Every,
+    /// Until a step has read it: resizing twice would be wrong.
+    Once,
+    /// The step that writes the result: a middle step must not spend quality.
+    Last,
+}
+
+/// Options, one bit for each.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct OptionSet(u64);
+
+impl OptionSet {
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// The options that shape the content, which only one step of a route may apply.
+    pub fn applied_once() -> Self {
+        Self::in_scope(Scope::Once)
+    }
+
+    /// What to hide from a step, given what the steps before it have used.
+    pub fn hidden_after(self, is_last: bool) -> Self {
+        let spent = Self(self.0 & Self::applied_once().0);
+        if is_last { spent } else { spent.union(Self::in_scope(Scope::Last)) }
+    }
+
+    fn in_scope(scope: Scope) -> Self {
+        let rows = TABLE.iter().enumerate().filter(|(_, row)| row.scope == scope);
+        Self(rows.fold(0, |bits, (index, _)| bits | 1 << index))
+    }
+
+    /// The flags that were given and are not in this set.
+    pub fn missing_flags(self, options: &Options) -> Vec<&'static str> {
+        let rows = TABLE.iter().enumerate();
+        rows.filter(|(index, row)| (row.is_given)(options) && self.0 & 1 << index == 0)
+            .map(|(_, row)| row.flag)
+            .collect()
+    }
+}
+
+/// Read an option only where it takes effect: reading is what silences the "not used" note.
+pub(crate) struct OptionReader<'a> {
+    options: &'a Options,
+    hidden: OptionSet,
+    used: AtomicU64,
+}
+
+impl<'a> OptionReader<'a> {
+    pub fn new(options: &'a Options, hidden: OptionSet) -> Self {
+        Self { options, hidden, used: AtomicU64::new(0) }
+    }
+
+    pub fn used(&self) -> OptionSet {
+        OptionSet(self.used.load(Ordering::Relaxed))
+    }
+
+    fn read<T: Clone + Default>(&self, index: usize, value: &T) -> T {
+        if self.hidden.0 & 1 << index != 0 {
+            return T::default();
+        }
+        self.used.fetch_or(1 << index, Ordering::Relaxed);
+        value.clone()
+    }
+
+    // Guards hold for every step, and one that had nothing to guard deserves no note.
+
+    pub fn max_pixels(&self) -> u64 {
+        self.options.max_pixels.unwrap_or(DEFAULT_MAX_PIXELS)
+    }
+
+    pub fn max_unpacked(&self) -> u64 {
+        self.options.max_unpacked.unwrap_or(DEFAULT_MAX_UNPACKED)
+    }
+
+    pub fn allow_network(&self) -> bool {
+        self.options.allow_network
+    }
+
+    pub fn safe(&self) -> bool {
+        self.options.safe
+    }
+
+    pub fn terminal(&self) -> Option<(u32, u32)> {
+        self.options.terminal
+    }
+
+    pub fn allowed_folders(&self) -> &[PathBuf] {
+        &self.options.allowed_folders
+    }
+}
+
+struct Row {
+    flag: &'static str,
+    scope: Scope,
+    is_given: fn(&Options) -> bool,
+}
+
+macro_rules! tracked {
+    ($($field:ident: $type:ty, $flag:literal, $scope:ident;)*) => {
+        #[allow(non_camel_case_types)]
+        enum Index { $($field),* }
+
+        static TABLE: &[Row] = &[$(Row {
+            flag: $flag,
+            scope: Scope::$scope,
+            is_given: |options| options.$field != <$type>::default(),
+        }),*];
+
+        impl OptionReader<'_> {
+            $(pub fn $field(&self) -> $type {
+                self.read(Index::$field as usize, &self.options.$field)
+            })*
+        }
+    };
+}
+
+tracked! {
+    quality: Option<u8>, "--quality", Last;
+    lossless: bool, "--lossless", Last;
+    resize: Option<Resize>, "--resize", Once;
+    background: Option<Color>, "--background", Every;
+    strip: bool, "--strip", Every;
+    dpi: Option<f64>, "--dpi", Every;
+    max_size: Option<u64>, "--max-size", Last;
+    columns: Option<u32>, "--columns", Last;
+    invert: bool, "--invert", Last;
+    color: bool, "--color", Last;
+    charset: Option<String>, "--charset", Last;
+    font: Option<String>, "--font", Every;
+    font_size: Option<f64>, "--font-size", Every;
+    pages: Option<Pages>, "--pages", Once;
+    password: Option<String>, "--password", Every;
+    paper: Option<Paper>, "--paper", Every;
+    fragment: bool, "--fragment", Last;
+    toc: bool, "--toc", Once;
+    math: Option<Math>, "--math", Last;
+    reference_doc: Option<PathBuf>, "--reference-doc", Last;
+    filters: Vec<PathBuf>, "--filter", Once;
+    defaults: Option<PathBuf>, "--defaults", Once;
+    bitrate: Option<u64>, "--bitrate", Last;
+    start: Option<Duration>, "--start", Once;
+    duration: Option<Duration>, "--duration", Once;
+    fps: Option<f64>, "--fps", Once;
+    sheet: Option<String>, "--sheet", Every;
+    delimiter: Option<u8>, "--delimiter", Every;
+    encoding: Option<String>, "--encoding", Every;
+    no_header: bool, "--no-header", Every;
+    strings: bool, "--strings", Every;
+    excel: bool, "--excel", Last;
+    pandoc_args: Vec<OsString>, "--pandoc-arg", Once;
+    ffmpeg_args: Vec<OsString>, "--ffmpeg-arg", Once;
+}
