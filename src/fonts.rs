@@ -1,8 +1,12 @@
 //! Fonts for drawing text: one that is bundled, and the system's, scanned only when needed.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use resvg::usvg::fontdb::{Database, Source};
+
+use crate::loss::LossKind;
+use crate::step::Step;
 
 pub(crate) const BUNDLED_FAMILY: &str = "DejaVu Sans";
 pub(crate) static BUNDLED: &[u8] = include_bytes!("../assets/DejaVuSans.ttf");
@@ -29,4 +33,19 @@ static ALL: LazyLock<Arc<Database>> = LazyLock::new(|| {
 /// The bundled font first, then the system's. Every generic family names a font that exists.
 pub(crate) fn all() -> Arc<Database> {
     Arc::clone(&ALL)
+}
+
+/// Reports the characters that no font has, if there are any.
+pub(crate) fn report_missing(step: &Step, characters: impl IntoIterator<Item = char>) {
+    const SHOWN: usize = 20;
+    let missing: BTreeSet<char> = characters.into_iter().filter(|c| !c.is_whitespace()).collect();
+    if missing.is_empty() {
+        return;
+    }
+    let name = |c: &char| format!("U+{:04X} {}", u32::from(*c), c.escape_debug());
+    let mut list = missing.iter().take(SHOWN).map(name).collect::<Vec<_>>().join(", ");
+    if missing.len() > SHOWN {
+        list += &format!(" and {} more", missing.len() - SHOWN);
+    }
+    step.lose(LossKind::Glyphs, format_args!("no installed font has {list}"));
 }

@@ -86,12 +86,12 @@ impl Step<'_> {
 
     /// Detail for `--verbose` and `--dry-run`.
     pub fn trace(&self, text: impl Display) {
-        self.job.control.emit(Event::Trace(&text.to_string()));
+        self.job.emit(Event::Trace(&text.to_string()));
     }
 
     /// How far a long step is, from 0 to 1, and for a recording its speed against real time.
     pub fn progress(&self, fraction: f64, speed: Option<f64>) {
-        self.job.control.emit(Event::Progress { fraction: fraction.clamp(0.0, 1.0), speed });
+        self.job.emit(Event::Progress { fraction: fraction.clamp(0.0, 1.0), speed });
     }
 
     /// Fails once the job is cancelled or out of time. Cheap: call it in every long loop.
@@ -131,7 +131,7 @@ impl Step<'_> {
             (false, false) => allowed.iter().collect(),
             (false, true) => return None,
         };
-        let folders = folders.into_iter().map(PathBuf::as_path).chain(self.job.workspace.path());
+        let folders = folders.into_iter().map(PathBuf::as_path).chain(self.job.workspace.root().ok());
         Some(folders.filter_map(|folder| folder.canonicalize().ok()).collect())
     }
 

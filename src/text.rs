@@ -118,7 +118,11 @@ fn declared_encoding(format: Format, bytes: &[u8]) -> Option<&'static Encoding> 
 }
 
 pub(crate) fn read(step: &Step, source: &Source) -> Result<String> {
-    let mut bytes = fs::read(&source.path)?;
+    decode(step, source, fs::read(&source.path)?)
+}
+
+/// Like `read`, for the content of `source` that is already in memory.
+pub(crate) fn decode(step: &Step, source: &Source, mut bytes: Vec<u8>) -> Result<String> {
     let encoding = encoding_of(step, source, &bytes, true)?;
     if let Some((_, mark_length)) = Encoding::for_bom(&bytes) {
         bytes.drain(..mark_length);

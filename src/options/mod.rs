@@ -156,3 +156,19 @@ pub struct Options {
     #[arg(skip)]
     pub allowed_folders: Vec<PathBuf>,
 }
+
+impl Options {
+    /// The handler that some given option speaks to directly.
+    pub(crate) fn program_addressed(&self) -> Option<&'static str> {
+        let for_pandoc = self.reference_doc.is_some()
+            || self.defaults.is_some()
+            || !self.filters.is_empty()
+            || !self.pandoc_args.is_empty();
+        for_pandoc.then_some("pandoc").or((!self.ffmpeg_args.is_empty()).then_some("ffmpeg"))
+    }
+
+    /// Whether nothing is asked for beyond the change of format.
+    pub(crate) fn is_plain(&self) -> bool {
+        OptionSet::default().missing_flags(self).is_empty()
+    }
+}

@@ -29,14 +29,15 @@ impl OptionSet {
         Self(self.0 | other.0)
     }
 
-    /// The options that shape the content, which only one step of a route may apply.
-    pub fn applied_once() -> Self {
-        Self::in_scope(Scope::Once)
+    /// The options that cut or scale the content.
+    pub fn shaping() -> Self {
+        let options = [Index::resize, Index::pages, Index::start, Index::duration, Index::fps];
+        Self(options.into_iter().fold(0, |bits, option| bits | 1 << option as usize))
     }
 
     /// What to hide from a step, given what the steps before it have used.
     pub fn hidden_after(self, is_last: bool) -> Self {
-        let spent = Self(self.0 & Self::applied_once().0);
+        let spent = Self(self.0 & Self::in_scope(Scope::Once).0);
         if is_last { spent } else { spent.union(Self::in_scope(Scope::Last)) }
     }
 

@@ -1,0 +1,81 @@
+//! SVG to pixels, drawn at the size that was asked for; and SVG to and from its compressed form.
+
+mod tree;
+
+use std::fs::{self, File};
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
+use resvg::tiny_skia::{self, Pixmap, Transform};
+
+pub(crate) use tree::parse;
+
+use crate::error::{Classify, Error, Result};
+use crate::format::{PNG, SVG, SVGZ};
+use crate::handler::{Ability, Facts, Handler};
+use crate::step::Step;
+
+/// The resolution of an SVG's own pixels.
+const CSS_DPI: f64 = 96.0;
+/// The largest size in an icon file.
+const ICON_SIDE: f64 = 1024.0;
+
+pub(super) struct Svg;
+
+impl Handler for Svg {
+    fn name(&self) -> &'static str {
+        "svg"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&[SVG, SVGZ], &[PNG, SVG, SVGZ])]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        if step.to == PNG {
+            return draw(step);
+        }
+        let markup = tree::markup(step, step.input())?;
+        tree::document(&crate::text::decode(step, step.input(), markup.clone())?)?;
+        if step.to == SVG {
+            return Ok(fs::write(step.output()?, markup)?);
+        }
+        let mut compressor = GzEncoder::new(File::create(step.output()?)?, Compression::best());
+        compressor.write_all(&markup)?;
+        Ok(compressor.try_finish()?)
+    }
+
+    fn inspect(&self, step: &Step) -> Option<Facts> {
+        let size = parse(step, step.input()).ok()?.size().to_int_size();
+        Some(Facts { width: Some(size.width()), height: Some(size.height()), ..Facts::default() })
+    }
+}
+
+fn draw(step: &Step) -> Result<()> {
+    let tree = parse(step, step.input())?;
+    let (own_width, own_height) = (f64::from(tree.size().width()), f64::from(tree.size().height()));
+    let dpi = step.options.dpi();
+    let factor = match (step.options.resize(), dpi) {
+        (Some(resize), _) => resize.factor(own_width, own_height),
+        (None, Some(dpi)) => dpi / CSS_DPI,
+        // A small drawing would otherwise be blown up from pixels for the icon's larger sizes.
+        (None, None) if matches!(step.target, crate::format::ICO | crate::format::ICNS) => {
+            ICON_SIDE / own_width.max(own_height)
+        }
+        (None, None) => 1.0,
+    };
+    let scaled = |side: f64| (side * factor).round().max(1.0) as u32;
+    let (width, height) = (scaled(own_width), scaled(own_height));
+    step.check_pixels(width.into(), height.into(), 1)?;
+    step.reserve_memory(u64::from(width) * u64::from(height) * 8);
+
+    let mut canvas = Pixmap::new(width, height)
+        .ok_or_else(|| Error::limit("the drawing is too large", "make it smaller with --resize"))?;
+    if let Some(color) = step.options.background() {
+        let [red, green, blue] = color.rgb;
+        canvas.fill(tiny_skia::Color::from_rgba8(red, green, blue, color.alpha));
+    }
+    let scale = Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
+    resvg::render(&tree, scale, &mut canvas.as_mut());
+    canvas.save_png(step.output()?).or_failed("writing PNG")
+}

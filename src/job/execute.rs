@@ -1,0 +1,182 @@
+//! Running the steps of a plan over temp files.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::slice;
+use std::sync::Mutex;
+
+use super::outputs::{Outputs, Place, Written};
+use super::{Job, Reservation};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::{Format, Trait};
+use crate::handler::Source;
+use crate::options::{OptionReader, OptionSet};
+use crate::request::Event;
+use crate::route::Leg;
+use crate::step::{Part, Step};
+use crate::sync::{lock, map_in_parallel};
+
+/// One attempt at a plan.
+pub(super) struct Execution<'a> {
+    pub job: &'a Job<'a>,
+    pub target: Format,
+    /// Where the last step writes.
+    pub place: Place<'a>,
+    pub every_frame: bool,
+    pub used: Mutex<OptionSet>,
+    /// The handler that did not support its input, and that input's format.
+    pub refusal: Mutex<Option<(usize, Format)>>,
+}
+
+/// A file on its way, with its label if it is one of several.
+#[derive(Clone)]
+struct Piece {
+    part: Option<Part>,
+    source: Source,
+}
+
+/// The circumstances of one step.
+#[derive(Clone, Copy)]
+struct Turn {
+    is_last: bool,
+    hidden: OptionSet,
+    threads: usize,
+}
+
+impl Execution<'_> {
+    /// Each input comes with its steps. For several inputs, the last step is shared and joins them.
+    pub fn run(&self, routes: &[(Source, Vec<Leg>)]) -> Result<Written> {
+        let threads = self.job.settings.thread_budget();
+        let is_join = routes.len() > 1;
+        // The joining step shapes the whole, so that pages are chosen and sizes changed once.
+        let reserved = if is_join { OptionSet::shaping() } else { OptionSet::default() };
+        let branches = map_in_parallel(routes, threads, |(source, legs), threads| {
+            self.run_middle(source, &legs[..legs.len() - 1], reserved, threads)
+        })?;
+        let pieces: Vec<Piece> = branches.into_iter().flatten().collect();
+        let last = routes[0].1[routes[0].1.len() - 1];
+        let turn = Turn { is_last: true, hidden: lock(&self.used).hidden_after(true), threads };
+        let (results, _) = self.run_leg(last, &pieces, is_join, turn)?;
+        let side_folder = results.iter().find_map(|(_, written)| written.side_folder.clone());
+        let files = results.into_iter().flat_map(|(_, written)| written.files).collect();
+        Ok(Written { files, side_folder })
+    }
+
+    fn run_middle(&self, source: &Source, legs: &[Leg], reserved: OptionSet, threads: usize) -> Result<Vec<Piece>> {
+        let mut pieces = vec![Piece { part: None, source: source.clone() }];
+        let mut used = OptionSet::default();
+        for &leg in legs {
+            let turn = Turn { is_last: false, hidden: used.hidden_after(false).union(reserved), threads };
+            let (results, used_now) = self.run_leg(leg, &pieces, false, turn)?;
+            used = used.union(used_now);
+            pieces = results.into_iter().flat_map(|(input, written)| next_pieces(&input, leg, written)).collect();
+        }
+        Ok(pieces)
+    }
+
+    /// Runs the leg once for all pieces if it joins them, or else once for each.
+    fn run_leg(&self, leg: Leg, pieces: &[Piece], must_join: bool, turn: Turn) -> Result<(Vec<(Source, Written)>, OptionSet)> {
+        let handler = self.job.registry.members[leg.handler].handler.name();
+        self.job.emit(Event::Step { handler, from: leg.from, to: leg.to });
+        let joins_pages = leg.joins && leg.to.has(Trait::Pages) && !self.every_frame;
+        let steps = if must_join || joins_pages {
+            let sources: Vec<Source> = pieces.iter().map(|piece| piece.source.clone()).collect();
+            vec![self.run_step(leg, &sources, turn)?]
+        } else {
+            map_in_parallel(pieces, turn.threads, |piece, threads| {
+                let (mut written, used) = self.run_step(leg, slice::from_ref(&piece.source), Turn { threads, ..turn })?;
+                let is_alone = written.files.len() == 1;
+                for (part, _) in &mut written.files {
+                    *part = combined(piece.part.as_ref(), part.take(), is_alone);
+                }
+                Ok((written, used))
+            })?
+        };
+        let used = steps.iter().fold(OptionSet::default(), |all, (_, used)| all.union(*used));
+        let mut so_far = lock(&self.used);
+        *so_far = so_far.union(used);
+        let inputs = pieces.iter().map(|piece| piece.source.clone());
+        Ok((inputs.zip(steps.into_iter().map(|(written, _)| written)).collect(), used))
+    }
+
+    fn run_step(&self, leg: Leg, inputs: &[Source], turn: Turn) -> Result<(Written, OptionSet)> {
+        self.job.checkpoint()?;
+        let step = self.step(leg, inputs, turn);
+        let handler = &self.job.registry.members[leg.handler].handler;
+        let outcome = contain_panic(|| handler.convert(&step)).and_then(|()| step.outputs.finish());
+        let written = outcome.map_err(|error| {
+            if error.kind() == ErrorKind::Unsupported {
+                *lock(&self.refusal) = Some((leg.handler, leg.from));
+            }
+            // A library may have wrapped the cancellation in an error of its own.
+            self.job.checkpoint().err().unwrap_or(error).in_file(&inputs[0].origin)
+        })?;
+        Ok((written, step.options.used()))
+    }
+
+    /// Lets the first step of a dry run say what it would do; later ones have no input yet.
+    pub fn explain(&self, routes: &[(Source, Vec<Leg>)]) -> Result<()> {
+        let is_one_step = routes.iter().all(|(_, legs)| legs.len() == 1);
+        let explained = if is_one_step { routes } else { &routes[..1] };
+        let sources: Vec<Source> = explained.iter().map(|(source, _)| source.clone()).collect();
+        let (leg, is_last) = (explained[0].1[0], explained[0].1.len() == 1);
+        let hidden = OptionSet::default().hidden_after(is_last);
+        let step = self.step(leg, &sources, Turn { is_last, hidden, threads: self.job.settings.thread_budget() });
+        contain_panic(|| self.job.registry.members[leg.handler].handler.explain(&step))
+    }
+
+    fn step<'s>(&'s self, leg: Leg, inputs: &'s [Source], turn: Turn) -> Step<'s> {
+        let place = if turn.is_last { self.place } else { Place::Middle };
+        Step {
+            inputs,
+            to: leg.to,
+            target: self.target,
+            is_last: turn.is_last,
+            every_frame: self.every_frame,
+            threads: turn.threads,
+            options: OptionReader::new(&self.job.settings.options, turn.hidden),
+            job: self.job,
+            outputs: Outputs::new(&self.job.workspace, place, leg.to),
+            memory: Reservation::default(),
+        }
+    }
+}
+
+fn next_pieces(input: &Source, leg: Leg, written: Written) -> Vec<Piece> {
+    // Taking a file out of its wrapper changes nothing in it.
+    let is_unwrapped = leg.from.has(Trait::Wrapper) && input.is_original;
+    let origin = if is_unwrapped { input.origin.with_extension("") } else { input.origin.clone() };
+    let own_folder = written.side_folder.as_deref().and_then(Path::parent).map(Path::to_owned);
+    let link_folders: Vec<_> = own_folder.into_iter().chain(input.link_folders.iter().cloned()).collect();
+    let source = |path| Source {
+        path,
+        format: leg.to,
+        origin: origin.clone(),
+        is_original: is_unwrapped,
+        link_folders: link_folders.clone(),
+    };
+    written.files.into_iter().map(|(part, path)| Piece { part, source: source(path) }).collect()
+}
+
+/// The label of a file made from a piece that has a label itself.
+fn combined(outer: Option<&Part>, inner: Option<Part>, is_alone: bool) -> Option<Part> {
+    let text = |part: &Part| match part {
+        Part::Number(number) => number.to_string(),
+        Part::Name(name) => name.clone(),
+    };
+    match (outer, inner) {
+        (Some(outer), Some(inner)) if !is_alone => Some(Part::Name(format!("{}-{}", text(outer), text(&inner)))),
+        (Some(outer), _) => Some(outer.clone()),
+        (None, inner) => inner,
+    }
+}
+
+/// A decoder that panics fails its own job and no other.
+pub(super) fn contain_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
+        Err(Error::failed(format_args!("a codec gave up on this file ({message})"))
+            .with_hint("the file is probably damaged; if other programs open it, please report this"))
+    })
+}

@@ -1,0 +1,84 @@
+//! Telling what a file is without converting it.
+
+use std::slice;
+
+use serde::Serialize;
+
+use super::outputs::{Outputs, Place};
+use super::{Job, Reservation, execute, intake};
+use crate::error::Result;
+use crate::format::Format;
+use crate::handler::Facts;
+use crate::options::{OptionReader, OptionSet};
+use crate::registry::Registry;
+use crate::request::{Input, Settings, Unobserved};
+use crate::route;
+use crate::step::Step;
+use crate::sync::lock;
+
+/// What a file is.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Identity {
+    /// The input's name; `-` for a stream.
+    pub input: String,
+    /// Its format, which is `unknown` when neither content nor name tell.
+    pub format: Format,
+    /// The format's normalized MIME type.
+    pub mime: &'static str,
+    /// Its size.
+    pub bytes: u64,
+    /// For a compressed file, the format inside.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub holds: Option<Format>,
+    /// Dimensions, frames, pages and duration, where they are cheap to know.
+    #[serde(flatten)]
+    pub facts: Facts,
+    /// For example, that the name and the content disagree.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+impl Identity {
+    /// Every format that this file can become on this machine.
+    pub fn targets(&self) -> Vec<Format> {
+        let formats = [self.format].into_iter().chain(self.holds);
+        let mut targets: Vec<_> = formats.flat_map(|format| route::targets(Registry::standard(), format)).collect();
+        targets.extend(self.holds.filter(|&inside| inside != crate::format::UNKNOWN));
+        targets.sort_unstable();
+        targets.dedup();
+        targets
+    }
+}
+
+/// Detects an input's format. Of the settings, `from`, the password and the limits apply.
+pub fn identify(input: &Input, settings: &Settings) -> Result<Identity> {
+    let registry = Registry::standard();
+    let job = Job::new(registry, settings, &Unobserved, input.name());
+    let taken = intake::take(&job, input).map_err(|error| error.in_file(input.name()))?;
+    let (source, format) = (&taken.source, taken.source.format);
+    let notes = lock(&job.notes).clone();
+    let step = Step {
+        inputs: slice::from_ref(source),
+        to: format,
+        target: format,
+        is_last: false,
+        every_frame: false,
+        threads: 1,
+        options: OptionReader::new(&settings.options, OptionSet::default()),
+        job: &job,
+        outputs: Outputs::new(&job.workspace, Place::Middle, format),
+        memory: Reservation::default(),
+    };
+    let readers = registry.members.iter().filter(|member| member.declared.iter().any(|a| a.reads(format)));
+    let mut answers = readers.filter_map(|member| execute::contain_panic(|| Ok(member.handler.inspect(&step))).ok()?);
+    Ok(Identity {
+        input: input.name().display().to_string(),
+        format,
+        mime: format.mime(),
+        bytes: taken.size,
+        holds: intake::unwrapping(registry, source, settings.from).ok().flatten().map(|leg| leg.to),
+        facts: answers.next().unwrap_or_default(),
+        notes,
+    })
+}
