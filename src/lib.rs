@@ -21,6 +21,7 @@
 
 #![warn(missing_docs)]
 
+mod batch;
 mod confine;
 mod error;
 mod fonts;
@@ -42,6 +43,7 @@ mod step;
 mod sync;
 mod text;
 
+pub use batch::{Batch, Shard, Worklist};
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use handler::Facts;

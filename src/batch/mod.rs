@@ -1,0 +1,143 @@
+//! Many files, each converted by itself.
+
+mod names;
+mod walk;
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use walk::Shard;
+
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::report::{Report, Status};
+use crate::request::{Input, Observer, Output, Request, Settings};
+use crate::sync::{lock, run_workers};
+
+/// Files and folders to convert to one format.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Batch {
+    /// Files, and folders whose files are meant.
+    pub paths: Vec<PathBuf>,
+    /// The target.
+    pub to: Format,
+    /// The outputs' extension, when it is not the target's usual one.
+    pub extension: Option<String>,
+    /// Where the outputs go, in the shape of the inputs' tree; by default, beside their inputs.
+    pub out_dir: Option<PathBuf>,
+    /// Whether files named in `paths` keep their relative folders under `out_dir`.
+    pub mirror_paths: bool,
+    /// Whether to go into the folders' folders.
+    pub recursive: bool,
+    /// When not empty, a folder's files must match one of these globs.
+    pub include: Vec<String>,
+    /// A folder's files and folders that match one of these globs are left out.
+    pub exclude: Vec<String>,
+    /// The share of the files that this run converts.
+    pub shard: Option<Shard>,
+    /// Start no further job after one has failed.
+    pub fail_fast: bool,
+    /// How to convert each file. The threads are shared among the jobs.
+    pub settings: Settings,
+}
+
+/// A batch with every input found and every output named.
+#[derive(Debug)]
+pub struct Worklist<'a> {
+    batch: &'a Batch,
+    items: Vec<Item>,
+}
+
+#[derive(Debug)]
+struct Item {
+    input: PathBuf,
+    /// Its place below the output folder.
+    relative: PathBuf,
+    fate: Fate,
+}
+
+#[derive(Debug)]
+enum Fate {
+    /// To this output, once names are given.
+    Convert(PathBuf),
+    Skip(&'static str),
+    Fail(Box<Error>),
+}
+
+impl Batch {
+    /// A batch with default settings.
+    pub fn new(paths: Vec<PathBuf>, to: Format) -> Self {
+        Self {
+            paths,
+            to,
+            extension: None,
+            out_dir: None,
+            mirror_paths: false,
+            recursive: false,
+            include: Vec::new(),
+            exclude: Vec::new(),
+            shard: None,
+            fail_fast: false,
+            settings: Settings::default(),
+        }
+    }
+
+    /// Walks the folders and settles clashes of names. Writes nothing.
+    pub fn prepare(&self) -> Result<Worklist<'_>> {
+        let mut items = walk::collect(self)?;
+        // Names are given before sharding, so that every shard settles a clash in the same way.
+        names::assign(self, &mut items);
+        items.retain(|item| self.shard.is_none_or(|shard| shard.contains(&item.relative)));
+        Ok(Worklist { batch: self, items })
+    }
+
+    /// The files that have a route to the target, in natural order, for joining them into one.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        let usable = |item: Item| match item.fate {
+            Fate::Convert(_) => Some(Ok(item.input)),
+            Fate::Skip(_) => None,
+            Fate::Fail(error) => Some(Err(error.in_file(&item.input))),
+        };
+        walk::collect(self)?.into_iter().filter_map(usable).collect()
+    }
+}
+
+impl Worklist<'_> {
+    /// How many reports a complete run gives.
+    pub fn count(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Runs the jobs, and hands over each report as its job ends.
+    pub fn run(self, observer: &dyn Observer, on_report: &(dyn Fn(Report) + Sync)) {
+        let budget = self.batch.settings.thread_budget();
+        let jobs = self.items.iter().filter(|item| matches!(item.fate, Fate::Convert(_))).count();
+        let workers = budget.min(jobs).max(1);
+        let mut settings = self.batch.settings.clone();
+        settings.to = Some(self.batch.to);
+        settings.threads = (budget / workers).try_into().ok();
+
+        let (queue, has_failed) = (Mutex::new(self.items.into_iter()), AtomicBool::new(false));
+        run_workers(workers, || {
+            while !(observer.is_cancelled() || self.batch.fail_fast && has_failed.load(Ordering::Relaxed)) {
+                let Some(item) = lock(&queue).next() else { break };
+                let report = run_item(&item.input, item.fate, &settings, observer);
+                has_failed.fetch_or(report.status == Status::Failed, Ordering::Relaxed);
+                on_report(report);
+            }
+        });
+    }
+}
+
+fn run_item(input: &Path, fate: Fate, settings: &Settings, observer: &dyn Observer) -> Report {
+    match fate {
+        Fate::Convert(output) => {
+            let inputs = vec![Input::Path(input.to_owned())];
+            Request { inputs, output: Output::Path(output), settings: settings.clone() }.run_with(observer)
+        }
+        Fate::Skip(reason) => Report::skipped(input, reason),
+        Fate::Fail(error) => Report::failed(input, *error),
+    }
+}

@@ -1,0 +1,156 @@
+//! The command line's grammar. Help, completions and the man page all derive from it.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Parser, ValueHint};
+use convert_cli::{Existing, Format, Options, Settings, Shard};
+
+const USAGE: &str = "convert [OPTIONS] INPUT... OUTPUT
+       convert [OPTIONS] [INPUT]... --to FORMAT [--output FILE | --out-dir DIR]";
+
+const EXAMPLES: &str = "Examples:
+  convert in.png out.jpeg                     the target comes from the extension
+  convert in.png --to webp                    writes in.webp beside the input
+  convert p1.jpg p2.jpg book.pdf              many into one, in this order
+  convert photos/ -r --to avif --out-dir web  a whole tree, mirrored
+  cat in.png | convert --to jpeg > out.jpg    stdin to stdout
+  convert --list-formats talk.mkv             what this file can become";
+
+const EXIT_STATUS: &str = "Exit status:
+  0 done, 1 a conversion failed, 2 usage, 3 no route or a missing program,
+  4 --strict refused a loss, 130 interrupted";
+
+/// Converts any file to any sensible format, and says what was lost
+#[derive(Parser)]
+#[command(name = "convert", version, override_usage = USAGE, args_override_self = true, max_term_width = 100)]
+#[command(about = "Converts any file to any sensible format, and says what was lost")]
+#[command(after_help = format!("{EXAMPLES}\n\n--help shows every option."))]
+#[command(after_long_help = format!("{EXAMPLES}\n\n{EXIT_STATUS}"))]
+pub struct Args {
+    /// Inputs, then the output; with --to, --output or --out-dir all are inputs. "-" is stdin, or stdout when last
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+
+    /// Read the input as this format instead of detecting it
+    #[arg(short, long, value_name = "FORMAT", help_heading = "Formats")]
+    pub from: Option<String>,
+    /// The target: a name, an extension or a MIME type
+    #[arg(short, long, value_name = "FORMAT", help_heading = "Formats")]
+    pub to: Option<String>,
+    /// Pass through this format on the way
+    #[arg(long, value_name = "FORMAT", hide_short_help = true, help_heading = "Formats")]
+    pub via: Option<String>,
+    /// Take a route that uses this handler
+    #[arg(long, value_name = "NAME", hide_short_help = true, help_heading = "Formats")]
+    pub handler: Option<String>,
+
+    /// Write this file; %d or %03d in its name asks for every frame
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    /// Write into this folder, mirroring the inputs' tree
+    #[arg(short = 'd', long, value_name = "DIR", conflicts_with = "output", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    pub out_dir: Option<PathBuf>,
+    /// Replace outputs that exist
+    #[arg(short = 'y', long, help_heading = "Output")]
+    overwrite: bool,
+    /// Skip inputs whose output exists
+    #[arg(short = 'n', long, conflicts_with_all = ["overwrite", "update"], help_heading = "Output")]
+    skip_existing: bool,
+    /// Replace an output only when its input is newer
+    #[arg(long, hide_short_help = true, help_heading = "Output")]
+    update: bool,
+    /// Give outputs their input's modification time
+    #[arg(long, hide_short_help = true, help_heading = "Output")]
+    keep_times: bool,
+
+    /// Go into the folders inside folders
+    #[arg(short, long, help_heading = "Batch")]
+    pub recursive: bool,
+    /// From folders, take only files that match; repeatable
+    #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Batch")]
+    pub include: Vec<String>,
+    /// From folders, leave out what matches; repeatable
+    #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Batch")]
+    pub exclude: Vec<String>,
+    /// Read the inputs' names from this file, or "-" for stdin, one per line
+    #[arg(long, value_name = "FILE", hide_short_help = true, help_heading = "Batch")]
+    pub files_from: Option<PathBuf>,
+    /// The names in --files-from end with NUL
+    #[arg(short = '0', long, requires = "files_from", hide_short_help = true, help_heading = "Batch")]
+    pub null: bool,
+    /// Threads for all jobs together [default: one per core]
+    #[arg(short, long, value_name = "N", help_heading = "Batch")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Stop at the first file that fails
+    #[arg(long, hide_short_help = true, help_heading = "Batch")]
+    pub fail_fast: bool,
+    /// Convert only the Kth of N shares of the files
+    #[arg(long, value_name = "K/N", conflicts_with = "output", hide_short_help = true, help_heading = "Batch")]
+    pub shard: Option<Shard>,
+
+    /// Show the route and write nothing
+    #[arg(long, help_heading = "Reporting")]
+    pub dry_run: bool,
+    /// Print one line of JSON per job
+    #[arg(long, help_heading = "Reporting")]
+    pub json: bool,
+    /// Fail rather than lose anything
+    #[arg(long, help_heading = "Reporting")]
+    strict: bool,
+    /// Print errors only
+    #[arg(short, long, conflicts_with = "verbose", hide_short_help = true, help_heading = "Reporting")]
+    pub quiet: bool,
+    /// Print each step, and the programs' commands and logs
+    #[arg(short, long, help_heading = "Reporting")]
+    pub verbose: bool,
+
+    #[command(flatten)]
+    options: Options,
+
+    /// List the formats that work here, or what the given file can become
+    #[arg(long, group = "mode", help_heading = "Information")]
+    pub list_formats: bool,
+    /// Tell what the given files are
+    #[arg(long, group = "mode", help_heading = "Information")]
+    pub identify: bool,
+    /// Show the outside programs, what they add and how to install them
+    #[arg(long, group = "mode", help_heading = "Information")]
+    pub doctor: bool,
+    /// Print completions for a shell
+    #[arg(long, value_name = "SHELL", group = "mode", hide_short_help = true, help_heading = "Information")]
+    pub completions: Option<clap_complete::Shell>,
+    /// Print the man page
+    #[arg(long, group = "mode", hide_short_help = true, help_heading = "Information")]
+    pub man: bool,
+
+    /// Serve the Model Context Protocol on stdin and stdout
+    #[arg(long, group = "mode", hide_short_help = true, help_heading = "MCP")]
+    pub mcp: bool,
+    /// Read and write only inside this folder; repeatable
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "MCP")]
+    allow_dir: Vec<PathBuf>,
+}
+
+impl Args {
+    pub fn settings(&self) -> anyhow::Result<Settings> {
+        let format = |spelling: &Option<String>| spelling.as_deref().map(str::parse::<Format>).transpose();
+        let mut settings = Settings::default();
+        (settings.from, settings.to, settings.via) = (format(&self.from)?, format(&self.to)?, format(&self.via)?);
+        settings.handler.clone_from(&self.handler);
+        settings.options = self.options.clone();
+        for folder in &self.allow_dir {
+            anyhow::ensure!(folder.is_dir(), "--allow-dir {}: there is no such folder", folder.display());
+            settings.options.allowed_folders.push(std::path::absolute(folder)?);
+        }
+        settings.existing = match (self.update, self.overwrite, self.skip_existing) {
+            (true, ..) => Existing::Update,
+            (_, true, _) => Existing::Overwrite,
+            (.., true) => Existing::Skip,
+            _ => Existing::Keep,
+        };
+        (settings.keep_times, settings.strict, settings.dry_run) = (self.keep_times, self.strict, self.dry_run);
+        settings.threads = self.jobs;
+        Ok(settings)
+    }
+}

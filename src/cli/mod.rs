@@ -1,0 +1,86 @@
+//! The command line: parses, calls the library, prints, and chooses the exit status.
+
+mod args;
+mod conversion;
+mod information;
+mod magick;
+mod manual;
+mod printer;
+mod signals;
+mod summary;
+
+use std::io;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use args::Args;
+use clap::{CommandFactory, FromArgMatches};
+use convert_cli::{Error, ErrorKind};
+
+const FAILED: u8 = 1;
+const USAGE: u8 = 2;
+const NO_ROUTE: u8 = 3;
+const LOSS_REFUSED: u8 = 4;
+
+pub fn run() -> ExitCode {
+    let status = parse().and_then(|args| dispatch(&args)).unwrap_or_else(|error| explain(&error));
+    ExitCode::from(if signals::is_interrupted() { signals::INTERRUPTED } else { status })
+}
+
+fn parse() -> Result<Args> {
+    let command = Args::command();
+    let arguments = magick::translate(&command, std::env::args_os())?;
+    Ok(Args::from_arg_matches(&command.arg_required_else_help(true).get_matches_from(arguments))?)
+}
+
+fn dispatch(args: &Args) -> Result<u8> {
+    if !args.verbose {
+        // The library turns a codec's panic into that job's error, which says all there is to say.
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    if let Some(threads) = args.jobs {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+    }
+    signals::watch();
+    let (settings, out) = (args.settings()?, &mut io::stdout());
+    match args.completions {
+        Some(shell) => manual::completions(shell, out)?,
+        None if args.man => manual::man_page(out)?,
+        None if args.doctor => information::doctor(args, out)?,
+        None if args.list_formats => information::list_formats(args, &settings, out)?,
+        None if args.identify => return information::identify(args, &settings, out),
+        #[cfg(feature = "mcp")]
+        None if args.mcp => crate::mcp::serve(settings)?,
+        #[cfg(not(feature = "mcp"))]
+        None if args.mcp => {
+            printer::print_error("this build has no MCP server", Some("build it with --features mcp"));
+            return Ok(NO_ROUTE);
+        }
+        None => return conversion::run(args, settings),
+    }
+    Ok(0)
+}
+
+/// Prints an error that ended the whole run, and returns the exit status.
+fn explain(error: &anyhow::Error) -> u8 {
+    if let Some(error) = error.downcast_ref::<Error>() {
+        printer::print_failure(error, None);
+        return status_of(error);
+    }
+    let io_kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    if io_kind == Some(io::ErrorKind::BrokenPipe) {
+        return 0;
+    }
+    printer::print_error(format_args!("{error:#}"), None);
+    if io_kind.is_some() { FAILED } else { USAGE }
+}
+
+fn status_of(error: &Error) -> u8 {
+    match error.kind() {
+        ErrorKind::ClosedPipe | ErrorKind::Cancelled => 0,
+        ErrorKind::Usage => USAGE,
+        ErrorKind::NoRoute | ErrorKind::Missing | ErrorKind::Unsupported => NO_ROUTE,
+        ErrorKind::Loss => LOSS_REFUSED,
+        _ => FAILED,
+    }
+}
