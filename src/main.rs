@@ -1,8 +1,6 @@
-//! The `convert` command: two front ends over the library.
+//! The `convert` command: a front end over the library.
 
 mod cli;
-#[cfg(feature = "mcp")]
-mod mcp;
 
 fn main() -> std::process::ExitCode {
     cli::run()

@@ -124,11 +124,8 @@ pub struct Args {
     #[arg(long, group = "mode", hide_short_help = true, help_heading = "Information")]
     pub man: bool,
 
-    /// Serve the Model Context Protocol on stdin and stdout
-    #[arg(long, group = "mode", hide_short_help = true, help_heading = "MCP")]
-    pub mcp: bool,
     /// Read and write only inside this folder; repeatable
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "MCP")]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "Limits")]
     allow_dir: Vec<PathBuf>,
 }
 

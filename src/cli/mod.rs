@@ -49,13 +49,6 @@ fn dispatch(args: &Args) -> Result<u8> {
         None if args.doctor => information::doctor(args, out)?,
         None if args.list_formats => information::list_formats(args, &settings, out)?,
         None if args.identify => return information::identify(args, &settings, out),
-        #[cfg(feature = "mcp")]
-        None if args.mcp => crate::mcp::serve(settings)?,
-        #[cfg(not(feature = "mcp"))]
-        None if args.mcp => {
-            printer::print_error("this build has no MCP server", Some("build it with --features mcp"));
-            return Ok(NO_ROUTE);
-        }
         None => return conversion::run(args, settings),
     }
     Ok(0)

@@ -8,9 +8,9 @@ use std::io::Write;
 use flate2::{Compression, write::GzEncoder};
 use resvg::tiny_skia::{self, Pixmap, Transform};
 
-pub(crate) use tree::parse;
+use tree::parse;
 
-use crate::error::{Classify, Error, Result};
+use crate::error::{Error, Result};
 use crate::format::{PNG, SVG, SVGZ};
 use crate::handler::{Ability, Facts, Handler};
 use crate::step::Step;
@@ -77,5 +77,6 @@ fn draw(step: &Step) -> Result<()> {
     }
     let scale = Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
     resvg::render(&tree, scale, &mut canvas.as_mut());
-    canvas.save_png(step.output()?).or_failed("writing PNG")
+    let pixels = image::RgbaImage::from_raw(width, height, canvas.take_demultiplied());
+    super::picture::write_png(step, pixels.unwrap_or_default(), dpi)
 }

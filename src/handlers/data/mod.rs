@@ -1,7 +1,0 @@
-//! Handlers of data.
-
-use crate::handler::Handler;
-
-pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
-    Vec::new()
-}

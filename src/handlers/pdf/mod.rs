@@ -1,7 +1,0 @@
-//! Handlers of PDF.
-
-use crate::handler::Handler;
-
-pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
-    Vec::new()
-}

@@ -1,0 +1,100 @@
+//! The formats that the `image` crate reads and writes as they are, and its view of animations.
+
+use std::io::Cursor;
+
+use image::metadata::LoopCount;
+use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+
+use super::{Encoding, admit};
+use crate::error::{Classify, Error, Result};
+use crate::format::{self, Format};
+use crate::handlers::picture::model::{Frame, Metadata, Picture, bytes_per_sample, recast};
+use crate::handlers::picture::prepare::is_translucent;
+use crate::loss::LossKind;
+use crate::step::Step;
+
+fn image_format(format: Format) -> ImageFormat {
+    ImageFormat::from_extension(format.extension()).unwrap_or(ImageFormat::Pnm)
+}
+
+pub(super) fn classify(error: ImageError) -> Error {
+    match error {
+        ImageError::Unsupported(_) => Error::unsupported(error),
+        _ => Error::damaged(error),
+    }
+}
+
+pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Picture> {
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), image_format(format));
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(classify)?;
+    admit(step, decoder.dimensions(), 1)?;
+    let metadata = Metadata { icc: decoder.icc_profile().ok().flatten(), ..Metadata::default() };
+    let pixels = DynamicImage::from_decoder(decoder).map_err(classify)?;
+    if pixels.as_bytes().is_empty() {
+        return Err(Error::damaged("it has no pixels"));
+    }
+    Ok(Picture::still(pixels, metadata))
+}
+
+pub(super) fn frames<'a>(step: &Step, decoder: impl AnimationDecoder<'a>, metadata: &Metadata) -> Result<(Vec<Frame>, u32)> {
+    let plays = match decoder.loop_count() {
+        LoopCount::Infinite => 0,
+        LoopCount::Finite(count) => count.get(),
+    };
+    let mut frames = Vec::new();
+    for frame in decoder.into_frames() {
+        let frame = frame.map_err(classify)?;
+        admit(step, frame.buffer().dimensions(), frames.len() + 1)?;
+        let (milliseconds, divisor) = frame.delay().numer_denom_ms();
+        let delay_ms = (f64::from(milliseconds) / f64::from(divisor)).round() as u32;
+        frames.push(Frame { delay_ms, ..Frame::new(frame.into_buffer(), metadata.clone()) });
+    }
+    Ok((frames, plays))
+}
+
+pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let pixels = &picture.frames[0].pixels;
+    // Many readers of BMP and Targa know no alpha, so it is written only where it shows.
+    let is_needless = pixels.color() == image::ColorType::Rgba8 && !is_translucent(pixels);
+    let opaque = is_needless.then(|| DynamicImage::from(pixels.to_rgb8()));
+    let mut bytes = Cursor::new(Vec::new());
+    opaque.as_ref().unwrap_or(pixels).write_to(&mut bytes, image_format(step.to)).or_failed("encoding")?;
+    Ok(bytes.into_inner())
+}
+
+pub(super) fn encode_netpbm(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let pixels = &picture.frames[0].pixels;
+    let (width, height, kind) = (pixels.width(), pixels.height(), pixels.color());
+    let has_color = step.to == format::PPM || (kind.has_color() && matches!(step.to, format::PNM | format::PAM));
+    if kind.has_color() && !has_color && pixels.to_rgb8().pixels().any(|p| p[0] != p[1] || p[1] != p[2]) {
+        step.lose(LossKind::Color, format_args!("{} holds no colour", step.to));
+    }
+    if step.to == format::PBM {
+        return Ok(bitmap(step, pixels));
+    }
+    let is_deep = bytes_per_sample(pixels) > 1;
+    let pixels = recast(pixels.clone(), has_color, kind.has_alpha(), is_deep);
+    let (white, depth) = (if is_deep { 65535 } else { 255 }, pixels.color().channel_count());
+    let header = match step.to {
+        format::PAM => {
+            let tuple = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"][usize::from(depth) - 1];
+            format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {depth}\nMAXVAL {white}\nTUPLTYPE {tuple}\nENDHDR\n")
+        }
+        _ => format!("P{}\n{width} {height}\n{white}\n", if has_color { 6 } else { 5 }),
+    };
+    Ok([header.as_bytes(), &super::png::big_endian(&pixels)].concat())
+}
+
+fn bitmap(step: &Step, pixels: &DynamicImage) -> Vec<u8> {
+    let mut grey = pixels.to_luma8();
+    if grey.iter().any(|level| !matches!(level, 0 | 255)) {
+        step.lose(LossKind::Depth, "shades became black and white dots");
+        if grey.width() > 1 && grey.height() > 1 {
+            image::imageops::dither(&mut grey, &image::imageops::BiLevel);
+        }
+    }
+    let pack = |eight: &[u8]| eight.iter().enumerate().fold(0, |byte, (bit, &level)| byte | u8::from(level < 128) << (7 - bit));
+    let rows = grey.chunks(grey.width() as usize).flat_map(|row| row.chunks(8).map(pack));
+    format!("P4\n{} {}\n", grey.width(), grey.height()).bytes().chain(rows).collect()
+}

@@ -1,0 +1,193 @@
+//! TIFF, with several pages.
+
+use std::io::Cursor;
+
+use image::DynamicImage;
+use image::metadata::Orientation;
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::encoder::{Compression, DeflateLevel, Predictor, Rational, TiffEncoder, colortype};
+use tiff::tags::{ResolutionUnit, Tag};
+use tiff::{ColorType, TiffError};
+
+use super::{Encoding, admit};
+use crate::error::{Classify, Error, Result};
+use crate::format::Format;
+use crate::handlers::picture::color;
+use crate::handlers::picture::model::{self, Frame, Metadata, Picture, Sequence};
+use crate::loss::LossKind;
+use crate::step::Step;
+
+const XMP: Tag = Tag::Unknown(700);
+const PALETTE: u8 = 3;
+const BLACK_IS_ZERO: u8 = 1;
+const JPEG_COMPRESSION: u32 = 7;
+
+type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
+
+fn classify(error: TiffError) -> Error {
+    match error {
+        TiffError::UnsupportedError(_) => Error::unsupported(error),
+        _ => Error::damaged(error),
+    }
+}
+
+pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
+    let bytes = with_palettes_as_grey(bytes);
+    let mut reader = Decoder::new(Cursor::new(bytes.as_slice())).map_err(classify)?.with_limits(Limits::unlimited());
+    let mut frames = Vec::new();
+    loop {
+        let is_preview = number(&mut reader, Tag::NewSubfileType).is_some_and(|kind| kind & 1 != 0);
+        if frames.is_empty() || !is_preview {
+            admit(step, reader.dimensions().map_err(classify)?, frames.len() + 1)?;
+            frames.push(page(step, &mut reader)?);
+        }
+        if !reader.more_images() {
+            return Ok(Picture { frames, sequence: Sequence::Pages });
+        }
+        reader.next_image().map_err(classify)?;
+    }
+}
+
+/// The `tiff` crate refuses palette pages, but reads their indexes once they are labelled grey.
+fn with_palettes_as_grey(bytes: &[u8]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    let is_little = bytes.starts_with(b"II");
+    let read = |bytes: &[u8], at: usize, size: usize| {
+        let field = bytes.get(at..at.checked_add(size)?)?.iter();
+        let push = |value: usize, byte: &u8| value << 8 | usize::from(*byte);
+        Some(if is_little { field.rev().fold(0, push) } else { field.fold(0, push) })
+    };
+    let (count_size, word) = if read(&bytes, 2, 2) == Some(43) { (8, 8) } else { (2, 4) };
+    let mut visited = std::collections::HashSet::new();
+    let mut next = read(&bytes, word, word);
+    while let Some(directory) = next.filter(|&at| at != 0 && visited.insert(at)) {
+        let Some(count) = read(&bytes, directory, count_size).filter(|&count| count <= 0xFFFF) else { break };
+        let entry_at = |index: usize| directory + count_size + index * (4 + 2 * word);
+        for entry in (0..count).map(entry_at) {
+            let value = entry + 4 + word;
+            if read(&bytes, entry, 2) == Some(262) && read(&bytes, value, 2) == Some(PALETTE.into()) {
+                bytes[value + usize::from(!is_little)] = BLACK_IS_ZERO;
+            }
+        }
+        next = read(&bytes, entry_at(count), word);
+    }
+    bytes
+}
+
+fn number(reader: &mut Reader, tag: Tag) -> Option<u32> {
+    reader.find_tag_unsigned(tag).ok().flatten()
+}
+
+fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
+    if reader.find_tag(Tag::ExifDirectory).is_ok_and(|tag| tag.is_some()) && !step.options.strip() {
+        step.lose(LossKind::Metadata, "EXIF data is not read from TIFF");
+    }
+    let per_inch = [0.0, 0.0, 1.0, 2.54].get(number(reader, Tag::ResolutionUnit).unwrap_or(2) as usize).unwrap_or(&0.0);
+    let mut dots = |tag| match reader.get_tag_u32_vec(tag).ok()?[..] {
+        [above, below] if below > 0 => Some(f64::from(above) / f64::from(below) * per_inch).filter(|dpi| *dpi > 1.0),
+        _ => None,
+    };
+    Metadata {
+        dpi: dots(Tag::XResolution).zip(dots(Tag::YResolution)),
+        icc: reader.get_tag_u8_vec(Tag::IccProfile).ok(),
+        xmp: reader.get_tag_u8_vec(XMP).ok(),
+        orientation: number(reader, Tag::Orientation).and_then(|tag| Orientation::from_exif(tag as u8)),
+        exif: None,
+    }
+}
+
+fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
+    let (width, height) = reader.dimensions().map_err(classify)?;
+    let (kind, mut metadata) = (reader.colortype().map_err(classify)?, metadata(step, reader));
+    let unsupported = || Error::unsupported(format_args!("TIFF pages of the kind {kind:?} are not read"));
+    let is_jpeg = number(reader, Tag::Compression) == Some(JPEG_COMPRESSION);
+    let (channels, bits) = match kind {
+        ColorType::Gray(bits) => (1, bits),
+        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 } => (2, bits),
+        ColorType::RGB(bits) => (3, bits),
+        ColorType::YCbCr(8) if is_jpeg => (3, 8),
+        ColorType::RGBA(bits) | ColorType::CMYK(bits) => (4, bits),
+        _ => return Err(unsupported()),
+    };
+    let mut samples = DecodingResult::U8(Vec::new());
+    let planes = reader.read_image_to_buffer(&mut samples).map_err(classify)?.planes;
+    let palette = reader.find_tag_unsigned_vec::<u16>(Tag::ColorMap).ok().flatten().filter(|_| channels == 1);
+    let mut pixels = match (samples, bits) {
+        (DecodingResult::U8(packed), 1 | 2 | 4 | 8) if channels == 1 => from_indexes((width, height), bits, &packed, palette)?,
+        (DecodingResult::U8(samples), 8) => model::from_u8(width, height, channels, interleaved(samples, planes))?,
+        (DecodingResult::U16(samples), 16) if palette.is_none() => model::from_u16(width, height, channels, interleaved(samples, planes))?,
+        _ => return Err(unsupported()),
+    };
+    match kind {
+        ColorType::CMYK(_) => pixels = color::from_cmyk(step, (width, height), &pixels.into_rgba8(), metadata.icc.take().as_deref())?,
+        ColorType::YCbCr(_) => pixels.as_mut_rgb8().into_iter().flat_map(|rgb| rgb.pixels_mut()).for_each(|pixel| pixel.0 = from_ycbcr(pixel.0)),
+        ColorType::RGBA(_) if number(reader, Tag::ExtraSamples) == Some(1) => {
+            fast_image_resize::MulDiv::new().divide_alpha_inplace(&mut pixels).or_failed("reading transparency")?;
+        }
+        _ => {}
+    }
+    Ok(Frame::new(pixels, metadata))
+}
+
+fn interleaved<T: Copy>(samples: Vec<T>, planes: usize) -> Vec<T> {
+    let plane_size = samples.len() / planes.max(1);
+    if planes <= 1 { samples } else { (0..plane_size * planes).map(|at| samples[at % planes * plane_size + at / planes]).collect() }
+}
+
+fn from_ycbcr([luma, blue, red]: [u8; 3]) -> [u8; 3] {
+    let (luma, blue, red) = (f32::from(luma), f32::from(blue) - 128.0, f32::from(red) - 128.0);
+    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue].map(|value| value.round() as u8)
+}
+
+/// One channel of up to 8 bits, as grey or through a palette of all reds, then greens, then blues.
+fn from_indexes((width, height): (u32, u32), bits: u8, packed: &[u8], palette: Option<Vec<u16>>) -> Result<DynamicImage> {
+    let (bits, levels) = (usize::from(bits), 1_usize << bits);
+    let rows = packed.chunks_exact((width as usize * bits).div_ceil(8).max(1));
+    let indexes = rows.flat_map(|row| (0..width as usize).map(move |x| usize::from(row[x * bits / 8] >> (8 - bits - x * bits % 8)) % levels));
+    match palette.filter(|palette| palette.len() == 3 * levels) {
+        Some(palette) => model::from_u8(width, height, 3, indexes.flat_map(|i| [0, 1, 2].map(|c| (palette[c * levels + i] >> 8) as u8)).collect()),
+        None => model::from_u8(width, height, 1, indexes.map(|level| (level * 255 / (levels - 1)) as u8).collect()),
+    }
+}
+
+pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let mut bytes = Cursor::new(Vec::new());
+    let encoder = TiffEncoder::new(&mut bytes).or_failed("encoding")?;
+    let mut encoder = encoder.with_compression(Compression::Deflate(DeflateLevel::Balanced)).with_predictor(Predictor::Horizontal);
+    for Frame { pixels, metadata, .. } in &picture.frames {
+        step.checkpoint()?;
+        // The encoder has no grey with alpha, and a grey profile does not fit the RGBA written instead.
+        let icc = metadata.icc.as_deref();
+        let misfit = icc.filter(|_| pixels.color().channel_count() == 2);
+        let converted = misfit.map(|icc| color::to_srgb(step, pixels.clone(), icc));
+        let (pixels, icc) = (converted.as_ref().unwrap_or(pixels), icc.filter(|_| misfit.is_none()));
+        macro_rules! write_page {
+            ($kind:ident, $samples:expr) => {{
+                let mut page = encoder.new_image::<colortype::$kind>(pixels.width(), pixels.height()).or_failed("encoding")?;
+                let tags = page.encoder();
+                if pixels.color().has_alpha() {
+                    // Marks the alpha as straight.
+                    tags.write_tag(Tag::ExtraSamples, 2_u16).or_failed("encoding")?;
+                }
+                for (tag, block) in [(Tag::IccProfile, icc), (XMP, metadata.xmp.as_deref())] {
+                    block.map_or(Ok(()), |block| tags.write_tag(tag, block)).or_failed("encoding")?;
+                }
+                if let Some((x, y)) = metadata.dpi {
+                    page.resolution_unit(ResolutionUnit::Inch);
+                    page.x_resolution(Rational { n: (x * 100.0).round() as u32, d: 100 });
+                    page.y_resolution(Rational { n: (y * 100.0).round() as u32, d: 100 });
+                }
+                page.write_data($samples).or_failed("encoding")?
+            }};
+        }
+        match pixels {
+            DynamicImage::ImageLuma8(grey) => write_page!(Gray8, grey),
+            DynamicImage::ImageLuma16(grey) => write_page!(Gray16, grey),
+            DynamicImage::ImageRgb8(rgb) => write_page!(RGB8, rgb),
+            DynamicImage::ImageRgb16(rgb) => write_page!(RGB16, rgb),
+            DynamicImage::ImageRgba8(_) | DynamicImage::ImageLumaA8(_) => write_page!(RGBA8, &pixels.to_rgba8()),
+            _ => write_page!(RGBA16, &pixels.to_rgba16()),
+        }
+    }
+    Ok(bytes.into_inner())
+}
