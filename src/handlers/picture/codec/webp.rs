@@ -130,7 +130,8 @@ fn still(pixels: &DynamicImage, config: &WebPConfig) -> Result<Vec<u8>> {
     }
     let mut bytes = Vec::new();
     with_imported(pixels, config.lossless != 0, |imported| {
-        (imported.writer, imported.custom_ptr) = (Some(collect), (&raw mut bytes).cast());
+        imported.writer = Some(collect);
+        imported.custom_ptr = (&raw mut bytes).cast();
         // SAFETY: both structs are initialized, and `bytes` outlives the call.
         unsafe { WebPEncode(config, imported) }
     })?;
