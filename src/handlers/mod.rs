@@ -1,16 +1,24 @@
-//! The handlers, a module per family.
+//! The handlers, a module each.
 
+mod ascii;
 mod document;
+#[cfg(test)]
+mod example;
 mod media;
 mod picture;
 mod svg;
+mod text_image;
 
 use crate::handler::Handler;
 
 /// Of two routes that cost the same, the one by the earlier handler is taken.
 pub(crate) fn all() -> Vec<Box<dyn Handler>> {
-    let mut handlers: Vec<Box<dyn Handler>> = vec![Box::new(picture::Pictures)];
-    handlers.push(Box::new(svg::Svg));
+    let mut handlers: Vec<Box<dyn Handler>> = vec![
+        Box::new(picture::Pictures),
+        Box::new(svg::Svg),
+        Box::new(ascii::Ascii),
+        Box::new(text_image::TextImage),
+    ];
     handlers.extend(document::handlers());
     handlers.extend(media::handlers());
     handlers

@@ -23,4 +23,20 @@ formats! {
     DOCBOOK = "docbook", "DocBook", ["dbk", "docbook"], "application/docbook+xml", [Document], [Structure, Textual];
     JATS = "jats", "JATS article", ["jats"], "application/jats+xml", [Document], [Structure, Textual];
     FB2 = "fb2", "FictionBook", ["fb2"], "application/x-fictionbook+xml", [Document], [Structure, Textual];
+    ORG = "org", "Emacs Org", ["org"], "text/org", [Document], [Structure, Textual, NamedOnly];
+    ASCIIDOC = "asciidoc", "AsciiDoc", ["adoc", "asciidoc"], "text/asciidoc", [Document], [Structure, Textual, NamedOnly];
+    MEDIAWIKI = "mediawiki", "MediaWiki markup", ["wiki", "mediawiki"], "text/x-wiki", [Document], [Structure, Textual, NamedOnly];
+    TEXTILE = "textile", "Textile", ["textile"], "text/x-textile", [Document], [Structure, Textual, NamedOnly];
+    TEI = "tei", "TEI Simple", ["tei"], "application/tei+xml", [Document], [Structure, Textual, NamedOnly];
+    OPML = "opml", "OPML outline", ["opml"], "text/x-opml", [Document], [Structure, Textual, NamedOnly];
+    MAN = "man", "Manual page", ["man"], "application/x-troff-man", [Document], [Structure, Textual, NamedOnly];
+    TEXINFO = "texinfo", "GNU Texinfo", ["texi", "texinfo"], "application/x-texinfo", [Document], [Structure, Textual, NamedOnly];
+    BIBTEX = "bibtex", "BibTeX bibliography", ["bib"], "text/x-bibtex", [Document], [Structure, Textual, NamedOnly];
+    BEAMER = "beamer", "Beamer slides", ["tex"], "application/x-tex", [Document], [Structure, Textual, NamedOnly];
+    REVEALJS = "revealjs", "reveal.js slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    DZSLIDES = "dzslides", "DZSlides slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    SLIDY = "slidy", "Slidy slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    SLIDEOUS = "slideous", "Slideous slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    S5 = "s5", "S5 slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    EPUB2 = "epub2", "EPUB 2 e-book", ["epub"], "application/epub+zip", [Document], [Structure, NamedOnly, In(Zip)];
 }

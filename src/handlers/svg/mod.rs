@@ -9,10 +9,12 @@ use flate2::{Compression, write::GzEncoder};
 use resvg::tiny_skia::{self, Pixmap, Transform};
 
 use tree::parse;
+pub(super) use tree::report_missing_glyphs;
 
 use crate::error::{Error, Result};
 use crate::format::{PNG, SVG, SVGZ};
 use crate::handler::{Ability, Facts, Handler};
+use crate::options::Color;
 use crate::step::Step;
 
 /// The resolution of an SVG's own pixels.
@@ -33,7 +35,8 @@ impl Handler for Svg {
 
     fn convert(&self, step: &Step) -> Result<()> {
         if step.to == PNG {
-            return draw(step);
+            let tree = parse(step, step.input())?;
+            return draw(step, &tree, (tree.size().width().into(), tree.size().height().into()), None);
         }
         let markup = tree::markup(step, step.input())?;
         tree::document(&crate::text::decode(step, step.input(), markup.clone())?)?;
@@ -51,9 +54,8 @@ impl Handler for Svg {
     }
 }
 
-fn draw(step: &Step) -> Result<()> {
-    let tree = parse(step, step.input())?;
-    let (own_width, own_height) = (f64::from(tree.size().width()), f64::from(tree.size().height()));
+/// Writes the step's output: this much of the drawing, on `--background` or else on `paper`.
+pub(super) fn draw(step: &Step, tree: &resvg::usvg::Tree, (own_width, own_height): (f64, f64), paper: Option<Color>) -> Result<()> {
     let dpi = step.options.dpi();
     let factor = match (step.options.resize(), dpi) {
         (Some(resize), _) => resize.factor(own_width, own_height),
@@ -71,12 +73,12 @@ fn draw(step: &Step) -> Result<()> {
 
     let mut canvas = Pixmap::new(width, height)
         .ok_or_else(|| Error::limit("the drawing is too large", "make it smaller with --resize"))?;
-    if let Some(color) = step.options.background() {
+    if let Some(color) = step.options.background().or(paper) {
         let [red, green, blue] = color.rgb;
         canvas.fill(tiny_skia::Color::from_rgba8(red, green, blue, color.alpha));
     }
     let scale = Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
-    resvg::render(&tree, scale, &mut canvas.as_mut());
+    resvg::render(tree, scale, &mut canvas.as_mut());
     let pixels = image::RgbaImage::from_raw(width, height, canvas.take_demultiplied());
     super::picture::write_png(step, pixels.unwrap_or_default(), dpi)
 }

@@ -34,10 +34,14 @@ pub(crate) fn parse(step: &Step, source: &Source) -> Result<Tree> {
         options.fontdb = fonts::all();
     }
     let tree = Tree::from_xmltree(&document, &options).or_damaged()?;
+    report_missing_glyphs(step, &tree);
+    Ok(tree)
+}
+
+pub(crate) fn report_missing_glyphs(step: &Step, tree: &Tree) {
     let mut missing = Vec::new();
     collect_missing_glyphs(tree.root(), &mut missing);
     fonts::report_missing(step, missing);
-    Ok(tree)
 }
 
 /// The file's bytes, unpacked.
