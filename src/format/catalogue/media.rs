@@ -12,6 +12,9 @@ formats! {
     WMV = "wmv", "Windows Media video", ["wmv", "asf"], "video/x-ms-wmv", [Video], [Motion, Sound, In(Asf)];
     FLV = "flv", "Flash video", ["flv"], "video/x-flv", [Video], [Motion, Sound];
     OGV = "ogv", "Ogg video", ["ogv"], "video/ogg", [Video], [Motion, Sound, In(Ogg)];
+    MXF = "mxf", "Material Exchange Format", ["mxf"], "application/mxf", [Video], [Motion, Sound];
+    REAL_MEDIA = "rm", "RealMedia", ["rm", "rmvb"], "application/vnd.rn-realmedia", [Video], [Motion, Sound];
+    HLS = "hls", "HTTP Live Streaming playlist", ["m3u8"], "application/vnd.apple.mpegurl", [Video], [Motion, Sound, Textual];
     BINK = "bink", "Bink video", ["bik", "bk2"], "video/vnd.radgamettools.bink", [Video], [Motion, Sound];
 
     MP3 = "mp3", "MP3 audio", ["mp3"], "audio/mpeg", [Audio], [Sound, In(MpegAudio)];
@@ -24,6 +27,16 @@ formats! {
     OPUS = "opus", "Opus audio", ["opus"], "audio/opus", [Audio], [Sound, In(Ogg)];
     MKA = "mka", "Matroska audio", ["mka"], "audio/x-matroska", [Audio], [Sound, In(Matroska)];
     WMA = "wma", "Windows Media audio", ["wma"], "audio/x-ms-wma", [Audio], [Sound, In(Asf)];
+    CAF = "caf", "Core Audio Format", ["caf"], "audio/x-caf", [Audio], [Lossless, Sound, Depth];
+    AU = "au", "Sun audio", ["au", "snd"], "audio/basic", [Audio], [Lossless, Sound, Depth];
+    WAVPACK = "wavpack", "WavPack audio", ["wv"], "audio/x-wavpack", [Audio], [Lossless, Sound, Depth];
+    APE = "ape", "Monkey's Audio", ["ape"], "audio/x-ape", [Audio], [Lossless, Sound, Depth];
+    AC3 = "ac3", "Dolby Digital audio", ["ac3"], "audio/ac3", [Audio], [Sound];
+    EAC3 = "eac3", "Dolby Digital Plus audio", ["eac3", "ec3"], "audio/eac3", [Audio], [Sound];
+    DTS = "dts", "DTS audio", ["dts"], "audio/vnd.dts", [Audio], [Sound];
+    MP2 = "mp2", "MPEG layer 2 audio", ["mp2"], "audio/x-mp2", [Audio], [Sound, In(MpegAudio)];
+    AMR = "amr", "AMR speech", ["amr"], "audio/amr", [Audio], [Sound];
+    BINK_AUDIO = "binka", "Bink audio", ["binka"], "audio/vnd.radgamettools.bink", [Audio], [Sound];
     BRSTM = "brstm", "Nintendo BRSTM audio", ["brstm"], "audio/brstm", [Audio], [Sound];
 
     SRT = "srt", "SubRip subtitles", ["srt"], "application/x-subrip", [Subtitle], [Lossless, Textual, Hub];

@@ -1,7 +1,10 @@
-//! Handlers of media.
+//! Sound and video through ffmpeg, and subtitles natively.
+
+mod ffmpeg;
+mod subtitle;
 
 use crate::handler::Handler;
 
 pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
-    Vec::new()
+    vec![Box::new(subtitle::Subtitles), Box::new(ffmpeg::Ffmpeg)]
 }

@@ -15,7 +15,7 @@ use model::{Frame, Metadata, Picture, Sequence};
 
 use crate::error::{Error, Result};
 use crate::format::{APNG, Category, Format, GIF, JPEG, PNG, TIFF, WEBP};
-use crate::handler::{Ability, Facts, Handler};
+use crate::handler::{Ability, Facts, Handler, Source};
 use crate::loss::LossKind;
 use crate::step::{Part, Step};
 
@@ -67,6 +67,11 @@ pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
     let mut frame = picture.frames.swap_remove(0);
     (frame.metadata.exif, frame.metadata.xmp) = (None, None);
     Ok(prepare::frame(step, frame, Holds { alpha: true, ..Holds::LEAST })?.pixels.into_rgba8())
+}
+
+/// Whether any pixel of any frame is really transparent.
+pub(super) fn is_translucent(step: &Step, source: &Source) -> Result<bool> {
+    Ok(codec::decode(step, source)?.frames.iter().any(|frame| prepare::is_translucent(&frame.pixels)))
 }
 
 /// Writes the step's output as PNG.
