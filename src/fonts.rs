@@ -16,7 +16,8 @@ static ALL: LazyLock<Arc<Database>> = LazyLock::new(|| {
     fonts.load_font_source(Source::Binary(Arc::new(BUNDLED)));
     fonts.load_system_fonts();
     let installed = |families: &[&'static str]| {
-        let has = |family: &&str| fonts.faces().any(|face| face.families.iter().any(|f| f.0 == *family));
+        let has =
+            |family: &&str| fonts.faces().any(|face| face.families.iter().any(|f| f.0 == *family));
         families.iter().copied().find(has).unwrap_or(BUNDLED_FAMILY)
     };
     let serif = installed(&["Times New Roman", "Liberation Serif", "DejaVu Serif", "Noto Serif"]);

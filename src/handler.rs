@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::format::{Format, Trait};
+use crate::format::Format;
 use crate::program::Program;
 use crate::step::Step;
 
@@ -87,8 +87,6 @@ pub(crate) struct Ability {
     pub to: Vec<Format>,
     /// Added to the step's cost; `route::cost` has the scale.
     pub penalty: u32,
-    /// What the handler loses although both formats could hold it.
-    pub drops: &'static [Trait],
     pub onward: Onward,
     /// Takes only the user's own file, never the result of a step.
     pub first_only: bool,
@@ -108,7 +106,6 @@ impl Ability {
             from: None,
             to: to.to_vec(),
             penalty: 0,
-            drops: &[],
             onward: Onward::SameMedium,
             first_only: false,
             joins: false,
@@ -118,10 +115,6 @@ impl Ability {
 
     pub fn penalty(self, penalty: u32) -> Self {
         Self { penalty, ..self }
-    }
-
-    pub fn drops(self, drops: &'static [Trait]) -> Self {
-        Self { drops, ..self }
     }
 
     pub fn onward(self, onward: Onward) -> Self {

@@ -52,10 +52,16 @@ impl Support {
 pub fn formats() -> Vec<Support> {
     let mut table: BTreeMap<(Category, Format), Support> = BTreeMap::new();
     for (member, abilities) in Registry::standard().working() {
-        let read = abilities.iter().flat_map(|ability| ability.from.iter().flatten()).map(|format| (format, false));
+        let read = abilities
+            .iter()
+            .flat_map(|ability| ability.from.iter().flatten())
+            .map(|format| (format, false));
         let written = abilities.iter().flat_map(|ability| &ability.to).map(|format| (format, true));
-        for (&format, is_written) in read.chain(written).filter(|(format, _)| format.medium() != Category::Other) {
-            let support = table.entry((format.medium(), format)).or_insert_with(|| Support::of(format));
+        for (&format, is_written) in
+            read.chain(written).filter(|(format, _)| format.medium() != Category::Other)
+        {
+            let support =
+                table.entry((format.medium(), format)).or_insert_with(|| Support::of(format));
             *(if is_written { &mut support.write } else { &mut support.read }) = true;
             if !support.handlers.contains(&member.handler.name()) {
                 support.handlers.push(member.handler.name());
@@ -87,7 +93,9 @@ pub struct ProgramStatus {
 pub fn programs() -> Vec<ProgramStatus> {
     let handlers = Registry::standard().members.iter().map(|member| &member.handler);
     let mut statuses: Vec<ProgramStatus> = Vec::new();
-    for program in handlers.flat_map(|handler| handler.programs().iter().chain(handler.optional_programs())) {
+    for program in
+        handlers.flat_map(|handler| handler.programs().iter().chain(handler.optional_programs()))
+    {
         if statuses.iter().any(|status| status.name == program.name) {
             continue;
         }
@@ -123,15 +131,21 @@ impl FromStr for Format {
             Self::lookup(spelling)
         };
         Self::lookup(spelling).or_else(ask_programs).ok_or_else(|| {
-            let hint = nearest(spelling).map_or_else(String::new, |name| format!("did you mean {name}? "));
-            Error::usage(format!("unknown format \"{spelling}\"")).with_hint(format!("{hint}--list-formats shows all"))
+            let hint =
+                nearest(spelling).map_or_else(String::new, |name| format!("did you mean {name}? "));
+            Error::usage(format!("unknown format \"{spelling}\""))
+                .with_hint(format!("{hint}--list-formats shows all"))
         })
     }
 }
 
 fn nearest(spelling: &str) -> Option<&'static str> {
     let word = spelling.rsplit('/').next()?.trim_start_matches('.').to_lowercase();
-    let spellings = Format::known().flat_map(|format| [format.name()].into_iter().chain(format.extensions().iter().copied()));
+    let spellings = Format::known()
+        .flat_map(|format| [format.name()].into_iter().chain(format.extensions().iter().copied()));
     let ranked = spellings.map(|known| (strsim::damerau_levenshtein(&word, known), known));
-    ranked.min_by_key(|pair| pair.0).filter(|(distance, _)| *distance <= (word.len() / 3).max(1)).map(|pair| pair.1)
+    ranked
+        .min_by_key(|pair| pair.0)
+        .filter(|(distance, _)| *distance <= (word.len() / 3).max(1))
+        .map(|pair| pair.1)
 }

@@ -28,7 +28,8 @@ impl Registry {
     }
 
     pub fn standard() -> &'static Self {
-        static STANDARD: LazyLock<Registry> = LazyLock::new(|| Registry::new(crate::handlers::all()));
+        static STANDARD: LazyLock<Registry> =
+            LazyLock::new(|| Registry::new(crate::handlers::all()));
         &STANDARD
     }
 

@@ -125,13 +125,15 @@ impl Step<'_> {
     pub fn confinement(&self) -> Option<Vec<PathBuf>> {
         let allowed = self.options.allowed_folders();
         let own = self.inputs.iter().flat_map(|input| &input.link_folders);
-        let is_allowed = |folder: &&PathBuf| allowed.is_empty() || crate::confine::is_within(folder, allowed);
+        let is_allowed =
+            |folder: &&PathBuf| allowed.is_empty() || crate::confine::is_within(folder, allowed);
         let folders: Vec<&PathBuf> = match (self.options.safe(), allowed.is_empty()) {
             (true, _) => own.filter(is_allowed).collect(),
             (false, false) => allowed.iter().collect(),
             (false, true) => return None,
         };
-        let folders = folders.into_iter().map(PathBuf::as_path).chain(self.job.workspace.root().ok());
+        let folders =
+            folders.into_iter().map(PathBuf::as_path).chain(self.job.workspace.root().ok());
         Some(folders.filter_map(|folder| folder.canonicalize().ok()).collect())
     }
 

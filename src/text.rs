@@ -56,7 +56,9 @@ pub(crate) fn encoding_of(
 ) -> Result<&'static Encoding> {
     let named = source.is_original.then(|| step.options.encoding()).flatten();
     if sample.starts_with(b"\xFF\xFE\0\0") || sample.starts_with(b"\0\0\xFE\xFF") {
-        return Err(Error::failed("the text is UTF-32, which is not read").with_hint("save it as UTF-8"));
+        return Err(
+            Error::failed("the text is UTF-32, which is not read").with_hint("save it as UTF-8")
+        );
     }
     if let Some((marked, _)) = Encoding::for_bom(sample) {
         return Ok(marked);
@@ -94,9 +96,12 @@ pub(crate) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
     let guessed = detector.guess(None, Utf8Detection::Deny);
     // On a few accented letters the detector wavers between the Latin code pages. If they are all
     // everyday Western letters, the commonest page is the better guess.
-    let is_western = |byte: &u8| b"\xE0\xE1\xE2\xE3\xE4\xE5\xE7\xE9\xEA\xED\xEE\xEF\xF1\xF3\xF4\xF6\xFA\xFB\xFC\xDF\xC9\xC4\xD6\xDC\x80\xA3".contains(byte);
-    let is_latin = ["windows-1250", "windows-1257", "windows-1258", "ISO-8859-2", "ISO-8859-4", "ISO-8859-13"]
-        .contains(&guessed.name());
+    let is_western = |byte: &u8| {
+        b"\xE0\xE1\xE2\xE3\xE4\xE5\xE7\xE9\xEA\xED\xEE\xEF\xF1\xF3\xF4\xF6\xFA\xFB\xFC\xDF\xC9\xC4\xD6\xDC\x80\xA3".contains(byte)
+    };
+    let is_latin =
+        ["windows-1250", "windows-1257", "windows-1258", "ISO-8859-2", "ISO-8859-4", "ISO-8859-13"]
+            .contains(&guessed.name());
     if is_latin && window.iter().filter(|byte| !byte.is_ascii()).all(is_western) {
         return WINDOWS_1252;
     }
@@ -107,7 +112,9 @@ pub(crate) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
 fn declared_encoding(format: Format, bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(2048)]).to_ascii_lowercase();
     let keyword = match format {
-        _ if head.starts_with("<?xml") && head.split("?>").next()?.contains("encoding") => "encoding",
+        _ if head.starts_with("<?xml") && head.split("?>").next()?.contains("encoding") => {
+            "encoding"
+        }
         format::HTML => "charset",
         _ => return None,
     };
@@ -136,7 +143,9 @@ pub(crate) fn decode(step: &Step, source: &Source, mut bytes: Vec<u8>) -> Result
     }
     match encoding.decode_without_bom_handling(&bytes) {
         (text, false) => Ok(text.into_owned()),
-        (text, true) => Err(undecodable(encoding, line_of(text.split('\u{FFFD}').next().unwrap_or("")))),
+        (text, true) => {
+            Err(undecodable(encoding, line_of(text.split('\u{FFFD}').next().unwrap_or(""))))
+        }
     }
 }
 

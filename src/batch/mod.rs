@@ -121,7 +121,9 @@ impl Worklist<'_> {
 
         let (queue, has_failed) = (Mutex::new(self.items.into_iter()), AtomicBool::new(false));
         run_workers(workers, || {
-            while !(observer.is_cancelled() || self.batch.fail_fast && has_failed.load(Ordering::Relaxed)) {
+            while !(observer.is_cancelled()
+                || self.batch.fail_fast && has_failed.load(Ordering::Relaxed))
+            {
                 let Some(item) = lock(&queue).next() else { break };
                 let report = run_item(&item.input, item.fate, &settings, observer);
                 has_failed.fetch_or(report.status == Status::Failed, Ordering::Relaxed);
@@ -135,7 +137,8 @@ fn run_item(input: &Path, fate: Fate, settings: &Settings, observer: &dyn Observ
     match fate {
         Fate::Convert(output) => {
             let inputs = vec![Input::Path(input.to_owned())];
-            Request { inputs, output: Output::Path(output), settings: settings.clone() }.run_with(observer)
+            Request { inputs, output: Output::Path(output), settings: settings.clone() }
+                .run_with(observer)
         }
         Fate::Skip(reason) => Report::skipped(input, reason),
         Fate::Fail(error) => Report::failed(input, *error),

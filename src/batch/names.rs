@@ -16,11 +16,15 @@ struct Places(HashMap<PathBuf, PathBuf>);
 impl Places {
     /// A hash, to keep a large batch small. A collision would only give a file its longer name.
     fn key(&mut self, path: &Path) -> u64 {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let resolve = || confine::resolve(folder).unwrap_or_else(|| folder.to_owned());
         let real = self.0.entry(folder.to_owned()).or_insert_with(resolve);
         let mut hasher = DefaultHasher::new();
-        real.join(path.file_name().unwrap_or_default()).to_string_lossy().to_lowercase().hash(&mut hasher);
+        real.join(path.file_name().unwrap_or_default())
+            .to_string_lossy()
+            .to_lowercase()
+            .hash(&mut hasher);
         hasher.finish()
     }
 }
@@ -28,8 +32,11 @@ impl Places {
 pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
     let mut places = Places::default();
     let extension = batch.extension.as_deref().unwrap_or(batch.to.extension());
-    let place_of = |item: &Item| batch.out_dir.as_ref().map_or(item.input.clone(), |out| out.join(&item.relative));
-    let short_name = |item: &Item| with_suffix(&stem(&place_of(item), batch.to, &item.input), extension);
+    let place_of = |item: &Item| {
+        batch.out_dir.as_ref().map_or(item.input.clone(), |out| out.join(&item.relative))
+    };
+    let short_name =
+        |item: &Item| with_suffix(&stem(&place_of(item), batch.to, &item.input), extension);
 
     let mut inputs = HashSet::new();
     for item in items.iter_mut().filter(|item| matches!(item.fate, Fate::Convert(_))) {
@@ -45,7 +52,8 @@ pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
     for item in items.iter().filter(|item| matches!(item.fate, Fate::Convert(_))) {
         *claims.entry(places.key(&short_name(item))).or_default() += 1;
     }
-    let kept = items.iter().filter(|item| matches!(item.fate, Fate::Skip(_)) && is_replacing(batch));
+    let kept =
+        items.iter().filter(|item| matches!(item.fate, Fate::Skip(_)) && is_replacing(batch));
     inputs.extend(kept.map(|item| places.key(&item.input)).collect::<Vec<_>>());
 
     let mut given = HashSet::new();
@@ -75,7 +83,9 @@ fn stem(place: &Path, target: Format, input: &Path) -> PathBuf {
     let announced = Format::announced_by(place).map(|(format, _)| format);
     let is_wrapped = announced.is_some_and(|format| format.has(Trait::Wrapper));
     match (is_wrapped, target.has(Trait::Wrapper)) {
-        (false, true) if announced.is_none_or(|format| format.medium() != Category::Archive) => place.to_owned(),
+        (false, true) if announced.is_none_or(|format| format.medium() != Category::Archive) => {
+            place.to_owned()
+        }
         (true, false) => without_extension(&without_extension(place)),
         _ if announced.is_none() && input.is_dir() => place.to_owned(),
         _ => without_extension(place),

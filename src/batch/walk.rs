@@ -35,9 +35,12 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers = text.split_once('/').and_then(|(k, n)| Some((k.parse().ok()?, n.parse().ok()?)));
+        let numbers =
+            text.split_once('/').and_then(|(k, n)| Some((k.parse().ok()?, n.parse().ok()?)));
         match numbers {
-            Some((number, count)) if (1..=count).contains(&number) => Ok(Self { index: number - 1, count }),
+            Some((number, count)) if (1..=count).contains(&number) => {
+                Ok(Self { index: number - 1, count })
+            }
             _ => Err(Error::usage("expected K/N with K from 1 to N, such as 2/8")),
         }
     }
@@ -54,7 +57,8 @@ struct Walker<'a> {
 
 pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
     let (include, exclude) = (globs(&batch.include)?, globs(&batch.exclude)?);
-    let mut walker = Walker { batch, include, exclude, objections: HashMap::new(), items: Vec::new() };
+    let mut walker =
+        Walker { batch, include, exclude, objections: HashMap::new(), items: Vec::new() };
     let packs_folders = batch.to.medium() == Category::Archive
         && !batch.to.has(Trait::Wrapper)
         && !batch.recursive
@@ -65,8 +69,11 @@ pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
             continue;
         }
         // `.` has no name to give its archive.
-        let input = path.file_name().map_or_else(|| path.canonicalize(), |_| Ok(path.components().collect()))?;
-        let stays_inside = input.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let input = path
+            .file_name()
+            .map_or_else(|| path.canonicalize(), |_| Ok(path.components().collect()))?;
+        let stays_inside =
+            input.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
         let names = input.components().filter(|part| matches!(part, Component::Normal(_)));
         let relative = match batch.mirror_paths && stays_inside {
             true => names.collect(),
@@ -78,38 +85,59 @@ pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
 }
 
 fn globs(patterns: &[String]) -> Result<GlobSet> {
-    let glob = |pattern: &String| GlobBuilder::new(pattern.trim_end_matches('/')).case_insensitive(true).build();
-    patterns.iter().map(glob).collect::<Result<Vec<_>, _>>().and_then(GlobSet::new).map_err(Error::usage)
+    let glob = |pattern: &String| {
+        GlobBuilder::new(pattern.trim_end_matches('/')).case_insensitive(true).build()
+    };
+    patterns
+        .iter()
+        .map(glob)
+        .collect::<Result<Vec<_>, _>>()
+        .and_then(GlobSet::new)
+        .map_err(Error::usage)
 }
 
 impl Walker<'_> {
     fn walk(&mut self, root: &Path) {
         let batch = self.batch;
         // Several folders each keep their name, as with `cp -r`.
-        let base = root.parent().filter(|_| batch.paths.len() > 1 && root.file_name().is_some()).unwrap_or(root);
+        let base = root
+            .parent()
+            .filter(|_| batch.paths.len() > 1 && root.file_name().is_some())
+            .unwrap_or(root);
         let relative_of = |path: &Path| path.strip_prefix(base).unwrap_or(path).to_owned();
         let exclude = self.exclude.clone();
         let matches = |globs: &GlobSet, entry: &DirEntry| {
-            globs.is_match(entry.file_name()) || globs.is_match(entry.path().strip_prefix(root).unwrap_or(entry.path()))
+            globs.is_match(entry.file_name())
+                || globs.is_match(entry.path().strip_prefix(root).unwrap_or(entry.path()))
         };
-        let is_output = |path: &Path| batch.out_dir.iter().any(|out| same_file::is_same_file(out, path).unwrap_or(false));
+        let is_output = |path: &Path| {
+            batch.out_dir.iter().any(|out| same_file::is_same_file(out, path).unwrap_or(false))
+        };
         let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
-        let is_entered = |entry: &DirEntry| !(is_hidden(entry) || matches(&exclude, entry) || is_output(entry.path()));
+        let is_entered = |entry: &DirEntry| {
+            !(is_hidden(entry) || matches(&exclude, entry) || is_output(entry.path()))
+        };
 
         let depth = if batch.recursive { usize::MAX } else { 1 };
         let entries = WalkDir::new(root).min_depth(1).max_depth(depth).into_iter();
         let first = self.items.len();
-        for entry in entries.filter_entry(|entry| !entry.file_type().is_dir() || is_entered(entry)) {
+        for entry in entries.filter_entry(|entry| !entry.file_type().is_dir() || is_entered(entry))
+        {
             let (input, fate) = match entry {
                 Err(error) => {
                     let path = error.path().unwrap_or(root).to_owned();
-                    let cause = error.into_io_error().unwrap_or_else(|| io::Error::other("cannot be read"));
+                    let cause =
+                        error.into_io_error().unwrap_or_else(|| io::Error::other("cannot be read"));
                     (path, Fate::Fail(Box::new(cause.into())))
                 }
                 Ok(entry) if entry.file_type().is_dir() && batch.recursive => continue,
                 Ok(entry) if matches(&exclude, &entry) => continue,
-                Ok(entry) if entry.file_type().is_dir() => (entry.into_path(), Fate::Skip("a folder, without --recursive")),
-                Ok(entry) if !self.include.is_empty() && !matches(&self.include, &entry) => continue,
+                Ok(entry) if entry.file_type().is_dir() => {
+                    (entry.into_path(), Fate::Skip("a folder, without --recursive"))
+                }
+                Ok(entry) if !self.include.is_empty() && !matches(&self.include, &entry) => {
+                    continue;
+                }
                 Ok(entry) if is_hidden(&entry) => (entry.into_path(), Fate::Skip("hidden")),
                 Ok(entry) => {
                     let fate = self.fate(entry.path());
@@ -118,7 +146,8 @@ impl Walker<'_> {
             };
             self.items.push(Item { relative: relative_of(&input), input, fate });
         }
-        self.items[first..].sort_by_cached_key(|item| (natural_key(&item.relative), item.relative.clone()));
+        self.items[first..]
+            .sort_by_cached_key(|item| (natural_key(&item.relative), item.relative.clone()));
     }
 
     fn fate(&mut self, path: &Path) -> Fate {
@@ -137,7 +166,8 @@ impl Walker<'_> {
             return Ok(named);
         }
         let registry = Registry::standard();
-        let format = job::known_to_programs(registry, format::detect_file(path, path)?.format, path);
+        let format =
+            job::known_to_programs(registry, format::detect_file(path, path)?.format, path);
         if !format.has(Trait::Wrapper) || self.batch.to.medium() == Category::Archive {
             return Ok(format);
         }
@@ -156,10 +186,12 @@ impl Walker<'_> {
                 // The job fails, and names the program that is missing.
                 Err(_) => route::Plan::new(),
             };
-            let is_visual = matches!(format.medium(), Category::Image | Category::Video) || format == format::PDF;
+            let is_visual = matches!(format.medium(), Category::Image | Category::Video)
+                || format == format::PDF;
             let is_surprising = (to.medium() == Category::Image && !is_visual)
                 || plan.values().flatten().any(|leg| leg.on_request);
-            (is_surprising && !is_asked_for).then_some("converted this way only with --from or --include")
+            (is_surprising && !is_asked_for)
+                .then_some("converted this way only with --from or --include")
         })
     }
 }

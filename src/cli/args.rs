@@ -12,8 +12,8 @@ const USAGE: &str = "convert [OPTIONS] INPUT... OUTPUT
 const EXAMPLES: &str = "Examples:
   convert in.png out.jpeg                     the target comes from the extension
   convert in.png --to webp                    writes in.webp beside the input
-  convert p1.jpg p2.jpg book.pdf              many into one, in this order
-  convert photos/ -r --to avif --out-dir web  a whole tree, mirrored
+  convert p1.jpg p2.jpg all.tiff              many into one, in this order
+  convert photos/ -r --to webp --out-dir web  a whole tree, mirrored
   cat in.png | convert --to jpeg > out.jpg    stdin to stdout
   convert --list-formats talk.mkv             what this file can become";
 
@@ -77,7 +77,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE", hide_short_help = true, help_heading = "Batch")]
     pub files_from: Option<PathBuf>,
     /// The names in --files-from end with NUL
-    #[arg(short = '0', long, requires = "files_from", hide_short_help = true, help_heading = "Batch")]
+    #[arg(
+        short = '0',
+        long,
+        requires = "files_from",
+        hide_short_help = true,
+        help_heading = "Batch"
+    )]
     pub null: bool,
     /// Threads for all jobs together [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]
@@ -86,7 +92,13 @@ pub struct Args {
     #[arg(long, hide_short_help = true, help_heading = "Batch")]
     pub fail_fast: bool,
     /// Convert only the Kth of N shares of the files
-    #[arg(long, value_name = "K/N", conflicts_with = "output", hide_short_help = true, help_heading = "Batch")]
+    #[arg(
+        long,
+        value_name = "K/N",
+        conflicts_with = "output",
+        hide_short_help = true,
+        help_heading = "Batch"
+    )]
     pub shard: Option<Shard>,
 
     /// Show the route and write nothing
@@ -99,7 +111,13 @@ pub struct Args {
     #[arg(long, help_heading = "Reporting")]
     strict: bool,
     /// Print errors only
-    #[arg(short, long, conflicts_with = "verbose", hide_short_help = true, help_heading = "Reporting")]
+    #[arg(
+        short,
+        long,
+        conflicts_with = "verbose",
+        hide_short_help = true,
+        help_heading = "Reporting"
+    )]
     pub quiet: bool,
     /// Print each step, and the programs' commands and logs
     #[arg(short, long, help_heading = "Reporting")]
@@ -118,7 +136,13 @@ pub struct Args {
     #[arg(long, group = "mode", help_heading = "Information")]
     pub doctor: bool,
     /// Print completions for a shell
-    #[arg(long, value_name = "SHELL", group = "mode", hide_short_help = true, help_heading = "Information")]
+    #[arg(
+        long,
+        value_name = "SHELL",
+        group = "mode",
+        hide_short_help = true,
+        help_heading = "Information"
+    )]
     pub completions: Option<clap_complete::Shell>,
     /// Print the man page
     #[arg(long, group = "mode", hide_short_help = true, help_heading = "Information")]
@@ -131,13 +155,19 @@ pub struct Args {
 
 impl Args {
     pub fn settings(&self) -> anyhow::Result<Settings> {
-        let format = |spelling: &Option<String>| spelling.as_deref().map(str::parse::<Format>).transpose();
+        let format =
+            |spelling: &Option<String>| spelling.as_deref().map(str::parse::<Format>).transpose();
         let mut settings = Settings::default();
-        (settings.from, settings.to, settings.via) = (format(&self.from)?, format(&self.to)?, format(&self.via)?);
+        (settings.from, settings.to, settings.via) =
+            (format(&self.from)?, format(&self.to)?, format(&self.via)?);
         settings.handler.clone_from(&self.handler);
         settings.options = self.options.clone();
         for folder in &self.allow_dir {
-            anyhow::ensure!(folder.is_dir(), "--allow-dir {}: there is no such folder", folder.display());
+            anyhow::ensure!(
+                folder.is_dir(),
+                "--allow-dir {}: there is no such folder",
+                folder.display()
+            );
             settings.options.allowed_folders.push(std::path::absolute(folder)?);
         }
         settings.existing = match (self.update, self.overwrite, self.skip_existing) {
@@ -146,7 +176,8 @@ impl Args {
             (.., true) => Existing::Skip,
             _ => Existing::Keep,
         };
-        (settings.keep_times, settings.strict, settings.dry_run) = (self.keep_times, self.strict, self.dry_run);
+        (settings.keep_times, settings.strict, settings.dry_run) =
+            (self.keep_times, self.strict, self.dry_run);
         settings.threads = self.jobs;
         Ok(settings)
     }

@@ -24,10 +24,15 @@ pub fn run(args: &Args, settings: Settings) -> Result<u8> {
     let listed = args.files_from.as_deref().map(|list| read_list(list, args.null)).transpose()?;
     let has_input_before_last = paths.len() + usize::from(listed.is_some()) > 1;
     let names_no_output = args.output.is_none() && args.out_dir.is_none();
-    let last_is_output = names_no_output && has_input_before_last && paths.last().is_some_and(|last| args.to.is_none() || is_stream(last));
+    let last_is_output = names_no_output
+        && has_input_before_last
+        && paths.last().is_some_and(|last| args.to.is_none() || is_stream(last));
     let output = args.output.clone().or_else(|| paths.pop_if(|_| last_is_output));
     if paths.is_empty() && listed.is_none() {
-        ensure!(!io::stdin().is_terminal(), "there is no input; try `convert in.png out.jpeg`, or --help");
+        ensure!(
+            !io::stdin().is_terminal(),
+            "there is no input; try `convert in.png out.jpeg`, or --help"
+        );
         paths.push("-".into());
     }
     paths.extend(listed.into_iter().flatten());
@@ -53,9 +58,11 @@ fn read_list(list: &Path, is_nul_separated: bool) -> Result<Vec<PathBuf>> {
     outcome.with_context(|| format!("--files-from {}", list.display()))?;
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
     let names = bytes.split(|&byte| byte == if is_nul_separated { 0 } else { b'\n' });
-    let names = names.map(|name| name.strip_suffix(b"\r").filter(|_| !is_nul_separated).unwrap_or(name));
+    let names =
+        names.map(|name| name.strip_suffix(b"\r").filter(|_| !is_nul_separated).unwrap_or(name));
     #[cfg(unix)]
-    let path = |name: &[u8]| <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into();
+    let path =
+        |name: &[u8]| <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into();
     #[cfg(not(unix))]
     let path = |name: &[u8]| String::from_utf8_lossy(name).into_owned().into();
     Ok(names.filter(|name| !name.is_empty()).map(path).collect())
@@ -66,7 +73,8 @@ fn batch(args: &Args, paths: Vec<PathBuf>, target: Format, settings: Settings) -
     // `--to jpeg` gives .jpeg, but nobody who types `--to markdown` wants .markdown.
     let typed = args.to.as_ref().map(|to| to.trim_start_matches('.').to_lowercase());
     let is_extension = |typed: &String| target.extensions().contains(&typed.as_str());
-    batch.extension = typed.filter(|typed| is_extension(typed) && !(target.is_text() && typed == target.name()));
+    batch.extension =
+        typed.filter(|typed| is_extension(typed) && !(target.is_text() && typed == target.name()));
     batch.out_dir.clone_from(&args.out_dir);
     batch.mirror_paths = args.files_from.is_some();
     (batch.include, batch.exclude) = (args.include.clone(), args.exclude.clone());
@@ -77,18 +85,27 @@ fn batch(args: &Args, paths: Vec<PathBuf>, target: Format, settings: Settings) -
 
 fn one_job(args: &Args, paths: &[PathBuf], output: &Path, mut settings: Settings) -> Result<u8> {
     let is_stdout = is_stream(output) || output == Path::new("/dev/stdout");
-    let size = console::Term::stdout().size_checked().or_else(|| console::Term::stderr().size_checked());
+    let size =
+        console::Term::stdout().size_checked().or_else(|| console::Term::stderr().size_checked());
     settings.options.terminal = size.map(|(rows, columns)| {
         let is_shown = is_stdout && io::stdout().is_terminal();
         (columns.into(), if is_shown { rows.into() } else { u32::MAX })
     });
-    let target = settings.to.or_else(|| paths.iter().any(|path| path.is_dir()).then(|| output.extension()?.to_str()?.parse().ok())?);
+    let target = settings.to.or_else(|| {
+        paths
+            .iter()
+            .any(|path| path.is_dir())
+            .then(|| output.extension()?.to_str()?.parse().ok())?
+    });
     // An archive takes a folder as it is; anything else takes the files in it.
     let paths = match target.filter(|target| target.category() != "archive") {
         Some(target) if paths.iter().any(|path| path.is_dir()) => {
             let mut files = batch(args, paths.to_vec(), target, settings.clone()).files()?;
             files.retain(|file| !same_file::is_same_file(file, output).unwrap_or(false));
-            ensure!(!files.is_empty(), "no file there can become {target}; --recursive looks deeper");
+            ensure!(
+                !files.is_empty(),
+                "no file there can become {target}; --recursive looks deeper"
+            );
             files
         }
         _ => paths.to_vec(),
@@ -107,7 +124,8 @@ fn one_job(args: &Args, paths: &[PathBuf], output: &Path, mut settings: Settings
 fn run_batch(args: &Args, batch: &Batch) -> Result<u8> {
     let worklist = batch.prepare()?;
     let is_packed = batch.to.category() == "archive" && worklist.count() == 1;
-    let is_one_file = matches!(batch.paths.as_slice(), [path] if is_packed || !path.is_dir()) && args.files_from.is_none();
+    let is_one_file = matches!(batch.paths.as_slice(), [path] if is_packed || !path.is_dir())
+        && args.files_from.is_none();
     let printer = Printer::new(args, false, (!is_one_file).then_some(worklist.count() as u64));
     let summary = Mutex::new(Summary::default());
     worklist.run(&printer, &|report| {

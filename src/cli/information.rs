@@ -14,7 +14,8 @@ use super::printer::print_failure;
 pub fn list_formats(args: &Args, settings: &Settings, out: &mut dyn Write) -> Result<()> {
     ensure!(args.paths.len() <= 1, "--list-formats takes one file at most");
     let mut formats = convert_cli::formats();
-    let identity = args.paths.first().map(|path| convert_cli::identify(&input(path), settings)).transpose()?;
+    let identity =
+        args.paths.first().map(|path| convert_cli::identify(&input(path), settings)).transpose()?;
     if let Some(targets) = identity.as_ref().map(Identity::targets) {
         formats.retain(|support| targets.contains(&support.format));
     }
@@ -24,16 +25,27 @@ pub fn list_formats(args: &Args, settings: &Settings, out: &mut dyn Write) -> Re
     if let Some(identity) = identity {
         writeln!(out, "{} is {}, and can become:", identity.input, identity.format)?;
         let mut groups: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        formats.iter().for_each(|support| groups.entry(support.format.category()).or_default().push(support.format.name()));
-        return Ok(groups.iter().try_for_each(|(category, names)| writeln!(out, "  {category:<9} {}", names.join(" ")))?);
+        formats.iter().for_each(|support| {
+            groups.entry(support.format.category()).or_default().push(support.format.name())
+        });
+        return Ok(groups.iter().try_for_each(|(category, names)| {
+            writeln!(out, "  {category:<9} {}", names.join(" "))
+        })?);
     }
     for group in formats.chunk_by(|a, b| a.format.category() == b.format.category()) {
         writeln!(out, "{}", console::style(group[0].format.category()).bold())?;
         for support in group {
             let format = support.format;
-            let (read, write) = (if support.read { "read" } else { "" }, if support.write { "write" } else { "" });
-            let extensions: Vec<_> = format.extensions().iter().map(|extension| format!(".{extension}")).collect();
-            writeln!(out, "  {format:<22} {read:<4} {write:<5}  {} ({})", format.description(), extensions.join(" "))?;
+            let (read, write) =
+                (if support.read { "read" } else { "" }, if support.write { "write" } else { "" });
+            let extensions: Vec<_> =
+                format.extensions().iter().map(|extension| format!(".{extension}")).collect();
+            writeln!(
+                out,
+                "  {format:<22} {read:<4} {write:<5}  {} ({})",
+                format.description(),
+                extensions.join(" ")
+            )?;
         }
     }
     Ok(())
@@ -67,7 +79,8 @@ fn describe(identity: &Identity) -> String {
         facts.duration.map(|seconds| format!("{seconds:.2} s")),
         Some(DecimalBytes(identity.bytes).to_string()),
     ];
-    let details: Vec<String> = details.into_iter().flatten().chain(identity.notes.iter().cloned()).collect();
+    let details: Vec<String> =
+        details.into_iter().flatten().chain(identity.notes.iter().cloned()).collect();
     format!("{}: {}, {}", identity.input, identity.format, details.join(", "))
 }
 
@@ -79,7 +92,9 @@ pub fn doctor(args: &Args, out: &mut dyn Write) -> Result<()> {
     for program in programs {
         let state = match (&program.version, &program.path, &program.problem) {
             (.., Some(problem)) => console::style(problem.clone()).red(),
-            (Some(version), Some(path), _) => console::style(format!("{version} at {}", path.display())).green(),
+            (Some(version), Some(path), _) => {
+                console::style(format!("{version} at {}", path.display())).green()
+            }
             _ => console::style("not installed".to_owned()).yellow(),
         };
         writeln!(out, "{}: {state}", console::style(program.name).bold())?;

@@ -9,21 +9,65 @@ use convert_cli::Format;
 
 /// ImageMagick operators that could be read as one of our letters with a value, like `-t` `rim`.
 const LOOKALIKES: &[&str] = &[
-    "debug", "decipher", "deconstruct", "define", "delay", "delete", "depth", "deskew", "despeckle", "direction",
-    "dispose", "distort", "dither", "draw", "duplicate", "family", "features", "fft", "fill", "filter", "flip",
-    "floodfill", "flop", "font", "format", "frame", "function", "fuzz", "fx", "opaque", "ordered-dither", "orient",
-    "taint", "texture", "threshold", "thumbnail", "tile", "tint", "transform", "transparent", "transpose",
-    "transverse", "trim", "type",
+    "debug",
+    "decipher",
+    "deconstruct",
+    "define",
+    "delay",
+    "delete",
+    "depth",
+    "deskew",
+    "despeckle",
+    "direction",
+    "dispose",
+    "distort",
+    "dither",
+    "draw",
+    "duplicate",
+    "family",
+    "features",
+    "fft",
+    "fill",
+    "filter",
+    "flip",
+    "floodfill",
+    "flop",
+    "font",
+    "format",
+    "frame",
+    "function",
+    "fuzz",
+    "fx",
+    "opaque",
+    "ordered-dither",
+    "orient",
+    "taint",
+    "texture",
+    "threshold",
+    "thumbnail",
+    "tile",
+    "tint",
+    "transform",
+    "transparent",
+    "transpose",
+    "transverse",
+    "trim",
+    "type",
 ];
 
-pub fn translate(command: &Command, arguments: impl IntoIterator<Item = OsString>) -> Result<Vec<OsString>> {
+pub fn translate(
+    command: &Command,
+    arguments: impl IntoIterator<Item = OsString>,
+) -> Result<Vec<OsString>> {
     let mut arguments = arguments.into_iter();
     let mut translated = Vec::from_iter(arguments.next());
     let (mut flattens, mut has_background) = (false, false);
     while let Some(argument) = arguments.next() {
         let word = argument.to_str().unwrap_or_default();
         let renamed = match word {
-            "-resize" | "-quality" | "-strip" | "-background" | "-version" | "-help" => format!("-{word}"),
+            "-resize" | "-quality" | "-strip" | "-background" | "-version" | "-help" => {
+                format!("-{word}")
+            }
             "-density" => "--dpi".to_owned(),
             // Pictures are always turned upright.
             "-auto-orient" => continue,
@@ -36,7 +80,9 @@ pub fn translate(command: &Command, arguments: impl IntoIterator<Item = OsString
                 break;
             }
             _ if is_foreign(command, word) => {
-                bail!("{word} is not an option of this program; for ImageMagick's operators, run `magick`")
+                bail!(
+                    "{word} is not an option of this program; for ImageMagick's operators, run `magick`"
+                )
             }
             _ => word.to_owned(),
         };
@@ -44,11 +90,21 @@ pub fn translate(command: &Command, arguments: impl IntoIterator<Item = OsString
         if takes_value(command, &renamed) {
             let value = arguments.next();
             // A density may be given for both directions, as in 300x300.
-            let density = value.as_ref().and_then(|value| value.to_str()?.split('x').next()).filter(|_| word == "-density");
-            translated.extend([renamed.into()].into_iter().chain(density.map(OsString::from).or(value.clone())));
+            let density = value
+                .as_ref()
+                .and_then(|value| value.to_str()?.split('x').next())
+                .filter(|_| word == "-density");
+            translated.extend(
+                [renamed.into()].into_iter().chain(density.map(OsString::from).or(value.clone())),
+            );
         } else if let Some((format, path)) = with_format_prefix(word) {
-            let is_output = translated.len() > 1 && arguments_so_far_name_a_path(command, &translated);
-            let flag = if is_output { ["--to", format, "--output", path].to_vec() } else { ["--from", format, path].to_vec() };
+            let is_output =
+                translated.len() > 1 && arguments_so_far_name_a_path(command, &translated);
+            let flag = if is_output {
+                ["--to", format, "--output", path].to_vec()
+            } else {
+                ["--from", format, path].to_vec()
+            };
             translated.extend(flag.into_iter().map(OsString::from));
         } else {
             translated.push(if renamed.is_empty() { argument } else { renamed.into() });
@@ -75,7 +131,9 @@ fn takes_value(command: &Command, word: &str) -> bool {
 
 fn arguments_so_far_name_a_path(command: &Command, arguments: &[OsString]) -> bool {
     let words: Vec<_> = arguments.iter().map(|argument| argument.to_string_lossy()).collect();
-    words.windows(2).any(|pair| (pair[1] == "-" || !pair[1].starts_with('-')) && !takes_value(command, &pair[0]))
+    words.windows(2).any(|pair| {
+        (pair[1] == "-" || !pair[1].starts_with('-')) && !takes_value(command, &pair[0])
+    })
 }
 
 /// A word after one dash or a plus that is not a bundle of our own letters.
@@ -89,12 +147,15 @@ fn is_foreign(command: &Command, word: &str) -> bool {
         return !Path::new(word).exists();
     }
     let short = |letter| command.get_arguments().find(|arg| arg.get_short() == Some(letter));
-    let is_switch = |letter| letter == 'h' || short(letter).is_some_and(|arg| !arg.get_action().takes_values());
+    let is_switch =
+        |letter| letter == 'h' || short(letter).is_some_and(|arg| !arg.get_action().takes_values());
     let mut rest = letters.trim_start_matches(is_switch).chars();
     let is_ours = match (rest.next(), rest.as_str()) {
         (None, _) => true,
         (Some(letter), "") => short(letter).is_some(),
-        (Some('t' | 'f'), value) => Format::known().any(|f| f.name() == value || f.extensions().contains(&value)),
+        (Some('t' | 'f'), value) => {
+            Format::known().any(|f| f.name() == value || f.extensions().contains(&value))
+        }
         (Some(letter), _) => short(letter).is_some() && letters.starts_with(letter),
     };
     !is_ours || LOOKALIKES.contains(&letters)
@@ -104,7 +165,9 @@ fn is_foreign(command: &Command, word: &str) -> bool {
 fn with_format_prefix(word: &str) -> Option<(&str, &str)> {
     let (prefix, path) = word.split_once(':').filter(|(_, path)| !path.is_empty())?;
     let lower = prefix.to_ascii_lowercase();
-    let is_named = |format: Format| format.name() == lower || format.extensions().contains(&lower.as_str());
-    let is_prefix = |format: Format| is_named(format) && (path == "-" || format.category() == "image");
+    let is_named =
+        |format: Format| format.name() == lower || format.extensions().contains(&lower.as_str());
+    let is_prefix =
+        |format: Format| is_named(format) && (path == "-" || format.category() == "image");
     (Format::known().any(is_prefix) && !Path::new(word).exists()).then_some((prefix, path))
 }

@@ -12,12 +12,21 @@ use super::args::Args;
 const FORMAT_FLAGS: [&str; 3] = ["from", "to", "via"];
 
 pub fn completions(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
-    let mut names: Vec<&str> = Format::known().flat_map(|format| [format.name(), format.extensions().first().unwrap_or(&format.name())]).collect();
+    let mut names: Vec<&str> = Format::known()
+        .flat_map(|format| [format.name(), format.extensions().first().unwrap_or(&format.name())])
+        .collect();
     names.sort_unstable();
     names.dedup();
-    let offer = |command: clap::Command, flag| command.mut_arg(flag, |arg| arg.value_parser(PossibleValuesParser::new(&names)));
+    let offer = |command: clap::Command, flag| {
+        command.mut_arg(flag, |arg| arg.value_parser(PossibleValuesParser::new(&names)))
+    };
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut FORMAT_FLAGS.into_iter().fold(Args::command(), offer), "convert", &mut script);
+    clap_complete::generate(
+        shell,
+        &mut FORMAT_FLAGS.into_iter().fold(Args::command(), offer),
+        "convert",
+        &mut script,
+    );
     let mut script = String::from_utf8_lossy(&script).into_owned();
     if shell == Shell::PowerShell {
         // The generator completes no values for this shell.

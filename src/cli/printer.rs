@@ -40,7 +40,9 @@ pub fn print_error(message: impl std::fmt::Display, hint: Option<&str>) {
 }
 
 pub fn print_failure(error: &Error, input: Option<&Path>) {
-    let name = |file: &Path| if file == Path::new("-") { "stdin: ".into() } else { format!("{}: ", file.display()) };
+    let name = |file: &Path| {
+        if file == Path::new("-") { "stdin: ".into() } else { format!("{}: ", file.display()) }
+    };
     let files = input.filter(|&input| Some(input) != error.file()).into_iter().chain(error.file());
     print_error(files.map(name).collect::<String>() + error.cause(), error.hint());
 }
@@ -65,12 +67,18 @@ impl<'a> Printer<'a> {
             } else if report.status == Status::Planned {
                 self.asked_for(&plan_line(report));
             }
-            let is_news = report.status != Status::Skipped || self.batch_size.is_none() || self.args.verbose;
-            let losses = report.losses.iter().filter(|_| report.error.is_none()).map(ToString::to_string);
-            for note in losses.chain(report.notes.iter().cloned()).filter(|_| is_news && !self.args.quiet) {
+            let is_news =
+                report.status != Status::Skipped || self.batch_size.is_none() || self.args.verbose;
+            let losses =
+                report.losses.iter().filter(|_| report.error.is_none()).map(ToString::to_string);
+            for note in
+                losses.chain(report.notes.iter().cloned()).filter(|_| is_news && !self.args.quiet)
+            {
                 self.remark("note:", &report.input, &note);
             }
-            let is_shown = |error: &&Error| !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::ClosedPipe);
+            let is_shown = |error: &&Error| {
+                !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::ClosedPipe)
+            };
             if let Some(error) = report.error.as_ref().filter(is_shown) {
                 print_failure(error, self.batch_size.map(|_| report.input.as_path()));
             }
@@ -89,11 +97,16 @@ impl<'a> Printer<'a> {
     }
 
     fn bar(&self, length: u64, template: &str) -> Option<&ProgressBar> {
-        let is_due = self.started.elapsed() > BAR_DELAY && !self.args.quiet && io::stderr().is_terminal();
+        let is_due =
+            self.started.elapsed() > BAR_DELAY && !self.args.quiet && io::stderr().is_terminal();
         let rate = |state: &indicatif::ProgressState, out: &mut dyn std::fmt::Write| {
             let _ = write!(out, "{:.1}/s", state.per_sec());
         };
-        let style = || ProgressStyle::with_template(template).expect("the template is fixed").with_key("rate", rate);
+        let style = || {
+            ProgressStyle::with_template(template)
+                .expect("the template is fixed")
+                .with_key("rate", rate)
+        };
         is_due.then(|| self.bar.get_or_init(|| ProgressBar::new(length).with_style(style())))
     }
 
@@ -107,15 +120,20 @@ impl<'a> Printer<'a> {
     /// A line of the report that was asked for. It gives way to converted data on stdout.
     fn asked_for(&self, line: &str) {
         let line = format!("{line}\n");
-        let mut stream: Box<dyn Write> = if self.data_on_stdout { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
-        if stream.write_all(line.as_bytes()).is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+        let mut stream: Box<dyn Write> =
+            if self.data_on_stdout { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
+        if stream
+            .write_all(line.as_bytes())
+            .is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
             self.is_reader_gone.store(true, Ordering::Relaxed);
         }
     }
 
     fn remark(&self, label: &str, input: &Path, text: &str) {
         let file = self.batch_size.map(|_| format!("{}: ", input.display())).unwrap_or_default();
-        let _ = writeln!(io::stderr().lock(), "{} {file}{text}", style(label).yellow().for_stderr());
+        let _ =
+            writeln!(io::stderr().lock(), "{} {file}{text}", style(label).yellow().for_stderr());
     }
 }
 
@@ -123,14 +141,18 @@ impl Observer for Printer<'_> {
     fn event(&self, input: &Path, event: Event) {
         match event {
             Event::Step { handler, from, to } if self.args.verbose => {
-                self.above_bar(|| self.remark("step:", input, &format!("{from} -> {to} ({handler})")));
+                self.above_bar(|| {
+                    self.remark("step:", input, &format!("{from} -> {to} ({handler})"))
+                });
             }
             Event::Trace(text) if self.args.verbose || self.args.dry_run && !self.args.quiet => {
                 self.above_bar(|| self.remark("plan:", input, text));
             }
             Event::Progress { fraction, speed } if self.batch_size.is_none() => {
                 if let Some(bar) = self.bar(STEP_TICKS, STEP_BAR) {
-                    bar.set_message(speed.map(|speed| format!(", {speed:.1}x")).unwrap_or_default());
+                    bar.set_message(
+                        speed.map(|speed| format!(", {speed:.1}x")).unwrap_or_default(),
+                    );
                     bar.set_position((fraction * STEP_TICKS as f64) as u64);
                 }
             }
@@ -150,7 +172,11 @@ impl Observer for Printer<'_> {
         *answer.get_or_insert_with(|| {
             let mut line = String::new();
             self.above_bar(|| {
-                let _ = write!(io::stderr(), "{} exists. Replace it, and other outputs of this run? [y/N] ", output.display());
+                let _ = write!(
+                    io::stderr(),
+                    "{} exists. Replace it, and other outputs of this run? [y/N] ",
+                    output.display()
+                );
                 let _ = io::stdin().read_line(&mut line);
             });
             matches!(line.trim().to_lowercase().as_str(), "y" | "yes")
@@ -159,7 +185,11 @@ impl Observer for Printer<'_> {
 }
 
 fn plan_line(report: &Report) -> String {
-    let steps: Vec<_> = report.route.iter().map(|step| format!("{} -> {} ({})", step.from, step.to, step.handler)).collect();
+    let steps: Vec<_> = report
+        .route
+        .iter()
+        .map(|step| format!("{} -> {} ({})", step.from, step.to, step.handler))
+        .collect();
     let output = report.outputs.first().map(|path| path.to_string_lossy()).unwrap_or_default();
     format!("{} -> {output}: {}", report.input.display(), steps.join(", "))
 }

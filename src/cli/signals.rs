@@ -16,7 +16,8 @@ pub fn watch() {
     /// Jobs notice a cancellation within milliseconds, unless they are deep in a codec or a read.
     const GRACE: std::time::Duration = std::time::Duration::from_millis(300);
 
-    let wanted = [SIGINT, SIGTERM].into_iter().chain(Some(SIGHUP).filter(|&signal| !is_ignored(signal)));
+    let wanted =
+        [SIGINT, SIGTERM].into_iter().chain(Some(SIGHUP).filter(|&signal| !is_ignored(signal)));
     let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
     std::thread::spawn(move || {
         signals.forever().next();
@@ -33,7 +34,8 @@ fn is_ignored(signal: i32) -> bool {
     // SAFETY: with no new action, `sigaction` only fills in the struct, for which zeroes are valid.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+            && current.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -25,7 +25,12 @@ impl Summary {
         match report.status {
             Status::Failed => self.failed += 1,
             Status::Planned => self.planned += 1,
-            Status::Skipped => *self.skipped.entry(report.notes.last().cloned().unwrap_or_default()).or_default() += 1,
+            Status::Skipped => {
+                *self
+                    .skipped
+                    .entry(report.notes.last().cloned().unwrap_or_default())
+                    .or_default() += 1
+            }
             _ => {
                 self.converted += 1;
                 self.bytes_in += report.bytes_in;
@@ -38,11 +43,22 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (done, verb) = if self.planned > 0 { (self.planned, "planned") } else { (self.converted, "converted") };
-        write!(f, "{done} {verb}, {} skipped, {} failed", self.skipped.values().sum::<u64>(), self.failed)?;
+        let (done, verb) = if self.planned > 0 {
+            (self.planned, "planned")
+        } else {
+            (self.converted, "converted")
+        };
+        write!(
+            f,
+            "{done} {verb}, {} skipped, {} failed",
+            self.skipped.values().sum::<u64>(),
+            self.failed
+        )?;
         if self.converted > 0 {
             write!(f, "; {} -> {}", DecimalBytes(self.bytes_in), DecimalBytes(self.bytes_out))?;
         }
-        self.skipped.iter().try_for_each(|(reason, count)| write!(f, "\n  {count} skipped: {reason}"))
+        self.skipped
+            .iter()
+            .try_for_each(|(reason, count)| write!(f, "\n  {count} skipped: {reason}"))
     }
 }

@@ -82,7 +82,8 @@ fn name_settles(found: Format, named: Format) -> bool {
     // A zip package that names its own kind, such as a workbook called .docx, is believed.
     let is_exact = found.has(Trait::In(Container::Zip)) && found != ZIP && named != ZIP;
     let has_no_signature = named == TGA || (named.has(Trait::Sound) && !is_detectable(named));
-    (found.shares_container_with(named) && !is_exact) || (signature::is_weak(found) && has_no_signature)
+    (found.shares_container_with(named) && !is_exact)
+        || (signature::is_weak(found) && has_no_signature)
 }
 
 /// Whether sound or video of this format is recognized by content, so that not finding it counts.
@@ -96,7 +97,8 @@ mod tests {
     use super::*;
     use crate::random::Random;
 
-    const PNG_START: &[u8] = b"\x89PNG\r\n\x1A\n\0\0\0\x0DIHDR\0\0\0\x01\0\0\0\x01\x08\x02\0\0\0crc!";
+    const PNG_START: &[u8] =
+        b"\x89PNG\r\n\x1A\n\0\0\0\x0DIHDR\0\0\0\x01\0\0\0\x01\x08\x02\0\0\0crc!";
     const CASES: &[(&[u8], &str, Format)] = &[
         (PNG_START, "bare", PNG),
         (b"BMW sales are up", "a.md", MARKDOWN),
@@ -124,7 +126,12 @@ mod tests {
     #[test]
     fn content_and_name_decide_together() {
         for &(head, name, expected) in CASES {
-            assert_eq!(detect_head(head, Path::new(name)).format, expected, "{}", head.escape_ascii());
+            assert_eq!(
+                detect_head(head, Path::new(name)).format,
+                expected,
+                "{}",
+                head.escape_ascii()
+            );
         }
     }
 
@@ -133,7 +140,10 @@ mod tests {
         let detection = detect_head(PNG_START, Path::new("wrong.jpg"));
         assert_eq!(detection, Detection { format: PNG, overruled: Some(JPEG) });
         let animated = [PNG_START, b"\0\0\0\x08acTL"].concat();
-        assert_eq!(detect_head(&animated, Path::new("a.png")), Detection { format: APNG, overruled: None });
+        assert_eq!(
+            detect_head(&animated, Path::new("a.png")),
+            Detection { format: APNG, overruled: None }
+        );
     }
 
     #[test]

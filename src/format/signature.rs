@@ -28,7 +28,8 @@ const PREFIXES: &[(&[u8], Format)] = &[
 
 /// The format of a file that is not text, from its first and last bytes.
 pub(super) fn of_binary(head: &[u8], tail: &[u8]) -> Option<Format> {
-    let has = |offset: usize, mark: &[u8]| head.get(offset..).is_some_and(|at| at.starts_with(mark));
+    let has =
+        |offset: usize, mark: &[u8]| head.get(offset..).is_some_and(|at| at.starts_with(mark));
     let contains = |mark: &[u8]| memmem::find(&head[..head.len().min(1024)], mark).is_some();
     if let Some((_, format)) = PREFIXES.iter().find(|(prefix, _)| has(0, prefix)) {
         return Some(*format);
@@ -89,7 +90,9 @@ fn zip_member(head: &[u8], tail: &[u8]) -> Format {
     if head.get(30..38) == Some(b"mimetype") {
         let declared = &head[38..head.len().min(160)];
         let mut members = [EPUB, ODT, ODP, ODS, MXL].into_iter();
-        if let Some(member) = members.find(|m| memmem::find(declared, m.mime().as_bytes()).is_some()) {
+        if let Some(member) =
+            members.find(|m| memmem::find(declared, m.mime().as_bytes()).is_some())
+        {
             return member;
         }
     }
@@ -147,6 +150,7 @@ fn iso_media_member(head: &[u8]) -> Format {
 
 /// Packets of 188 bytes, or of 192 on Blu-ray, that each begin with a sync byte.
 fn is_transport_stream(head: &[u8]) -> bool {
-    let syncs = |first: usize, size: usize| (0..5).all(|n| head.get(first + n * size) == Some(&0x47));
+    let syncs =
+        |first: usize, size: usize| (0..5).all(|n| head.get(first + n * size) == Some(&0x47));
     syncs(0, 188) || syncs(4, 192)
 }

@@ -40,11 +40,18 @@ impl Handler for TextImage {
         let longest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
         step.check_pixels((longest as f64 * size / 4.0) as u64, height as u64, 1)?;
 
-        let mut markup = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1" font-size="{size}" xml:space="preserve">"#);
+        let mut markup = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1" font-size="{size}" xml:space="preserve">"#
+        );
         for (number, line) in (1..).zip(&lines) {
-            markup += &format!(r#"<text y="{}">{}</text>"#, size * f64::from(number), escape_markup(line));
+            markup += &format!(
+                r#"<text y="{}">{}</text>"#,
+                size * f64::from(number),
+                escape_markup(line)
+            );
         }
-        let tree = Tree::from_str(&(markup + "</svg>"), &font_options(step)?).or_failed("laying out the text")?;
+        let tree = Tree::from_str(&(markup + "</svg>"), &font_options(step)?)
+            .or_failed("laying out the text")?;
         svg::report_missing_glyphs(step, &tree);
         let right_edge = |node: &Node| node.abs_bounding_box().right();
         let width = tree.root().children().iter().map(right_edge).fold(1.0, f32::max).ceil();
@@ -57,7 +64,8 @@ fn printable(line: &str) -> String {
     let mut result = String::new();
     for character in line.chars() {
         match character {
-            '\t' => result.extend(std::iter::repeat_n(' ', TAB_STOP - result.chars().count() % TAB_STOP)),
+            '\t' => result
+                .extend(std::iter::repeat_n(' ', TAB_STOP - result.chars().count() % TAB_STOP)),
             '\u{FFFE}' | '\u{FFFF}' => {}
             _ if character.is_control() => {}
             _ => result.push(character),
@@ -68,7 +76,10 @@ fn printable(line: &str) -> String {
 
 fn font_options(step: &Step) -> Result<usvg::Options<'static>> {
     let mut database = fonts::all();
-    let unknown = |font: &str| Error::usage(format!("there is no font \"{font}\"")).with_hint("name an installed family, or a font file");
+    let unknown = |font: &str| {
+        Error::usage(format!("there is no font \"{font}\""))
+            .with_hint("name an installed family, or a font file")
+    };
     let font_family = match step.options.font() {
         None => fonts::BUNDLED_FAMILY.to_owned(),
         Some(file) if Path::new(&file).is_file() && step.may_read(Path::new(&file)) => {
@@ -85,7 +96,11 @@ fn font_options(step: &Step) -> Result<usvg::Options<'static>> {
                 other => other,
             };
             let mut families = database.faces().flat_map(|face| &face.families);
-            families.find(|family| family.0.eq_ignore_ascii_case(generic)).ok_or_else(|| unknown(&name))?.0.clone()
+            families
+                .find(|family| family.0.eq_ignore_ascii_case(generic))
+                .ok_or_else(|| unknown(&name))?
+                .0
+                .clone()
         }
     };
     Ok(usvg::Options { font_family, fontdb: database, ..usvg::Options::default() })

@@ -62,20 +62,36 @@ impl Execution<'_> {
         Ok(Written { files, side_folder })
     }
 
-    fn run_middle(&self, source: &Source, legs: &[Leg], reserved: OptionSet, threads: usize) -> Result<Vec<Piece>> {
+    fn run_middle(
+        &self,
+        source: &Source,
+        legs: &[Leg],
+        reserved: OptionSet,
+        threads: usize,
+    ) -> Result<Vec<Piece>> {
         let mut pieces = vec![Piece { part: None, source: source.clone() }];
         let mut used = OptionSet::default();
         for &leg in legs {
-            let turn = Turn { is_last: false, hidden: used.hidden_after(false).union(reserved), threads };
+            let turn =
+                Turn { is_last: false, hidden: used.hidden_after(false).union(reserved), threads };
             let (results, used_now) = self.run_leg(leg, &pieces, false, turn)?;
             used = used.union(used_now);
-            pieces = results.into_iter().flat_map(|(input, written)| next_pieces(&input, leg, written)).collect();
+            pieces = results
+                .into_iter()
+                .flat_map(|(input, written)| next_pieces(&input, leg, written))
+                .collect();
         }
         Ok(pieces)
     }
 
     /// Runs the leg once for all pieces if it joins them, or else once for each.
-    fn run_leg(&self, leg: Leg, pieces: &[Piece], must_join: bool, turn: Turn) -> Result<(Vec<(Source, Written)>, OptionSet)> {
+    fn run_leg(
+        &self,
+        leg: Leg,
+        pieces: &[Piece],
+        must_join: bool,
+        turn: Turn,
+    ) -> Result<(Vec<(Source, Written)>, OptionSet)> {
         let handler = self.job.registry.members[leg.handler].handler.name();
         self.job.emit(Event::Step { handler, from: leg.from, to: leg.to });
         let joins_pages = leg.joins && leg.to.has(Trait::Pages) && !self.every_frame;
@@ -84,7 +100,8 @@ impl Execution<'_> {
             vec![self.run_step(leg, &sources, turn)?]
         } else {
             map_in_parallel(pieces, turn.threads, |piece, threads| {
-                let (mut written, used) = self.run_step(leg, slice::from_ref(&piece.source), Turn { threads, ..turn })?;
+                let (mut written, used) =
+                    self.run_step(leg, slice::from_ref(&piece.source), Turn { threads, ..turn })?;
                 let is_alone = written.files.len() == 1;
                 for (part, _) in &mut written.files {
                     *part = combined(piece.part.as_ref(), part.take(), is_alone);
@@ -121,7 +138,11 @@ impl Execution<'_> {
         let sources: Vec<Source> = explained.iter().map(|(source, _)| source.clone()).collect();
         let (leg, is_last) = (explained[0].1[0], explained[0].1.len() == 1);
         let hidden = OptionSet::default().hidden_after(is_last);
-        let step = self.step(leg, &sources, Turn { is_last, hidden, threads: self.job.settings.thread_budget() });
+        let step = self.step(
+            leg,
+            &sources,
+            Turn { is_last, hidden, threads: self.job.settings.thread_budget() },
+        );
         contain_panic(|| self.job.registry.members[leg.handler].handler.explain(&step))
     }
 
@@ -147,7 +168,8 @@ fn next_pieces(input: &Source, leg: Leg, written: Written) -> Vec<Piece> {
     let is_unwrapped = leg.from.has(Trait::Wrapper) && input.is_original;
     let origin = if is_unwrapped { input.origin.with_extension("") } else { input.origin.clone() };
     let own_folder = written.side_folder.as_deref().and_then(Path::parent).map(Path::to_owned);
-    let link_folders: Vec<_> = own_folder.into_iter().chain(input.link_folders.iter().cloned()).collect();
+    let link_folders: Vec<_> =
+        own_folder.into_iter().chain(input.link_folders.iter().cloned()).collect();
     let source = |path| Source {
         path,
         format: leg.to,
@@ -165,7 +187,9 @@ fn combined(outer: Option<&Part>, inner: Option<Part>, is_alone: bool) -> Option
         Part::Name(name) => name.clone(),
     };
     match (outer, inner) {
-        (Some(outer), Some(inner)) if !is_alone => Some(Part::Name(format!("{}-{}", text(outer), text(&inner)))),
+        (Some(outer), Some(inner)) if !is_alone => {
+            Some(Part::Name(format!("{}-{}", text(outer), text(&inner))))
+        }
         (Some(outer), _) => Some(outer.clone()),
         (None, inner) => inner,
     }
@@ -175,8 +199,10 @@ fn combined(outer: Option<&Part>, inner: Option<Part>, is_alone: bool) -> Option
 pub(super) fn contain_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let owned = payload.downcast_ref::<String>().map(String::as_str);
-        let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
-        Err(Error::failed(format_args!("a codec gave up on this file ({message})"))
-            .with_hint("the file is probably damaged; if other programs open it, please report this"))
+        let message =
+            owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
+        Err(Error::failed(format_args!("a codec gave up on this file ({message})")).with_hint(
+            "the file is probably damaged; if other programs open it, please report this",
+        ))
     })
 }

@@ -43,7 +43,8 @@ impl Identity {
     /// Every format that this file can become on this machine.
     pub fn targets(&self) -> Vec<Format> {
         let formats = [self.format].into_iter().chain(self.holds);
-        let mut targets: Vec<_> = formats.flat_map(|format| route::targets(Registry::standard(), format)).collect();
+        let mut targets: Vec<_> =
+            formats.flat_map(|format| route::targets(Registry::standard(), format)).collect();
         targets.extend(self.holds.filter(|&inside| inside != crate::format::UNKNOWN));
         targets.sort_unstable();
         targets.dedup();
@@ -51,7 +52,7 @@ impl Identity {
     }
 }
 
-/// Detects an input's format. Of the settings, `from`, the password and the limits apply.
+/// Detects an input's format. Of the settings, `from` and the limits apply.
 pub fn identify(input: &Input, settings: &Settings) -> Result<Identity> {
     let registry = Registry::standard();
     let job = Job::new(registry, settings, &Unobserved, input.name());
@@ -70,8 +71,10 @@ pub fn identify(input: &Input, settings: &Settings) -> Result<Identity> {
         outputs: Outputs::new(&job.workspace, Place::Middle, format),
         memory: Reservation::default(),
     };
-    let readers = registry.members.iter().filter(|member| member.declared.iter().any(|a| a.reads(format)));
-    let mut answers = readers.filter_map(|member| execute::contain_panic(|| Ok(member.handler.inspect(&step))).ok()?);
+    let readers =
+        registry.members.iter().filter(|member| member.declared.iter().any(|a| a.reads(format)));
+    let mut answers = readers
+        .filter_map(|member| execute::contain_panic(|| Ok(member.handler.inspect(&step))).ok()?);
     Ok(Identity {
         input: input.name().display().to_string(),
         format,

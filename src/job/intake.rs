@@ -69,7 +69,10 @@ fn detect(job: &Job, path: &Path, name: &Path) -> Result<Format> {
         return Ok(if is_inside { detection.format } else { named });
     }
     if let Some(named) = detection.overruled {
-        job.note(format!("the name says {named} but the content is {}, so it is read as that", detection.format));
+        job.note(format!(
+            "the name says {named} but the content is {}, so it is read as that",
+            detection.format
+        ));
     }
     Ok(known_to_programs(job.registry, detection.format, name))
 }
@@ -84,7 +87,11 @@ pub(crate) fn known_to_programs(registry: &Registry, detected: Format, name: &Pa
 }
 
 /// The step that takes the file out of a compressed input, to the format found inside.
-pub(crate) fn unwrapping(registry: &Registry, source: &Source, named: Option<Format>) -> Result<Option<Leg>> {
+pub(crate) fn unwrapping(
+    registry: &Registry,
+    source: &Source,
+    named: Option<Format>,
+) -> Result<Option<Leg>> {
     if !source.format.has(Trait::Wrapper) {
         return Ok(None);
     }
@@ -92,7 +99,13 @@ pub(crate) fn unwrapping(registry: &Registry, source: &Source, named: Option<For
         if let Some(head) = member.handler.peek(source, format::HEAD_SIZE) {
             let inside = format::detect_head(&head?, &source.origin.with_extension("")).format;
             let to = named.filter(|named| !named.has(Trait::Wrapper)).unwrap_or(inside);
-            return Ok(Some(Leg { handler, from: source.format, to, joins: false, on_request: false }));
+            return Ok(Some(Leg {
+                handler,
+                from: source.format,
+                to,
+                joins: false,
+                on_request: false,
+            }));
         }
     }
     Ok(None)

@@ -19,7 +19,8 @@ static BUDGET: LazyLock<u64> = LazyLock::new(|| {
         let kibibytes = table.split_once("MemAvailable:")?.1.split_whitespace().next()?;
         Some(kibibytes.parse::<u64>().ok()? * 1024)
     });
-    let cap = fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|n| n.trim().parse().ok());
+    let cap =
+        fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|n| n.trim().parse().ok());
     free.into_iter().chain(cap).min().map_or(BUDGET_WHEN_UNKNOWN, |bytes| bytes / 2)
 });
 
@@ -37,7 +38,8 @@ impl Reservation {
             let total = *reserved + bytes;
             is_first && *reserved > 0 && total > ALWAYS_AFFORDABLE && total > *BUDGET
         };
-        *RELEASED.wait_while(lock(&RESERVED), must_wait).unwrap_or_else(PoisonError::into_inner) += bytes;
+        *RELEASED.wait_while(lock(&RESERVED), must_wait).unwrap_or_else(PoisonError::into_inner) +=
+            bytes;
     }
 }
 

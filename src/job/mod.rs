@@ -23,7 +23,6 @@ pub(crate) use naming::without_extension;
 pub(crate) use outputs::Outputs;
 use publish::Destination;
 use target::Target;
-pub(crate) use workspace::STAGED_PREFIX;
 use workspace::Workspace;
 pub use workspace::abandon;
 
@@ -57,7 +56,10 @@ pub(crate) struct Job<'a> {
 
 pub(crate) fn run(registry: &Registry, request: &Request, observer: &dyn Observer) -> Report {
     let Some(name) = request.inputs.first().map(|input| input.name()) else {
-        return Report::failed(Path::new("-"), Error::usage("there is no input").with_hint("name a file"));
+        return Report::failed(
+            Path::new("-"),
+            Error::usage("there is no input").with_hint("name a file"),
+        );
     };
     let job = Job::new(registry, &request.settings, observer, name);
     let mut report = Report::new(name, Status::Ok);
@@ -66,7 +68,8 @@ pub(crate) fn run(registry: &Registry, request: &Request, observer: &dyn Observe
         if error.kind() != ErrorKind::Loss {
             lock(&job.losses).clear();
         }
-        report.error = Some(if error.kind() == ErrorKind::Usage { error } else { error.in_file(name) });
+        report.error =
+            Some(if error.kind() == ErrorKind::Usage { error } else { error.in_file(name) });
     }
     report.losses = std::mem::take(&mut lock(&job.losses));
     report.notes = std::mem::take(&mut lock(&job.notes));
@@ -74,7 +77,12 @@ pub(crate) fn run(registry: &Registry, request: &Request, observer: &dyn Observe
 }
 
 impl<'a> Job<'a> {
-    fn new(registry: &'a Registry, settings: &'a Settings, observer: &'a dyn Observer, name: &'a Path) -> Self {
+    fn new(
+        registry: &'a Registry,
+        settings: &'a Settings,
+        observer: &'a dyn Observer,
+        name: &'a Path,
+    ) -> Self {
         Self {
             registry,
             settings,
@@ -90,7 +98,8 @@ impl<'a> Job<'a> {
     fn convert(&self, request: &Request, report: &mut Report) -> Result<()> {
         let target = Target::resolve(self, &request.output)?;
         let options = &self.settings.options;
-        let named_files = options.reference_doc.iter().chain(&options.defaults).chain(&options.filters);
+        let named_files =
+            options.reference_doc.iter().chain(&options.defaults).chain(&options.filters);
         named_files.into_iter().try_for_each(|path| self.check_allowed(path))?;
         let take = |input| intake::take(self, input).map_err(|error| error.in_file(input.name()));
         let inputs = request.inputs.iter().map(take).collect::<Result<Vec<Intake>>>()?;
@@ -116,7 +125,9 @@ impl<'a> Job<'a> {
         if self.settings.dry_run {
             (report.status, report.outputs) = (Status::Planned, Vec::from_iter(destination.name()));
             // The real run may still succeed by another route.
-            return execution.explain(&routes).or_else(|e| if e.kind() == ErrorKind::Unsupported { Ok(()) } else { Err(e) });
+            return execution
+                .explain(&routes)
+                .or_else(|e| if e.kind() == ErrorKind::Unsupported { Ok(()) } else { Err(e) });
         }
         let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
         let written = self.run_routes(&execution, routes, replan, report)?;
@@ -148,10 +159,18 @@ impl<'a> Job<'a> {
             routes = match replan(&refusals) {
                 Ok(routes) if refusals.len() <= MAX_REFUSALS => routes,
                 Err(missing) if missing.kind() == ErrorKind::Missing => {
-                    return Err(reason.with_hint(format!("{}; {}", missing.cause(), missing.hint().unwrap_or_default())));
+                    return Err(reason.with_hint(format!(
+                        "{}; {}",
+                        missing.cause(),
+                        missing.hint().unwrap_or_default()
+                    )));
                 }
                 _ if reason.hint().is_some() => return Err(reason),
-                _ => return Err(reason.with_hint("save it in another form with the program that made it")),
+                _ => {
+                    return Err(
+                        reason.with_hint("save it in another form with the program that made it")
+                    );
+                }
             };
             report.route = self.describe(&routes);
             lock(&self.losses).clear();
@@ -204,8 +223,10 @@ impl<'a> Job<'a> {
 
     pub fn lose(&self, kind: LossKind, detail: String) {
         let mut losses = lock(&self.losses);
-        let is_full = losses.iter().filter(|loss| loss.kind == kind).count() >= MAX_LOSSES_OF_A_KIND;
-        let loss = Loss { kind, detail: if is_full { "and more of this kind".into() } else { detail } };
+        let is_full =
+            losses.iter().filter(|loss| loss.kind == kind).count() >= MAX_LOSSES_OF_A_KIND;
+        let loss =
+            Loss { kind, detail: if is_full { "and more of this kind".into() } else { detail } };
         if !losses.contains(&loss) {
             losses.push(loss);
         }
@@ -227,9 +248,10 @@ impl<'a> Job<'a> {
             return Err(Error::new(ErrorKind::Cancelled, "interrupted"));
         }
         match self.settings.options.timeout {
-            Some(limit) if self.started.elapsed() > limit => {
-                Err(Error::limit(format_args!("timed out after {limit:?}"), "allow more time with --timeout"))
-            }
+            Some(limit) if self.started.elapsed() > limit => Err(Error::limit(
+                format_args!("timed out after {limit:?}"),
+                "allow more time with --timeout",
+            )),
             _ => Ok(()),
         }
     }

@@ -12,7 +12,8 @@ const MAX_LABEL_BYTES: usize = 100;
 
 /// The path without the extension that announces its format; `tar.gz` counts as one.
 pub(crate) fn without_extension(path: &Path) -> PathBuf {
-    let dots = Format::announced_by(path).map_or(0, |(_, extension)| extension.matches('.').count());
+    let dots =
+        Format::announced_by(path).map_or(0, |(_, extension)| extension.matches('.').count());
     (0..=dots).fold(path.to_owned(), |path, _| path.with_extension(""))
 }
 
@@ -40,14 +41,20 @@ impl Numbering {
     }
 }
 
-pub(super) fn names(path: &Path, numbering: Option<&Numbering>, parts: &[Option<Part>]) -> Vec<PathBuf> {
+pub(super) fn names(
+    path: &Path,
+    numbering: Option<&Numbering>,
+    parts: &[Option<Part>],
+) -> Vec<PathBuf> {
     let number_of = |index: usize| match parts[index] {
         Some(Part::Number(number)) => number,
         _ => index + 1,
     };
     let indexes = 0..parts.len();
     if let Some(Numbering { before, width, after }) = numbering {
-        return indexes.map(|i| path.with_file_name(format!("{before}{:0width$}{after}", number_of(i)))).collect();
+        return indexes
+            .map(|i| path.with_file_name(format!("{before}{:0width$}{after}", number_of(i))))
+            .collect();
     }
     if parts.len() == 1 {
         return vec![path.to_owned()];
@@ -59,7 +66,8 @@ pub(super) fn names(path: &Path, numbering: Option<&Numbering>, parts: &[Option<
             Some(Part::Name(name)) => safe_label(name),
             _ => format!("{:0width$}", number_of(index)),
         };
-        let mut candidates = [label.clone()].into_iter().chain((2..).map(|n| format!("{label}-{n}")));
+        let mut candidates =
+            [label.clone()].into_iter().chain((2..).map(|n| format!("{label}-{n}")));
         let unique = candidates.find(|candidate| taken.insert(candidate.to_lowercase()));
         labelled(path, &unique.unwrap_or_default())
     };
@@ -93,7 +101,10 @@ mod tests {
 
     #[test]
     fn numbers_are_padded_alike() {
-        assert_eq!(named("d/o.png", &[Part::Number(9), Part::Number(10)]), ["d/o-09.png", "d/o-10.png"].map(Path::new));
+        assert_eq!(
+            named("d/o.png", &[Part::Number(9), Part::Number(10)]),
+            ["d/o-09.png", "d/o-10.png"].map(Path::new)
+        );
         assert_eq!(named("o.png", &[Part::Number(7)]), [Path::new("o.png")]);
         assert_eq!(named("5%_f%03d.png", &[Part::Number(7)]), [Path::new("5%_f007.png")]);
         assert_eq!(named("my%20dog.png", &[Part::Number(7)]), [Path::new("my%20dog.png")]);
@@ -102,7 +113,10 @@ mod tests {
     #[test]
     fn sheet_names_are_safe_and_unique() {
         let sheets = ["../a", "Sum", "sum"].map(|name| Part::Name(name.into()));
-        assert_eq!(named("o.csv", &sheets), ["o-.._a.csv", "o-Sum.csv", "o-sum-2.csv"].map(Path::new));
+        assert_eq!(
+            named("o.csv", &sheets),
+            ["o-.._a.csv", "o-Sum.csv", "o-sum-2.csv"].map(Path::new)
+        );
     }
 
     #[test]

@@ -86,10 +86,16 @@ impl<'a> Outputs<'a> {
     pub fn finish(&self) -> Result<Written> {
         let mut written = std::mem::take(&mut *lock(&self.written));
         written.files.retain(|(_, path)| path.is_file());
-        written.files.sort_by_key(|(part, _)| if let Some(Part::Number(n)) = part { *n } else { 0 });
-        written.side_folder.take_if(|folder| fs::read_dir(folder).is_ok_and(|mut f| f.next().is_none()));
+        written
+            .files
+            .sort_by_key(|(part, _)| if let Some(Part::Number(n)) = part { *n } else { 0 });
+        written
+            .side_folder
+            .take_if(|folder| fs::read_dir(folder).is_ok_and(|mut f| f.next().is_none()));
         if written.files.is_empty() {
-            return Err(Error::failed("the input holds nothing to convert").with_hint("check its content"));
+            return Err(
+                Error::failed("the input holds nothing to convert").with_hint("check its content")
+            );
         }
         Ok(written)
     }

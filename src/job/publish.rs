@@ -5,10 +5,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use super::Job;
 use super::intake::{Intake, is_descriptor};
 use super::naming::{self, Numbering};
 use super::outputs::{Place, Written};
-use super::Job;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Format;
 use crate::report::{Report, Status};
@@ -43,27 +43,40 @@ enum Verdict {
 
 impl<'a> Destination<'a> {
     /// Refuses, before any work is spent, what could not be published.
-    pub fn open(job: &'a Job<'a>, inputs: &'a [Intake], output: &'a Output, target: Format) -> Result<Self> {
+    pub fn open(
+        job: &'a Job<'a>,
+        inputs: &'a [Intake],
+        output: &'a Output,
+        target: Format,
+    ) -> Result<Self> {
         let (path, numbering) = match output {
             Output::Memory => return Ok(Self::Memory),
-            Output::Stdout if !target.is_text() && !job.settings.dry_run && io::stdout().is_terminal() => {
-                return Err(Error::usage(format!("{target} is binary and is not written to a terminal"))
-                    .with_hint("name an output file, or redirect with >"));
+            Output::Stdout
+                if !target.is_text() && !job.settings.dry_run && io::stdout().is_terminal() =>
+            {
+                return Err(Error::usage(format!(
+                    "{target} is binary and is not written to a terminal"
+                ))
+                .with_hint("name an output file, or redirect with >"));
             }
             Output::Stdout => return Ok(Self::Stdout),
             Output::Path(path) => (path, None),
             Output::Pattern(path) => (path, Numbering::find(path)),
         };
         job.check_allowed(path)?;
-        if is_descriptor(path) || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        if is_descriptor(path)
+            || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+        {
             return Ok(Self::Device(path));
         }
         let real = std::path::absolute(follow_link(path))?;
-        let staging = real.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(&real).to_owned();
+        let staging =
+            real.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(&real).to_owned();
         check_writable(&staging).map_err(|error| error.in_file(path))?;
         let stem = naming::without_extension(path);
         let side_name = format!("{}_files", stem.file_name().unwrap_or_default().display());
-        let mut files = Files { job, inputs, path, numbering, staging, side_name, early_verdict: None };
+        let mut files =
+            Files { job, inputs, path, numbering, staging, side_name, early_verdict: None };
         if files.numbering.is_none() {
             files.early_verdict = Some(files.verdict(path)?);
         }
@@ -80,7 +93,9 @@ impl<'a> Destination<'a> {
 
     pub fn place(&self) -> Place<'_> {
         match self {
-            Self::Files(files) => Place::Staged { folder: &files.staging, side_name: &files.side_name },
+            Self::Files(files) => {
+                Place::Staged { folder: &files.staging, side_name: &files.side_name }
+            }
             _ => Place::Stream,
         }
     }
@@ -99,8 +114,11 @@ impl<'a> Destination<'a> {
             (Self::Files(files), _) => return files.publish(written, report),
             (_, [(_, file)]) => file,
             (_, several) => {
-                return Err(Error::failed(format!("the result is {} files, and a stream takes one", several.len()))
-                    .with_hint("name an output file, or choose one with --pages or --sheet"));
+                return Err(Error::failed(format!(
+                    "the result is {} files, and a stream takes one",
+                    several.len()
+                ))
+                .with_hint("name an output file, or choose one with --pages"));
             }
         };
         report.bytes_out = match self {
@@ -120,16 +138,27 @@ impl Files<'_> {
         }
         self.job.check_allowed(path)?;
         let Ok(existing) = fs::metadata(path) else { return Ok(Verdict::Create) };
-        let refusal = |cause: &str, hint: &str| Err(Error::new(ErrorKind::Exists, cause).with_hint(hint).in_file(path));
-        let is_input = |input: &Intake| same_file::is_same_file(&input.source.path, path).unwrap_or(false);
+        let refusal = |cause: &str, hint: &str| {
+            Err(Error::new(ErrorKind::Exists, cause).with_hint(hint).in_file(path))
+        };
+        let is_input =
+            |input: &Intake| same_file::is_same_file(&input.source.path, path).unwrap_or(false);
         match self.job.settings.existing {
-            _ if existing.is_dir() => refusal("a folder has this name", "choose another name, or use --out-dir"),
-            _ if self.inputs.iter().any(is_input) => refusal("the output would replace its own input", "choose another name"),
+            _ if existing.is_dir() => {
+                refusal("a folder has this name", "choose another name, or use --out-dir")
+            }
+            _ if self.inputs.iter().any(is_input) => {
+                refusal("the output would replace its own input", "choose another name")
+            }
             _ if existing.len() == 0 => Ok(Verdict::Replace),
             Existing::Overwrite => Ok(Verdict::Replace),
-            Existing::Update if self.newest_input() > existing.modified().ok() => Ok(Verdict::Replace),
+            Existing::Update if self.newest_input() > existing.modified().ok() => {
+                Ok(Verdict::Replace)
+            }
             Existing::Skip | Existing::Update => Ok(Verdict::Skip),
-            Existing::Keep if !self.job.settings.dry_run && self.job.observer.may_replace(path) => Ok(Verdict::Replace),
+            Existing::Keep if !self.job.settings.dry_run && self.job.observer.may_replace(path) => {
+                Ok(Verdict::Replace)
+            }
             Existing::Keep => Err(exists(path)),
         }
     }
@@ -146,10 +175,14 @@ impl Files<'_> {
         let mut moves = side_files(written.side_folder.as_deref(), &side_path)?;
         moves.extend(staged.into_iter().zip(names.iter().cloned()));
         // All are judged before one is moved, so that a refusal changes nothing.
-        let verdicts = moves.iter().map(|(_, name)| self.verdict(name)).collect::<Result<Vec<_>>>()?;
+        let verdicts =
+            moves.iter().map(|(_, name)| self.verdict(name)).collect::<Result<Vec<_>>>()?;
         self.job.checkpoint()?;
-        for ((staged, name), &verdict) in moves.iter().zip(&verdicts).filter(|(_, v)| **v != Verdict::Skip) {
-            report.bytes_out += self.put(staged, name, verdict).map_err(|error| error.in_file(name))?;
+        for ((staged, name), &verdict) in
+            moves.iter().zip(&verdicts).filter(|(_, v)| **v != Verdict::Skip)
+        {
+            report.bytes_out +=
+                self.put(staged, name, verdict).map_err(|error| error.in_file(name))?;
         }
         if verdicts.iter().all(|&verdict| verdict == Verdict::Skip) {
             report.status = Status::Skipped;
@@ -182,11 +215,15 @@ impl Files<'_> {
                 self.put(&copy, name, verdict)
             }
             // Another run got there first.
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => match self.job.settings.existing {
-                Existing::Keep => Err(exists(name)),
-                Existing::Skip => Ok(0),
-                Existing::Overwrite | Existing::Update => self.put(staged, name, Verdict::Replace),
-            },
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                match self.job.settings.existing {
+                    Existing::Keep => Err(exists(name)),
+                    Existing::Skip => Ok(0),
+                    Existing::Overwrite | Existing::Update => {
+                        self.put(staged, name, Verdict::Replace)
+                    }
+                }
+            }
             outcome => Ok(outcome.map(|()| size)?),
         }
     }
@@ -209,14 +246,16 @@ fn rename(staged: &Path, name: &Path, verdict: Verdict) -> io::Result<()> {
 
 /// An output that is a symbolic link stays one, and what it points to is written.
 fn follow_link(path: &Path) -> PathBuf {
-    let pointed_to = |link: PathBuf| path.canonicalize().unwrap_or_else(|_| path.with_file_name(link));
+    let pointed_to =
+        |link: PathBuf| path.canonicalize().unwrap_or_else(|_| path.with_file_name(link));
     fs::read_link(path).map_or_else(|_| path.to_owned(), pointed_to)
 }
 
 /// Without this, a handler would fail on its staged file and the error would name the input.
 fn check_writable(folder: &Path) -> Result<()> {
     if !folder.is_dir() {
-        return Err(Error::failed(format!("{} is not a folder", folder.display())).with_hint("choose another place"));
+        return Err(Error::failed(format!("{} is not a folder", folder.display()))
+            .with_hint("choose another place"));
     }
     #[cfg(unix)]
     rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).map_err(io::Error::from)?;
@@ -241,14 +280,18 @@ fn pour(file: &Path, sink: io::Result<impl Write>, name: &Path) -> Result<u64> {
         sink.flush().map(|()| size)
     });
     poured.map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe => Error::new(ErrorKind::ClosedPipe, "the reader closed the pipe").in_file(name),
+        io::ErrorKind::BrokenPipe => {
+            Error::new(ErrorKind::ClosedPipe, "the reader closed the pipe").in_file(name)
+        }
         _ => Error::from(error).in_file(name),
     })
 }
 
 fn list_of(names: &[PathBuf]) -> String {
     match names {
-        [first, .., last] if names.len() > 6 => format!("{} to {}", first.display(), last.display()),
+        [first, .., last] if names.len() > 6 => {
+            format!("{} to {}", first.display(), last.display())
+        }
         _ => names.iter().map(|name| name.to_string_lossy()).collect::<Vec<_>>().join(", "),
     }
 }

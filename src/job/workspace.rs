@@ -9,8 +9,8 @@ use std::sync::{Mutex, OnceLock};
 use crate::error::{Error, Result};
 use crate::sync::lock;
 
-/// How staged outputs begin, so that folder walks can tell them from the user's files.
-pub(crate) const STAGED_PREFIX: &str = ".convert-";
+/// Hidden, so that folder walks pass over staged outputs.
+const STAGED_PREFIX: &str = ".convert-";
 
 static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 

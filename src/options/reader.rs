@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use super::{Color, Math, Options, Pages, Paper, Resize};
+use super::{Color, Math, Options, Pages, Resize};
 
 const DEFAULT_MAX_PIXELS: u64 = 1_000_000_000;
 const DEFAULT_MAX_UNPACKED: u64 = 64_000_000_000;
@@ -146,8 +146,6 @@ tracked! {
     font: Option<String>, "--font", Every;
     font_size: Option<f64>, "--font-size", Every;
     pages: Option<Pages>, "--pages", Once;
-    password: Option<String>, "--password", Every;
-    paper: Option<Paper>, "--paper", Every;
     fragment: bool, "--fragment", Last;
     toc: bool, "--toc", Once;
     math: Option<Math>, "--math", Last;
@@ -158,12 +156,7 @@ tracked! {
     start: Option<Duration>, "--start", Once;
     duration: Option<Duration>, "--duration", Once;
     fps: Option<f64>, "--fps", Once;
-    sheet: Option<String>, "--sheet", Every;
-    delimiter: Option<u8>, "--delimiter", Every;
     encoding: Option<String>, "--encoding", Every;
-    no_header: bool, "--no-header", Every;
-    strings: bool, "--strings", Every;
-    excel: bool, "--excel", Last;
     pandoc_args: Vec<OsString>, "--pandoc-arg", Once;
     ffmpeg_args: Vec<OsString>, "--ffmpeg-arg", Once;
 }

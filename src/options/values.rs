@@ -123,37 +123,6 @@ impl FromStr for Pages {
     }
 }
 
-/// A paper size: `a3` to `a6`, `letter`, `legal` or `tabloid`, optionally with `-landscape`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Paper {
-    /// In points.
-    pub(crate) width: f64,
-    /// In points.
-    pub(crate) height: f64,
-}
-
-impl FromStr for Paper {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let text = text.trim().to_ascii_lowercase();
-        let name = text.trim_start_matches("us-").trim_end_matches("-landscape");
-        let millimetres: (f64, f64) = match name {
-            "a3" => (297.0, 420.0),
-            "a4" => (210.0, 297.0),
-            "a5" => (148.0, 210.0),
-            "a6" => (105.0, 148.0),
-            "letter" => (215.9, 279.4),
-            "legal" => (215.9, 355.6),
-            "tabloid" => (279.4, 431.8),
-            _ => return Err(Error::usage("expected a3, a4, a5, a6, letter, legal or tabloid")),
-        };
-        let (short, long) = (millimetres.0 * 72.0 / 25.4, millimetres.1 * 72.0 / 25.4);
-        let (width, height) = if text.ends_with("-landscape") { (long, short) } else { (short, long) };
-        Ok(Self { width, height })
-    }
-}
-
 /// How formulas appear in HTML.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -181,14 +150,16 @@ pub(super) fn quantity(text: &str) -> Result<u64> {
     let unit = unit.strip_suffix('b').unwrap_or(unit);
     let (prefix, base) = unit.strip_suffix('i').map_or((unit, 1000_f64), |prefix| (prefix, 1024.0));
     let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
-    let value = positive(digits).map_err(|_| invalid())? * base.powi(power.ok_or_else(invalid)? as i32);
+    let value =
+        positive(digits).map_err(|_| invalid())? * base.powi(power.ok_or_else(invalid)? as i32);
     Some(value.round() as u64).filter(|&count| count > 0).ok_or_else(invalid)
 }
 
 /// Seconds (`90`, `1.5`), a clock (`1:30`, `0:01:30.5`) or units (`1m30s`, `500ms`).
 pub(super) fn time(text: &str) -> Result<Duration> {
     let text = text.trim();
-    let seconds = if text.ends_with(char::is_alphabetic) { unit_seconds(text) } else { clock_seconds(text) };
+    let seconds =
+        if text.ends_with(char::is_alphabetic) { unit_seconds(text) } else { clock_seconds(text) };
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or_else(|| Error::usage("expected a time such as 90, 1:30 or 1m30s"))
@@ -222,14 +193,49 @@ pub(super) fn positive_time(text: &str) -> Result<Duration> {
         .ok_or_else(|| Error::usage("expected a time above zero"))
 }
 
-pub(super) fn delimiter(text: &str) -> Result<u8> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => Err(Error::usage("expected one ASCII character other than a quote, or \"tab\"")),
-    }
-}
-
 pub(super) fn encoding(text: &str) -> Result<String> {
     crate::text::encoding_named(text).map(|encoding| encoding.name().to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn values_are_read_as_people_write_them() {
+        let resized = |text: &str| text.parse::<Resize>().unwrap().apply(800, 600);
+        assert_eq!(
+            ["400x400", "x300", "50%", "400", "1600x>"].map(resized),
+            [(400, 300), (400, 300), (400, 300), (400, 300), (800, 600)]
+        );
+        assert_eq!(
+            ["200k", "1.5MB", "2KiB"].map(|text| quantity(text).unwrap()),
+            [200_000, 1_500_000, 2048]
+        );
+        assert_eq!(
+            ["90", "1:30", "1m30s", "90000ms"].map(|text| time(text).unwrap().as_secs()),
+            [90; 4]
+        );
+        assert_eq!("3-1,4-".parse::<Pages>().unwrap().select(5).unwrap(), [2, 1, 0, 3, 4]);
+        assert_eq!("fa0".parse::<Color>().unwrap().rgb, [255, 170, 0]);
+    }
+
+    #[test]
+    fn mutated_values_are_refused_or_usable() {
+        let mut random = Random(2);
+        for _ in 0..20_000 {
+            let seed =
+                *random.pick(&["800x600>", "12.5%", "1-3,7-", "2.5GiB", "1:02:03.5", "1h2m3s"]);
+            let text = String::from_utf8_lossy(&random.mutate(seed.as_bytes())).into_owned();
+            assert!(text.parse::<Resize>().map_or(true, |resize| resize.apply(3, 2).0 > 0));
+            assert!(
+                text.parse::<Pages>()
+                    .and_then(|pages| pages.select(9))
+                    .map_or(true, |all| all.iter().all(|&page| page < 9))
+            );
+            assert!(quantity(&text).map_or(true, |count| count > 0));
+            assert!(positive_time(&text).map_or(true, |time| !time.is_zero()));
+        }
+    }
 }

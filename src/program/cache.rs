@@ -22,12 +22,14 @@ pub(super) fn get_or_ask(
     ask: impl FnOnce() -> Result<String>,
 ) -> Result<String> {
     let metadata = fs::metadata(program)?;
-    let key = format!("{program:?} {} {:?} {arguments:?}", metadata.len(), metadata.modified().ok());
+    let key =
+        format!("{program:?} {} {:?} {arguments:?}", metadata.len(), metadata.modified().ok());
     let mut name = DefaultHasher::new();
     (program, arguments).hash(&mut name);
     let file = folder().map(|folder| folder.join(format!("{:016x}.json", name.finish())));
 
-    let stored = file.as_ref().and_then(|file| serde_json::from_slice::<Record>(&fs::read(file).ok()?).ok());
+    let stored =
+        file.as_ref().and_then(|file| serde_json::from_slice::<Record>(&fs::read(file).ok()?).ok());
     if let Some(record) = stored.filter(|record| record.key == key) {
         return Ok(record.answer);
     }
@@ -49,7 +51,8 @@ fn store(file: &Path, record: &Record) -> io::Result<()> {
 }
 
 fn folder() -> Option<PathBuf> {
-    let named = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    let named =
+        |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
     let base = named("XDG_CACHE_HOME").or_else(|| named("LOCALAPPDATA"));
     base.or_else(|| Some(env::home_dir()?.join(".cache"))).map(|base| base.join("convert"))
 }

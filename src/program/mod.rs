@@ -41,8 +41,10 @@ impl Program {
         let find = |name: &OsStr| std::path::absolute(which::which(name).ok()?).ok();
         if let Some(named) = env::var_os(self.variable).filter(|value| !value.is_empty()) {
             return find(&named).ok_or_else(|| {
-                let cause = format!("{} names {}, which is not a program", self.variable, named.display());
-                Error::new(ErrorKind::Missing, cause).with_hint(format!("point it to {}, or unset it", self.name))
+                let cause =
+                    format!("{} names {}, which is not a program", self.variable, named.display());
+                Error::new(ErrorKind::Missing, cause)
+                    .with_hint(format!("point it to {}, or unset it", self.name))
             });
         }
         let sibling = self.beside.and_then(|other| other.locate().ok());
@@ -51,8 +53,11 @@ impl Program {
             .chain(self.executables.iter().map(PathBuf::from))
             .find_map(|candidate| find(candidate.as_os_str()))
             .ok_or_else(|| {
-                Error::new(ErrorKind::Missing, format!("this needs {}, which is not installed", self.name))
-                    .with_hint(format!("install it with: {}", self.install_command()))
+                Error::new(
+                    ErrorKind::Missing,
+                    format!("this needs {}, which is not installed", self.name),
+                )
+                .with_hint(format!("install it with: {}", self.install_command()))
             })
     }
 

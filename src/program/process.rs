@@ -28,7 +28,8 @@ impl Finished {
     pub fn failure(&self, program: &str) -> Error {
         let last_line = self.stderr.lines().map(str::trim).rfind(|line| !line.is_empty());
         let cause = last_line.map_or_else(|| self.status.to_string(), str::to_owned);
-        Error::failed(format_args!("{program} failed: {cause}")).with_hint("--verbose shows its whole log")
+        Error::failed(format_args!("{program} failed: {cause}"))
+            .with_hint("--verbose shows its whole log")
     }
 }
 
@@ -105,7 +106,8 @@ fn read_log(pipe: impl Read) -> String {
     let mut log = String::new();
     for line in lines(pipe) {
         if log.len() > MAX_LOG_BYTES {
-            let middle = log.floor_char_boundary(MAX_LOG_BYTES / 4)..log.floor_char_boundary(MAX_LOG_BYTES * 3 / 4);
+            let middle = log.floor_char_boundary(MAX_LOG_BYTES / 4)
+                ..log.floor_char_boundary(MAX_LOG_BYTES * 3 / 4);
             log.replace_range(middle, "\n…\n");
         }
         log.push_str(&line);

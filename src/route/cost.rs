@@ -31,7 +31,7 @@ pub(super) struct Move<'a> {
 
 impl Move<'_> {
     pub fn cost(&self, worth_carrying: &[Trait]) -> u32 {
-        let is_dropped = |held: &&Trait| !self.to.has(**held) || self.ability.drops.contains(held);
+        let is_dropped = |held: &&Trait| !self.to.has(**held);
         let charge = |applies: bool, cost: u32| if applies { cost } else { 0 };
         self.ability.penalty
             + if self.is_native { NATIVE_STEP } else { OUTSIDE_STEP }

@@ -105,13 +105,17 @@ fn best_plan(graph: &Graph, wish: Wish) -> Option<Plan> {
     sources.sort_unstable();
     sources.dedup();
     let handlers = graph.abilities.iter().enumerate();
-    let chosen = handlers.filter(|(handler, _)| wish.handler.is_none_or(|wanted| wanted == *handler));
+    let chosen =
+        handlers.filter(|(handler, _)| wish.handler.is_none_or(|wanted| wanted == *handler));
     let joiners = chosen.flat_map(|(_, abilities)| *abilities);
-    let candidates = joiners.filter(|a| a.joins && a.to.contains(&wish.target)).filter_map(|joiner| {
-        let paths = sources.iter().map(|&source| route(graph, wish, source, Demand::Ending(joiner)));
-        paths.collect::<Option<Vec<Path>>>()
-    });
-    let best = candidates.min_by_key(|paths| paths.iter().map(|path| u64::from(path.cost)).sum::<u64>())?;
+    let candidates =
+        joiners.filter(|a| a.joins && a.to.contains(&wish.target)).filter_map(|joiner| {
+            let paths =
+                sources.iter().map(|&source| route(graph, wish, source, Demand::Ending(joiner)));
+            paths.collect::<Option<Vec<Path>>>()
+        });
+    let best = candidates
+        .min_by_key(|paths| paths.iter().map(|path| u64::from(path.cost)).sum::<u64>())?;
     Some(sources.into_iter().zip(best.into_iter().map(|path| path.legs)).collect())
 }
 
@@ -121,7 +125,8 @@ fn route(graph: &Graph, wish: Wish, source: Format, demand: Demand) -> Option<Pa
         return graph.cheapest(source, wish.target, demand);
     };
     let halves = |before, after| {
-        let (first, second) = (graph.cheapest(source, via, before)?, graph.cheapest(via, wish.target, after)?);
+        let (first, second) =
+            (graph.cheapest(source, via, before)?, graph.cheapest(via, wish.target, after)?);
         Some(Path { cost: first.cost + second.cost, legs: [first.legs, second.legs].concat() })
     };
     let early = matches!(demand, Demand::Handler(_)).then(|| halves(demand, Demand::Nothing));
@@ -140,13 +145,24 @@ fn no_route(registry: &Registry, wish: Wish) -> Error {
     }
     // Anything can be packed, which is no answer to someone who asked for something else.
     let mut offers = targets(registry, source);
-    offers.retain(|offer| offer.medium() != Category::Archive || source.medium() == Category::Archive);
-    offers.sort_by_key(|offer| (offer.medium() != source.medium(), Format::catalogued().position(|f| f == *offer).unwrap_or(usize::MAX)));
-    let error = Error::new(ErrorKind::NoRoute, format!("there is no conversion from {source} to {target}"));
+    offers.retain(|offer| {
+        offer.medium() != Category::Archive || source.medium() == Category::Archive
+    });
+    offers.sort_by_key(|offer| {
+        (
+            offer.medium() != source.medium(),
+            Format::catalogued().position(|f| f == *offer).unwrap_or(usize::MAX),
+        )
+    });
+    let error =
+        Error::new(ErrorKind::NoRoute, format!("there is no conversion from {source} to {target}"));
     const SHOWN: usize = 24;
     let names: Vec<&str> = offers.iter().take(SHOWN).map(|offer| offer.name()).collect();
     error.with_hint(match offers.len() {
-        0 => format!("nothing here reads {}; --doctor shows the programs that add formats", source.description()),
+        0 => format!(
+            "nothing here reads {}; --doctor shows the programs that add formats",
+            source.description()
+        ),
         1..=SHOWN => format!("{source} can become: {}", names.join(", ")),
         _ => format!("{source} can become: {} and more (--list-formats FILE)", names.join(", ")),
     })
@@ -156,13 +172,23 @@ fn no_route(registry: &Registry, wish: Wish) -> Error {
 fn blame_constraint(registry: &Registry, wish: Wish) -> Error {
     let (source, target) = (wish.sources[0], wish.target);
     let (condition, flag) = match (wish.via, wish.handler) {
-        (_, Some(handler)) => (format!("with {}", registry.members[handler].handler.name()), "--handler"),
+        (_, Some(handler)) => {
+            (format!("with {}", registry.members[handler].handler.name()), "--handler")
+        }
         (Some(via), _) => (format!("through {via}"), "--via"),
         _ => {
-            return Error::usage(format!("{} inputs do not fit in one {target} file", wish.sources.len()))
-                .with_hint(format!("to convert each by itself, use --to {target} and perhaps --out-dir"));
+            return Error::usage(format!(
+                "{} inputs do not fit in one {target} file",
+                wish.sources.len()
+            ))
+            .with_hint(format!(
+                "to convert each by itself, use --to {target} and perhaps --out-dir"
+            ));
         }
     };
-    Error::new(ErrorKind::NoRoute, format!("there is no route from {source} to {target} {condition}"))
-        .with_hint(format!("change {flag} or leave it out"))
+    Error::new(
+        ErrorKind::NoRoute,
+        format!("there is no route from {source} to {target} {condition}"),
+    )
+    .with_hint(format!("change {flag} or leave it out"))
 }

@@ -127,10 +127,18 @@ impl Search<'_> {
         let is_last_format = to == self.target;
         let step = Move { ability, is_native, from: here.format, to, is_last: is_last_format };
         let cost = self.visits[index].cost + step.cost(&self.worth_carrying);
-        let may_change_medium =
-            if changes_medium { ability.onward == Onward::AnyMedium } else { here.may_change_medium };
-        let leg =
-            Leg { handler, from: here.format, to, joins: ability.joins, on_request: ability.on_request };
+        let may_change_medium = if changes_medium {
+            ability.onward == Onward::AnyMedium
+        } else {
+            here.may_change_medium
+        };
+        let leg = Leg {
+            handler,
+            from: here.format,
+            to,
+            joins: ability.joins,
+            on_request: ability.on_request,
+        };
         let least_total = if is_last { cost } else { cost + cost::NATIVE_STEP };
         self.queue.push(Reverse((least_total, self.visits.len())));
         let position = Position { format: to, may_change_medium, demand_is_met };
@@ -145,12 +153,15 @@ impl Search<'_> {
             && ability.onward != Onward::Nowhere
             && !middle.has(Trait::NamedOnly)
             && !middle.has(Trait::Wrapper)
-            && (stays || (self.source.medium() != self.target.medium() && medium != Category::Archive))
+            && (stays
+                || (self.source.medium() != self.target.medium() && medium != Category::Archive))
             && (middle != self.target || matches!(self.demand, Demand::Ending(_)))
     }
 
     fn path_to(&self, end: usize) -> Path {
-        let arrivals = std::iter::successors(self.visits[end].arrival, |(before, _)| self.visits[*before].arrival);
+        let arrivals = std::iter::successors(self.visits[end].arrival, |(before, _)| {
+            self.visits[*before].arrival
+        });
         let mut legs: Vec<Leg> = arrivals.map(|(_, leg)| leg).collect();
         legs.reverse();
         Path { legs, cost: self.visits[end].cost }

@@ -1,15 +1,11 @@
 //! Tests of the real binary, linked as one program to keep the build short.
 
-mod support;
-
-#[cfg(feature = "archives")]
-mod archives;
-#[cfg(feature = "data")]
-mod data;
+mod batch;
+mod contract;
 mod documents;
-#[cfg(feature = "fonts")]
-mod fonts;
 mod media;
-#[cfg(feature = "pdf")]
-mod pdf;
 mod pictures;
+mod programs;
+mod shell;
+mod support;
+mod text_art;

@@ -163,3 +163,32 @@ impl Sandbox {
         String::from_utf8_lossy(&output.stdout).into_owned()
     }
 }
+
+/// A smooth opaque picture, tall enough for several bands of rows.
+pub fn gradient() -> image::RgbImage {
+    image::RgbImage::from_fn(101, 150, |x, y| image::Rgb([(x * 2) as u8, y as u8, 128]))
+}
+
+impl Sandbox {
+    pub fn with_gradients(self, names: &[&str]) -> Self {
+        for name in names {
+            self.write(name, b"");
+            gradient().save(self.path(name)).unwrap();
+        }
+        self
+    }
+
+    /// The mean error per sample against `gradient()`.
+    #[track_caller]
+    pub fn error_from_gradient(&self, name: &str) -> f64 {
+        let (expected, found) = (gradient(), image::DynamicImage::from(self.picture(name)).into_rgb8());
+        assert_eq!(found.dimensions(), expected.dimensions());
+        expected.iter().zip(found.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / expected.len() as f64
+    }
+
+    /// Runs ffmpeg with arguments that are separated by spaces.
+    #[track_caller]
+    pub fn ffmpeg(&self, arguments: &str) -> String {
+        self.tool("ffmpeg", &["-v", "error"].into_iter().chain(arguments.split(' ')).collect::<Vec<_>>())
+    }
+}

@@ -37,7 +37,11 @@ impl Handler for Markdown {
 
     fn convert(&self, step: &Step) -> Result<()> {
         let source = step.read_text(step.input())?;
-        let result = if step.to == TEXT { markdown_text::render(step, &source) } else { html(step, &source)? };
+        let result = if step.to == TEXT {
+            markdown_text::render(step, &source)
+        } else {
+            html(step, &source)?
+        };
         Ok(fs::write(step.output()?, result)?)
     }
 }
@@ -76,11 +80,15 @@ fn html(step: &Step, source: &str) -> Result<String> {
 /// A document may also begin with a rule, and then its first section must not vanish.
 pub(super) fn has_front_matter(source: &str) -> bool {
     let mut lines = source.lines();
-    let is_field = |line: &str| line.split_once(':').is_some_and(|(key, _)| !key.is_empty() && !key.contains(' '));
-    lines.next().is_some_and(|first| first.trim_end() == "---") && lines.next().is_some_and(is_field)
+    let is_field = |line: &str| {
+        line.split_once(':').is_some_and(|(key, _)| !key.is_empty() && !key.contains(' '))
+    };
+    lines.next().is_some_and(|first| first.trim_end() == "---")
+        && lines.next().is_some_and(is_field)
 }
 
 pub(super) fn stated_title(front_matter: &str) -> Option<String> {
     let title = front_matter.lines().find_map(|line| line.strip_prefix("title:"))?;
-    Some(title.trim().trim_matches(['"', '\'']).to_owned()).filter(|title| title.contains(char::is_alphanumeric))
+    Some(title.trim().trim_matches(['"', '\'']).to_owned())
+        .filter(|title| title.contains(char::is_alphanumeric))
 }

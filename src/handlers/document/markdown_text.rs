@@ -17,13 +17,18 @@ struct Writer {
 }
 
 pub(super) fn render(step: &Step, source: &str) -> String {
-    let mut options = Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES | Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TASKLISTS;
+    let mut options = Options::ENABLE_TABLES
+        | Options::ENABLE_FOOTNOTES
+        | Options::ENABLE_STRIKETHROUGH
+        | Options::ENABLE_TASKLISTS;
     options.set(Options::ENABLE_YAML_STYLE_METADATA_BLOCKS, has_front_matter(source));
     let mut writer = Writer::default();
     let mut html_block = String::new();
     for event in Parser::new_ext(source, options) {
         match event {
-            Event::Start(Tag::Image { .. }) => step.lose(LossKind::Resource, "pictures became their descriptions"),
+            Event::Start(Tag::Image { .. }) => {
+                step.lose(LossKind::Resource, "pictures became their descriptions")
+            }
             Event::Html(html) => html_block.push_str(&html),
             Event::End(TagEnd::HtmlBlock) => {
                 writer.text.push_str(without_tags(&std::mem::take(&mut html_block)).trim());
@@ -45,7 +50,9 @@ impl Writer {
             Event::SoftBreak | Event::HardBreak => self.text.push('\n'),
             Event::InlineHtml(tag) if tag.starts_with("<br") => self.text.push('\n'),
             Event::FootnoteReference(label) => self.text += &format!("[{label}]"),
-            Event::TaskListMarker(is_done) => self.text.push_str(if is_done { "[x] " } else { "[ ] " }),
+            Event::TaskListMarker(is_done) => {
+                self.text.push_str(if is_done { "[x] " } else { "[ ] " })
+            }
             Event::Rule => self.text.push_str("----\n\n"),
             Event::Start(tag) => self.open(tag),
             Event::End(tag) => self.close(tag),
@@ -60,14 +67,17 @@ impl Writer {
             Tag::FootnoteDefinition(label) => self.text += &format!("[{label}] "),
             Tag::Strikethrough => self.text.push_str("~~"),
             Tag::Link { link_type, dest_url, .. } => {
-                let is_shown = matches!(link_type, LinkType::Autolink | LinkType::Email) || dest_url.starts_with('#');
+                let is_shown = matches!(link_type, LinkType::Autolink | LinkType::Email)
+                    || dest_url.starts_with('#');
                 self.links.push((!is_shown).then(|| format!(" ({dest_url})")));
             }
             Tag::Item => {
                 self.end_with(1);
                 self.text += &"  ".repeat(self.lists.len().saturating_sub(1));
                 match self.lists.last_mut() {
-                    Some(Some(number)) => self.text += &format!("{}. ", std::mem::replace(number, *number + 1)),
+                    Some(Some(number)) => {
+                        self.text += &format!("{}. ", std::mem::replace(number, *number + 1))
+                    }
                     _ => self.text.push_str("- "),
                 }
             }
@@ -88,7 +98,11 @@ impl Writer {
                 self.lists.pop();
                 self.end_with(if self.lists.is_empty() { 2 } else { 1 });
             }
-            TagEnd::Paragraph | TagEnd::Heading(_) | TagEnd::CodeBlock | TagEnd::Table | TagEnd::MetadataBlock(_) => {
+            TagEnd::Paragraph
+            | TagEnd::Heading(_)
+            | TagEnd::CodeBlock
+            | TagEnd::Table
+            | TagEnd::MetadataBlock(_) => {
                 self.in_front_matter = false;
                 self.end_with(2);
             }
@@ -112,8 +126,12 @@ fn without_tags(html: &str) -> String {
     let outside = |text: &str, open: &str, close: &str| {
         let mut pieces = text.split(open);
         let first = pieces.next().unwrap_or_default().to_owned();
-        pieces.fold(first, |kept, piece| kept + piece.split_once(close).map_or(piece, |(_, after)| after))
+        pieces.fold(first, |kept, piece| {
+            kept + piece.split_once(close).map_or(piece, |(_, after)| after)
+        })
     };
     let words = outside(&outside(&html.replace("</td>", "\t"), "<!--", "-->"), "<", ">");
-    [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&nbsp;", " "), ("&amp;", "&")].iter().fold(words, |words, (entity, character)| words.replace(entity, character))
+    [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&nbsp;", " "), ("&amp;", "&")]
+        .iter()
+        .fold(words, |words, (entity, character)| words.replace(entity, character))
 }

@@ -43,7 +43,8 @@ pub(super) fn embed_pictures(step: &Step, sources: &[Source], html: &str) -> Str
     let mut page = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
         page.push_str("<img");
-        let embedded = source_span(piece).and_then(|span| Some((data_uri(step, sources, &piece[span.clone()])?, span)));
+        let embedded = source_span(piece)
+            .and_then(|span| Some((data_uri(step, sources, &piece[span.clone()])?, span)));
         match embedded {
             Some((uri, span)) => page.extend([&piece[..span.start], &uri, &piece[span.end..]]),
             None => page.push_str(piece),
@@ -61,21 +62,29 @@ fn source_span(tag: &str) -> Option<std::ops::Range<usize>> {
 }
 
 fn data_uri(step: &Step, sources: &[Source], link: &str) -> Option<String> {
-    if link.is_empty() || ["data:", "http:", "https:", "//"].iter().any(|scheme| link.starts_with(scheme)) {
+    if link.is_empty()
+        || ["data:", "http:", "https:", "//"].iter().any(|scheme| link.starts_with(scheme))
+    {
         return None;
     }
     let link = link.replace("&amp;", "&").replace("&#x27;", "'").replace("&#39;", "'");
     let bare = link.split(['?', '#']).next().unwrap_or_default();
     let name = percent_decode_str(bare).decode_utf8_lossy();
     let folders = sources.iter().flat_map(|input| &input.link_folders);
-    let path = folders.map(|folder| folder.join(&*name)).find(|path| path.is_file() && step.may_read(path));
+    let path = folders
+        .map(|folder| folder.join(&*name))
+        .find(|path| path.is_file() && step.may_read(path));
     let uri = path.and_then(|path| {
         let bytes = fs::read(&path).ok()?;
         let found = format::detect_head(&bytes, &path).format;
-        (found.medium() == format::Category::Image).then(|| format!("data:{};base64,{}", found.mime(), BASE64_STANDARD.encode(bytes)))
+        (found.medium() == format::Category::Image)
+            .then(|| format!("data:{};base64,{}", found.mime(), BASE64_STANDARD.encode(bytes)))
     });
     if uri.is_none() {
-        step.lose(LossKind::Resource, format_args!("the picture {name} is missing or may not be read"));
+        step.lose(
+            LossKind::Resource,
+            format_args!("the picture {name} is missing or may not be read"),
+        );
     }
     uri
 }

@@ -21,7 +21,8 @@ pub(super) fn fits(icc: &[u8], pixels: &DynamicImage) -> bool {
 }
 
 pub(super) fn to_srgb(step: &Step, pixels: DynamicImage, icc: &[u8]) -> DynamicImage {
-    let converted = ColorProfile::new_from_slice(icc).and_then(|profile| transform(&pixels, &profile));
+    let converted =
+        ColorProfile::new_from_slice(icc).and_then(|profile| transform(&pixels, &profile));
     let Ok(converted) = converted else {
         step.lose(LossKind::Color, "the colour profile cannot be read, so sRGB is assumed");
         return pixels;
@@ -33,39 +34,60 @@ pub(super) fn to_srgb(step: &Step, pixels: DynamicImage, icc: &[u8]) -> DynamicI
 fn transform(pixels: &DynamicImage, profile: &ColorProfile) -> Result<DynamicImage, CmsError> {
     let layouts = [Layout::Gray, Layout::GrayAlpha, Layout::Rgb, Layout::Rgba];
     let from = layouts[usize::from(pixels.color().channel_count()) - 1];
-    let (to, channels) = if pixels.color().has_alpha() { (Layout::Rgba, 4) } else { (Layout::Rgb, 3) };
+    let (to, channels) =
+        if pixels.color().has_alpha() { (Layout::Rgba, 4) } else { (Layout::Rgb, 3) };
     let (width, height, srgb) = (pixels.width(), pixels.height(), ColorProfile::new_srgb());
     let length = width as usize * height as usize * channels;
     let options = TransformOptions::default();
     let converted = if let Some(deep) = pixels.as_flat_samples_u16() {
         let mut samples = vec![0; length];
-        profile.create_transform_16bit(from, &srgb, to, options)?.transform(deep.samples, &mut samples)?;
+        profile
+            .create_transform_16bit(from, &srgb, to, options)?
+            .transform(deep.samples, &mut samples)?;
         model::from_u16(width, height, channels, samples)
     } else {
         let mut samples = vec![0; length];
-        profile.create_transform_8bit(from, &srgb, to, options)?.transform(pixels.as_bytes(), &mut samples)?;
+        profile
+            .create_transform_8bit(from, &srgb, to, options)?
+            .transform(pixels.as_bytes(), &mut samples)?;
         model::from_u8(width, height, channels, samples)
     };
     converted.map_err(|_| CmsError::LaneSizeMismatch)
 }
 
 /// `inks` holds cyan, magenta, yellow and black, where 255 is full coverage.
-pub(super) fn from_cmyk(step: &Step, size: (u32, u32), inks: &[u8], icc: Option<&[u8]>) -> Result<DynamicImage> {
+pub(super) fn from_cmyk(
+    step: &Step,
+    size: (u32, u32),
+    inks: &[u8],
+    icc: Option<&[u8]>,
+) -> Result<DynamicImage> {
     let mut rgb = vec![0; inks.len() / 4 * 3];
     let profile = icc.and_then(|icc| ColorProfile::new_from_slice(icc).ok());
-    let managed = profile.filter(|profile| profile.color_space == DataColorSpace::Cmyk).and_then(|profile| {
-        let srgb = ColorProfile::new_srgb();
-        let transform = profile.create_transform_8bit(Layout::Rgba, &srgb, Layout::Rgb, TransformOptions::default());
-        transform.ok()?.transform(inks, &mut rgb).ok()
-    });
+    let managed =
+        profile.filter(|profile| profile.color_space == DataColorSpace::Cmyk).and_then(|profile| {
+            let srgb = ColorProfile::new_srgb();
+            let transform = profile.create_transform_8bit(
+                Layout::Rgba,
+                &srgb,
+                Layout::Rgb,
+                TransformOptions::default(),
+            );
+            transform.ok()?.transform(inks, &mut rgb).ok()
+        });
     if managed.is_none() {
         for (light, ink) in rgb.chunks_exact_mut(3).zip(inks.chunks_exact(4)) {
             for channel in 0..3 {
-                light[channel] = (u32::from(255 - ink[channel]) * u32::from(255 - ink[3]) / 255) as u8;
+                light[channel] =
+                    (u32::from(255 - ink[channel]) * u32::from(255 - ink[3]) / 255) as u8;
             }
         }
     }
-    let how = if managed.is_some() { "through their profile" } else { "by estimate, for want of a profile" };
+    let how = if managed.is_some() {
+        "through their profile"
+    } else {
+        "by estimate, for want of a profile"
+    };
     step.lose(LossKind::Color, format_args!("CMYK inks became sRGB {how}"));
     model::from_u8(size.0, size.1, 3, rgb)
 }
@@ -80,7 +102,8 @@ pub(super) fn from_linear(step: &Step, pixels: DynamicImage) -> DynamicImage {
     }
     let compress = |value: f32| KNEE + (1.0 - KNEE) * (value - KNEE) / (value - KNEE + 1.0 - KNEE);
     map_colors(&mut light, |value| {
-        let value = if is_bright && value > KNEE { compress(value.min(1e6)) } else { value.max(0.0) };
+        let value =
+            if is_bright && value > KNEE { compress(value.min(1e6)) } else { value.max(0.0) };
         if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
     });
     recast(light.into(), true, has_alpha, true)
@@ -89,7 +112,9 @@ pub(super) fn from_linear(step: &Step, pixels: DynamicImage) -> DynamicImage {
 pub(super) fn to_linear(pixels: DynamicImage) -> DynamicImage {
     let has_alpha = pixels.color().has_alpha();
     let mut light = pixels.into_rgba32f();
-    map_colors(&mut light, |value| if value <= 0.040_45 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) });
+    map_colors(&mut light, |value| {
+        if value <= 0.040_45 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+    });
     let light = DynamicImage::from(light);
     if has_alpha { light } else { light.into_rgb32f().into() }
 }

@@ -29,7 +29,8 @@ impl Handler for Pictures {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let (joined, single): (Vec<_>, Vec<_>) = codec::writable().partition(|to| matches!(*to, GIF | WEBP | APNG | TIFF));
+        let (joined, single): (Vec<_>, Vec<_>) =
+            codec::writable().partition(|to| matches!(*to, GIF | WEBP | APNG | TIFF));
         vec![Ability::new(&readable(), &single), Ability::new(&readable(), &joined).joins()]
     }
 
@@ -47,11 +48,16 @@ impl Handler for Pictures {
 
     fn inspect(&self, step: &Step) -> Option<Facts> {
         let picture = codec::decode(step, step.input()).ok()?;
-        let (first, count) = (&picture.frames[0], Some(picture.frames.len() as u64).filter(|&count| count > 1));
+        let (first, count) =
+            (&picture.frames[0], Some(picture.frames.len() as u64).filter(|&count| count > 1));
         let (width, height) = (Some(first.pixels.width()), Some(first.pixels.height()));
-        let (width, height) = if first.metadata.swaps_sides() { (height, width) } else { (width, height) };
-        let (pages, frames) = if picture.sequence == Sequence::Pages { (count, None) } else { (None, count) };
-        let duration = frames.map(|_| picture.frames.iter().map(|frame| f64::from(frame.delay_ms)).sum::<f64>() / 1000.0);
+        let (width, height) =
+            if first.metadata.swaps_sides() { (height, width) } else { (width, height) };
+        let (pages, frames) =
+            if picture.sequence == Sequence::Pages { (count, None) } else { (None, count) };
+        let duration = frames.map(|_| {
+            picture.frames.iter().map(|frame| f64::from(frame.delay_ms)).sum::<f64>() / 1000.0
+        });
         Some(Facts { width, height, frames, pages, duration })
     }
 }
@@ -71,11 +77,18 @@ pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
 
 /// Whether any pixel of any frame is really transparent.
 pub(super) fn is_translucent(step: &Step, source: &Source) -> Result<bool> {
-    Ok(codec::decode(step, source)?.frames.iter().any(|frame| prepare::is_translucent(&frame.pixels)))
+    Ok(codec::decode(step, source)?
+        .frames
+        .iter()
+        .any(|frame| prepare::is_translucent(&frame.pixels)))
 }
 
 /// Writes the step's output as PNG.
-pub(super) fn write_png(step: &Step, pixels: impl Into<DynamicImage>, dpi: Option<f64>) -> Result<()> {
+pub(super) fn write_png(
+    step: &Step,
+    pixels: impl Into<DynamicImage>,
+    dpi: Option<f64>,
+) -> Result<()> {
     let metadata = Metadata { dpi: dpi.map(|dpi| (dpi, dpi)), ..Metadata::default() };
     write_file(step, &Picture::still(pixels, metadata), codec::writer(PNG)?, &step.output()?)
 }
@@ -86,7 +99,11 @@ fn read_inputs(step: &Step) -> Result<Picture> {
     for source in step.inputs {
         let picture = codec::decode(step, source).map_err(|error| error.in_file(&source.origin))?;
         frame_count += picture.frames.len() as u64;
-        step.check_pixels(picture.frames[0].pixels.width().into(), picture.frames[0].pixels.height().into(), frame_count)?;
+        step.check_pixels(
+            picture.frames[0].pixels.width().into(),
+            picture.frames[0].pixels.height().into(),
+            frame_count,
+        )?;
         pictures.push(picture);
     }
     let mut picture = match pictures.len() {
@@ -96,7 +113,11 @@ fn read_inputs(step: &Step) -> Result<Picture> {
     if picture.sequence == Sequence::Pages
         && let Some(pages) = step.options.pages()
     {
-        picture.frames = pages.select(picture.frames.len())?.into_iter().map(|index| picture.frames[index].clone()).collect();
+        picture.frames = pages
+            .select(picture.frames.len())?
+            .into_iter()
+            .map(|index| picture.frames[index].clone())
+            .collect();
     }
     Ok(picture)
 }
@@ -107,7 +128,10 @@ fn joined(step: &Step, pictures: Vec<Picture>) -> Picture {
         return Picture { frames, sequence: Sequence::Pages };
     }
     let delay_ms = (1000.0 / step.options.fps().unwrap_or(DEFAULT_FPS)).round().max(1.0) as u32;
-    frames.iter_mut().filter(|frame| frame.delay_ms == 0).for_each(|frame| frame.delay_ms = delay_ms);
+    frames
+        .iter_mut()
+        .filter(|frame| frame.delay_ms == 0)
+        .for_each(|frame| frame.delay_ms = delay_ms);
     Picture { frames, sequence: Sequence::Animation { plays: 0 } }
 }
 
@@ -124,17 +148,23 @@ fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
         && (!holds.dpi || options.dpi().is_none())
         && (!holds.pages || options.pages().is_none())
         && (!holds.quality || (options.quality().is_none() && !options.lossless()))
-        && options.max_size().is_none_or(|limit| fs::metadata(&step.input().path).is_ok_and(|file| file.len() <= limit))
+        && options.max_size().is_none_or(|limit| {
+            fs::metadata(&step.input().path).is_ok_and(|file| file.len() <= limit)
+        })
 }
 
 fn keep_first_frame(step: &Step, picture: &mut Picture) {
     let count = picture.frames.len();
     match picture.sequence {
         _ if count == 1 => {}
-        Sequence::Pages => step.lose(LossKind::Pages, format_args!("only the first of {count} pages was taken")),
+        Sequence::Pages => {
+            step.lose(LossKind::Pages, format_args!("only the first of {count} pages was taken"))
+        }
         Sequence::Animation { .. } => step.lose(
             LossKind::Animation,
-            format_args!("only the first of {count} frames was taken; %03d in the output's name writes all"),
+            format_args!(
+                "only the first of {count} frames was taken; %03d in the output's name writes all"
+            ),
         ),
     }
     picture.frames.truncate(1);
@@ -148,10 +178,12 @@ fn write_outputs(step: &Step, mut picture: Picture, writer: &Writer) -> Result<(
         keep_first_frame(step, &mut picture);
     }
     // One profile serves a whole animation.
-    holds.profile &= !is_animation || picture.frames.windows(2).all(|pair| pair[0].metadata.icc == pair[1].metadata.icc);
+    holds.profile &= !is_animation
+        || picture.frames.windows(2).all(|pair| pair[0].metadata.icc == pair[1].metadata.icc);
     let frames = picture.frames.into_iter().map(|frame| prepare::frame(step, frame, holds));
     if stays_whole {
-        let mut picture = Picture { frames: frames.collect::<Result<_>>()?, sequence: picture.sequence };
+        let mut picture =
+            Picture { frames: frames.collect::<Result<_>>()?, sequence: picture.sequence };
         if is_animation {
             share_one_canvas(step, &mut picture.frames)?;
         }
@@ -172,7 +204,10 @@ fn share_one_canvas(step: &Step, frames: &mut [Frame]) -> Result<()> {
     }
     for frame in frames {
         if size_of(frame) != size {
-            step.note(format_args!("pictures of other sizes were fitted inside the first one's {}x{}", size.0, size.1));
+            step.note(format_args!(
+                "pictures of other sizes were fitted inside the first one's {}x{}",
+                size.0, size.1
+            ));
         }
         frame.pixels = prepare::padded(step, &frame.pixels, size)?;
     }
@@ -185,7 +220,8 @@ fn write_file(step: &Step, picture: &Picture, writer: &Writer, path: &Path) -> R
     if let Some(limit) = step.options.max_size().filter(|&limit| bytes.len() as u64 > limit) {
         let mut smallest = bytes.len();
         let mut fitting = None;
-        let (mut low, mut high) = (1, if writer.holds.quality && !encoding.lossless { encoding.quality - 1 } else { 0 });
+        let (mut low, mut high) =
+            (1, if writer.holds.quality && !encoding.lossless { encoding.quality - 1 } else { 0 });
         while low <= high {
             step.checkpoint()?;
             let quality = low.midpoint(high);
@@ -197,7 +233,10 @@ fn write_file(step: &Step, picture: &Picture, writer: &Writer, path: &Path) -> R
                 high = quality - 1;
             }
         }
-        let cause = format!("it does not fit in {limit} bytes: the smallest {} is {smallest} bytes", step.to);
+        let cause = format!(
+            "it does not fit in {limit} bytes: the smallest {} is {smallest} bytes",
+            step.to
+        );
         bytes = fitting.ok_or_else(|| Error::limit(cause, "raise --max-size, or add --resize"))?;
     }
     Ok(fs::write(path, bytes)?)

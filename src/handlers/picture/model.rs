@@ -44,7 +44,8 @@ impl Metadata {
     /// Takes the orientation out of the EXIF data, so that it is applied exactly once.
     pub fn with_exif(mut self, exif: Option<&[u8]>) -> Self {
         self.exif = exif.map(|exif| exif.strip_prefix(b"Exif\0\0").unwrap_or(exif).to_vec());
-        let orientation = self.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
+        let orientation =
+            self.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
         self.orientation = orientation.filter(|&turn| turn != Orientation::NoTransforms);
         self
     }

@@ -21,12 +21,18 @@ const PIXELS_WORTH_A_THREAD: u64 = 100_000;
 /// Returns false for a picture that must be in memory as a whole.
 pub(super) fn stream(step: &Step) -> Result<bool> {
     let holds = codec::writer(JPEG)?.holds;
-    let mut reader = png::open(step, BufReader::with_capacity(1 << 16, File::open(&step.input().path)?))?;
+    let mut reader =
+        png::open(step, BufReader::with_capacity(1 << 16, File::open(&step.input().path)?))?;
     let (info, found) = (reader.info(), png::metadata(reader.info()));
     let (width, height) = info.size();
     let is_grey = matches!(reader.output_color_type().0.samples(), 1 | 2);
-    let is_kept = |icc: &Vec<u8>| prepare::keeps_profile(step, icc, holds) && super::color::is_grey_profile(icc) == is_grey;
-    let needs_whole = info.interlaced || info.is_animated() || found.orientation.is_some() || !found.icc.iter().all(is_kept);
+    let is_kept = |icc: &Vec<u8>| {
+        prepare::keeps_profile(step, icc, holds) && super::color::is_grey_profile(icc) == is_grey
+    };
+    let needs_whole = info.interlaced
+        || info.is_animated()
+        || found.orientation.is_some()
+        || !found.icc.iter().all(is_kept);
     if needs_whole || step.options.resize().is_some() || step.options.max_size().is_some() {
         return Ok(false);
     }

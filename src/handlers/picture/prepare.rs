@@ -25,7 +25,9 @@ pub(super) fn frame(step: &Step, frame: Frame, holds: Holds) -> Result<Frame> {
     if let Some(turn) = metadata.orientation.take() {
         pixels.apply_orientation(turn);
     }
-    if let Some(icc) = metadata.icc.take().filter(|icc| color::fits(icc, &pixels) && bytes_per_sample(&pixels) < 4) {
+    if let Some(icc) =
+        metadata.icc.take().filter(|icc| color::fits(icc, &pixels) && bytes_per_sample(&pixels) < 4)
+    {
         if keeps_profile(step, &icc, holds) {
             metadata.icc = Some(icc);
         } else {
@@ -52,9 +54,14 @@ pub(super) fn fit_metadata(step: &Step, metadata: &mut Metadata, holds: Holds) {
     if holds.dpi {
         metadata.dpi = step.options.dpi().map(|dpi| (dpi, dpi)).or(metadata.dpi);
     }
-    for (name, block, is_held) in [("EXIF", &mut metadata.exif, holds.exif), ("XMP", &mut metadata.xmp, holds.xmp)] {
+    for (name, block, is_held) in
+        [("EXIF", &mut metadata.exif, holds.exif), ("XMP", &mut metadata.xmp, holds.xmp)]
+    {
         if block.take_if(|_| !is_held).is_some() {
-            step.lose(LossKind::Metadata, format_args!("{name} data is not written to {}", step.to));
+            step.lose(
+                LossKind::Metadata,
+                format_args!("{name} data is not written to {}", step.to),
+            );
         }
     }
     metadata.xmp.iter_mut().for_each(|xmp| reset_orientation(xmp));
@@ -75,17 +82,24 @@ pub(super) fn fit_samples(step: &Step, mut pixels: DynamicImage, holds: Holds) -
         pixels = color::from_linear(step, pixels);
     }
     if was_deep && holds.bytes_per_sample == 1 {
-        step.lose(LossKind::Depth, format_args!("{} holds 8 bits per sample, and the picture has more", step.to));
+        step.lose(
+            LossKind::Depth,
+            format_args!("{} holds 8 bits per sample, and the picture has more", step.to),
+        );
     }
     let background = step.options.background().filter(|color| color.alpha > 0);
     let is_flattened = !holds.alpha || background.is_some();
     let background_rgb = background.unwrap_or(Color::WHITE).rgb;
-    let is_tinted = pixels.color().has_alpha() && background_rgb.iter().any(|&value| value != background_rgb[0]);
+    let is_tinted = pixels.color().has_alpha()
+        && background_rgb.iter().any(|&value| value != background_rgb[0]);
     let has_color = pixels.color().has_color() || !holds.grey || is_tinted;
     let has_alpha = pixels.color().has_alpha() && !is_flattened;
     if is_flattened && is_translucent(&pixels) {
         if background.is_none() {
-            step.lose(LossKind::Alpha, "transparency was put onto white; --background sets the colour");
+            step.lose(
+                LossKind::Alpha,
+                "transparency was put onto white; --background sets the colour",
+            );
         }
         pixels = flattened(pixels, background_rgb);
     }
@@ -100,37 +114,57 @@ pub(super) fn fit_samples(step: &Step, mut pixels: DynamicImage, holds: Holds) -
 /// 16-bit files often hold 8-bit values, and then nothing is lost.
 fn has_deep_samples(pixels: &DynamicImage) -> bool {
     let is_widened = |sample: &u16| sample >> 8 == sample & 0xFF;
-    bytes_per_sample(pixels) > 1 && !pixels.as_flat_samples_u16().is_some_and(|flat| flat.samples.iter().all(is_widened))
+    bytes_per_sample(pixels) > 1
+        && !pixels.as_flat_samples_u16().is_some_and(|flat| flat.samples.iter().all(is_widened))
 }
 
 pub(super) fn is_translucent(pixels: &DynamicImage) -> bool {
     if let DynamicImage::ImageRgba32F(light) = pixels {
         return light.pixels().any(|pixel| pixel[3] < 1.0);
     }
-    let (size, sample) = (usize::from(pixels.color().bytes_per_pixel()), usize::from(bytes_per_sample(pixels)));
+    let (size, sample) =
+        (usize::from(pixels.color().bytes_per_pixel()), usize::from(bytes_per_sample(pixels)));
     pixels.color().has_alpha()
-        && pixels.as_bytes().chunks_exact(size).any(|pixel| pixel[size - 1] & pixel[size - sample] != 255)
+        && pixels
+            .as_bytes()
+            .chunks_exact(size)
+            .any(|pixel| pixel[size - 1] & pixel[size - sample] != 255)
 }
 
 fn flattened(pixels: DynamicImage, background: [u8; 3]) -> DynamicImage {
-    let blend = |value: u32, alpha: u32, behind: u32, full: u32| (value * alpha + behind * (full - alpha) + full / 2) / full;
+    let blend = |value: u32, alpha: u32, behind: u32, full: u32| {
+        (value * alpha + behind * (full - alpha) + full / 2) / full
+    };
     match bytes_per_sample(&pixels) {
         1 => {
             let mut rgba = pixels.into_rgba8();
             for pixel in rgba.pixels_mut().filter(|pixel| pixel[3] < 255) {
-                (0..3).for_each(|c| pixel[c] = blend(pixel[c].into(), pixel[3].into(), background[c].into(), 255) as u8);
+                (0..3).for_each(|c| {
+                    pixel[c] =
+                        blend(pixel[c].into(), pixel[3].into(), background[c].into(), 255) as u8
+                });
             }
             rgba.into()
         }
         2 => {
             let mut rgba = pixels.into_rgba16();
             for pixel in rgba.pixels_mut() {
-                (0..3).for_each(|c| pixel[c] = blend(pixel[c].into(), pixel[3].into(), u32::from(background[c]) * 257, 65535) as u16);
+                (0..3).for_each(|c| {
+                    pixel[c] = blend(
+                        pixel[c].into(),
+                        pixel[3].into(),
+                        u32::from(background[c]) * 257,
+                        65535,
+                    ) as u16
+                });
             }
             rgba.into()
         }
         _ => {
-            let (mut light, behind) = (pixels.into_rgba32f(), background.map(|value| (f32::from(value) / 255.0).powf(2.2)));
+            let (mut light, behind) = (
+                pixels.into_rgba32f(),
+                background.map(|value| (f32::from(value) / 255.0).powf(2.2)),
+            );
             for pixel in light.pixels_mut() {
                 (0..3).for_each(|c| pixel[c] = pixel[c] * pixel[3] + behind[c] * (1.0 - pixel[3]));
             }
@@ -140,7 +174,11 @@ fn flattened(pixels: DynamicImage, background: [u8; 3]) -> DynamicImage {
 }
 
 /// Lanczos, with alpha premultiplied so that hidden colours do not bleed.
-pub(super) fn resized(step: &Step, pixels: DynamicImage, (width, height): (u32, u32)) -> Result<DynamicImage> {
+pub(super) fn resized(
+    step: &Step,
+    pixels: DynamicImage,
+    (width, height): (u32, u32),
+) -> Result<DynamicImage> {
     if (width, height) == (IntoImageView::width(&pixels), IntoImageView::height(&pixels)) {
         return Ok(pixels);
     }
@@ -151,11 +189,16 @@ pub(super) fn resized(step: &Step, pixels: DynamicImage, (width, height): (u32, 
 }
 
 /// The picture fitted inside a transparent canvas, in its middle.
-pub(super) fn padded(step: &Step, pixels: &DynamicImage, (width, height): (u32, u32)) -> Result<DynamicImage> {
+pub(super) fn padded(
+    step: &Step,
+    pixels: &DynamicImage,
+    (width, height): (u32, u32),
+) -> Result<DynamicImage> {
     let (own_width, own_height) = (f64::from(pixels.width()), f64::from(pixels.height()));
     let factor = (f64::from(width) / own_width).min(f64::from(height) / own_height);
     let scaled = |side: f64| (side * factor).round().max(1.0) as u32;
-    let inner = resized(step, pixels.to_rgba8().into(), (scaled(own_width), scaled(own_height)))?.into_rgba8();
+    let inner = resized(step, pixels.to_rgba8().into(), (scaled(own_width), scaled(own_height)))?
+        .into_rgba8();
     let mut canvas = image::RgbaImage::new(width, height);
     let (left, top) = ((width - inner.width()) / 2, (height - inner.height()) / 2);
     image::imageops::replace(&mut canvas, &inner, left.into(), top.into());

@@ -36,7 +36,12 @@ impl Handler for Svg {
     fn convert(&self, step: &Step) -> Result<()> {
         if step.to == PNG {
             let tree = parse(step, step.input())?;
-            return draw(step, &tree, (tree.size().width().into(), tree.size().height().into()), None);
+            return draw(
+                step,
+                &tree,
+                (tree.size().width().into(), tree.size().height().into()),
+                None,
+            );
         }
         let markup = tree::markup(step, step.input())?;
         tree::document(&crate::text::decode(step, step.input(), markup.clone())?)?;
@@ -55,7 +60,12 @@ impl Handler for Svg {
 }
 
 /// Writes the step's output: this much of the drawing, on `--background` or else on `paper`.
-pub(super) fn draw(step: &Step, tree: &resvg::usvg::Tree, (own_width, own_height): (f64, f64), paper: Option<Color>) -> Result<()> {
+pub(super) fn draw(
+    step: &Step,
+    tree: &resvg::usvg::Tree,
+    (own_width, own_height): (f64, f64),
+    paper: Option<Color>,
+) -> Result<()> {
     let dpi = step.options.dpi();
     let factor = match (step.options.resize(), dpi) {
         (Some(resize), _) => resize.factor(own_width, own_height),
@@ -77,7 +87,8 @@ pub(super) fn draw(step: &Step, tree: &resvg::usvg::Tree, (own_width, own_height
         let [red, green, blue] = color.rgb;
         canvas.fill(tiny_skia::Color::from_rgba8(red, green, blue, color.alpha));
     }
-    let scale = Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
+    let scale =
+        Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
     resvg::render(tree, scale, &mut canvas.as_mut());
     let pixels = image::RgbaImage::from_raw(width, height, canvas.take_demultiplied());
     super::picture::write_png(step, pixels.unwrap_or_default(), dpi)

@@ -67,19 +67,32 @@ pub(super) fn document(markup: &str) -> Result<roxmltree::Document<'_>> {
 }
 
 fn report_undrawable(step: &Step, document: &roxmltree::Document) {
-    let has_content = |node: roxmltree::Node| node.descendants().any(|inner| inner.is_text() && inner.text().is_some_and(|text| !text.trim().is_empty()));
+    let has_content = |node: roxmltree::Node| {
+        node.descendants().any(|inner| {
+            inner.is_text() && inner.text().is_some_and(|text| !text.trim().is_empty())
+        })
+    };
     for node in document.descendants() {
-        let has_fallback = || node.parent().is_some_and(|parent| parent.has_tag_name("switch")) && node.next_sibling_element().is_some();
+        let has_fallback = || {
+            node.parent().is_some_and(|parent| parent.has_tag_name("switch"))
+                && node.next_sibling_element().is_some()
+        };
         match node.tag_name().name() {
             "foreignObject" if has_content(node) && !has_fallback() => {
                 step.lose(LossKind::Layout, "HTML inside the drawing (foreignObject) is not drawn");
             }
-            "flowRoot" if has_content(node) => step.lose(LossKind::Layout, "flowed text (flowRoot) is not drawn"),
-            "meshgradient" | "meshGradient" => step.lose(LossKind::Color, "mesh gradients are not drawn"),
+            "flowRoot" if has_content(node) => {
+                step.lose(LossKind::Layout, "flowed text (flowRoot) is not drawn")
+            }
+            "meshgradient" | "meshGradient" => {
+                step.lose(LossKind::Color, "mesh gradients are not drawn")
+            }
             "animate" | "animateMotion" | "animateTransform" | "set" => {
                 step.lose(LossKind::Animation, "the drawing is shown without its animation");
             }
-            "script" if has_content(node) => step.lose(LossKind::Layout, "the drawing's script is not run"),
+            "script" if has_content(node) => {
+                step.lose(LossKind::Layout, "the drawing's script is not run")
+            }
             "style" if node.text().is_some_and(|css| css.contains("@keyframes")) => {
                 step.lose(LossKind::Animation, "the drawing is shown without its animation");
             }
@@ -92,7 +105,9 @@ fn report_undrawable(step: &Step, document: &roxmltree::Document) {
 fn with_bundled_fallback() -> FontResolver<'static> {
     let select = FontResolver::default_font_selector();
     FontResolver {
-        select_font: Box::new(move |font, database| select(font, database).or_else(|| database.faces().next().map(|face| face.id))),
+        select_font: Box::new(move |font, database| {
+            select(font, database).or_else(|| database.faces().next().map(|face| face.id))
+        }),
         select_fallback: FontResolver::default_fallback_selector(),
     }
 }
@@ -103,12 +118,19 @@ fn picture_loader<'a>(step: &'a Step, source: &'a Source) -> ImageHrefResolver<'
         resolve_data: Box::new(move |mime, bytes, options| {
             let picture = decode()(mime, bytes, options);
             if picture.is_none() {
-                step.lose(LossKind::Resource, format_args!("an embedded picture ({mime}) is not drawn"));
+                step.lose(
+                    LossKind::Resource,
+                    format_args!("an embedded picture ({mime}) is not drawn"),
+                );
             }
             picture
         }),
         resolve_string: Box::new(move |link, options| {
-            let path = source.link_folders.iter().map(|folder| folder.join(link)).find(|path| path.is_file() && step.may_read(path));
+            let path = source
+                .link_folders
+                .iter()
+                .map(|folder| folder.join(link))
+                .find(|path| path.is_file() && step.may_read(path));
             let bytes = path.and_then(|path| std::fs::read(path).ok());
             // This type makes the resolver go by the content.
             let picture = bytes.and_then(|bytes| decode()("text/plain", Arc::new(bytes), options));
@@ -126,7 +148,9 @@ fn collect_missing_glyphs(group: &Group, missing: &mut Vec<char>) {
             Node::Group(inner) => collect_missing_glyphs(inner, missing),
             Node::Text(text) => {
                 let glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
-                missing.extend(glyphs.filter(|glyph| glyph.id.0 == 0).flat_map(|glyph| glyph.text.chars()));
+                missing.extend(
+                    glyphs.filter(|glyph| glyph.id.0 == 0).flat_map(|glyph| glyph.text.chars()),
+                );
             }
             Node::Path(_) | Node::Image(_) => {}
         }

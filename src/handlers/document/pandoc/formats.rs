@@ -9,17 +9,27 @@ use crate::handler::Ability;
 const NOT_OFFERED: [&str; 8] = ["csv", "tsv", "xlsx", "pdf", "json", "xml", "html5", "epub3"];
 
 pub(super) fn declared() -> Vec<Ability> {
-    let documents: Vec<Format> = Format::catalogued().filter(|f| f.medium() == Category::Document).collect();
-    let without = |left_out: &[Format]| documents.iter().copied().filter(|f| !left_out.contains(f)).collect::<Vec<_>>();
+    let documents: Vec<Format> =
+        Format::catalogued().filter(|f| f.medium() == Category::Document).collect();
+    let without = |left_out: &[Format]| {
+        documents.iter().copied().filter(|f| !left_out.contains(f)).collect::<Vec<_>>()
+    };
     abilities(&without(&[TEXT, MATHML, PDF, DOC, PPT, ODP]), &without(&[PDF, DOC, PPT, ODP]))
 }
 
 pub(super) fn discover() -> Result<Vec<Ability>> {
     let listed = |flag| -> Result<Vec<Format>> {
         let names = PANDOC.query(&[flag])?;
-        Ok(names.split_whitespace().filter(|name| !NOT_OFFERED.contains(name)).map(format_named).collect())
+        Ok(names
+            .split_whitespace()
+            .filter(|name| !NOT_OFFERED.contains(name))
+            .map(format_named)
+            .collect())
     };
-    Ok(abilities(&listed("--list-input-formats")?, &[listed("--list-output-formats")?, vec![MATHML]].concat()))
+    Ok(abilities(
+        &listed("--list-input-formats")?,
+        &[listed("--list-output-formats")?, vec![MATHML]].concat(),
+    ))
 }
 
 fn abilities(read: &[Format], written: &[Format]) -> Vec<Ability> {
@@ -28,7 +38,16 @@ fn abilities(read: &[Format], written: &[Format]) -> Vec<Ability> {
 
 fn format_named(name: &str) -> Format {
     let traits = &[Trait::Structure, Trait::Textual, Trait::NamedOnly];
-    let unlisted = || Format::discovered(name, &format!("{name} (pandoc)"), &[], "text/plain", Category::Document, traits);
+    let unlisted = || {
+        Format::discovered(
+            name,
+            &format!("{name} (pandoc)"),
+            &[],
+            "text/plain",
+            Category::Document,
+            traits,
+        )
+    };
     if name == "plain" { TEXT } else { Format::by_name(name).unwrap_or_else(unlisted) }
 }
 

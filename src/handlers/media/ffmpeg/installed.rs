@@ -45,7 +45,8 @@ fn names(flag: &str) -> Result<HashSet<String>> {
 }
 
 fn recordings() -> impl Iterator<Item = Format> {
-    Format::catalogued().filter(|format| matches!(format.medium(), Category::Audio | Category::Video))
+    Format::catalogued()
+        .filter(|format| matches!(format.medium(), Category::Audio | Category::Video))
 }
 
 pub(super) fn declared() -> Vec<Ability> {
@@ -53,13 +54,27 @@ pub(super) fn declared() -> Vec<Ability> {
 }
 
 pub(super) fn discover() -> Result<Vec<Ability>> {
-    let (installed, muxers, demuxers, devices) = (Installed::ask()?, names("-muxers")?, names("-demuxers")?, names("-devices")?);
-    let mut read: Vec<Format> = recordings().filter(|&format| demuxers.contains(targets::demuxer(format))).collect();
+    let (installed, muxers, demuxers, devices) =
+        (Installed::ask()?, names("-muxers")?, names("-demuxers")?, names("-devices")?);
+    let mut read: Vec<Format> =
+        recordings().filter(|&format| demuxers.contains(targets::demuxer(format))).collect();
     let table = FFMPEG.query(&["-hide_banner", "-demuxers"])?;
-    let is_new = |name: &&str| !devices.contains(*name) && name.chars().all(char::is_alphanumeric) && Format::lookup(name).is_none();
-    read.extend(rows(&table).filter(|(name, _)| is_new(name)).filter_map(|(name, description)| unlisted(name, description)));
-    let has = |encoders: &[&'static str]| encoders.is_empty() || installed.first_encoder(encoders).is_some();
-    let usable = TARGETS.iter().filter(|t| muxers.contains(t.muxer) && has(t.video_encoders) && has(t.audio_encoders));
+    let is_new = |name: &&str| {
+        !devices.contains(*name)
+            && name.chars().all(char::is_alphanumeric)
+            && Format::lookup(name).is_none()
+    };
+    read.extend(
+        rows(&table)
+            .filter(|(name, _)| is_new(name))
+            .filter_map(|(name, description)| unlisted(name, description)),
+    );
+    let has = |encoders: &[&'static str]| {
+        encoders.is_empty() || installed.first_encoder(encoders).is_some()
+    };
+    let usable = TARGETS
+        .iter()
+        .filter(|t| muxers.contains(t.muxer) && has(t.video_encoders) && has(t.audio_encoders));
     Ok(abilities(read, usable.map(|target| target.format).collect()))
 }
 
@@ -68,12 +83,33 @@ fn unlisted(name: &str, description: &str) -> Option<Format> {
     let words = description.to_lowercase();
     let says = |wanted: &[&str]| wanted.iter().any(|word| words.contains(word));
     let (category, traits): (_, &'static [Trait]) = match () {
-        () if says(&["raw", "subtitle", "piped", "stream from", "script", "rtp", "http", "pcm "]) => return None,
-        () if says(&["video", "movie", "cinema"]) => (Category::Video, &[Trait::Motion, Trait::Sound]),
+        () if says(&[
+            "raw",
+            "subtitle",
+            "piped",
+            "stream from",
+            "script",
+            "rtp",
+            "http",
+            "pcm ",
+        ]) =>
+        {
+            return None;
+        }
+        () if says(&["video", "movie", "cinema"]) => {
+            (Category::Video, &[Trait::Motion, Trait::Sound])
+        }
         () if says(&["audio", "sound", "voice"]) => (Category::Audio, &[Trait::Sound]),
         () => return None,
     };
-    Some(Format::discovered(name, description, &[name], &format!("{}/x-{name}", category.name()), category, traits))
+    Some(Format::discovered(
+        name,
+        description,
+        &[name],
+        &format!("{}/x-{name}", category.name()),
+        category,
+        traits,
+    ))
 }
 
 fn abilities(read: Vec<Format>, written: Vec<Format>) -> Vec<Ability> {
@@ -86,7 +122,9 @@ fn abilities(read: Vec<Format>, written: Vec<Format>) -> Vec<Ability> {
         Ability::new(&videos, &[PNG]).onward(Onward::AnyMedium),
         Ability::new(&videos, &[GIF, APNG]).penalty(ANIMATION_PENALTY),
         Ability::new(&videos, &[SRT, VTT, ASS]),
-        Ability::new(&[JPEG, TIFF, BMP, TGA, EXR, APNG, DDS, PSD], &[PNG]).penalty(PICTURE_FALLBACK_PENALTY).first_only(),
+        Ability::new(&[JPEG, TIFF, BMP, TGA, EXR, APNG, DDS, PSD], &[PNG])
+            .penalty(PICTURE_FALLBACK_PENALTY)
+            .first_only(),
     ]
 }
 
@@ -95,6 +133,9 @@ mod tests {
     #[test]
     fn tables_of_old_and_new_versions_are_read() {
         let table = "Formats:\n D.. = Demuxing supported\n ---\n D   mov,mp4  QuickTime / MOV\n D d lavfi  Device\n DE wav WAV\n";
-        assert_eq!(super::rows(table).collect::<Vec<_>>(), [("mov,mp4", "QuickTime / MOV"), ("wav", "WAV")]);
+        assert_eq!(
+            super::rows(table).collect::<Vec<_>>(),
+            [("mov,mp4", "QuickTime / MOV"), ("wav", "WAV")]
+        );
     }
 }

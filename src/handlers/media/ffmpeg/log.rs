@@ -2,7 +2,8 @@
 
 use crate::error::Error;
 
-const DAMAGE_WARNINGS: [&str; 4] = ["corrupt", "truncat", "partial file", "filesize and duration do not match"];
+const DAMAGE_WARNINGS: [&str; 4] =
+    ["corrupt", "truncat", "partial file", "filesize and duration do not match"];
 
 /// A line without its `[component @ address] [level]` prefixes.
 fn message(line: &str) -> &str {
@@ -25,15 +26,20 @@ pub(super) fn cause(log: &str) -> &str {
 
 pub(super) fn unreadable(log: &str) -> Error {
     match log.contains("not on whitelist") {
-        true => Error::failed("it refers to the network").with_hint("allow that with --allow-network"),
+        true => {
+            Error::failed("it refers to the network").with_hint("allow that with --allow-network")
+        }
         false => Error::damaged(cause(log)),
     }
 }
 
 /// A sign that a run which succeeded has skipped something.
 pub(super) fn damage(log: &str) -> Option<&str> {
-    let is_sign = |line: &&str| DAMAGE_WARNINGS.iter().any(|sign| line.to_lowercase().contains(sign));
-    errors(log).find(|error| !error.contains("non monotonically")).or(log.lines().map(message).find(is_sign))
+    let is_sign =
+        |line: &&str| DAMAGE_WARNINGS.iter().any(|sign| line.to_lowercase().contains(sign));
+    errors(log)
+        .find(|error| !error.contains("non monotonically"))
+        .or(log.lines().map(message).find(is_sign))
 }
 
 #[cfg(test)]

@@ -85,7 +85,9 @@ impl Handler for Ffmpeg {
         let conversion = Conversion::prepare(step)?;
         let plan = conversion.plan(&conversion.wishes)?;
         plan.losses.iter().for_each(|(kind, detail)| step.lose(*kind, detail));
-        step.trace(run::command(step, &conversion.inputs, &plan, None, "OUTPUT".into())?.command_line());
+        step.trace(
+            run::command(step, &conversion.inputs, &plan, None, "OUTPUT".into())?.command_line(),
+        );
         Ok(())
     }
 
@@ -98,7 +100,11 @@ impl Handler for Ffmpeg {
 
 /// The protocols that an input, and whatever it refers to, may use.
 fn access_rules(step: &Step) -> [&'static str; 2] {
-    let protocols = if step.options.allow_network() { "file,crypto,data,http,https,tcp,tls" } else { "file,crypto,data" };
+    let protocols = if step.options.allow_network() {
+        "file,crypto,data,http,https,tcp,tls"
+    } else {
+        "file,crypto,data"
+    };
     ["-protocol_whitelist", protocols]
 }
 
@@ -114,15 +120,23 @@ impl<'a> Conversion<'a> {
         let (options, medium) = (&step.options, step.to.medium());
         let takes_one_frame = step.to == format::PNG && !step.every_frame;
         let inputs = Inputs::open(step, takes_one_frame)?;
-        let mut wishes = Wishes { starts_late: inputs.starts_late, background: Color::WHITE.rgb, ..Wishes::default() };
-        if let Some((width, height)) = inputs.probes[0].video().filter(|_| medium != Category::Audio).map(|video| video.size()) {
+        let mut wishes = Wishes {
+            starts_late: inputs.starts_late,
+            background: Color::WHITE.rgb,
+            ..Wishes::default()
+        };
+        if let Some((width, height)) =
+            inputs.probes[0].video().filter(|_| medium != Category::Audio).map(|video| video.size())
+        {
             step.check_pixels(width.into(), height.into(), 1)?;
             // An encoder holds dozens of frames.
             step.reserve_memory(u64::from(width) * u64::from(height) * 200);
         }
         if matches!(medium, Category::Video | Category::Image) {
             wishes.resize = options.resize();
-            wishes.fps = (!takes_one_frame && step.input().format != format::PNG).then(|| options.fps()).flatten();
+            wishes.fps = (!takes_one_frame && step.input().format != format::PNG)
+                .then(|| options.fps())
+                .flatten();
         }
         if medium == Category::Video {
             wishes.background = options.background().unwrap_or(Color::WHITE).rgb;
@@ -133,7 +147,8 @@ impl<'a> Conversion<'a> {
         if matches!(medium, Category::Video | Category::Audio) {
             wishes.strip = options.strip();
             wishes.quality = (!step.to.has(Trait::Lossless)).then(|| options.quality()).flatten();
-            wishes.lossless = (step.to == format::M4A || step.to.has(Trait::Lossless)) && options.lossless();
+            wishes.lossless =
+                (step.to == format::M4A || step.to.has(Trait::Lossless)) && options.lossless();
         }
         Ok(Self { step, inputs, installed: Installed::ask()?, wishes })
     }
@@ -149,11 +164,15 @@ impl<'a> Conversion<'a> {
 
     /// After a failure, tries once more with a plan that asks less of ffmpeg.
     fn write(&self, wishes: &Wishes, output: &Path) -> Result<()> {
-        let attempt = |plan: &Plan| run::run(self.step, &self.inputs, plan, prefixed("file:", output));
+        let attempt =
+            |plan: &Plan| run::run(self.step, &self.inputs, plan, prefixed("file:", output));
         let plan = self.plan(wishes)?;
         let Err(cause) = attempt(&plan)? else { return self.check_written(output) };
         let safer = self.plan(&Wishes { cautious: true, ..wishes.clone() })?;
-        if safer.arguments == plan.arguments || cause.contains("No space left") || attempt(&safer)?.is_err() {
+        if safer.arguments == plan.arguments
+            || cause.contains("No space left")
+            || attempt(&safer)?.is_err()
+        {
             return Err(failure(&cause));
         }
         self.step.note(format_args!("the first plan failed ({cause}), so every stream was encoded anew, with 48 kHz stereo at most"));
@@ -168,7 +187,8 @@ impl<'a> Conversion<'a> {
     fn write_every_frame(&self) -> Result<()> {
         let folder = self.step.scratch_folder()?;
         let plan = self.plan(&self.wishes)?;
-        run::run(self.step, &self.inputs, &plan, run::numbered_pattern(&folder))?.map_err(|cause| failure(&cause))?;
+        run::run(self.step, &self.inputs, &plan, run::numbered_pattern(&folder))?
+            .map_err(|cause| failure(&cause))?;
         let frames = (1..).map(|number| (number, folder.join(format!("{number}.png"))));
         for (number, frame) in frames.take_while(|(_, frame)| frame.exists()) {
             let part = self.step.part(Part::Number(number))?;
@@ -181,9 +201,17 @@ impl<'a> Conversion<'a> {
         let size = || fs::metadata(output).map(|file| file.len());
         let is_adjustable = self.step.to.has(Trait::Sound) && !self.step.to.has(Trait::Lossless);
         let seconds = self.inputs.seconds.filter(|_| is_adjustable);
-        let input_size: u64 = self.step.inputs.iter().filter_map(|input| fs::metadata(&input.path).ok()).map(|file| file.len()).sum();
+        let input_size: u64 = self
+            .step
+            .inputs
+            .iter()
+            .filter_map(|input| fs::metadata(&input.path).ok())
+            .map(|file| file.len())
+            .sum();
         let mut smallest = u64::MAX;
-        let is_likely_too_large = input_size > limit && self.step.to.medium() == Category::Video && self.inputs.probes[0].duration() == seconds;
+        let is_likely_too_large = input_size > limit
+            && self.step.to.medium() == Category::Video
+            && self.inputs.probes[0].duration() == seconds;
         if seconds.is_none() || !is_likely_too_large {
             self.write(&self.wishes, output)?;
             smallest = size()?;
@@ -197,8 +225,15 @@ impl<'a> Conversion<'a> {
             smallest = smallest.min(size()?);
             bitrate *= 0.97 * limit as f64 / size()? as f64;
         }
-        let reached = if smallest < u64::MAX { format!(": the smallest result is {smallest} bytes") } else { String::new() };
-        let too_large = Error::limit(format!("it does not fit in {limit} bytes{reached}"), "raise --max-size, or add --resize or --duration");
+        let reached = if smallest < u64::MAX {
+            format!(": the smallest result is {smallest} bytes")
+        } else {
+            String::new()
+        };
+        let too_large = Error::limit(
+            format!("it does not fit in {limit} bytes{reached}"),
+            "raise --max-size, or add --resize or --duration",
+        );
         if smallest <= limit { Ok(()) } else { Err(too_large) }
     }
 
@@ -206,7 +241,8 @@ impl<'a> Conversion<'a> {
         let probe = &self.inputs.probes[0];
         let tracks = probe.of_kind("audio").count() as u64;
         let has_video = self.step.to.medium() == Category::Video && probe.video().is_some();
-        let per_track = if has_video { (total / 6 / tracks.max(1)).clamp(12_000, 128_000) } else { total };
+        let per_track =
+            if has_video { (total / 6 / tracks.max(1)).clamp(12_000, 128_000) } else { total };
         let video_bitrate = has_video.then(|| total.saturating_sub(per_track * tracks).max(1000));
         Wishes { video_bitrate, audio_bitrate: Some(per_track), ..self.wishes.clone() }
     }

@@ -54,11 +54,17 @@ impl Plan {
 }
 
 pub(super) fn lacks(what: &str) -> Error {
-    Error::failed(format_args!("it has no {what}")).with_hint("--identify shows what it is; choose another target")
+    Error::failed(format_args!("it has no {what}"))
+        .with_hint("--identify shows what it is; choose another target")
 }
 
 /// To a sound or video file.
-pub(super) fn recording(probes: &[Probe], target: &Target, wishes: &Wishes, installed: &Installed) -> Result<Plan> {
+pub(super) fn recording(
+    probes: &[Probe],
+    target: &Target,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> Result<Plan> {
     let mut plan = Plan::default();
     let (first, wants_video) = (&probes[0], !target.video_encoders.is_empty());
     let has_video = wants_video && probes.iter().any(|probe| probe.video().is_some());
@@ -78,13 +84,19 @@ pub(super) fn recording(probes: &[Probe], target: &Target, wishes: &Wishes, inst
                     videos += 1;
                     video::single(&mut plan, stream, target, wishes, installed)?;
                 }
-                "audio" if (sounds == 0 || target.holds_tracks) && !stream.codec_name.is_empty() => {
+                "audio"
+                    if (sounds == 0 || target.holds_tracks) && !stream.codec_name.is_empty() =>
+                {
                     plan.add(format!("-map 0:{}", stream.index));
                     sound::track(&mut plan, sounds, stream, target, wishes, installed, true)?;
                     sounds += 1;
                 }
-                "subtitle" => subtitles += usize::from(subtitle(&mut plan, subtitles, stream, target, wishes)),
-                "attachment" if target.format == format::MKV && !wishes.cautious => plan.add(format!("-map 0:{} -c:t copy", stream.index)),
+                "subtitle" => {
+                    subtitles += usize::from(subtitle(&mut plan, subtitles, stream, target, wishes))
+                }
+                "attachment" if target.format == format::MKV && !wishes.cautious => {
+                    plan.add(format!("-map 0:{} -c:t copy", stream.index))
+                }
                 // Time codes and the like, which no player shows.
                 "data" => {}
                 _ => plan.drop_stream(stream),
@@ -112,13 +124,22 @@ fn cover(plan: &mut Plan, stream: &Stream, target: &Target, wishes: &Wishes, cov
     let codec = if is_usual { "copy" } else { "png" };
     match is_ogg {
         true => plan.ogg_cover = Some(stream.index),
-        false => plan.add(format!("-map 0:{} -c:v:{covers} {codec} -disposition:v:{covers} attached_pic", stream.index)),
+        false => plan.add(format!(
+            "-map 0:{} -c:v:{covers} {codec} -disposition:v:{covers} attached_pic",
+            stream.index
+        )),
     }
     *covers += 1;
 }
 
 /// Returns whether the track is kept.
-fn subtitle(plan: &mut Plan, position: usize, stream: &Stream, target: &Target, wishes: &Wishes) -> bool {
+fn subtitle(
+    plan: &mut Plan,
+    position: usize,
+    stream: &Stream,
+    target: &Target,
+    wishes: &Wishes,
+) -> bool {
     let codec = match target.subtitles.filter(|_| !wishes.cautious) {
         Some(_) if target.format == format::MKV && stream.codec_name != "mov_text" => "copy",
         Some(encoder) if lists(TEXT_SUBTITLES, &stream.codec_name) => encoder,
@@ -136,11 +157,16 @@ fn subtitle(plan: &mut Plan, position: usize, stream: &Stream, target: &Target, 
 
 fn tags(plan: &mut Plan, probe: &Probe, target: &Target, wishes: &Wishes) {
     if wishes.strip {
-        return plan.add("-map_metadata:g -1 -map_metadata:s -1 -map_chapters -1 -fflags +bitexact");
+        return plan
+            .add("-map_metadata:g -1 -map_metadata:s -1 -map_chapters -1 -fflags +bitexact");
     }
     // Ogg keeps its tags on the stream, and everything else on the file.
     let on_stream = probe.of_kind("audio").next().filter(|_| probe.format.format_name == "ogg");
-    plan.add(on_stream.map_or("-map_metadata 0".into(), |stream| format!("-map_metadata 0:s:{}", stream.index)));
+    plan.add(
+        on_stream.map_or("-map_metadata 0".into(), |stream| {
+            format!("-map_metadata 0:s:{}", stream.index)
+        }),
+    );
     let mut names = on_stream.map_or(&probe.format.tags, |stream| &stream.tags).keys();
     if !target.holds_tags && names.any(|name| !lists(TECHNICAL_TAGS, &name.to_lowercase())) {
         plan.lose(LossKind::Metadata, format!("{} holds no tags", target.format));
@@ -151,36 +177,69 @@ fn tags(plan: &mut Plan, probe: &Probe, target: &Target, wishes: &Wishes) {
 }
 
 /// Brings every input to the first one's frame and the richest one's sound, and joins them.
-fn joined(plan: &mut Plan, probes: &[Probe], target: &Target, wishes: &Wishes, installed: &Installed, has_video: bool) -> Result<()> {
+fn joined(
+    plan: &mut Plan,
+    probes: &[Probe],
+    target: &Target,
+    wishes: &Wishes,
+    installed: &Installed,
+    has_video: bool,
+) -> Result<()> {
     let sounds = probes.iter().filter_map(|probe| probe.of_kind("audio").next());
-    let richest = sounds.max_by_key(|stream| (stream.channels, stream.sample_rate(), stream.depth()));
+    let richest =
+        sounds.max_by_key(|stream| (stream.channels, stream.sample_rate(), stream.depth()));
     let lead = probes.iter().find_map(Probe::video).filter(|_| has_video);
     let (mut graph, mut ends) = (String::new(), String::new());
     for (n, probe) in probes.iter().enumerate() {
         let (picture, track) = (probe.video().filter(|_| has_video), probe.of_kind("audio").next());
-        let is_taken = |stream: &&Stream| [picture, track].iter().flatten().any(|taken| taken.index == stream.index);
-        probe.streams.iter().filter(|stream| !is_taken(stream) && stream.codec_type != "data").for_each(|stream| plan.drop_stream(stream));
+        let is_taken = |stream: &&Stream| {
+            [picture, track].iter().flatten().any(|taken| taken.index == stream.index)
+        };
+        probe
+            .streams
+            .iter()
+            .filter(|stream| !is_taken(stream) && stream.codec_type != "data")
+            .for_each(|stream| plan.drop_stream(stream));
         if !probe.chapters.is_empty() && n > 0 {
             plan.lose(LossKind::Metadata, "only the first input's chapters are kept");
         }
         if let Some(lead) = lead {
             let picture = picture.ok_or_else(|| lacks("video in one of the inputs"))?;
             let rate = wishes.fps.or(lead.frame_rate()).unwrap_or(25.0);
-            let filters = video::filters(plan, picture, video::frame_size(lead, wishes), false, wishes, installed);
+            let filters = video::filters(
+                plan,
+                picture,
+                video::frame_size(lead, wishes),
+                false,
+                wishes,
+                installed,
+            );
             graph += &format!("[{n}:{}]{filters},fps={rate}[v{n}];", picture.index);
             ends += &format!("[v{n}]");
         }
         if let Some(richest) = richest {
             // A silent clip gets a moment of silence, which joining pads to the clip's length.
-            let source = track.map_or("anullsrc,atrim=duration=0.02,".into(), |track| format!("[{n}:{}]", track.index));
+            let source = track.map_or("anullsrc,atrim=duration=0.02,".into(), |track| {
+                format!("[{n}:{}]", track.index)
+            });
             track.or(picture).ok_or_else(|| lacks("audio in one of the inputs"))?;
             let precision = if richest.sample_fmt.starts_with("s16") { "s16" } else { "s32" };
-            graph += &format!("{source}aformat=sample_fmts={precision}:sample_rates={}:channel_layouts={}c[a{n}];", richest.sample_rate(), richest.channels);
+            graph += &format!(
+                "{source}aformat=sample_fmts={precision}:sample_rates={}:channel_layouts={}c[a{n}];",
+                richest.sample_rate(),
+                richest.channels
+            );
             ends += &format!("[a{n}]");
         }
     }
-    let outputs = [lead.map(|_| "[v]"), richest.map(|_| "[a]")].map(Option::unwrap_or_default).concat();
-    plan.add(format!("-filter_complex {graph}{ends}concat=n={}:v={}:a={}{outputs}", probes.len(), u8::from(lead.is_some()), u8::from(richest.is_some())));
+    let outputs =
+        [lead.map(|_| "[v]"), richest.map(|_| "[a]")].map(Option::unwrap_or_default).concat();
+    plan.add(format!(
+        "-filter_complex {graph}{ends}concat=n={}:v={}:a={}{outputs}",
+        probes.len(),
+        u8::from(lead.is_some()),
+        u8::from(richest.is_some())
+    ));
     if let Some(lead) = lead {
         plan.add("-map [v]");
         video::encoder(plan, lead, target, wishes, installed)?;
@@ -197,7 +256,14 @@ pub(super) fn extracted_subtitles(probe: &Probe, to: Format) -> Result<Plan> {
     let mut plan = Plan::default();
     let chosen = probe.of_kind("subtitle").find(|stream| lists(TEXT_SUBTITLES, &stream.codec_name));
     let chosen = chosen.ok_or_else(|| lacks("subtitles that are text"))?;
-    probe.of_kind("subtitle").filter(|stream| stream.index != chosen.index).for_each(|stream| plan.drop_stream(stream));
-    plan.add(format!("-map 0:{} -f {}", chosen.index, if to == format::VTT { "webvtt" } else { to.name() }));
+    probe
+        .of_kind("subtitle")
+        .filter(|stream| stream.index != chosen.index)
+        .for_each(|stream| plan.drop_stream(stream));
+    plan.add(format!(
+        "-map 0:{} -f {}",
+        chosen.index,
+        if to == format::VTT { "webvtt" } else { to.name() }
+    ));
     Ok(plan)
 }

@@ -48,7 +48,6 @@ pub(super) struct Stream {
     sample_rate: String,
     bits_per_sample: u32,
     bits_per_raw_sample: String,
-    duration: String,
     disposition: BTreeMap<String, i64>,
     pub tags: BTreeMap<String, String>,
     side_data_list: Vec<SideData>,
@@ -65,25 +64,44 @@ struct SideData {
 
 fn ratio(text: &str) -> Option<f64> {
     let (above, below) = text.split_once(['/', ':'])?;
-    Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?).filter(|ratio| ratio.is_finite() && *ratio > 0.0)
+    Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?)
+        .filter(|ratio| ratio.is_finite() && *ratio > 0.0)
 }
 
 impl Probe {
     pub fn of(step: &Step, source: &Source) -> Result<Self> {
-        let shown = ["-loglevel", "level+warning", "-of", "json", "-show_streams", "-show_format", "-show_chapters"];
+        let shown = [
+            "-loglevel",
+            "level+warning",
+            "-of",
+            "json",
+            "-show_streams",
+            "-show_format",
+            "-show_chapters",
+        ];
         let ffprobe = FFPROBE.invoke()?.args(shown).args(super::access_rules(step));
         let finished = ffprobe.arg(prefixed("file:", &source.path)).run(step)?;
         if !finished.status.success() {
             return Err(log::unreadable(&finished.stderr).in_file(&source.origin));
         }
-        let mut probe: Self = serde_json::from_str(&String::from_utf8_lossy(&finished.stdout)).or_failed("reading ffprobe's answer")?;
-        if step.confinement().is_some() && ["hls", "dash", "concat"].contains(&probe.format.format_name.as_str()) {
-            return Err(Error::failed("a playlist can name any file, so it is not read under --safe or --allow-dir").with_hint("convert its parts"));
+        let mut probe: Self = serde_json::from_str(&String::from_utf8_lossy(&finished.stdout))
+            .or_failed("reading ffprobe's answer")?;
+        if step.confinement().is_some()
+            && ["hls", "dash", "concat"].contains(&probe.format.format_name.as_str())
+        {
+            return Err(Error::failed(
+                "a playlist can name any file, so it is not read under --safe or --allow-dir",
+            )
+            .with_hint("convert its parts"));
         }
         probe.is_duration_estimated = finished.stderr.contains("Estimating duration");
         for stream in &mut probe.streams {
-            let is_tagged = stream.tags.iter().any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
-            stream.has_alpha = is_tagged || ["yuva", "gbrap", "argb"].iter().any(|kind| stream.pix_fmt.starts_with(kind));
+            let is_tagged = stream
+                .tags
+                .iter()
+                .any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
+            stream.has_alpha = is_tagged
+                || ["yuva", "gbrap", "argb"].iter().any(|kind| stream.pix_fmt.starts_with(kind));
         }
         Ok(probe)
     }
@@ -117,8 +135,10 @@ impl Stream {
 
     /// As shown: upright, with square pixels.
     pub fn size(&self) -> (u32, u32) {
-        let width = (f64::from(self.width) * ratio(&self.sample_aspect_ratio).unwrap_or(1.0)).round() as u32;
-        let is_sideways = self.side_data_list.iter().any(|data| (data.rotation.abs() % 180.0 - 90.0).abs() < 1.0);
+        let width = (f64::from(self.width) * ratio(&self.sample_aspect_ratio).unwrap_or(1.0))
+            .round() as u32;
+        let is_sideways =
+            self.side_data_list.iter().any(|data| (data.rotation.abs() % 180.0 - 90.0).abs() < 1.0);
         if is_sideways { (self.height, width) } else { (width, self.height) }
     }
 
@@ -130,10 +150,6 @@ impl Stream {
         self.sample_rate.parse().unwrap_or(48_000)
     }
 
-    pub fn duration(&self) -> Option<f64> {
-        self.duration.parse().ok()
-    }
-
     /// Bits per sample of lossless sound; 16 is plenty for what a lossy codec decodes to.
     pub fn depth(&self) -> u32 {
         let stated = self.bits_per_raw_sample.parse().unwrap_or(0).max(self.bits_per_sample);
@@ -142,6 +158,12 @@ impl Stream {
 
     pub fn label(&self) -> String {
         let language = self.tags.get("language").filter(|language| *language != "und");
-        format!("{} track {} ({}{})", self.codec_type, self.index, self.codec_name, language.map(|l| format!(", {l}")).unwrap_or_default())
+        format!(
+            "{} track {} ({}{})",
+            self.codec_type,
+            self.index,
+            self.codec_name,
+            language.map(|l| format!(", {l}")).unwrap_or_default()
+        )
     }
 }

@@ -20,7 +20,12 @@ pub(super) struct Target {
     pub holds_chapters: bool,
 }
 
-const fn sound(format: Format, muxer: &'static str, copies: &'static str, encoders: &'static [&'static str]) -> Target {
+const fn sound(
+    format: Format,
+    muxer: &'static str,
+    copies: &'static str,
+    encoders: &'static [&'static str],
+) -> Target {
     Target {
         format,
         muxer,
@@ -55,20 +60,54 @@ pub(super) const PCM: &[&str] = &["pcm_s16le"];
 
 pub(super) static TARGETS: &[Target] = &[
     rich(video(sound(MP4, "mp4", "aac mp3", &["aac"]), "h264 hevc", H264), "mov_text"),
-    rich(video(sound(MOV, "mov", "aac alac mp3 pcm_s16le pcm_s24le", &["aac"]), "h264 hevc prores", H264), "mov_text"),
-    rich(video(sound(MKV, "matroska", "*", &["aac"]), "h264 hevc av1 vp8 vp9 mpeg4 mpeg2video theora prores ffv1 mjpeg", H264), "srt"),
-    rich(video(sound(WEBM, "webm", "opus vorbis", &["libopus"]), "vp8 vp9 av1", &["libvpx-vp9"]), "webvtt"),
+    rich(
+        video(
+            sound(MOV, "mov", "aac alac mp3 pcm_s16le pcm_s24le", &["aac"]),
+            "h264 hevc prores",
+            H264,
+        ),
+        "mov_text",
+    ),
+    rich(
+        video(
+            sound(MKV, "matroska", "*", &["aac"]),
+            "h264 hevc av1 vp8 vp9 mpeg4 mpeg2video theora prores ffv1 mjpeg",
+            H264,
+        ),
+        "srt",
+    ),
+    rich(
+        video(sound(WEBM, "webm", "opus vorbis", &["libopus"]), "vp8 vp9 av1", &["libvpx-vp9"]),
+        "webvtt",
+    ),
     video(sound(THREE_GP, "3gp", "aac amr_nb", &["aac"]), "h264 h263", H264),
     video(sound(AVI, "avi", "mp3 ac3 pcm_s16le", LAME), "mpeg4 mjpeg", &["mpeg4"]),
-    untagged(video(sound(MPEG_TS, "mpegts", "aac mp2 mp3 ac3 eac3", &["aac"]), "h264 hevc mpeg2video", H264)),
-    untagged(video(sound(MPEG, "vob", "mp2 ac3", &["mp2"]), "mpeg2video mpeg1video", &["mpeg2video"])),
+    untagged(video(
+        sound(MPEG_TS, "mpegts", "aac mp2 mp3 ac3 eac3", &["aac"]),
+        "h264 hevc mpeg2video",
+        H264,
+    )),
+    untagged(video(
+        sound(MPEG, "vob", "mp2 ac3", &["mp2"]),
+        "mpeg2video mpeg1video",
+        &["mpeg2video"],
+    )),
     video(sound(WMV, "asf", "wmav2", &["wmav2"]), "wmv2 wmv3", &["wmv2"]),
     Target { holds_tracks: false, ..video(sound(FLV, "flv", "aac", &["aac"]), "h264", H264) },
     video(sound(OGV, "ogg", "vorbis", &["libvorbis"]), "theora", &["libtheora"]),
     Target { holds_cover: true, holds_chapters: true, ..sound(MP3, "mp3", "mp3", LAME) },
-    Target { holds_cover: true, holds_chapters: true, holds_tracks: true, ..sound(M4A, "ipod", "aac alac", &["aac"]) },
+    Target {
+        holds_cover: true,
+        holds_chapters: true,
+        holds_tracks: true,
+        ..sound(M4A, "ipod", "aac alac", &["aac"])
+    },
     Target { holds_cover: true, ..sound(FLAC, "flac", "", &["flac"]) },
-    Target { holds_cover: true, holds_chapters: true, ..sound(OGG, "ogg", "vorbis", &["libvorbis"]) },
+    Target {
+        holds_cover: true,
+        holds_chapters: true,
+        ..sound(OGG, "ogg", "vorbis", &["libvorbis"])
+    },
     Target { holds_cover: true, holds_chapters: true, ..sound(OPUS, "opus", "opus", &["libopus"]) },
     Target { holds_chapters: true, holds_tracks: true, ..sound(MKA, "matroska", "*", &["flac"]) },
     sound(WAV, "wav", "", PCM),

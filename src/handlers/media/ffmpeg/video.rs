@@ -14,15 +14,23 @@ const ANIMATION_FPS: f64 = 15.0;
 const FPS_FROM_ANIMATION: f64 = 50.0;
 const TONE_MAP: &str = "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv420p";
 
-pub(super) fn single(plan: &mut Plan, stream: &Stream, target: &Target, wishes: &Wishes, installed: &Installed) -> Result<()> {
+pub(super) fn single(
+    plan: &mut Plan,
+    stream: &Stream,
+    target: &Target,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> Result<()> {
     plan.add(format!("-map 0:{}", stream.index));
     if can_copy(stream, target, wishes) {
-        let needs_tag = stream.codec_name == "hevc" && matches!(target.format, format::MP4 | format::MOV);
+        let needs_tag =
+            stream.codec_name == "hevc" && matches!(target.format, format::MP4 | format::MOV);
         plan.add(if needs_tag { "-c:v:0 copy -tag:v:0 hvc1" } else { "-c:v:0 copy" });
         return Ok(());
     }
     let keeps_alpha = stream.has_alpha && target.format == format::WEBM;
-    let mut chain = filters(plan, stream, frame_size(stream, wishes), keeps_alpha, wishes, installed);
+    let mut chain =
+        filters(plan, stream, frame_size(stream, wishes), keeps_alpha, wishes, installed);
     if let Some(rate) = wishes.fps.or((stream.codec_name == "apng").then_some(FPS_FROM_ANIMATION)) {
         chain += &format!(",fps={rate}");
     }
@@ -31,8 +39,12 @@ pub(super) fn single(plan: &mut Plan, stream: &Stream, target: &Target, wishes: 
 }
 
 fn can_copy(stream: &Stream, target: &Target, wishes: &Wishes) -> bool {
-    let is_changed = wishes.resize.is_some() || wishes.fps.is_some() || wishes.quality.is_some() || wishes.video_bitrate.is_some();
-    let plays_everywhere = stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == format::MKV;
+    let is_changed = wishes.resize.is_some()
+        || wishes.fps.is_some()
+        || wishes.quality.is_some()
+        || wishes.video_bitrate.is_some();
+    let plays_everywhere =
+        stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == format::MKV;
     let holds_rotation = matches!(target.format, format::MP4 | format::MOV | format::THREE_GP);
     lists(target.video_copies, &stream.codec_name)
         && !(is_changed || wishes.starts_late || wishes.cautious)
@@ -53,26 +65,40 @@ pub(super) fn frame_size(stream: &Stream, wishes: &Wishes) -> (u32, u32) {
 
 /// Deinterlacing and tone mapping, each followed by a comma.
 fn corrections(plan: &mut Plan, stream: &Stream, installed: &Installed) -> String {
-    let mut chain = if lists("tt bb tb bt", &stream.field_order) { "yadif=deint=interlaced," } else { "" }.to_owned();
+    let mut chain =
+        if lists("tt bb tb bt", &stream.field_order) { "yadif=deint=interlaced," } else { "" }
+            .to_owned();
     if stream.is_hdr() && installed.filters.contains("zscale") {
         plan.lose(LossKind::Color, "high dynamic range was tone-mapped");
         chain += &format!("{TONE_MAP},");
     } else if stream.is_hdr() {
         plan.lose(LossKind::Color, "this ffmpeg lacks zscale, so high dynamic range looks pale");
-    } else if ["10le", "12le", "16le", "48be", "64be"].iter().any(|deep| stream.pix_fmt.ends_with(deep)) {
+    } else if ["10le", "12le", "16le", "48be", "64be"]
+        .iter()
+        .any(|deep| stream.pix_fmt.ends_with(deep))
+    {
         plan.lose(LossKind::Depth, "the picture went to 8 bits per sample");
     }
     chain
 }
 
 /// The chain that turns a stream into frames of this size for a video encoder.
-pub(super) fn filters(plan: &mut Plan, stream: &Stream, (width, height): (u32, u32), keeps_alpha: bool, wishes: &Wishes, installed: &Installed) -> String {
+pub(super) fn filters(
+    plan: &mut Plan,
+    stream: &Stream,
+    (width, height): (u32, u32),
+    keeps_alpha: bool,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> String {
     let mut chain = corrections(plan, stream, installed);
     if stream.has_alpha && !keeps_alpha {
         plan.lose(LossKind::Alpha, "transparency was put onto the background colour");
         let [r, g, b] = wishes.background;
         let n = plan.losses.len();
-        chain += &format!("format=rgba,split[front{n}][copy{n}];[copy{n}]lutrgb=r={r}:g={g}:b={b}:a=255[back{n}];[back{n}][front{n}]overlay=format=rgb,");
+        chain += &format!(
+            "format=rgba,split[front{n}][copy{n}];[copy{n}]lutrgb=r={r}:g={g}:b={b}:a=255[back{n}];[back{n}][front{n}]overlay=format=rgb,"
+        );
     }
     let is_picture = lists("png apng", &stream.codec_name);
     let matrix = if is_picture { ":out_color_matrix=bt709" } else { "" };
@@ -88,46 +114,84 @@ pub(super) fn filters(plan: &mut Plan, stream: &Stream, (width, height): (u32, u
     chain + ",setsar=1"
 }
 
-pub(super) fn encoder(plan: &mut Plan, stream: &Stream, target: &Target, wishes: &Wishes, installed: &Installed) -> Result<()> {
-    let encoder = installed.first_encoder(target.video_encoders).ok_or_else(|| Error::unsupported("this ffmpeg lacks the encoder"))?;
+pub(super) fn encoder(
+    plan: &mut Plan,
+    stream: &Stream,
+    target: &Target,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> Result<()> {
+    let encoder = installed
+        .first_encoder(target.video_encoders)
+        .ok_or_else(|| Error::unsupported("this ffmpeg lacks the encoder"))?;
     // A point on the encoder's own scale, from its worst useful value to its best.
-    let level = |default: f64, worst: f64, best: f64| wishes.quality.map_or(default, |q| (worst + (best - worst) * f64::from(q) / 100.0).round());
+    let level = |default: f64, worst: f64, best: f64| {
+        wishes.quality.map_or(default, |q| (worst + (best - worst) * f64::from(q) / 100.0).round())
+    };
     let rate = match (wishes.video_bitrate, encoder) {
         (Some(bits), _) => format!("-b:v:0 {bits}"),
         (None, "libx264") => format!("-crf {}", level(21.0, 45.0, 15.0)),
         (None, "libvpx-vp9") => format!("-crf {} -b:v:0 0", level(31.0, 63.0, 18.0)),
         (None, "libtheora") => format!("-q:v:0 {}", level(7.0, 0.0, 10.0)),
-        (None, "libopenh264") => format!("-b:v:0 {}", f64::from(stream.size().0) * f64::from(stream.size().1) * level(4.0, 1.0, 6.0)),
+        (None, "libopenh264") => format!(
+            "-b:v:0 {}",
+            f64::from(stream.size().0) * f64::from(stream.size().1) * level(4.0, 1.0, 6.0)
+        ),
         (None, _) => format!("-q:v:0 {}", level(3.0, 25.0, 2.0)),
     };
     let tuning = match encoder {
         "libx264" => "-preset fast",
         "libvpx-vp9" => "-deadline good -cpu-used 4 -row-mt 1",
-        "mpeg2video" if !stream.frame_rate().is_some_and(|rate| wishes.fps.is_none() && [24.0, 25.0, 30.0, 50.0, 60.0].contains(&rate.round())) => "-r 30",
+        "mpeg2video"
+            if !stream.frame_rate().is_some_and(|rate| {
+                wishes.fps.is_none() && [24.0, 25.0, 30.0, 50.0, 60.0].contains(&rate.round())
+            }) =>
+        {
+            "-r 30"
+        }
         _ => "",
     };
     plan.add(format!("-c:v:0 {encoder} {rate} {tuning}"));
-    if lists("png apng", &stream.codec_name) || (stream.is_hdr() && installed.filters.contains("zscale")) {
+    if lists("png apng", &stream.codec_name)
+        || (stream.is_hdr() && installed.filters.contains("zscale"))
+    {
         plan.add("-colorspace bt709 -color_primaries bt709 -color_trc bt709");
     }
     Ok(())
 }
 
 /// To PNG (one frame, or every one), GIF or APNG.
-pub(super) fn frames(probe: &Probe, to: Format, every_frame: bool, wishes: &Wishes, installed: &Installed) -> Result<Plan> {
+pub(super) fn frames(
+    probe: &Probe,
+    to: Format,
+    every_frame: bool,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> Result<Plan> {
     let mut plan = Plan::default();
     let stream = probe.video().ok_or_else(|| lacks("video"))?;
-    probe.of_kind("audio").chain(probe.of_kind("subtitle")).for_each(|other| plan.drop_stream(other));
+    probe
+        .of_kind("audio")
+        .chain(probe.of_kind("subtitle"))
+        .for_each(|other| plan.drop_stream(other));
     let is_animation = to != format::PNG && !every_frame;
-    let capped = Some(stream.frame_rate().unwrap_or(ANIMATION_FPS).min(ANIMATION_FPS)).filter(|_| is_animation);
+    let capped = Some(stream.frame_rate().unwrap_or(ANIMATION_FPS).min(ANIMATION_FPS))
+        .filter(|_| is_animation);
     if capped.is_some() && wishes.fps.is_none() && stream.frame_rate() > capped {
-        plan.lose(LossKind::Animation, format!("the frame rate went down to {ANIMATION_FPS}; --fps sets it"));
+        plan.lose(
+            LossKind::Animation,
+            format!("the frame rate went down to {ANIMATION_FPS}; --fps sets it"),
+        );
     }
     let rate = wishes.fps.or(capped).map(|rate| format!("fps={rate},")).unwrap_or_default();
-    let ((width, height), corrections) = (wanted_size(stream, wishes), corrections(&mut plan, stream, installed));
-    let has_alpha = stream.has_alpha || lists("rgba bgra ya8 pal8 rgba64be rgba64le", &stream.pix_fmt);
+    let ((width, height), corrections) =
+        (wanted_size(stream, wishes), corrections(&mut plan, stream, installed));
+    let has_alpha =
+        stream.has_alpha || lists("rgba bgra ya8 pal8 rgba64be rgba64le", &stream.pix_fmt);
     let pixels = if has_alpha { "rgba" } else { "rgb24" };
-    let chain = format!("{rate}{corrections}scale={width}:{height}:flags=lanczos+accurate_rnd+full_chroma_int,setsar=1,format={pixels}");
+    let chain = format!(
+        "{rate}{corrections}scale={width}:{height}:flags=lanczos+accurate_rnd+full_chroma_int,setsar=1,format={pixels}"
+    );
     plan.add(format!("-map 0:{} -map_metadata -1", stream.index));
     plan.add(match to {
         _ if every_frame => format!("-vf {chain} -c:v {} -f image2", if to == format::GIF { "gif" } else { "png" }),
@@ -138,7 +202,10 @@ pub(super) fn frames(probe: &Probe, to: Format, every_frame: bool, wishes: &Wish
         _ => format!("-vf {chain} -frames:v 1 -c:v png -f image2pipe"),
     });
     if to == format::PNG && !every_frame && probe.duration().is_some_and(|seconds| seconds > 0.1) {
-        plan.lose(LossKind::Animation, "one frame was taken; --start picks it, and %03d in the output's name writes all");
+        plan.lose(
+            LossKind::Animation,
+            "one frame was taken; --start picks it, and %03d in the output's name writes all",
+        );
     }
     Ok(plan)
 }

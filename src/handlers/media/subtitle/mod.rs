@@ -69,7 +69,11 @@ mod tests {
         let mut cue = |n: u64| {
             let text = Span::Text((*random.pick(&texts)).to_owned());
             let start_ms = n * 4_000_000 + random.below(1000) as u64 * 10;
-            Cue { start_ms, end_ms: start_ms + 1500, spans: vec![Span::Style('i', true), text, Span::Style('i', false)] }
+            Cue {
+                start_ms,
+                end_ms: start_ms + 1500,
+                spans: vec![Span::Style('i', true), text, Span::Style('i', false)],
+            }
         };
         (0..4).map(&mut cue).collect()
     }
@@ -81,7 +85,8 @@ mod tests {
             let cues = cues(&mut random);
             let written = write::track(&cues, format);
             assert_eq!(read::track(&written, format).unwrap().cues, cues, "{written}");
-            let mutated = read::track(&String::from_utf8_lossy(&random.mutate(written.as_bytes())), format);
+            let mutated =
+                read::track(&String::from_utf8_lossy(&random.mutate(written.as_bytes())), format);
             assert!(mutated.map_or(true, |track| !track.cues.is_empty()));
         }
     }

@@ -23,7 +23,8 @@ pub(super) fn track(cues: &[Cue], format: Format) -> String {
         _ => "",
     };
     let entries = cues.iter().zip(1..).map(|(cue, number)| {
-        let (start, end, words) = (time(cue.start_ms, format), time(cue.end_ms, format), words(cue, format));
+        let (start, end, words) =
+            (time(cue.start_ms, format), time(cue.end_ms, format), words(cue, format));
         match format {
             SRT => format!("{number}\n{start} --> {end}\n{words}\n\n"),
             VTT => format!("{start} --> {end}\n{words}\n\n"),
@@ -36,7 +37,8 @@ pub(super) fn track(cues: &[Cue], format: Format) -> String {
 
 fn time(milliseconds: u64, format: Format) -> String {
     let total = if format == ASS { (milliseconds + 5) / 10 * 10 } else { milliseconds };
-    let (hours, minutes, seconds, fraction) = (total / 3_600_000, total / 60_000 % 60, total / 1000 % 60, total % 1000);
+    let (hours, minutes, seconds, fraction) =
+        (total / 3_600_000, total / 60_000 % 60, total / 1000 % 60, total % 1000);
     match format {
         ASS => format!("{hours}:{minutes:02}:{seconds:02}.{:02}", fraction / 10),
         SRT => format!("{hours:02}:{minutes:02}:{seconds:02},{fraction:03}"),
@@ -46,10 +48,16 @@ fn time(milliseconds: u64, format: Format) -> String {
 
 fn words(cue: &Cue, format: Format) -> String {
     let span = |span: &Span| match (span, format) {
-        (Span::Text(text), VTT) => text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
+        (Span::Text(text), VTT) => {
+            text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+        }
         // ASS has no escapes that all players know: a word joiner disarms a backslash, and
         // full-width braces open no block.
-        (Span::Text(text), ASS) => text.replace('\\', "\\\u{2060}").replace('{', "｛").replace('}', "｝").replace('\n', "\\N"),
+        (Span::Text(text), ASS) => text
+            .replace('\\', "\\\u{2060}")
+            .replace('{', "｛")
+            .replace('}', "｝")
+            .replace('\n', "\\N"),
         (Span::Text(text), _) => text.clone(),
         (Span::Style(..), TEXT) => String::new(),
         (Span::Style(letter, is_on), ASS) => format!("{{\\{letter}{}}}", u8::from(*is_on)),

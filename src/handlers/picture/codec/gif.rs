@@ -21,10 +21,14 @@ const LEAST_DELAY_MS: u32 = 20;
 const HIDDEN_BELOW: u8 = 128;
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
-    let decoder = image::codecs::gif::GifDecoder::new(Cursor::new(bytes)).map_err(simple::classify)?;
+    let decoder =
+        image::codecs::gif::GifDecoder::new(Cursor::new(bytes)).map_err(simple::classify)?;
     admit(step, decoder.dimensions(), 1)?;
     let (mut frames, _) = simple::frames(step, decoder, &Metadata::default())?;
-    frames.iter_mut().filter(|frame| frame.delay_ms < LEAST_DELAY_MS).for_each(|frame| frame.delay_ms = 100);
+    frames
+        .iter_mut()
+        .filter(|frame| frame.delay_ms < LEAST_DELAY_MS)
+        .for_each(|frame| frame.delay_ms = 100);
     // GIF counts the repeats after the first play.
     let plays = match gif::Decoder::new(bytes).or_damaged()?.repeat() {
         Repeat::Infinite => 0,
@@ -37,23 +41,34 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let size = (picture.frames[0].pixels.width(), picture.frames[0].pixels.height());
     check_sides(step, size, u16::MAX.into())?;
     let shows_through = picture.frames.iter().any(|frame| is_translucent(&frame.pixels));
-    let indexed = map_pieces(step, &picture.frames, |frame| indexed(step, &frame.pixels.to_rgba8(), shows_through))?;
+    let indexed = map_pieces(step, &picture.frames, |frame| {
+        indexed(step, &frame.pixels.to_rgba8(), shows_through)
+    })?;
 
-    let mut encoder = gif::Encoder::new(Vec::new(), size.0 as u16, size.1 as u16, &[]).or_failed("encoding")?;
+    let mut encoder =
+        gif::Encoder::new(Vec::new(), size.0 as u16, size.1 as u16, &[]).or_failed("encoding")?;
     if indexed.len() > 1 && picture.plays() != 1 {
-        let repeats = picture.plays().checked_sub(1).map(|repeats| repeats.min(u16::MAX.into()) as u16);
-        encoder.set_repeat(repeats.map_or(Repeat::Infinite, Repeat::Finite)).or_failed("encoding")?;
+        let repeats =
+            picture.plays().checked_sub(1).map(|repeats| repeats.min(u16::MAX.into()) as u16);
+        encoder
+            .set_repeat(repeats.map_or(Repeat::Infinite, Repeat::Finite))
+            .or_failed("encoding")?;
     }
     // Rounding the running total keeps the whole as long as it was.
     let (mut elapsed_ms, mut written_ticks) = (0_u64, 0);
     for (mut frame, source) in indexed.into_iter().zip(&picture.frames) {
         if picture.frames.len() > 1 && source.delay_ms < LEAST_DELAY_MS {
-            step.lose(LossKind::Animation, "GIF shows 50 frames a second at most, so it plays slower");
+            step.lose(
+                LossKind::Animation,
+                "GIF shows 50 frames a second at most, so it plays slower",
+            );
         }
         elapsed_ms += u64::from(source.delay_ms.max(LEAST_DELAY_MS));
         let ticks = (elapsed_ms + 5) / 10;
-        frame.delay = (ticks - std::mem::replace(&mut written_ticks, ticks)).min(u16::MAX.into()) as u16;
-        frame.dispose = if shows_through { DisposalMethod::Background } else { DisposalMethod::Keep };
+        frame.delay =
+            (ticks - std::mem::replace(&mut written_ticks, ticks)).min(u16::MAX.into()) as u16;
+        frame.dispose =
+            if shows_through { DisposalMethod::Background } else { DisposalMethod::Keep };
         encoder.write_lzw_pre_encoded_frame(&frame).or_failed("encoding")?;
     }
     encoder.into_inner().or_failed("encoding")
@@ -63,7 +78,9 @@ fn indexed(step: &Step, pixels: &RgbaImage, shows_through: bool) -> Result<gif::
     if pixels.pixels().any(|pixel| !matches!(pixel[3], 0 | 255)) {
         step.lose(LossKind::Alpha, "GIF has no partial transparency, so soft edges became hard");
     }
-    let visible = |pixel: &image::Rgba<u8>| if pixel[3] < HIDDEN_BELOW { [0; 3] } else { [pixel[0], pixel[1], pixel[2]] };
+    let visible = |pixel: &image::Rgba<u8>| {
+        if pixel[3] < HIDDEN_BELOW { [0; 3] } else { [pixel[0], pixel[1], pixel[2]] }
+    };
     let colors: Vec<[u8; 3]> = pixels.pixels().map(visible).collect();
     let room = 256 - usize::from(shows_through);
     let (mut palette, mut indices) = match exact_palette(&colors, room) {
@@ -73,10 +90,15 @@ fn indexed(step: &Step, pixels: &RgbaImage, shows_through: bool) -> Result<gif::
     let transparent = shows_through.then_some(palette.len() as u8);
     if let Some(hidden) = transparent {
         palette.push([0; 3]);
-        indices.iter_mut().zip(pixels.pixels()).filter(|(_, pixel)| pixel[3] < HIDDEN_BELOW).for_each(|(index, _)| *index = hidden);
+        indices
+            .iter_mut()
+            .zip(pixels.pixels())
+            .filter(|(_, pixel)| pixel[3] < HIDDEN_BELOW)
+            .for_each(|(index, _)| *index = hidden);
     }
     let (width, height) = (pixels.width() as u16, pixels.height() as u16);
-    let mut frame = gif::Frame::from_palette_pixels(width, height, indices, palette.concat(), transparent);
+    let mut frame =
+        gif::Frame::from_palette_pixels(width, height, indices, palette.concat(), transparent);
     frame.make_lzw_pre_encoded();
     Ok(frame)
 }
@@ -94,7 +116,11 @@ fn exact_palette(colors: &[[u8; 3]], room: usize) -> Option<(Vec<[u8; 3]>, Vec<u
     Some((palette, indices))
 }
 
-fn dithered_palette(colors: &[[u8; 3]], (width, height): (u32, u32), room: usize) -> Result<(Vec<[u8; 3]>, Vec<u8>)> {
+fn dithered_palette(
+    colors: &[[u8; 3]],
+    (width, height): (u32, u32),
+    room: usize,
+) -> Result<(Vec<[u8; 3]>, Vec<u8>)> {
     let colors: Vec<Srgb<u8>> = colors.iter().map(|&rgb| rgb.into()).collect();
     let image = ImageRef::new(width, height, &colors).or_failed("choosing a palette")?;
     let pipeline = Pipeline::new().palette_size(PaletteSize::from_usize_clamped(room));

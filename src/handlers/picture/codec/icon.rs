@@ -21,9 +21,12 @@ pub(super) fn encode_ico(step: &Step, picture: &Picture, _: Encoding) -> Result<
     let sides = ICO_SIDES.into_iter().filter(|&side| side < largest).chain([largest]);
     let entry = |side| {
         let square = padded(step, pixels, (side, side))?;
-        IcoFrame::as_png(square.as_bytes(), side, side, ExtendedColorType::Rgba8).or_failed("encoding")
+        IcoFrame::as_png(square.as_bytes(), side, side, ExtendedColorType::Rgba8)
+            .or_failed("encoding")
     };
     let mut bytes = Vec::new();
-    IcoEncoder::new(&mut bytes).encode_images(&sides.map(entry).collect::<Result<Vec<_>>>()?).or_failed("encoding")?;
+    IcoEncoder::new(&mut bytes)
+        .encode_images(&sides.map(entry).collect::<Result<Vec<_>>>()?)
+        .or_failed("encoding")?;
     Ok(bytes)
 }

@@ -4,7 +4,9 @@
 use std::io::{self, Write};
 
 use image::DynamicImage;
-use libjpeg_turbo_rs::{DecodeLimits, Decoder, DensityUnit, JpegError, PixelFormat, ScalingFactor, Subsampling};
+use libjpeg_turbo_rs::{
+    DecodeLimits, Decoder, DensityUnit, JpegError, PixelFormat, ScalingFactor, Subsampling,
+};
 
 use super::{Encoding, admit, check_sides, map_pieces};
 use crate::error::{Classify, Error, Result};
@@ -43,9 +45,13 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         DensityUnit::Dpcm => Some(2.54),
         _ => None,
     };
-    metadata.dpi = per_inch.map(|factor| (f64::from(image.density.x) * factor, f64::from(image.density.y) * factor));
+    metadata.dpi = per_inch
+        .map(|factor| (f64::from(image.density.x) * factor, f64::from(image.density.y) * factor));
     (metadata.icc, metadata.xmp) = (image.icc_profile, image.xmp_data);
-    if image.iptc_data.is_some_and(|iptc| iptc.len() > 16) && step.to != crate::format::JPEG && !step.options.strip() {
+    if image.iptc_data.is_some_and(|iptc| iptc.len() > 16)
+        && step.to != crate::format::JPEG
+        && !step.options.strip()
+    {
         step.lose(LossKind::Metadata, "IPTC data is not carried over");
     }
     let (width, height) = (image.width as u32, image.height as u32);
@@ -65,7 +71,8 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
 /// Decoding at a half, a quarter or an eighth is much faster; twice the final size keeps it sharp.
 fn shrink_on_load(step: &Step, (width, height): (u32, u32), metadata: &Metadata) -> u32 {
     let (width, height) = if metadata.swaps_sides() { (height, width) } else { (width, height) };
-    let factor = step.options.resize().map_or(1.0, |resize| resize.factor(width.into(), height.into()));
+    let factor =
+        step.options.resize().map_or(1.0, |resize| resize.factor(width.into(), height.into()));
     [8, 4, 2].into_iter().find(|&shrink| factor * f64::from(shrink) <= 0.5).unwrap_or(1)
 }
 
@@ -74,7 +81,8 @@ pub(super) fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Resu
     let (width, height) = (frame.pixels.width(), frame.pixels.height());
     let mut writer = BandWriter::new(step, (width, height), &frame.metadata, encoding)?;
     let channels = usize::from(frame.pixels.color().channel_count());
-    let bands: Vec<&[u8]> = frame.pixels.as_bytes().chunks(width as usize * channels * BAND_ROWS as usize).collect();
+    let bands: Vec<&[u8]> =
+        frame.pixels.as_bytes().chunks(width as usize * channels * BAND_ROWS as usize).collect();
     let mut bytes = Vec::new();
     for band in map_pieces(step, &bands, |band| writer.compress(band, channels))? {
         writer.append(&band, &mut bytes)?;
@@ -91,9 +99,19 @@ pub struct BandWriter {
 }
 
 impl BandWriter {
-    pub fn new(step: &Step, size: (u32, u32), metadata: &Metadata, encoding: Encoding) -> Result<Self> {
+    pub fn new(
+        step: &Step,
+        size: (u32, u32),
+        metadata: &Metadata,
+        encoding: Encoding,
+    ) -> Result<Self> {
         check_sides(step, size, LONGEST_SIDE)?;
-        Ok(Self { size, quality: encoding.quality, preamble: preamble(step, metadata), bands_written: 0 })
+        Ok(Self {
+            size,
+            quality: encoding.quality,
+            preamble: preamble(step, metadata),
+            bands_written: 0,
+        })
     }
 
     /// A band of 8-bit grey or RGB as a JPEG file of its own.
@@ -108,8 +126,15 @@ impl BandWriter {
             _ => (PixelFormat::Rgb, Subsampling::S420),
         };
         let width = self.size.0 as usize;
-        libjpeg_turbo_rs::compress(samples, width, samples.len() / channels / width, format, self.quality, subsampling)
-            .or_failed("encoding")
+        libjpeg_turbo_rs::compress(
+            samples,
+            width,
+            samples.len() / channels / width,
+            format,
+            self.quality,
+            subsampling,
+        )
+        .or_failed("encoding")
     }
 
     /// Writes the next band's scan; the first also gives the tables, and the last ends the file.
@@ -124,7 +149,9 @@ impl BandWriter {
                 _ if self.bands_written > 0 => {}
                 APP0 => {}
                 FRAME_HEADER => {
-                    header.extend([&whole[..5], &(height as u16).to_be_bytes(), &whole[7..]].concat());
+                    header.extend(
+                        [&whole[..5], &(height as u16).to_be_bytes(), &whole[7..]].concat(),
+                    );
                     let unit = 8 * u32::from(whole[11] >> 4);
                     let units_per_band = (width.div_ceil(unit) * (BAND_ROWS / unit)) as u16;
                     header.extend(segment(0xDD, &[&units_per_band.to_be_bytes()]));
@@ -137,7 +164,8 @@ impl BandWriter {
         }
         let restart = 0xD0 + (self.bands_written % 8) as u8;
         self.bands_written += 1;
-        let end = [0xFF, if self.bands_written == height.div_ceil(BAND_ROWS) { 0xD9 } else { restart }];
+        let end =
+            [0xFF, if self.bands_written == height.div_ceil(BAND_ROWS) { 0xD9 } else { restart }];
         [&header, rest, &end].iter().try_for_each(|part| out.write_all(part))
     }
 }
@@ -150,13 +178,22 @@ fn segment(marker: u8, parts: &[&[u8]]) -> Vec<u8> {
 fn preamble(step: &Step, metadata: &Metadata) -> Vec<u8> {
     let (unit, (x, y)) = metadata.dpi.map_or((0, (1.0, 1.0)), |dpi| (1, dpi));
     let density = [x, y].map(|dots| (dots.round().max(1.0) as u16).to_be_bytes()).concat();
-    let mut bytes = [vec![0xFF, 0xD8], segment(APP0, &[b"JFIF\0\x01\x01", &[unit], &density, &[0, 0]])].concat();
-    let blocks: [(&str, &[u8], _); 2] =
-        [("EXIF", b"Exif\0\0", &metadata.exif), ("XMP", b"http://ns.adobe.com/xap/1.0/\0", &metadata.xmp)];
+    let mut bytes =
+        [vec![0xFF, 0xD8], segment(APP0, &[b"JFIF\0\x01\x01", &[unit], &density, &[0, 0]])]
+            .concat();
+    let blocks: [(&str, &[u8], _); 2] = [
+        ("EXIF", b"Exif\0\0", &metadata.exif),
+        ("XMP", b"http://ns.adobe.com/xap/1.0/\0", &metadata.xmp),
+    ];
     for (name, mark, block) in blocks {
         match block {
-            Some(block) if mark.len() + block.len() <= MAX_SEGMENT_BYTES => bytes.extend(segment(APP0 + 1, &[mark, block])),
-            Some(_) => step.lose(LossKind::Metadata, format_args!("the {name} data is larger than JPEG holds")),
+            Some(block) if mark.len() + block.len() <= MAX_SEGMENT_BYTES => {
+                bytes.extend(segment(APP0 + 1, &[mark, block]))
+            }
+            Some(_) => step.lose(
+                LossKind::Metadata,
+                format_args!("the {name} data is larger than JPEG holds"),
+            ),
             None => {}
         }
     }

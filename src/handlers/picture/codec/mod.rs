@@ -64,7 +64,8 @@ pub(super) struct Encoding {
 impl Encoding {
     pub fn of(step: &Step, holds: Holds) -> Self {
         // JPEG has no lossless form, and GIF and icons no choice; for the rest it is true anyway.
-        let lossless = (step.to == WEBP || step.to.has(Trait::Lossless)) && (step.options.lossless() || !step.is_last);
+        let lossless = (step.to == WEBP || step.to.has(Trait::Lossless))
+            && (step.options.lossless() || !step.is_last);
         let quality = holds.quality.then(|| step.options.quality()).flatten();
         Self { quality: quality.unwrap_or(DEFAULT_QUALITY), lossless }
     }
@@ -89,17 +90,49 @@ static READERS: &[(&[Format], Decode)] = &[
 
 static WRITERS: &[Writer] = &[
     Writer { formats: &[PNG], holds: Holds::PNG, encode: png::encode },
-    Writer { formats: &[APNG], holds: Holds { animation: true, ..Holds::PNG }, encode: png::encode },
-    Writer { formats: &[JPEG], holds: Holds { alpha: false, bytes_per_sample: 1, quality: true, ..Holds::PNG }, encode: jpeg::encode },
-    Writer { formats: &[WEBP], holds: Holds { animation: true, quality: true, ..Holds::TAGGED }, encode: webp::encode },
-    Writer { formats: &[GIF], holds: Holds { animation: true, ..Holds::ALPHA }, encode: gif::encode },
-    Writer { formats: &[TIFF], holds: Holds { exif: false, pages: true, ..Holds::PNG }, encode: tiff::encode },
+    Writer {
+        formats: &[APNG],
+        holds: Holds { animation: true, ..Holds::PNG },
+        encode: png::encode,
+    },
+    Writer {
+        formats: &[JPEG],
+        holds: Holds { alpha: false, bytes_per_sample: 1, quality: true, ..Holds::PNG },
+        encode: jpeg::encode,
+    },
+    Writer {
+        formats: &[WEBP],
+        holds: Holds { animation: true, quality: true, ..Holds::TAGGED },
+        encode: webp::encode,
+    },
+    Writer {
+        formats: &[GIF],
+        holds: Holds { animation: true, ..Holds::ALPHA },
+        encode: gif::encode,
+    },
+    Writer {
+        formats: &[TIFF],
+        holds: Holds { exif: false, pages: true, ..Holds::PNG },
+        encode: tiff::encode,
+    },
     Writer { formats: &[ICO], holds: Holds::ALPHA, encode: icon::encode_ico },
     Writer { formats: &[BMP, QOI, TGA], holds: Holds::ALPHA, encode: simple::encode },
     Writer { formats: &[PNM, PPM, PGM, PBM], holds: Holds::NETPBM, encode: simple::encode_netpbm },
-    Writer { formats: &[PAM], holds: Holds { alpha: true, ..Holds::NETPBM }, encode: simple::encode_netpbm },
-    Writer { formats: &[EXR], holds: Holds { bytes_per_sample: 4, ..Holds::ALPHA }, encode: simple::encode },
-    Writer { formats: &[HDR], holds: Holds { bytes_per_sample: 4, ..Holds::LEAST }, encode: simple::encode },
+    Writer {
+        formats: &[PAM],
+        holds: Holds { alpha: true, ..Holds::NETPBM },
+        encode: simple::encode_netpbm,
+    },
+    Writer {
+        formats: &[EXR],
+        holds: Holds { bytes_per_sample: 4, ..Holds::ALPHA },
+        encode: simple::encode,
+    },
+    Writer {
+        formats: &[HDR],
+        holds: Holds { bytes_per_sample: 4, ..Holds::LEAST },
+        encode: simple::encode,
+    },
 ];
 
 pub(super) fn readable() -> impl Iterator<Item = Format> {
@@ -117,7 +150,8 @@ pub(super) fn writer(format: Format) -> Result<&'static Writer> {
 
 pub(super) fn decode(step: &Step, source: &Source) -> Result<Picture> {
     let found = READERS.iter().find(|(formats, _)| formats.contains(&source.format));
-    let (_, decode) = found.ok_or_else(|| Error::unsupported(format_args!("{} is not read", source.format)))?;
+    let (_, decode) =
+        found.ok_or_else(|| Error::unsupported(format_args!("{} is not read", source.format)))?;
     decode(step, source.format, &fs::read(&source.path)?)
 }
 
@@ -136,12 +170,17 @@ fn check_sides(step: &Step, (width, height): (u32, u32), longest: u32) -> Result
     if width.max(height) <= longest {
         return Ok(());
     }
-    let cause = format!("{} holds {longest} pixels a side at most, and this is {width}x{height}", step.to);
+    let cause =
+        format!("{} holds {longest} pixels a side at most, and this is {width}x{height}", step.to);
     Err(Error::limit(cause, format!("add --resize {longest}x{longest}, or choose png")))
 }
 
 /// Maps in order. The pieces never depend on the threads, so neither do the bytes written.
-fn map_pieces<T: Sync, R: Send>(step: &Step, pieces: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+fn map_pieces<T: Sync, R: Send>(
+    step: &Step,
+    pieces: &[T],
+    work: impl Fn(&T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     let checked = |piece| step.checkpoint().and_then(|()| work(piece));
     match step.threads > 1 && pieces.len() > 2 {
         true => pieces.par_iter().map(checked).collect(),

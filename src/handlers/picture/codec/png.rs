@@ -50,7 +50,9 @@ pub fn metadata(info: &Info) -> Metadata {
 
 /// The next rows of a picture that is not interlaced.
 pub fn read_rows<R: BufRead + Seek>(reader: &mut Reader<R>, rows: u32) -> Result<DynamicImage> {
-    let row_bytes = reader.output_line_size(reader.info().width).ok_or_else(|| Error::damaged("it is too wide"))?;
+    let row_bytes = reader
+        .output_line_size(reader.info().width)
+        .ok_or_else(|| Error::damaged("it is too wide"))?;
     let mut bytes = vec![0; row_bytes * rows as usize];
     for row in bytes.chunks_exact_mut(row_bytes) {
         reader.read_row(row).map_err(damaged)?.ok_or_else(|| Error::damaged("rows are missing"))?;
@@ -58,23 +60,35 @@ pub fn read_rows<R: BufRead + Seek>(reader: &mut Reader<R>, rows: u32) -> Result
     to_pixels(reader, rows, bytes)
 }
 
-fn to_pixels<R: BufRead + Seek>(reader: &Reader<R>, rows: u32, bytes: Vec<u8>) -> Result<DynamicImage> {
+fn to_pixels<R: BufRead + Seek>(
+    reader: &Reader<R>,
+    rows: u32,
+    bytes: Vec<u8>,
+) -> Result<DynamicImage> {
     let (width, (color, depth)) = (reader.info().width, reader.output_color_type());
     if depth != BitDepth::Sixteen {
         return model::from_u8(width, rows, color.samples(), bytes);
     }
-    model::from_u16(width, rows, color.samples(), bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect())
+    model::from_u16(
+        width,
+        rows,
+        color.samples(),
+        bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect(),
+    )
 }
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let mut reader = open(step, Cursor::new(bytes))?;
     admit(step, reader.info().size(), 1)?;
     if reader.info().animation_control.is_some_and(|control| control.num_frames > 1) {
-        let decoder = image::codecs::png::PngDecoder::new(Cursor::new(bytes)).and_then(|decoder| decoder.apng());
-        let (frames, plays) = simple::frames(step, decoder.map_err(simple::classify)?, &metadata(reader.info()))?;
+        let decoder = image::codecs::png::PngDecoder::new(Cursor::new(bytes))
+            .and_then(|decoder| decoder.apng());
+        let (frames, plays) =
+            simple::frames(step, decoder.map_err(simple::classify)?, &metadata(reader.info()))?;
         return Picture::animation(frames, plays);
     }
-    let mut samples = vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
+    let mut samples =
+        vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
     reader.next_frame(&mut samples).and_then(|_| reader.finish()).map_err(damaged)?;
     Ok(Picture::still(to_pixels(&reader, reader.info().height, samples)?, metadata(reader.info())))
 }
@@ -84,21 +98,34 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let mut bytes = Vec::new();
     let encoder = png::Encoder::with_info(&mut bytes, header(&first.pixels, &first.metadata));
     let mut writer = encoder.and_then(png::Encoder::write_header).or_failed("encoding")?;
-    let mut put = |kind, parts: &[&[u8]]| writer.write_chunk(kind, &parts.concat()).or_failed("encoding");
+    let mut put =
+        |kind, parts: &[&[u8]]| writer.write_chunk(kind, &parts.concat()).or_failed("encoding");
     let is_animated = step.to == APNG;
     if is_animated {
-        put(chunk::acTL, &[&(picture.frames.len() as u32).to_be_bytes(), &picture.plays().to_be_bytes()])?;
+        put(
+            chunk::acTL,
+            &[&(picture.frames.len() as u32).to_be_bytes(), &picture.plays().to_be_bytes()],
+        )?;
     }
     let mut sequence = (0_u32..).map(u32::to_be_bytes);
     let mut next_number = || sequence.next().unwrap_or_default();
     for (index, frame) in picture.frames.iter().enumerate() {
         if is_animated {
-            let (delay, unit) = u16::try_from(frame.delay_ms).map_or(((frame.delay_ms / 100) as u16, 10), |ms| (ms, 1000_u16));
-            let size = [frame.pixels.width(), frame.pixels.height(), 0, 0].map(u32::to_be_bytes).concat();
-            put(chunk::fcTL, &[&next_number(), &size, &delay.to_be_bytes(), &unit.to_be_bytes(), &[0, 0]])?;
+            let (delay, unit) = u16::try_from(frame.delay_ms)
+                .map_or(((frame.delay_ms / 100) as u16, 10), |ms| (ms, 1000_u16));
+            let size =
+                [frame.pixels.width(), frame.pixels.height(), 0, 0].map(u32::to_be_bytes).concat();
+            put(
+                chunk::fcTL,
+                &[&next_number(), &size, &delay.to_be_bytes(), &unit.to_be_bytes(), &[0, 0]],
+            )?;
         }
         for piece in zlib_pieces(step, &frame.pixels)? {
-            if index == 0 { put(chunk::IDAT, &[&piece])? } else { put(chunk::fdAT, &[&next_number(), &piece])? }
+            if index == 0 {
+                put(chunk::IDAT, &[&piece])?
+            } else {
+                put(chunk::fdAT, &[&next_number(), &piece])?
+            }
         }
     }
     writer.finish().or_failed("encoding")?;
@@ -113,7 +140,11 @@ fn header<'a>(pixels: &DynamicImage, metadata: &'a Metadata) -> Info<'a> {
     info.icc_profile = metadata.icc.as_deref().map(Cow::from);
     info.exif_metadata = metadata.exif.as_deref().map(Cow::from);
     let per_metre = |dpi: f64| (dpi * INCHES_PER_METRE).round() as u32;
-    info.pixel_dims = metadata.dpi.map(|(x, y)| png::PixelDimensions { xppu: per_metre(x), yppu: per_metre(y), unit: png::Unit::Meter });
+    info.pixel_dims = metadata.dpi.map(|(x, y)| png::PixelDimensions {
+        xppu: per_metre(x),
+        yppu: per_metre(y),
+        unit: png::Unit::Meter,
+    });
     let xmp = metadata.xmp.as_deref().map(String::from_utf8_lossy);
     info.utf8_text.extend(xmp.map(|xmp| png::text_metadata::ITXtChunk::new(XMP_KEYWORD, xmp)));
     info
@@ -128,7 +159,8 @@ pub(super) fn big_endian(pixels: &DynamicImage) -> Cow<'_, [u8]> {
 
 /// One zlib stream, in pieces.
 fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
-    let (samples, pixel_bytes) = (big_endian(pixels), usize::from(pixels.color().bytes_per_pixel()));
+    let (samples, pixel_bytes) =
+        (big_endian(pixels), usize::from(pixels.color().bytes_per_pixel()));
     let row_bytes = pixels.width() as usize * pixel_bytes;
     let strip_bytes = STRIP_BYTES.div_ceil(row_bytes) * row_bytes;
     let starts: Vec<usize> = (0..samples.len()).step_by(strip_bytes).collect();
@@ -137,16 +169,21 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     let strips = map_pieces(step, &starts, |&start| {
         let end = samples.len().min(start + strip_bytes);
         let mut filtered = vec![PAETH; (end - start) / row_bytes * (row_bytes + 1)];
-        for (at, out) in (start..end).step_by(row_bytes).zip(filtered.chunks_exact_mut(row_bytes + 1)) {
+        for (at, out) in
+            (start..end).step_by(row_bytes).zip(filtered.chunks_exact_mut(row_bytes + 1))
+        {
             let above = at.checked_sub(row_bytes).map_or(&blank[..], |before| &samples[before..at]);
             paeth(&samples[at..at + row_bytes], above, pixel_bytes, &mut out[1..]);
         }
         let mut deflated = Vec::with_capacity(filtered.len() + filtered.len() / 4 + 1024);
         let flush = if end == samples.len() { FlushCompress::Finish } else { FlushCompress::Sync };
-        Compress::new(level, false).compress_vec(&filtered, &mut deflated, flush).or_failed("compressing")?;
+        Compress::new(level, false)
+            .compress_vec(&filtered, &mut deflated, flush)
+            .or_failed("compressing")?;
         Ok((deflated, simd_adler32::adler32(&filtered.as_slice()), filtered.len()))
     })?;
-    let checksum = strips.iter().fold(1, |sum, (_, next, length)| combine_adler(sum, *next, *length));
+    let checksum =
+        strips.iter().fold(1, |sum, (_, next, length)| combine_adler(sum, *next, *length));
     let mut pieces: Vec<Vec<u8>> = strips.into_iter().map(|(deflated, ..)| deflated).collect();
     pieces[0].splice(..0, [0x78, 0x5E]);
     pieces.last_mut().into_iter().for_each(|last| last.extend(checksum.to_be_bytes()));
@@ -159,10 +196,13 @@ fn paeth(row: &[u8], above: &[u8], pixel_bytes: usize, out: &mut [u8]) {
         out[index] = row[index].wrapping_sub(above[index]);
     }
     let neighbours = row.iter().zip(&above[pixel_bytes..]).zip(above);
-    for ((out, value), ((&left, &up), &corner)) in out[pixel_bytes..].iter_mut().zip(&row[pixel_bytes..]).zip(neighbours) {
+    for ((out, value), ((&left, &up), &corner)) in
+        out[pixel_bytes..].iter_mut().zip(&row[pixel_bytes..]).zip(neighbours)
+    {
         let (to_left, to_up) = (up.abs_diff(corner), left.abs_diff(corner));
         // The corner wins only when it lies between its neighbours.
-        let to_corner = if (left < corner) == (corner < up) { to_left.abs_diff(to_up) } else { 255 };
+        let to_corner =
+            if (left < corner) == (corner < up) { to_left.abs_diff(to_up) } else { 255 };
         let nearer = if to_up <= to_corner { up } else { corner };
         *out = value.wrapping_sub(if to_left <= to_up.min(to_corner) { left } else { nearer });
     }

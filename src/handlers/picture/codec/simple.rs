@@ -37,7 +37,11 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
     Ok(Picture::still(pixels, metadata))
 }
 
-pub(super) fn frames<'a>(step: &Step, decoder: impl AnimationDecoder<'a>, metadata: &Metadata) -> Result<(Vec<Frame>, u32)> {
+pub(super) fn frames<'a>(
+    step: &Step,
+    decoder: impl AnimationDecoder<'a>,
+    metadata: &Metadata,
+) -> Result<(Vec<Frame>, u32)> {
     let plays = match decoder.loop_count() {
         LoopCount::Infinite => 0,
         LoopCount::Finite(count) => count.get(),
@@ -59,15 +63,23 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let is_needless = pixels.color() == image::ColorType::Rgba8 && !is_translucent(pixels);
     let opaque = is_needless.then(|| DynamicImage::from(pixels.to_rgb8()));
     let mut bytes = Cursor::new(Vec::new());
-    opaque.as_ref().unwrap_or(pixels).write_to(&mut bytes, image_format(step.to)).or_failed("encoding")?;
+    opaque
+        .as_ref()
+        .unwrap_or(pixels)
+        .write_to(&mut bytes, image_format(step.to))
+        .or_failed("encoding")?;
     Ok(bytes.into_inner())
 }
 
 pub(super) fn encode_netpbm(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
     let pixels = &picture.frames[0].pixels;
     let (width, height, kind) = (pixels.width(), pixels.height(), pixels.color());
-    let has_color = step.to == format::PPM || (kind.has_color() && matches!(step.to, format::PNM | format::PAM));
-    if kind.has_color() && !has_color && pixels.to_rgb8().pixels().any(|p| p[0] != p[1] || p[1] != p[2]) {
+    let has_color = step.to == format::PPM
+        || (kind.has_color() && matches!(step.to, format::PNM | format::PAM));
+    if kind.has_color()
+        && !has_color
+        && pixels.to_rgb8().pixels().any(|p| p[0] != p[1] || p[1] != p[2])
+    {
         step.lose(LossKind::Color, format_args!("{} holds no colour", step.to));
     }
     if step.to == format::PBM {
@@ -78,8 +90,11 @@ pub(super) fn encode_netpbm(step: &Step, picture: &Picture, _: Encoding) -> Resu
     let (white, depth) = (if is_deep { 65535 } else { 255 }, pixels.color().channel_count());
     let header = match step.to {
         format::PAM => {
-            let tuple = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"][usize::from(depth) - 1];
-            format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {depth}\nMAXVAL {white}\nTUPLTYPE {tuple}\nENDHDR\n")
+            let tuple =
+                ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"][usize::from(depth) - 1];
+            format!(
+                "P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {depth}\nMAXVAL {white}\nTUPLTYPE {tuple}\nENDHDR\n"
+            )
         }
         _ => format!("P{}\n{width} {height}\n{white}\n", if has_color { 6 } else { 5 }),
     };
@@ -94,7 +109,12 @@ fn bitmap(step: &Step, pixels: &DynamicImage) -> Vec<u8> {
             image::imageops::dither(&mut grey, &image::imageops::BiLevel);
         }
     }
-    let pack = |eight: &[u8]| eight.iter().enumerate().fold(0, |byte, (bit, &level)| byte | u8::from(level < 128) << (7 - bit));
+    let pack = |eight: &[u8]| {
+        eight
+            .iter()
+            .enumerate()
+            .fold(0, |byte, (bit, &level)| byte | u8::from(level < 128) << (7 - bit))
+    };
     let rows = grey.chunks(grey.width() as usize).flat_map(|row| row.chunks(8).map(pack));
     format!("P4\n{} {}\n", grey.width(), grey.height()).bytes().chain(rows).collect()
 }

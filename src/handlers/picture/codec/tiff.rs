@@ -33,7 +33,9 @@ fn classify(error: TiffError) -> Error {
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let bytes = with_palettes_as_grey(bytes);
-    let mut reader = Decoder::new(Cursor::new(bytes.as_slice())).map_err(classify)?.with_limits(Limits::unlimited());
+    let mut reader = Decoder::new(Cursor::new(bytes.as_slice()))
+        .map_err(classify)?
+        .with_limits(Limits::unlimited());
     let mut frames = Vec::new();
     loop {
         let is_preview = number(&mut reader, Tag::NewSubfileType).is_some_and(|kind| kind & 1 != 0);
@@ -61,11 +63,15 @@ fn with_palettes_as_grey(bytes: &[u8]) -> Vec<u8> {
     let mut visited = std::collections::HashSet::new();
     let mut next = read(&bytes, word, word);
     while let Some(directory) = next.filter(|&at| at != 0 && visited.insert(at)) {
-        let Some(count) = read(&bytes, directory, count_size).filter(|&count| count <= 0xFFFF) else { break };
+        let Some(count) = read(&bytes, directory, count_size).filter(|&count| count <= 0xFFFF)
+        else {
+            break;
+        };
         let entry_at = |index: usize| directory + count_size + index * (4 + 2 * word);
         for entry in (0..count).map(entry_at) {
             let value = entry + 4 + word;
-            if read(&bytes, entry, 2) == Some(262) && read(&bytes, value, 2) == Some(PALETTE.into()) {
+            if read(&bytes, entry, 2) == Some(262) && read(&bytes, value, 2) == Some(PALETTE.into())
+            {
                 bytes[value + usize::from(!is_little)] = BLACK_IS_ZERO;
             }
         }
@@ -82,16 +88,21 @@ fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
     if reader.find_tag(Tag::ExifDirectory).is_ok_and(|tag| tag.is_some()) && !step.options.strip() {
         step.lose(LossKind::Metadata, "EXIF data is not read from TIFF");
     }
-    let per_inch = [0.0, 0.0, 1.0, 2.54].get(number(reader, Tag::ResolutionUnit).unwrap_or(2) as usize).unwrap_or(&0.0);
+    let per_inch = [0.0, 0.0, 1.0, 2.54]
+        .get(number(reader, Tag::ResolutionUnit).unwrap_or(2) as usize)
+        .unwrap_or(&0.0);
     let mut dots = |tag| match reader.get_tag_u32_vec(tag).ok()?[..] {
-        [above, below] if below > 0 => Some(f64::from(above) / f64::from(below) * per_inch).filter(|dpi| *dpi > 1.0),
+        [above, below] if below > 0 => {
+            Some(f64::from(above) / f64::from(below) * per_inch).filter(|dpi| *dpi > 1.0)
+        }
         _ => None,
     };
     Metadata {
         dpi: dots(Tag::XResolution).zip(dots(Tag::YResolution)),
         icc: reader.get_tag_u8_vec(Tag::IccProfile).ok(),
         xmp: reader.get_tag_u8_vec(XMP).ok(),
-        orientation: number(reader, Tag::Orientation).and_then(|tag| Orientation::from_exif(tag as u8)),
+        orientation: number(reader, Tag::Orientation)
+            .and_then(|tag| Orientation::from_exif(tag as u8)),
         exif: None,
     }
 }
@@ -99,11 +110,14 @@ fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
 fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
     let (width, height) = reader.dimensions().map_err(classify)?;
     let (kind, mut metadata) = (reader.colortype().map_err(classify)?, metadata(step, reader));
-    let unsupported = || Error::unsupported(format_args!("TIFF pages of the kind {kind:?} are not read"));
+    let unsupported =
+        || Error::unsupported(format_args!("TIFF pages of the kind {kind:?} are not read"));
     let is_jpeg = number(reader, Tag::Compression) == Some(JPEG_COMPRESSION);
     let (channels, bits) = match kind {
         ColorType::Gray(bits) => (1, bits),
-        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 } => (2, bits),
+        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 } => {
+            (2, bits)
+        }
         ColorType::RGB(bits) => (3, bits),
         ColorType::YCbCr(8) if is_jpeg => (3, 8),
         ColorType::RGBA(bits) | ColorType::CMYK(bits) => (4, bits),
@@ -111,18 +125,38 @@ fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
     };
     let mut samples = DecodingResult::U8(Vec::new());
     let planes = reader.read_image_to_buffer(&mut samples).map_err(classify)?.planes;
-    let palette = reader.find_tag_unsigned_vec::<u16>(Tag::ColorMap).ok().flatten().filter(|_| channels == 1);
+    let palette =
+        reader.find_tag_unsigned_vec::<u16>(Tag::ColorMap).ok().flatten().filter(|_| channels == 1);
     let mut pixels = match (samples, bits) {
-        (DecodingResult::U8(packed), 1 | 2 | 4 | 8) if channels == 1 => from_indexes((width, height), bits, &packed, palette)?,
-        (DecodingResult::U8(samples), 8) => model::from_u8(width, height, channels, interleaved(samples, planes))?,
-        (DecodingResult::U16(samples), 16) if palette.is_none() => model::from_u16(width, height, channels, interleaved(samples, planes))?,
+        (DecodingResult::U8(packed), 1 | 2 | 4 | 8) if channels == 1 => {
+            from_indexes((width, height), bits, &packed, palette)?
+        }
+        (DecodingResult::U8(samples), 8) => {
+            model::from_u8(width, height, channels, interleaved(samples, planes))?
+        }
+        (DecodingResult::U16(samples), 16) if palette.is_none() => {
+            model::from_u16(width, height, channels, interleaved(samples, planes))?
+        }
         _ => return Err(unsupported()),
     };
     match kind {
-        ColorType::CMYK(_) => pixels = color::from_cmyk(step, (width, height), &pixels.into_rgba8(), metadata.icc.take().as_deref())?,
-        ColorType::YCbCr(_) => pixels.as_mut_rgb8().into_iter().flat_map(|rgb| rgb.pixels_mut()).for_each(|pixel| pixel.0 = from_ycbcr(pixel.0)),
+        ColorType::CMYK(_) => {
+            pixels = color::from_cmyk(
+                step,
+                (width, height),
+                &pixels.into_rgba8(),
+                metadata.icc.take().as_deref(),
+            )?
+        }
+        ColorType::YCbCr(_) => pixels
+            .as_mut_rgb8()
+            .into_iter()
+            .flat_map(|rgb| rgb.pixels_mut())
+            .for_each(|pixel| pixel.0 = from_ycbcr(pixel.0)),
         ColorType::RGBA(_) if number(reader, Tag::ExtraSamples) == Some(1) => {
-            fast_image_resize::MulDiv::new().divide_alpha_inplace(&mut pixels).or_failed("reading transparency")?;
+            fast_image_resize::MulDiv::new()
+                .divide_alpha_inplace(&mut pixels)
+                .or_failed("reading transparency")?;
         }
         _ => {}
     }
@@ -131,46 +165,76 @@ fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
 
 fn interleaved<T: Copy>(samples: Vec<T>, planes: usize) -> Vec<T> {
     let plane_size = samples.len() / planes.max(1);
-    if planes <= 1 { samples } else { (0..plane_size * planes).map(|at| samples[at % planes * plane_size + at / planes]).collect() }
+    if planes <= 1 {
+        samples
+    } else {
+        (0..plane_size * planes).map(|at| samples[at % planes * plane_size + at / planes]).collect()
+    }
 }
 
 fn from_ycbcr([luma, blue, red]: [u8; 3]) -> [u8; 3] {
     let (luma, blue, red) = (f32::from(luma), f32::from(blue) - 128.0, f32::from(red) - 128.0);
-    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue].map(|value| value.round() as u8)
+    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue]
+        .map(|value| value.round() as u8)
 }
 
 /// One channel of up to 8 bits, as grey or through a palette of all reds, then greens, then blues.
-fn from_indexes((width, height): (u32, u32), bits: u8, packed: &[u8], palette: Option<Vec<u16>>) -> Result<DynamicImage> {
+fn from_indexes(
+    (width, height): (u32, u32),
+    bits: u8,
+    packed: &[u8],
+    palette: Option<Vec<u16>>,
+) -> Result<DynamicImage> {
     let (bits, levels) = (usize::from(bits), 1_usize << bits);
     let rows = packed.chunks_exact((width as usize * bits).div_ceil(8).max(1));
-    let indexes = rows.flat_map(|row| (0..width as usize).map(move |x| usize::from(row[x * bits / 8] >> (8 - bits - x * bits % 8)) % levels));
+    let indexes = rows.flat_map(|row| {
+        (0..width as usize)
+            .map(move |x| usize::from(row[x * bits / 8] >> (8 - bits - x * bits % 8)) % levels)
+    });
     match palette.filter(|palette| palette.len() == 3 * levels) {
-        Some(palette) => model::from_u8(width, height, 3, indexes.flat_map(|i| [0, 1, 2].map(|c| (palette[c * levels + i] >> 8) as u8)).collect()),
-        None => model::from_u8(width, height, 1, indexes.map(|level| (level * 255 / (levels - 1)) as u8).collect()),
+        Some(palette) => model::from_u8(
+            width,
+            height,
+            3,
+            indexes.flat_map(|i| [0, 1, 2].map(|c| (palette[c * levels + i] >> 8) as u8)).collect(),
+        ),
+        None => model::from_u8(
+            width,
+            height,
+            1,
+            indexes.map(|level| (level * 255 / (levels - 1)) as u8).collect(),
+        ),
     }
 }
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
     let mut bytes = Cursor::new(Vec::new());
     let encoder = TiffEncoder::new(&mut bytes).or_failed("encoding")?;
-    let mut encoder = encoder.with_compression(Compression::Deflate(DeflateLevel::Balanced)).with_predictor(Predictor::Horizontal);
+    let mut encoder = encoder
+        .with_compression(Compression::Deflate(DeflateLevel::Balanced))
+        .with_predictor(Predictor::Horizontal);
     for Frame { pixels, metadata, .. } in &picture.frames {
         step.checkpoint()?;
         // The encoder has no grey with alpha, and a grey profile does not fit the RGBA written instead.
         let icc = metadata.icc.as_deref();
         let misfit = icc.filter(|_| pixels.color().channel_count() == 2);
         let converted = misfit.map(|icc| color::to_srgb(step, pixels.clone(), icc));
-        let (pixels, icc) = (converted.as_ref().unwrap_or(pixels), icc.filter(|_| misfit.is_none()));
+        let (pixels, icc) =
+            (converted.as_ref().unwrap_or(pixels), icc.filter(|_| misfit.is_none()));
         macro_rules! write_page {
             ($kind:ident, $samples:expr) => {{
-                let mut page = encoder.new_image::<colortype::$kind>(pixels.width(), pixels.height()).or_failed("encoding")?;
+                let mut page = encoder
+                    .new_image::<colortype::$kind>(pixels.width(), pixels.height())
+                    .or_failed("encoding")?;
                 let tags = page.encoder();
                 if pixels.color().has_alpha() {
                     // Marks the alpha as straight.
                     tags.write_tag(Tag::ExtraSamples, 2_u16).or_failed("encoding")?;
                 }
                 for (tag, block) in [(Tag::IccProfile, icc), (XMP, metadata.xmp.as_deref())] {
-                    block.map_or(Ok(()), |block| tags.write_tag(tag, block)).or_failed("encoding")?;
+                    block
+                        .map_or(Ok(()), |block| tags.write_tag(tag, block))
+                        .or_failed("encoding")?;
                 }
                 if let Some((x, y)) = metadata.dpi {
                     page.resolution_unit(ResolutionUnit::Inch);
@@ -185,7 +249,9 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
             DynamicImage::ImageLuma16(grey) => write_page!(Gray16, grey),
             DynamicImage::ImageRgb8(rgb) => write_page!(RGB8, rgb),
             DynamicImage::ImageRgb16(rgb) => write_page!(RGB16, rgb),
-            DynamicImage::ImageRgba8(_) | DynamicImage::ImageLumaA8(_) => write_page!(RGBA8, &pixels.to_rgba8()),
+            DynamicImage::ImageRgba8(_) | DynamicImage::ImageLumaA8(_) => {
+                write_page!(RGBA8, &pixels.to_rgba8())
+            }
             _ => write_page!(RGBA16, &pixels.to_rgba16()),
         }
     }

@@ -45,7 +45,8 @@ fn chunk<'a>(file: &'a [u8], wanted: &[u8]) -> Option<&'a [u8]> {
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let damaged = || Error::damaged("the WebP data is cut off or corrupt");
-    let (icc, xmp) = (chunk(bytes, b"ICCP").map(<[u8]>::to_vec), chunk(bytes, b"XMP ").map(<[u8]>::to_vec));
+    let (icc, xmp) =
+        (chunk(bytes, b"ICCP").map(<[u8]>::to_vec), chunk(bytes, b"XMP ").map(<[u8]>::to_vec));
     let metadata = Metadata { icc, xmp, ..Metadata::default() }.with_exif(chunk(bytes, b"EXIF"));
     let (mut width, mut height) = (0, 0);
     // SAFETY: the pointer and length are a slice's.
@@ -54,7 +55,10 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     }
     admit(step, (width as u32, height as u32), 1)?;
     // SAFETY: `bytes` outlives the decoder, and null options mean the defaults (straight RGBA).
-    let decoder = Owned(unsafe { WebPAnimDecoderNewInternal(&view(bytes), ptr::null(), WebPGetDemuxABIVersion()) }, WebPAnimDecoderDelete);
+    let decoder = Owned(
+        unsafe { WebPAnimDecoderNewInternal(&view(bytes), ptr::null(), WebPGetDemuxABIVersion()) },
+        WebPAnimDecoderDelete,
+    );
     let mut info = WebPAnimInfo::default();
     // SAFETY: a null decoder is reported as failure.
     if unsafe { WebPAnimDecoderGetInfo(decoder.0, &mut info) } == 0 {
@@ -107,24 +111,37 @@ fn check(succeeded: c_int) -> Result<()> {
 }
 
 /// Runs `work` on 8-bit RGB or RGBA pixels in libwebp's form.
-fn with_imported(pixels: &DynamicImage, keep_rgb: bool, work: impl FnOnce(&mut WebPPicture) -> c_int) -> Result<()> {
+fn with_imported(
+    pixels: &DynamicImage,
+    keep_rgb: bool,
+    work: impl FnOnce(&mut WebPPicture) -> c_int,
+) -> Result<()> {
     let mut imported = WebPPicture::new().map_err(|()| failed())?;
-    (imported.width, imported.height, imported.use_argb) = (pixels.width() as c_int, pixels.height() as c_int, keep_rgb.into());
+    (imported.width, imported.height, imported.use_argb) =
+        (pixels.width() as c_int, pixels.height() as c_int, keep_rgb.into());
     let stride = imported.width * c_int::from(pixels.color().bytes_per_pixel());
-    let import = if pixels.color().has_alpha() { WebPPictureImportRGBA } else { WebPPictureImportRGB };
+    let import =
+        if pixels.color().has_alpha() { WebPPictureImportRGBA } else { WebPPictureImportRGB };
     assert!(pixels.color().bytes_per_pixel() >= 3, "WebP frames are prepared as RGB or RGBA");
     // SAFETY: the buffer has `height` rows of `stride` bytes, and each pixel the channels imported.
-    let outcome = check(unsafe { import(&mut imported, pixels.as_bytes().as_ptr(), stride) }).and_then(|()| check(work(&mut imported)));
+    let outcome = check(unsafe { import(&mut imported, pixels.as_bytes().as_ptr(), stride) })
+        .and_then(|()| check(work(&mut imported)));
     // SAFETY: the picture was initialized, and is not used again.
     unsafe { WebPPictureFree(&mut imported) };
     outcome
 }
 
 fn still(pixels: &DynamicImage, config: &WebPConfig) -> Result<Vec<u8>> {
-    unsafe extern "C" fn collect(data: *const u8, size: usize, picture: *const WebPPicture) -> c_int {
+    unsafe extern "C" fn collect(
+        data: *const u8,
+        size: usize,
+        picture: *const WebPPicture,
+    ) -> c_int {
         if size > 0 {
             // SAFETY: libwebp passes `size` bytes, and the picture whose `custom_ptr` is set below.
-            unsafe { (*(*picture).custom_ptr.cast::<Vec<u8>>()).extend(slice::from_raw_parts(data, size)) };
+            unsafe {
+                (*(*picture).custom_ptr.cast::<Vec<u8>>()).extend(slice::from_raw_parts(data, size))
+            };
         }
         1
     }
@@ -139,19 +156,26 @@ fn still(pixels: &DynamicImage, config: &WebPConfig) -> Result<Vec<u8>> {
 }
 
 fn animation(step: &Step, picture: &Picture, config: &WebPConfig) -> Result<Vec<u8>> {
-    let (width, height) = (picture.frames[0].pixels.width() as c_int, picture.frames[0].pixels.height() as c_int);
+    let (width, height) =
+        (picture.frames[0].pixels.width() as c_int, picture.frames[0].pixels.height() as c_int);
     let mut options = MaybeUninit::<WebPAnimEncoderOptions>::zeroed();
     // SAFETY: the options are plain integers, which the first call sets to their defaults.
     let encoder = unsafe {
         check(WebPAnimEncoderOptionsInitInternal(options.as_mut_ptr(), WebPGetMuxABIVersion()))?;
-        options.assume_init_mut().anim_params.loop_count = picture.plays().min(u16::MAX.into()) as c_int;
-        Owned(WebPAnimEncoderNewInternal(width, height, options.as_ptr(), WebPGetMuxABIVersion()), WebPAnimEncoderDelete)
+        options.assume_init_mut().anim_params.loop_count =
+            picture.plays().min(u16::MAX.into()) as c_int;
+        Owned(
+            WebPAnimEncoderNewInternal(width, height, options.as_ptr(), WebPGetMuxABIVersion()),
+            WebPAnimEncoderDelete,
+        )
     };
     let mut elapsed_ms: c_int = 0;
     for frame in &picture.frames {
         step.checkpoint()?;
         // SAFETY: a null encoder is reported as failure, and the encoder copies the frame.
-        with_imported(&frame.pixels, true, |imported| unsafe { WebPAnimEncoderAdd(encoder.0, imported, elapsed_ms, config) })?;
+        with_imported(&frame.pixels, true, |imported| unsafe {
+            WebPAnimEncoderAdd(encoder.0, imported, elapsed_ms, config)
+        })?;
         elapsed_ms = elapsed_ms.saturating_add_unsigned(frame.delay_ms);
     }
     // SAFETY: a null frame marks the end time.
@@ -161,15 +185,18 @@ fn animation(step: &Step, picture: &Picture, config: &WebPConfig) -> Result<Vec<
 }
 
 fn with_metadata(bytes: Vec<u8>, metadata: &Metadata) -> Result<Vec<u8>> {
-    let blocks: [(&CStr, _); 3] = [(c"ICCP", &metadata.icc), (c"EXIF", &metadata.exif), (c"XMP ", &metadata.xmp)];
-    let blocks: Vec<_> = blocks.into_iter().filter_map(|(name, block)| Some((name, block.as_ref()?))).collect();
+    let blocks: [(&CStr, _); 3] =
+        [(c"ICCP", &metadata.icc), (c"EXIF", &metadata.exif), (c"XMP ", &metadata.xmp)];
+    let blocks: Vec<_> =
+        blocks.into_iter().filter_map(|(name, block)| Some((name, block.as_ref()?))).collect();
     if blocks.is_empty() {
         return Ok(bytes);
     }
     let is_ok = |status| c_int::from(status == WebPMuxError::WEBP_MUX_OK);
     // SAFETY: the muxer borrows `bytes` and the blocks, which outlive it; null is reported as failure.
     unsafe {
-        let muxer = Owned(WebPMuxCreateInternal(&view(&bytes), 0, WebPGetMuxABIVersion()), WebPMuxDelete);
+        let muxer =
+            Owned(WebPMuxCreateInternal(&view(&bytes), 0, WebPGetMuxABIVersion()), WebPMuxDelete);
         for (name, block) in blocks {
             check(is_ok(WebPMuxSetChunk(muxer.0, name.as_ptr(), &view(block), 0)))?;
         }

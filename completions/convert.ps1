@@ -1,0 +1,110 @@
+
+using namespace System.Management.Automation
+using namespace System.Management.Automation.Language
+
+Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
+    param($wordToComplete, $commandAst, $cursorPosition)
+
+    $commandElements = $commandAst.CommandElements
+    $before = $commandElements | Where-Object { $_.Extent.EndOffset -lt $cursorPosition } | Select-Object -Last 1
+    if ("$before" -cin '-f', '--from', '-t', '--to', '--via') {
+        return '3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv dbk dds dng doc docbook docx dts dzslides eac3 epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd'.Split(' ') | Where-Object { $_ -like "$wordToComplete*" }
+    }
+    $command = @(
+        'convert'
+        for ($i = 1; $i -lt $commandElements.Count; $i++) {
+            $element = $commandElements[$i]
+            if ($element -isnot [StringConstantExpressionAst] -or
+                $element.StringConstantType -ne [StringConstantType]::BareWord -or
+                $element.Value.StartsWith('-') -or
+                $element.Value -eq $wordToComplete) {
+                break
+        }
+        $element.Value
+    }) -join ';'
+
+    $completions = @(switch ($command) {
+        'convert' {
+            [CompletionResult]::new('--handler', '--handler', [CompletionResultType]::ParameterName, 'Take a route that uses this handler')
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write this file; %d or %03d in its name asks for every frame')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write this file; %d or %03d in its name asks for every frame')
+            [CompletionResult]::new('-d', '-d', [CompletionResultType]::ParameterName, 'Write into this folder, mirroring the inputs'' tree')
+            [CompletionResult]::new('--out-dir', '--out-dir', [CompletionResultType]::ParameterName, 'Write into this folder, mirroring the inputs'' tree')
+            [CompletionResult]::new('--include', '--include', [CompletionResultType]::ParameterName, 'From folders, take only files that match; repeatable')
+            [CompletionResult]::new('--exclude', '--exclude', [CompletionResultType]::ParameterName, 'From folders, leave out what matches; repeatable')
+            [CompletionResult]::new('--files-from', '--files-from', [CompletionResultType]::ParameterName, 'Read the inputs'' names from this file, or "-" for stdin, one per line')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads for all jobs together [default: one per core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads for all jobs together [default: one per core]')
+            [CompletionResult]::new('--shard', '--shard', [CompletionResultType]::ParameterName, 'Convert only the Kth of N shares of the files')
+            [CompletionResult]::new('--quality', '--quality', [CompletionResultType]::ParameterName, 'Quality of lossy compression, from 1 to 100')
+            [CompletionResult]::new('--resize', '--resize', [CompletionResultType]::ParameterName, 'Fit inside WxH, Wx or xH, or scale by N%; keeps the aspect')
+            [CompletionResult]::new('--background', '--background', [CompletionResultType]::ParameterName, 'Put transparency onto this colour (a name or #rrggbb)')
+            [CompletionResult]::new('--dpi', '--dpi', [CompletionResultType]::ParameterName, 'Resolution: of a drawn SVG, or to record in a picture')
+            [CompletionResult]::new('--max-size', '--max-size', [CompletionResultType]::ParameterName, 'Use the best quality that fits in this size, such as 200k or 8M')
+            [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'Width of ASCII art in characters [default: the terminal''s, or 80]')
+            [CompletionResult]::new('--charset', '--charset', [CompletionResultType]::ParameterName, 'Characters of ASCII art from blank to dense, or "ascii", "blocks" or "detailed"')
+            [CompletionResult]::new('--font', '--font', [CompletionResultType]::ParameterName, 'Font for drawn text: a family name or a font file')
+            [CompletionResult]::new('--font-size', '--font-size', [CompletionResultType]::ParameterName, 'Size of drawn text in pixels [default: 48]')
+            [CompletionResult]::new('--pages', '--pages', [CompletionResultType]::ParameterName, 'Pages of a TIFF file to take, such as 1-3,7 or 5-')
+            [CompletionResult]::new('--math', '--math', [CompletionResultType]::ParameterName, 'How formulas appear in HTML [default: mathjax]')
+            [CompletionResult]::new('--reference-doc', '--reference-doc', [CompletionResultType]::ParameterName, 'Take the styles of a DOCX, ODT or PPTX output from this file')
+            [CompletionResult]::new('--filter', '--filter', [CompletionResultType]::ParameterName, 'Run this pandoc filter (a program or a .lua file); repeatable')
+            [CompletionResult]::new('--defaults', '--defaults', [CompletionResultType]::ParameterName, 'Apply this pandoc defaults file')
+            [CompletionResult]::new('--bitrate', '--bitrate', [CompletionResultType]::ParameterName, 'Bits per second, such as 192k or 4M: of the video, or else of the sound')
+            [CompletionResult]::new('--start', '--start', [CompletionResultType]::ParameterName, 'Begin at this time, such as 90, 1:30 or 1m30s')
+            [CompletionResult]::new('--duration', '--duration', [CompletionResultType]::ParameterName, 'Take this much time')
+            [CompletionResult]::new('--fps', '--fps', [CompletionResultType]::ParameterName, 'Frames per second, also of pictures joined into an animation or a video')
+            [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'Encoding of text input, such as utf-16, windows-1252 or shift_jis')
+            [CompletionResult]::new('--pandoc-arg', '--pandoc-arg', [CompletionResultType]::ParameterName, 'Pass one argument to pandoc; repeatable')
+            [CompletionResult]::new('--ffmpeg-arg', '--ffmpeg-arg', [CompletionResultType]::ParameterName, 'Pass one output argument to ffmpeg; repeatable')
+            [CompletionResult]::new('--max-pixels', '--max-pixels', [CompletionResultType]::ParameterName, 'Refuse pictures with more pixels, all frames counted [default: 1G]')
+            [CompletionResult]::new('--max-unpacked', '--max-unpacked', [CompletionResultType]::ParameterName, 'Refuse compressed input that unpacks to more bytes [default: 64G]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'Give up on a file after this time [default: never]')
+            [CompletionResult]::new('--completions', '--completions', [CompletionResultType]::ParameterName, 'Print completions for a shell')
+            [CompletionResult]::new('--allow-dir', '--allow-dir', [CompletionResultType]::ParameterName, 'Read and write only inside this folder; repeatable')
+            [CompletionResult]::new('-f', '-f', [CompletionResultType]::ParameterName, 'Read the input as this format instead of detecting it')
+            [CompletionResult]::new('--from', '--from', [CompletionResultType]::ParameterName, 'Read the input as this format instead of detecting it')
+            [CompletionResult]::new('-t', '-t', [CompletionResultType]::ParameterName, 'The target: a name, an extension or a MIME type')
+            [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'The target: a name, an extension or a MIME type')
+            [CompletionResult]::new('--via', '--via', [CompletionResultType]::ParameterName, 'Pass through this format on the way')
+            [CompletionResult]::new('-y', '-y', [CompletionResultType]::ParameterName, 'Replace outputs that exist')
+            [CompletionResult]::new('--overwrite', '--overwrite', [CompletionResultType]::ParameterName, 'Replace outputs that exist')
+            [CompletionResult]::new('-n', '-n', [CompletionResultType]::ParameterName, 'Skip inputs whose output exists')
+            [CompletionResult]::new('--skip-existing', '--skip-existing', [CompletionResultType]::ParameterName, 'Skip inputs whose output exists')
+            [CompletionResult]::new('--update', '--update', [CompletionResultType]::ParameterName, 'Replace an output only when its input is newer')
+            [CompletionResult]::new('--keep-times', '--keep-times', [CompletionResultType]::ParameterName, 'Give outputs their input''s modification time')
+            [CompletionResult]::new('-r', '-r', [CompletionResultType]::ParameterName, 'Go into the folders inside folders')
+            [CompletionResult]::new('--recursive', '--recursive', [CompletionResultType]::ParameterName, 'Go into the folders inside folders')
+            [CompletionResult]::new('-0', '-0', [CompletionResultType]::ParameterName, 'The names in --files-from end with NUL')
+            [CompletionResult]::new('--null', '--null', [CompletionResultType]::ParameterName, 'The names in --files-from end with NUL')
+            [CompletionResult]::new('--fail-fast', '--fail-fast', [CompletionResultType]::ParameterName, 'Stop at the first file that fails')
+            [CompletionResult]::new('--dry-run', '--dry-run', [CompletionResultType]::ParameterName, 'Show the route and write nothing')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print one line of JSON per job')
+            [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Fail rather than lose anything')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print errors only')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print errors only')
+            [CompletionResult]::new('-v', '-v', [CompletionResultType]::ParameterName, 'Print each step, and the programs'' commands and logs')
+            [CompletionResult]::new('--verbose', '--verbose', [CompletionResultType]::ParameterName, 'Print each step, and the programs'' commands and logs')
+            [CompletionResult]::new('--lossless', '--lossless', [CompletionResultType]::ParameterName, 'Compress without loss, where the format can')
+            [CompletionResult]::new('--strip', '--strip', [CompletionResultType]::ParameterName, 'Remove metadata such as EXIF, GPS and tags')
+            [CompletionResult]::new('--invert', '--invert', [CompletionResultType]::ParameterName, 'Swap light and dark in ASCII art')
+            [CompletionResult]::new('--color', '--color', [CompletionResultType]::ParameterName, 'Colour ASCII art with terminal escape codes')
+            [CompletionResult]::new('--fragment', '--fragment', [CompletionResultType]::ParameterName, 'Write the body alone, with links untouched, not a whole document')
+            [CompletionResult]::new('--safe', '--safe', [CompletionResultType]::ParameterName, 'Drop raw HTML and scripts, and read no file outside the input''s folder')
+            [CompletionResult]::new('--toc', '--toc', [CompletionResultType]::ParameterName, 'Add a table of contents')
+            [CompletionResult]::new('--allow-network', '--allow-network', [CompletionResultType]::ParameterName, 'Let documents and playlists fetch what they link to')
+            [CompletionResult]::new('--list-formats', '--list-formats', [CompletionResultType]::ParameterName, 'List the formats that work here, or what the given file can become')
+            [CompletionResult]::new('--identify', '--identify', [CompletionResultType]::ParameterName, 'Tell what the given files are')
+            [CompletionResult]::new('--doctor', '--doctor', [CompletionResultType]::ParameterName, 'Show the outside programs, what they add and how to install them')
+            [CompletionResult]::new('--man', '--man', [CompletionResultType]::ParameterName, 'Print the man page')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('-V', '-V ', [CompletionResultType]::ParameterName, 'Print version')
+            [CompletionResult]::new('--version', '--version', [CompletionResultType]::ParameterName, 'Print version')
+            break
+        }
+    })
+
+    $completions.Where{ $_.CompletionText -like "$wordToComplete*" } |
+        Sort-Object -Property ListItemText
+}

@@ -1,0 +1,53 @@
+//! A worked example of a handler: it turns a picture into a note of its average colour.
+
+use std::fs;
+
+use crate::error::Result;
+use crate::format::{PNG, TEXT};
+use crate::handler::{Ability, Handler, Onward};
+use crate::loss::LossKind;
+use crate::registry::Registry;
+use crate::request::{Input, Output, Request, Unobserved};
+use crate::step::Step;
+
+struct AverageColor;
+
+impl Handler for AverageColor {
+    fn name(&self) -> &'static str {
+        "average"
+    }
+
+    /// It reads PNG alone; routing brings every other picture format to it.
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&[PNG], &[TEXT]).onward(Onward::Nowhere)]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        let pixels = super::picture::read_rgba(step)?;
+        if pixels.pixels().any(|pixel| pixel[3] < 255) {
+            step.lose(LossKind::Alpha, "transparency is not part of the average");
+        }
+        let sum = |channel: usize| {
+            pixels.pixels().map(|pixel| usize::from(pixel[channel])).sum::<usize>()
+        };
+        let [red, green, blue] = [0, 1, 2].map(|channel| sum(channel) / pixels.pixels().len());
+        Ok(fs::write(step.output()?, format!("#{red:02x}{green:02x}{blue:02x}\n"))?)
+    }
+}
+
+#[test]
+fn a_registered_handler_is_reached_through_other_handlers() {
+    let mut handlers = super::all();
+    handlers.push(Box::new(AverageColor));
+    let black_and_orange = b"P3 2 1 255 0 0 0 200 100 0 ".to_vec();
+    let mut request = Request::new(vec![Input::Bytes(black_and_orange)], Output::Memory);
+    request.settings.to = Some(TEXT);
+    request.settings.handler = Some("average".into());
+
+    let report = crate::job::run(&Registry::new(handlers), &request, &Unobserved);
+    assert_eq!(report.data, b"#643200\n");
+    assert_eq!(
+        report.route.iter().map(|step| step.handler).collect::<Vec<_>>(),
+        ["image", "average"]
+    );
+}

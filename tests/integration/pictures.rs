@@ -1,0 +1,121 @@
+//! The native picture codecs and SVG. `fixtures/sunset.png` is `fixtures/sunset.svg`, drawn by this program.
+
+use std::io::Cursor;
+
+use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::WebPDecoder};
+use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
+
+use crate::support::{Random, Sandbox, gradient};
+
+#[test]
+fn every_format_comes_back_as_the_same_picture() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    let exact = ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr"].map(|name| (name, 0.01));
+    for (extension, tolerance) in exact.into_iter().chain([("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)]) {
+        sandbox.ok(&["a.png", &format!("o.{extension}")]);
+        sandbox.ok(&[&format!("o.{extension}"), "back.png", "-y"]);
+        assert!(sandbox.error_from_gradient("back.png") <= tolerance, "{extension}");
+    }
+}
+
+#[test]
+fn noise_survives_lossless_formats() {
+    let (sandbox, mut random) = (Sandbox::bare(), Random(3));
+    for (width, height) in [(1, 1), (7, 3), (600, 700)] {
+        let noise = RgbaImage::from_fn(width, height, |_, _| Rgba([0; 4].map(|_| random.below(256) as u8)));
+        noise.save(sandbox.path("a.qoi")).unwrap();
+        for output in ["o.png", "o.webp"] {
+            sandbox.ok(&["a.qoi", output, "--lossless", "-y"]);
+            assert!(sandbox.picture(output) == noise, "{output}, {width} wide");
+        }
+    }
+}
+
+#[test]
+fn jpeg_bytes_depend_neither_on_threads_nor_on_streaming() {
+    let sandbox = Sandbox::bare().with_gradients(&["small.png"]);
+    sandbox.ok(&["small.png", "a.png", "--resize", "500x"]);
+    sandbox.ok(&["a.png", "one.jpg", "-j1"]);
+    sandbox.ok(&["a.png", "four.jpg", "-j4"]);
+    sandbox.ok(&["a.png", "whole.jpg", "--via", "qoi"]);
+    assert!(sandbox.read("one.jpg") == sandbox.read("four.jpg") && sandbox.read("one.jpg") == sandbox.read("whole.jpg"));
+}
+
+#[test]
+fn only_real_transparency_is_a_loss() {
+    let sandbox = Sandbox::bare();
+    RgbaImage::new(8, 8).save(sandbox.path("clear.png")).unwrap();
+    RgbaImage::from_pixel(8, 8, Rgba([9, 9, 9, 255])).save(sandbox.path("opaque.png")).unwrap();
+    assert_eq!(sandbox.losses(&["clear.png", "white.jpg"]), ["alpha"]);
+    assert_eq!(sandbox.picture("white.jpg")[(4, 4)].0, [255; 4]);
+    assert!(sandbox.losses(&["opaque.png", "o.jpg"]).is_empty());
+    sandbox.ok(&["clear.png", "red.bmp", "--background", "red"]);
+    assert_eq!(sandbox.picture("red.bmp")[(4, 4)].0, [255, 0, 0, 255]);
+}
+
+#[test]
+fn orientation_is_applied_once_and_exif_is_kept_or_stripped() {
+    let sandbox = Sandbox::bare();
+    let exif = |orientation: u8| [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0".as_slice(), &[orientation], &[0; 7]].concat();
+    let mut encoder = PngEncoder::new(std::fs::File::create(sandbox.path("a.png")).unwrap());
+    encoder.set_exif_metadata(exif(6)).unwrap();
+    encoder.write_image(&gradient(), 101, 150, image::ExtendedColorType::Rgb8).unwrap();
+    sandbox.ok(&["a.png", "o.jpg"]);
+    sandbox.ok(&["o.jpg", "kept.png"]);
+    sandbox.ok(&["o.jpg", "stripped.png", "--strip"]);
+    let exif_of = |name| PngDecoder::new(Cursor::new(sandbox.read(name))).unwrap().exif_metadata().unwrap();
+    assert_eq!(sandbox.picture("kept.png").dimensions(), (150, 101));
+    assert_eq!((exif_of("kept.png"), exif_of("stripped.png")), (Some(exif(1)), None));
+}
+
+#[test]
+fn pictures_join_into_animations_and_pages() {
+    let sandbox = Sandbox::bare();
+    for (name, color) in [("r.png", [255, 0, 0, 255]), ("b.png", [0, 0, 255, 255])] {
+        RgbaImage::from_pixel(8, 8, Rgba(color)).save(sandbox.path(name)).unwrap();
+    }
+    sandbox.ok(&["r.png", "b.png", "o.apng", "--fps", "4"]);
+    sandbox.ok(&["o.apng", "o.webp", "--lossless"]);
+    sandbox.ok(&["o.webp", "o.gif"]);
+    let webp = WebPDecoder::new(Cursor::new(sandbox.read("o.webp"))).unwrap().into_frames();
+    let gif = GifDecoder::new(Cursor::new(sandbox.read("o.gif"))).unwrap().into_frames();
+    for frames in [webp, gif] {
+        let seen = frames.map(Result::unwrap).map(|frame| (frame.buffer()[(0, 0)][2] > 200, frame.delay().numer_denom_ms().0));
+        assert_eq!(seen.collect::<Vec<_>>(), [(false, 250), (true, 250)]);
+    }
+    assert_eq!(sandbox.losses(&["o.gif", "first.png"]), ["animation"]);
+    sandbox.ok(&["o.gif", "f%02d.png"]);
+    sandbox.ok(&["r.png", "b.png", "o.tiff"]);
+    sandbox.ok(&["o.tiff", "page.png"]);
+    assert!(sandbox.picture("f02.png") == sandbox.picture("b.png") && sandbox.picture("page-2.png") == sandbox.picture("b.png"));
+}
+
+#[test]
+fn a_size_limit_is_met_or_refused() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.ok(&["a.png", "o.jpg", "--max-size", "1200"]);
+    assert!(sandbox.read("o.jpg").len() <= 1200 && sandbox.error_from_gradient("o.jpg") < 8.0);
+    assert!(sandbox.fails(1, &["a.png", "p.jpg", "--max-size", "100"]).contains("smallest"));
+}
+
+#[test]
+fn cut_off_pictures_are_refused() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    for name in ["o.jpg", "o.webp", "o.gif", "o.bmp", "o.tiff", "o.ico", "o.qoi", "o.png"] {
+        sandbox.ok(&["a.png", name]);
+        let whole = sandbox.read(name);
+        sandbox.write(name, &whole[..whole.len() * 2 / 3]);
+        assert!(sandbox.fails(1, &[name, "never.png"]).contains(&format!("{name}: damaged")));
+    }
+}
+
+#[test]
+fn svg_is_drawn_by_its_view_box_at_the_size_asked_for() {
+    let sandbox = Sandbox::bare();
+    let drawing = r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="10 0 20 10"><rect x="20" width="10" height="10" fill="red"/><image href="gone.png"/></svg>"#;
+    sandbox.write("a.svg", drawing);
+    sandbox.ok(&["a.svg", "a.svgz"]);
+    assert_eq!(sandbox.losses(&["a.svgz", "o.bmp", "--resize", "1000%"]), ["resource"]);
+    let drawn = sandbox.picture("o.bmp");
+    assert_eq!((drawn.dimensions(), drawn[(99, 50)][3], drawn[(100, 50)].0), ((200, 100), 0, [255, 0, 0, 255]));
+}

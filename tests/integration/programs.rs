@@ -1,0 +1,65 @@
+//! Outside programs: discovered lazily, cached, and ended with us.
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::time::Duration;
+
+use crate::support::{BINARY, Sandbox};
+
+/// A pandoc that logs each start, answers questions truly, and otherwise hangs.
+fn with_hanging_pandoc() -> Sandbox {
+    let sandbox = Sandbox::new().with_gradients(&["a.png"]);
+    let (log, pid) = (sandbox.path("log"), sandbox.path("pid"));
+    let script = format!("#!/bin/sh\necho >>{log:?}\ncase $1 in --list*) exec pandoc $1;; esac\nsleep 60 &\necho $! >{pid:?}\nwait\n");
+    // Written by a child, since a file that any of our threads holds open cannot be run.
+    sandbox.write("script", script);
+    sandbox.tool("cp", &["script", "fake"]);
+    fs::set_permissions(sandbox.path("fake"), PermissionsExt::from_mode(0o755)).unwrap();
+    sandbox.write("a.md", "words");
+    let fake = sandbox.path("fake");
+    sandbox.with_env("CONVERT_PANDOC", fake.to_str().unwrap())
+}
+
+fn eventually(condition: impl Fn() -> bool) {
+    assert!((0..3000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        condition()
+    }));
+}
+
+fn has_ended(pid: &str) -> bool {
+    fs::read_to_string(Path::new("/proc").join(pid.trim()).join("stat")).map_or(true, |stat| stat.contains(") Z"))
+}
+
+#[test]
+fn a_native_route_starts_nothing_and_answers_are_cached() {
+    let sandbox = with_hanging_pandoc();
+    sandbox.ok(&["a.png", "o.jpg"]);
+    sandbox.ok(&["a.md", "o.html"]);
+    assert!(!sandbox.path("log").exists());
+    sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
+    let starts = sandbox.read("log").len();
+    sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
+    assert_eq!(sandbox.read("log").len(), starts);
+}
+
+#[test]
+fn a_hung_program_times_out() {
+    assert!(with_hanging_pandoc().fails(1, &["a.md", "o.docx", "--timeout", "1"]).contains("timed out"));
+}
+
+#[test]
+fn an_interruption_ends_grandchildren_and_leaves_nothing() {
+    for signal in ["INT", "TERM"] {
+        let sandbox = with_hanging_pandoc();
+        let mut running = sandbox.command(BINARY).args(["a.md", "o.docx"]).spawn().unwrap();
+        eventually(|| fs::read(sandbox.path("pid")).is_ok_and(|pid| pid.ends_with(b"\n")));
+        sandbox.tool("sh", &["-c", &format!("kill -{signal} {}", running.id())]);
+        assert_eq!(running.wait().unwrap().code(), Some(130));
+        eventually(|| has_ended(&sandbox.read_text("pid")));
+        sandbox.assert_no_temp_files();
+        assert!(!sandbox.path("o.docx").exists());
+    }
+}
