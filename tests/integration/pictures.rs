@@ -10,7 +10,7 @@ use crate::support::{Random, Sandbox, gradient};
 #[test]
 fn every_format_comes_back_as_the_same_picture() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
-    let exact = ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr"].map(|name| (name, 0.01));
+    let exact = ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr", "pnm"].map(|name| (name, 0.01));
     for (extension, tolerance) in exact.into_iter().chain([("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)]) {
         sandbox.ok(&["a.png", &format!("o.{extension}")]);
         sandbox.ok(&[&format!("o.{extension}"), "back.png", "-y"]);
@@ -118,4 +118,43 @@ fn svg_is_drawn_by_its_view_box_at_the_size_asked_for() {
     assert_eq!(sandbox.losses(&["a.svgz", "o.bmp", "--resize", "1000%"]), ["resource"]);
     let drawn = sandbox.picture("o.bmp");
     assert_eq!((drawn.dimensions(), drawn[(99, 50)][3], drawn[(100, 50)].0), ((200, 100), 0, [255, 0, 0, 255]));
+}
+
+#[test]
+#[cfg(feature = "modern-pictures")]
+fn avif_and_jpeg_xl_come_back() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    for (name, tolerance) in [("o.avif", 2.0), ("o.jxl", 0.0)] {
+        sandbox.ok(&["a.png", name]);
+        sandbox.ok(&[name, "back.png", "-y"]);
+        assert!(sandbox.error_from_gradient("back.png") <= tolerance, "{name}");
+    }
+}
+
+/// Files of two pixels, red and then blue, for the formats whose parsers are ours.
+fn red_and_blue_files() -> [(&'static str, Vec<u8>); 4] {
+    let file = |size: usize, fields: &[(usize, &[u8])], data: &[u8]| {
+        let mut header = vec![0; size];
+        fields.iter().for_each(|(at, bytes)| header[*at..at + bytes.len()].copy_from_slice(bytes));
+        [&header, data].concat()
+    };
+    let rgba = [255, 0, 0, 255, 0, 0, 255, 255];
+    let dds = [(0, b"DDS \x7C".as_slice()), (12, &[1]), (16, &[2]), (80, &[4]), (84, b"DX10"), (128, &[28])];
+    let vtf = [(0, b"VTF\0\x07".as_slice()), (12, &[64]), (16, &[2, 0, 1]), (24, &[1]), (56, &[1])];
+    let psd = [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[1]), (21, &[2, 0, 8, 0, 3])];
+    let sprite = [(4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()), (128, &[74, 0, 0, 0, 0xFA, 0xF1]), (144, &[24, 0, 0, 0, 4, 0x20, 1]), (162, &[255]), (168, &[34, 0, 0, 0, 5, 0x20]), (180, &[255]), (190, &[2, 0, 1])];
+    [("a.dds", file(148, &dds, &rgba)), ("a.vtf", file(64, &vtf, &rgba)), ("a.psd", file(40, &psd, &[255, 0, 0, 0, 0, 255])), ("a.aseprite", file(194, &sprite, &rgba))]
+}
+
+#[test]
+fn textures_and_layered_files_are_read_and_survive_mutation() {
+    let (sandbox, mut random) = (Sandbox::bare(), Random(4));
+    for (name, bytes) in red_and_blue_files() {
+        sandbox.write(name, &bytes);
+        sandbox.ok(&[name, "o.png", "-y"]);
+        assert_eq!(sandbox.picture("o.png").into_raw(), [255, 0, 0, 255, 0, 0, 255, 255], "{name}");
+        (0..300).for_each(|n| sandbox.write(format!("mutants/{n}{name}"), random.mutate(&bytes)));
+    }
+    let log = sandbox.fails(1, &["mutants", "--to", "qoi", "-d", "out", "--max-pixels", "10k"]);
+    assert!(!log.contains("gave up"), "{log}");
 }

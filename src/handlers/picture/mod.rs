@@ -2,6 +2,7 @@
 
 mod codec;
 mod color;
+mod hdr;
 mod model;
 mod png_to_jpeg;
 mod prepare;

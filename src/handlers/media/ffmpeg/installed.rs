@@ -122,7 +122,7 @@ fn abilities(read: Vec<Format>, written: Vec<Format>) -> Vec<Ability> {
         Ability::new(&videos, &[PNG]).onward(Onward::AnyMedium),
         Ability::new(&videos, &[GIF, APNG]).penalty(ANIMATION_PENALTY),
         Ability::new(&videos, &[SRT, VTT, ASS]),
-        Ability::new(&[JPEG, TIFF, BMP, TGA, EXR, APNG, DDS, PSD], &[PNG])
+        Ability::new(&[JPEG, TIFF, BMP, TGA, EXR, DDS, PSD], &[PNG])
             .penalty(PICTURE_FALLBACK_PENALTY)
             .first_only(),
     ]

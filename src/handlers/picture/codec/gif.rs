@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::io::Cursor;
 
 use gif::{DisposalMethod, Repeat};
-use image::{ImageDecoder, RgbaImage};
+use image::{AnimationDecoder, ImageDecoder, RgbaImage};
 use quantette::deps::palette::Srgb;
 use quantette::{ImageRef, PaletteSize, Pipeline};
 
 use super::{Encoding, admit, check_sides, map_pieces, simple};
 use crate::error::{Classify, Result};
 use crate::format::Format;
-use crate::handlers::picture::model::{Metadata, Picture};
+use crate::handlers::picture::model::{Frame, Metadata, Picture, changed_part};
 use crate::handlers::picture::prepare::is_translucent;
 use crate::loss::LossKind;
 use crate::step::Step;
@@ -24,11 +24,13 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let decoder =
         image::codecs::gif::GifDecoder::new(Cursor::new(bytes)).map_err(simple::classify)?;
     admit(step, decoder.dimensions(), 1)?;
-    let (mut frames, _) = simple::frames(step, decoder, &Metadata::default())?;
-    frames
-        .iter_mut()
-        .filter(|frame| frame.delay_ms < LEAST_DELAY_MS)
-        .for_each(|frame| frame.delay_ms = 100);
+    let mut frames = Vec::new();
+    for frame in decoder.into_frames() {
+        let frame = frame.map_err(simple::classify)?;
+        admit(step, frame.buffer().dimensions(), frames.len() + 1)?;
+        let delay_ms = Some(frame.delay().numer_denom_ms().0).filter(|&delay| delay >= LEAST_DELAY_MS).unwrap_or(100);
+        frames.push(Frame { delay_ms, ..Frame::new(frame.into_buffer(), Metadata::default()) });
+    }
     // GIF counts the repeats after the first play.
     let plays = match gif::Decoder::new(bytes).or_damaged()?.repeat() {
         Repeat::Infinite => 0,
@@ -41,8 +43,11 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let size = (picture.frames[0].pixels.width(), picture.frames[0].pixels.height());
     check_sides(step, size, u16::MAX.into())?;
     let shows_through = picture.frames.iter().any(|frame| is_translucent(&frame.pixels));
-    let indexed = map_pieces(step, &picture.frames, |frame| {
-        indexed(step, &frame.pixels.to_rgba8(), shows_through)
+    let indexes: Vec<usize> = (0..picture.frames.len()).collect();
+    let indexed = map_pieces(step, &indexes, |&index| {
+        // A frame cannot make a pixel transparent again, so then each is drawn on a cleared canvas.
+        let (left, top, pixels) = if shows_through { (0, 0, picture.frames[index].pixels.clone()) } else { changed_part(&picture.frames, index) };
+        Ok(gif::Frame { left: left as u16, top: top as u16, ..indexed(step, &pixels.into_rgba8(), shows_through)? })
     })?;
 
     let mut encoder =

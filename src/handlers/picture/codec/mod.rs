@@ -1,6 +1,12 @@
 //! The table of picture codecs, and what each target holds.
 
+mod aseprite;
+mod bytes;
 mod gif;
+#[cfg(feature = "modern-pictures")]
+mod modern;
+mod psd;
+mod texture;
 mod icon;
 pub(super) mod jpeg;
 pub(super) mod png;
@@ -64,7 +70,7 @@ pub(super) struct Encoding {
 impl Encoding {
     pub fn of(step: &Step, holds: Holds) -> Self {
         // JPEG has no lossless form, and GIF and icons no choice; for the rest it is true anyway.
-        let lossless = (step.to == WEBP || step.to.has(Trait::Lossless))
+        let lossless = (matches!(step.to, WEBP | JXL) || step.to.has(Trait::Lossless))
             && (step.options.lossless() || !step.is_last);
         let quality = holds.quality.then(|| step.options.quality()).flatten();
         Self { quality: quality.unwrap_or(DEFAULT_QUALITY), lossless }
@@ -85,6 +91,17 @@ static READERS: &[(&[Format], Decode)] = &[
     (&[WEBP], webp::decode),
     (&[GIF], gif::decode),
     (&[TIFF], tiff::decode),
+(&[ICNS], icon::decode_icns),
+(&[PSD], psd::decode),
+(&[DDS], texture::decode_dds),
+(&[VTF], texture::decode_vtf),
+(&[ASEPRITE], aseprite::decode),
+#[cfg(feature = "modern-pictures")]
+(&[HEIC], modern::heif::decode),
+#[cfg(feature = "modern-pictures")]
+(&[AVIF], modern::avif::decode),
+#[cfg(feature = "modern-pictures")]
+(&[JXL], modern::jxl::decode),
     (&[BMP, ICO, QOI, TGA, PNM, PPM, PGM, PBM, PAM, EXR, HDR], simple::decode),
 ];
 
@@ -115,6 +132,11 @@ static WRITERS: &[Writer] = &[
         holds: Holds { exif: false, pages: true, ..Holds::PNG },
         encode: tiff::encode,
     },
+Writer { formats: &[ICNS], holds: Holds::ALPHA, encode: icon::encode_icns },
+#[cfg(feature = "modern-pictures")]
+Writer { formats: &[AVIF], holds: Holds { exif: true, quality: true, ..Holds::ALPHA }, encode: modern::avif::encode },
+#[cfg(feature = "modern-pictures")]
+Writer { formats: &[JXL], holds: Holds { bytes_per_sample: 2, ..Holds::ALPHA }, encode: modern::jxl::encode },
     Writer { formats: &[ICO], holds: Holds::ALPHA, encode: icon::encode_ico },
     Writer { formats: &[BMP, QOI, TGA], holds: Holds::ALPHA, encode: simple::encode },
     Writer { formats: &[PNM, PPM, PGM, PBM], holds: Holds::NETPBM, encode: simple::encode_netpbm },

@@ -4,13 +4,15 @@ use std::borrow::Cow;
 use std::io::{BufRead, Cursor, Seek};
 
 use flate2::{Compress, Compression, FlushCompress};
-use image::DynamicImage;
+use image::{DynamicImage, RgbaImage};
 use png::{BitDepth, ColorType, Info, Reader, chunk};
 
-use super::{Encoding, admit, map_pieces, simple};
+use super::{Encoding, admit, map_pieces};
 use crate::error::{Classify, Error, Result};
-use crate::format::{APNG, Format};
-use crate::handlers::picture::model::{self, Metadata, Picture, bytes_per_sample};
+use crate::format::{APNG, Format, Trait};
+use crate::handlers::picture::hdr;
+use crate::loss::LossKind;
+use crate::handlers::picture::model::{self, Frame, Metadata, Picture, bytes_per_sample};
 use crate::step::Step;
 
 const XMP_KEYWORD: &str = "XML:com.adobe.xmp";
@@ -57,15 +59,14 @@ pub fn read_rows<R: BufRead + Seek>(reader: &mut Reader<R>, rows: u32) -> Result
     for row in bytes.chunks_exact_mut(row_bytes) {
         reader.read_row(row).map_err(damaged)?.ok_or_else(|| Error::damaged("rows are missing"))?;
     }
-    to_pixels(reader, rows, bytes)
+    to_pixels(reader, (reader.info().width, rows), bytes)
 }
 
 fn to_pixels<R: BufRead + Seek>(
     reader: &Reader<R>,
-    rows: u32,
-    bytes: Vec<u8>,
+    (width, rows): (u32, u32), bytes: Vec<u8>,
 ) -> Result<DynamicImage> {
-    let (width, (color, depth)) = (reader.info().width, reader.output_color_type());
+    let (color, depth) = reader.output_color_type();
     if depth != BitDepth::Sixteen {
         return model::from_u8(width, rows, color.samples(), bytes);
     }
@@ -80,17 +81,58 @@ fn to_pixels<R: BufRead + Seek>(
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let mut reader = open(step, Cursor::new(bytes))?;
     admit(step, reader.info().size(), 1)?;
-    if reader.info().animation_control.is_some_and(|control| control.num_frames > 1) {
-        let decoder = image::codecs::png::PngDecoder::new(Cursor::new(bytes))
-            .and_then(|decoder| decoder.apng());
-        let (frames, plays) =
-            simple::frames(step, decoder.map_err(simple::classify)?, &metadata(reader.info()))?;
-        return Picture::animation(frames, plays);
+    let animation = reader.info().animation_control;
+    let has_stand_in = reader.info().frame_control.is_none();
+    let first = next_frame(&mut reader)?;
+    // An animation may carry a picture of its own for places that show no motion.
+    let shows_motion = step.every_frame || step.target.has(Trait::Motion) && step.target != crate::format::JXL;
+    match animation {
+        Some(control) if has_stand_in && !shows_motion => {
+            step.lose(LossKind::Animation, format_args!("its still picture was taken, not its {} frames", control.num_frames));
+        }
+        Some(control) => {
+            let first = Some(first).filter(|_| !has_stand_in);
+            return Picture::animation(composited(step, &mut reader, first, control.num_frames)?, control.num_plays);
+        }
+        None => reader.finish().map_err(damaged)?,
     }
-    let mut samples =
-        vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
-    reader.next_frame(&mut samples).and_then(|_| reader.finish()).map_err(damaged)?;
-    Ok(Picture::still(to_pixels(&reader, reader.info().height, samples)?, metadata(reader.info())))
+    let mut picture = Picture::still(first, metadata(reader.info()));
+    if let Some(points) = reader.info().coding_independent_code_points {
+        hdr::interpret(&mut picture.frames[0], points.color_primaries.into(), points.transfer_function.into());
+    }
+    Ok(picture)
+}
+
+fn next_frame(reader: &mut Reader<Cursor<&[u8]>>) -> Result<DynamicImage> {
+    let mut samples = vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
+    let read = reader.next_frame(&mut samples).map_err(damaged)?;
+    to_pixels(reader, (read.width, read.height), samples)
+}
+
+fn composited(step: &Step, reader: &mut Reader<Cursor<&[u8]>>, mut first: Option<DynamicImage>, count: u32) -> Result<Vec<Frame>> {
+    let (mut canvas, mut frames) = (RgbaImage::new(reader.info().width, reader.info().height), Vec::new());
+    if reader.output_color_type().1 == BitDepth::Sixteen {
+        step.lose(LossKind::Depth, "an animation is read with 8 bits per sample");
+    }
+    for _ in 0..count {
+        admit(step, canvas.dimensions(), frames.len() + 1)?;
+        let part = first.take().map_or_else(|| next_frame(reader), Ok)?.into_rgba8();
+        let control = reader.info().frame_control.ok_or_else(|| Error::damaged("a frame has no header"))?;
+        let mut shown = canvas.clone();
+        for (x, y, pixel) in part.enumerate_pixels() {
+            let at = (control.x_offset + x, control.y_offset + y);
+            shown[at].0 = if control.blend_op == png::BlendOp::Over { model::blend_over(pixel.0, shown[at].0) } else { pixel.0 };
+            match control.dispose_op {
+                png::DisposeOp::None => canvas[at] = shown[at],
+                png::DisposeOp::Background => canvas[at].0 = [0; 4],
+                png::DisposeOp::Previous => {}
+            }
+        }
+        let unit = if control.delay_den == 0 { 100.0 } else { f64::from(control.delay_den) };
+        let delay_ms = (f64::from(control.delay_num) * 1000.0 / unit).round() as u32;
+        frames.push(Frame { delay_ms, ..Frame::new(shown, metadata(reader.info())) });
+    }
+    Ok(frames)
 }
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {

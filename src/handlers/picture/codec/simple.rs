@@ -1,14 +1,13 @@
-//! The formats that the `image` crate reads and writes as they are, and its view of animations.
+//! The formats that the `image` crate reads and writes as they are.
 
 use std::io::Cursor;
 
-use image::metadata::LoopCount;
-use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::{Encoding, admit};
 use crate::error::{Classify, Error, Result};
 use crate::format::{self, Format};
-use crate::handlers::picture::model::{Frame, Metadata, Picture, bytes_per_sample, recast};
+use crate::handlers::picture::model::{Metadata, Picture, bytes_per_sample, recast};
 use crate::handlers::picture::prepare::is_translucent;
 use crate::loss::LossKind;
 use crate::step::Step;
@@ -20,6 +19,8 @@ fn image_format(format: Format) -> ImageFormat {
 pub(super) fn classify(error: ImageError) -> Error {
     match error {
         ImageError::Unsupported(_) => Error::unsupported(error),
+        // The EXR decoder tells this only in words.
+        _ if error.to_string().contains("not supported") => Error::unsupported(error),
         _ => Error::damaged(error),
     }
 }
@@ -35,26 +36,6 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
         return Err(Error::damaged("it has no pixels"));
     }
     Ok(Picture::still(pixels, metadata))
-}
-
-pub(super) fn frames<'a>(
-    step: &Step,
-    decoder: impl AnimationDecoder<'a>,
-    metadata: &Metadata,
-) -> Result<(Vec<Frame>, u32)> {
-    let plays = match decoder.loop_count() {
-        LoopCount::Infinite => 0,
-        LoopCount::Finite(count) => count.get(),
-    };
-    let mut frames = Vec::new();
-    for frame in decoder.into_frames() {
-        let frame = frame.map_err(classify)?;
-        admit(step, frame.buffer().dimensions(), frames.len() + 1)?;
-        let (milliseconds, divisor) = frame.delay().numer_denom_ms();
-        let delay_ms = (f64::from(milliseconds) / f64::from(divisor)).round() as u32;
-        frames.push(Frame { delay_ms, ..Frame::new(frame.into_buffer(), metadata.clone()) });
-    }
-    Ok((frames, plays))
 }
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {

@@ -1,7 +1,6 @@
 //! WebP, through libwebp. All of this file's `unsafe` is calls into that C library.
 
 use std::ffi::{CStr, c_int};
-use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
 use image::DynamicImage;
@@ -155,33 +154,37 @@ fn still(pixels: &DynamicImage, config: &WebPConfig) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Each frame replaces the part of the canvas that changed, so every frame and delay is kept.
 fn animation(step: &Step, picture: &Picture, config: &WebPConfig) -> Result<Vec<u8>> {
-    let (width, height) =
-        (picture.frames[0].pixels.width() as c_int, picture.frames[0].pixels.height() as c_int);
-    let mut options = MaybeUninit::<WebPAnimEncoderOptions>::zeroed();
-    // SAFETY: the options are plain integers, which the first call sets to their defaults.
-    let encoder = unsafe {
-        check(WebPAnimEncoderOptionsInitInternal(options.as_mut_ptr(), WebPGetMuxABIVersion()))?;
-        options.assume_init_mut().anim_params.loop_count =
-            picture.plays().min(u16::MAX.into()) as c_int;
-        Owned(
-            WebPAnimEncoderNewInternal(width, height, options.as_ptr(), WebPGetMuxABIVersion()),
-            WebPAnimEncoderDelete,
-        )
-    };
-    let mut elapsed_ms: c_int = 0;
-    for frame in &picture.frames {
-        step.checkpoint()?;
-        // SAFETY: a null encoder is reported as failure, and the encoder copies the frame.
-        with_imported(&frame.pixels, true, |imported| unsafe {
-            WebPAnimEncoderAdd(encoder.0, imported, elapsed_ms, config)
-        })?;
-        elapsed_ms = elapsed_ms.saturating_add_unsigned(frame.delay_ms);
+    let indexes: Vec<usize> = (0..picture.frames.len()).collect();
+    let parts = super::map_pieces(step, &indexes, |&index| {
+        let (left, top, pixels) = model::changed_part(&picture.frames, index);
+        Ok((left, top, still(&pixels, config)?))
+    })?;
+    let looping = WebPMuxAnimParams { bgcolor: 0, loop_count: picture.plays().min(u16::MAX.into()) as c_int };
+    // SAFETY: the muxer borrows the parts, which outlive it; a null one is reported as failure.
+    unsafe {
+        let muxer = Owned(WebPNewInternal(WebPGetMuxABIVersion()), WebPMuxDelete);
+        for ((left, top, bytes), frame) in parts.iter().zip(&picture.frames) {
+            let stored = WebPMuxFrameInfo {
+                bitstream: view(bytes),
+                x_offset: *left as c_int,
+                y_offset: *top as c_int,
+                duration: frame.delay_ms.min(0xFF_FFFF) as c_int,
+                id: WebPChunkId::WEBP_CHUNK_ANMF,
+                dispose_method: WebPMuxAnimDispose::WEBP_MUX_DISPOSE_NONE,
+                blend_method: WebPMuxAnimBlend::WEBP_MUX_NO_BLEND,
+                pad: [0],
+            };
+            check(is_ok(WebPMuxPushFrame(muxer.0, &stored, 0)))?;
+        }
+        check(is_ok(WebPMuxSetAnimationParams(muxer.0, &looping)))?;
+        assembled(|data| is_ok(WebPMuxAssemble(muxer.0, data)))
     }
-    // SAFETY: a null frame marks the end time.
-    check(unsafe { WebPAnimEncoderAdd(encoder.0, ptr::null_mut(), elapsed_ms, ptr::null()) })?;
-    // SAFETY: the encoder is valid, as adding frames succeeded.
-    assembled(|data| unsafe { WebPAnimEncoderAssemble(encoder.0, data) })
+}
+
+fn is_ok(status: WebPMuxError) -> c_int {
+    (status == WebPMuxError::WEBP_MUX_OK).into()
 }
 
 fn with_metadata(bytes: Vec<u8>, metadata: &Metadata) -> Result<Vec<u8>> {
@@ -192,7 +195,6 @@ fn with_metadata(bytes: Vec<u8>, metadata: &Metadata) -> Result<Vec<u8>> {
     if blocks.is_empty() {
         return Ok(bytes);
     }
-    let is_ok = |status| c_int::from(status == WebPMuxError::WEBP_MUX_OK);
     // SAFETY: the muxer borrows `bytes` and the blocks, which outlive it; null is reported as failure.
     unsafe {
         let muxer =

@@ -1,0 +1,59 @@
+//! JPEG XL. It is written without loss, since no permissive encoder has a lossy mode.
+
+use jxl_oxide::{AuxBoxData, EnumColourEncoding, JxlImage, RenderingIntent};
+use zune_core::bit_depth::BitDepth;
+use zune_core::colorspace::ColorSpace;
+use zune_core::options::EncoderOptions;
+
+use crate::error::{Classify, Error, Result};
+use crate::format::Format;
+use crate::handlers::picture::codec::{Encoding, admit};
+use crate::handlers::picture::model::{self, Frame, Metadata, Picture, bytes_per_sample};
+use crate::loss::LossKind;
+use crate::step::Step;
+
+pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
+    let mut image = JxlImage::builder().read(bytes).or_damaged()?;
+    if !image.is_loading_done() {
+        return Err(Error::damaged("the file ends too early"));
+    }
+    if image.hdr_type().is_some() || image.pixel_format().has_black() {
+        step.lose(LossKind::Color, "high dynamic range or inks became sRGB");
+        image.request_color_encoding(EnumColourEncoding::srgb(RenderingIntent::Relative));
+    }
+    let header = &image.image_header().metadata;
+    let exif = image.aux_boxes().first_exif().ok();
+    let exif = if let Some(AuxBoxData::Data(exif)) = &exif { exif.payload().get(exif.tiff_header_offset() as usize..) } else { None };
+    let xmp = if let AuxBoxData::Data(xmp) = image.aux_boxes().first_xml() { Some(xmp.to_vec()) } else { None };
+    // The decoder turns the pixels upright by the header, which overrules EXIF.
+    let metadata = Metadata { icc: Some(image.rendered_icc()), xmp, orientation: None, ..Metadata::default().with_exif(exif) };
+    let tick_ms = header.animation.as_ref().map_or(0.0, |clock| 1000.0 * f64::from(clock.tps_denominator) / f64::from(clock.tps_numerator.max(1)));
+    let is_premultiplied = header.ec_info.iter().find_map(|channel| channel.alpha_associated()) == Some(true);
+    let mut frames = Vec::new();
+    for index in 0..image.num_loaded_keyframes() {
+        admit(step, (image.width(), image.height()), index + 1)?;
+        let render = image.render_frame(index).or_damaged()?;
+        let mut stream = render.stream();
+        let (width, height, channels) = (stream.width(), stream.height(), stream.channels() as usize);
+        let mut samples = vec![0_u16; width as usize * height as usize * channels];
+        stream.write_to_buffer(&mut samples);
+        let mut pixels = model::from_u16(width, height, channels, samples)?;
+        if is_premultiplied {
+            fast_image_resize::MulDiv::new().divide_alpha_inplace(&mut pixels).or_failed("reading transparency")?;
+        }
+        let pixels = model::recast(pixels, channels > 2, channels % 2 == 0, header.bit_depth.bits_per_sample() > 8);
+        frames.push(Frame { delay_ms: (f64::from(render.duration()) * tick_ms).round() as u32, ..Frame::new(pixels, metadata.clone()) });
+    }
+    Picture::animation(frames, header.animation.as_ref().map_or(0, |clock| clock.num_loops))
+}
+
+pub fn encode(_: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let pixels = &picture.frames[0].pixels;
+    let space = if pixels.color().has_alpha() { ColorSpace::RGBA } else { ColorSpace::RGB };
+    let depth = if bytes_per_sample(pixels) > 1 { BitDepth::Sixteen } else { BitDepth::Eight };
+    let options = EncoderOptions::new(pixels.width() as usize, pixels.height() as usize, space, depth);
+    let mut bytes = Vec::new();
+    let outcome = zune_jpegxl::JxlSimpleEncoder::new(pixels.as_bytes(), options).encode(&mut bytes);
+    outcome.map_err(|error| format!("{error:?}").trim().to_owned()).or_failed("encoding")?;
+    Ok(bytes)
+}
