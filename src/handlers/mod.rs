@@ -4,6 +4,8 @@ mod ascii;
 mod document;
 #[cfg(test)]
 mod example;
+#[cfg(not(feature = "modern-pictures"))]
+mod left_out;
 mod media;
 mod picture;
 mod svg;
@@ -21,5 +23,7 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
     ];
     handlers.extend(document::handlers());
     handlers.extend(media::handlers());
+    #[cfg(not(feature = "modern-pictures"))]
+    handlers.push(Box::new(left_out::ModernPictures));
     handlers
 }

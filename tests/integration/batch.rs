@@ -16,7 +16,12 @@ fn statuses(sandbox: &Sandbox, status: i32, arguments: &[&str]) -> Vec<String> {
 
 #[test]
 fn a_tree_is_mirrored_and_the_rest_is_counted() {
-    let sandbox = Sandbox::bare().with_gradients(&["in/a.png", "in/sub/ü b.bmp", "in/.hidden.png", "in/raw/c.png"]);
+    let sandbox = Sandbox::bare().with_gradients(&[
+        "in/a.png",
+        "in/sub/ü b.bmp",
+        "in/.hidden.png",
+        "in/raw/c.png",
+    ]);
     sandbox.write("in/notes.txt", "A note.");
     let arguments = ["in", "-r", "--to", "qoi", "-d", "in/out", "--exclude", "raw", "-y"];
     for _ in 0..2 {
@@ -32,7 +37,10 @@ fn a_tree_is_mirrored_and_the_rest_is_counted() {
 fn clashes_keep_both_and_replace_no_input() {
     let sandbox = Sandbox::bare().with_gradients(&["in/x.png", "in/X.bmp", "in/y.png", "in/y.qoi"]);
     sandbox.ok(&["in", "--to", "qoi", "-y"]);
-    assert_eq!(outputs(&sandbox, "in/"), ["X.bmp", "X.bmp.qoi", "x.png", "x.png.qoi", "y.png", "y.png.qoi", "y.qoi"]);
+    assert_eq!(
+        outputs(&sandbox, "in/"),
+        ["X.bmp", "X.bmp.qoi", "x.png", "x.png.qoi", "y.png", "y.png.qoi", "y.qoi"]
+    );
 }
 
 #[test]
@@ -40,7 +48,10 @@ fn one_bad_file_stops_the_rest_only_on_request() {
     let sandbox = Sandbox::bare().with_gradients(&["in/2.png", "in/10.png"]);
     sandbox.write("in/3.png", &sandbox.read("in/2.png")[..100]);
     assert_eq!(statuses(&sandbox, 1, &["in", "-t", "jpg", "-d", "a"]), ["ok", "failed", "ok"]);
-    assert_eq!(statuses(&sandbox, 1, &["in", "-t", "jpg", "-d", "b", "--fail-fast"]), ["ok", "failed"]);
+    assert_eq!(
+        statuses(&sandbox, 1, &["in", "-t", "jpg", "-d", "b", "--fail-fast"]),
+        ["ok", "failed"]
+    );
 }
 
 #[test]
@@ -50,22 +61,36 @@ fn a_run_resumes() {
     sandbox.ok(&["in/a.png", "-t", "jpg", "-d", "out", "--keep-times"]);
     assert_eq!(modified("out/a.jpg"), modified("in/a.png"));
     assert_eq!(statuses(&sandbox, 0, &["in", "-t", "jpg", "-d", "out", "-n"]), ["skipped", "ok"]);
-    File::options().write(true).open(sandbox.path("out/b.jpg")).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
-    assert_eq!(statuses(&sandbox, 0, &["in", "-t", "jpg", "-d", "out", "--update"]), ["skipped", "ok"]);
+    File::options()
+        .write(true)
+        .open(sandbox.path("out/b.jpg"))
+        .unwrap()
+        .set_modified(SystemTime::UNIX_EPOCH)
+        .unwrap();
+    assert_eq!(
+        statuses(&sandbox, 0, &["in", "-t", "jpg", "-d", "out", "--update"]),
+        ["skipped", "ok"]
+    );
 }
 
 #[test]
 fn a_list_keeps_its_folders() {
     let sandbox = Sandbox::bare().with_gradients(&["d/a b.png", "c.png"]);
-    sandbox.pipe(&["--files-from", "-", "-0", "-t", "bmp", "-d", "out"], b"./d/a b.png\0c.png\0").expect_status(0);
+    sandbox
+        .pipe(&["--files-from", "-", "-0", "-t", "bmp", "-d", "out"], b"./d/a b.png\0c.png\0")
+        .expect_status(0);
     assert_eq!(outputs(&sandbox, "out/"), ["c.bmp", "d/a b.bmp"]);
 }
 
 #[test]
 fn gnu_parallel_drives_shards_that_cover_everything_once() {
     let names: Vec<String> = (0..9).map(|n| format!("in/{n}.png")).collect();
-    let sandbox = Sandbox::new().with_gradients(&names.iter().map(String::as_str).collect::<Vec<_>>());
-    let recipe = ["--joblog", "log", BINARY, "in", "-r", "--to", "bmp", "-d", "out", "--shard", "{}/3", ":::", "1", "2", "3"];
+    let sandbox =
+        Sandbox::new().with_gradients(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    let recipe = [
+        "--joblog", "log", BINARY, "in", "-r", "--to", "bmp", "-d", "out", "--shard", "{}/3",
+        ":::", "1", "2", "3",
+    ];
     sandbox.tool("parallel", &recipe);
     assert_eq!(outputs(&sandbox, "out/").len(), 9);
     assert_eq!(sandbox.read_text("log").lines().count(), 4);

@@ -51,7 +51,9 @@ fn existing_files_and_inputs_are_protected() {
     assert!(sandbox.fails(1, &["a.png", "o.jpg"]).contains("--overwrite"));
     assert!(sandbox.fails(1, &["cut.png", "o.jpg", "-y"]).contains("cut.png: damaged"));
     assert_eq!(sandbox.read_text("o.jpg"), "precious");
-    assert!(sandbox.fails(1, &["a.png", "./a.png", "-y", "--resize", "50%"]).contains("its own input"));
+    assert!(
+        sandbox.fails(1, &["a.png", "./a.png", "-y", "--resize", "50%"]).contains("its own input")
+    );
     sandbox.ok(&["a.png", "o.jpg", "-y"]);
     assert!(sandbox.error_from_gradient("o.jpg") < 2.0);
 }

@@ -10,12 +10,20 @@ fn markdown_becomes_a_self_contained_page() {
     sandbox.write("d/a.md", "# A *&* B\n\n![x](my%20pic.png) ![y](gone.png)\n\n|a|\n|-|\n|1|\n");
     assert_eq!(sandbox.losses(&["d/a.md", "o.html"]), ["resource"]);
     let page = sandbox.read_text("o.html");
-    assert!(["<title>A &amp; B</title>", "data:image/png;base64,iVBOR", "<td>1</td>"].iter().all(|part| page.contains(part)), "{page}");
+    assert!(
+        ["<title>A &amp; B</title>", "data:image/png;base64,iVBOR", "<td>1</td>"]
+            .iter()
+            .all(|part| page.contains(part)),
+        "{page}"
+    );
 }
 
 #[test]
 fn markdown_becomes_plain_text() {
-    let run = Sandbox::bare().pipe(&["-f", "md", "-t", "txt"], b"# Hi\n\n3. *a* [b](http://c)\n   - d\n\n|e|f|\n|-|-|\n");
+    let run = Sandbox::bare().pipe(
+        &["-f", "md", "-t", "txt"],
+        b"# Hi\n\n3. *a* [b](http://c)\n   - d\n\n|e|f|\n|-|-|\n",
+    );
     assert_eq!(run.text(), "Hi\n\n3. a b (http://c)\n  - d\n\ne\tf\n");
 }
 
@@ -23,7 +31,10 @@ fn markdown_becomes_plain_text() {
 fn plain_text_is_not_markdown_in_any_encoding() {
     let utf16: Vec<u8> = "\u{FEFF}*Déjà* <vu>".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [utf16.as_slice(), b"*D\xE9j\xE0* <vu>", "\u{FEFF}*Déjà* <vu>".as_bytes()] {
-        assert_eq!(Sandbox::bare().pipe(&["-t", "html", "--fragment"], bytes).text(), "<p>*Déjà* &lt;vu&gt;</p>\n");
+        assert_eq!(
+            Sandbox::bare().pipe(&["-t", "html", "--fragment"], bytes).text(),
+            "<p>*Déjà* &lt;vu&gt;</p>\n"
+        );
     }
 }
 
@@ -36,7 +47,12 @@ fn words_and_pictures_survive_docx() {
     sandbox.ok(&["o.docx", "back/o.md"]);
     let (markdown, files) = (sandbox.read_text("back/o.md"), sandbox.files());
     let picture = files.iter().find(|name| name.starts_with("back/o_files/")).unwrap();
-    assert!(["*words*", "**more**", &picture["back/".len()..]].iter().all(|part| markdown.contains(part)), "{markdown}");
+    assert!(
+        ["*words*", "**more**", &picture["back/".len()..]]
+            .iter()
+            .all(|part| markdown.contains(part)),
+        "{markdown}"
+    );
     assert_eq!(sandbox.error_from_gradient(picture), 0.0);
     sandbox.ok(&["o.docx", "o.html"]);
     assert!(sandbox.read_text("o.html").contains("data:image/png;base64,"));

@@ -8,7 +8,10 @@ const CUE: &str = "1\n00:00:00,100 --> 00:00:00,900\n<i>Hello</i> & bye\n\n";
 
 /// The values of `entries`, separated by spaces.
 fn probe(sandbox: &Sandbox, name: &str, entries: &str) -> String {
-    let lines = sandbox.tool("ffprobe", &["-v", "error", "-of", "default=nw=1:nk=1", "-show_entries", entries, name]);
+    let lines = sandbox.tool(
+        "ffprobe",
+        &["-v", "error", "-of", "default=nw=1:nk=1", "-show_entries", entries, name],
+    );
     lines.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -25,7 +28,10 @@ fn a_change_of_container_copies_and_keeps_every_track() {
     assert!(sandbox.losses(&["a.mkv", "o.mp4"]).is_empty());
     let digest = |name| sandbox.ffmpeg(&format!("-i {name} -map 0:v -c copy -f md5 -"));
     assert_eq!(digest("a.mkv"), digest("o.mp4"));
-    assert_eq!(probe(&sandbox, "o.mp4", "stream=codec_name:stream_tags=language"), "h264 und aac und aac fra mov_text und");
+    assert_eq!(
+        probe(&sandbox, "o.mp4", "stream=codec_name:stream_tags=language"),
+        "h264 und aac und aac fra mov_text und"
+    );
     sandbox.ok(&["o.mp4", "o.webm"]);
     assert_eq!(probe(&sandbox, "o.webm", "stream=codec_name"), "vp9 opus opus webvtt");
     sandbox.ok(&["a.mkv", "o.srt"]);
@@ -37,11 +43,19 @@ fn every_offered_sound_and_video_target_takes_an_awkward_source() {
     let sandbox = Sandbox::new();
     sandbox.ffmpeg("-f lavfi -i testsrc=d=1:s=65x47:r=7 -f lavfi -i sine=d=1:r=96000 -ac 6 -c:v ffv1 -c:a pcm_s24le a.mkv");
     let offered = sandbox.report(&["--list-formats", "a.mkv"]);
-    for target in offered.as_array().unwrap().iter().filter(|format| ["audio", "video"].contains(&format["category"].as_str().unwrap())) {
+    for target in offered
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|format| ["audio", "video"].contains(&format["category"].as_str().unwrap()))
+    {
         let output = format!("o.{}", target["extensions"][0].as_str().unwrap());
         assert_eq!(sandbox.report(&["a.mkv", &output])["notes"], serde_json::json!([]), "{output}");
         sandbox.ffmpeg(&format!("-y -i {output} -ac 1 -ar 8000 -f u8 tone"));
-        assert!(sandbox.read("tone").iter().filter(|&&sample| sample > 129).count() > 2000, "{output}");
+        assert!(
+            sandbox.read("tone").iter().filter(|&&sample| sample > 129).count() > 2000,
+            "{output}"
+        );
     }
 }
 
@@ -53,7 +67,14 @@ fn depth_tags_and_covers_travel() {
     assert_eq!(probe(&sandbox, "o.wav", "stream=codec_name"), "pcm_s24le");
     sandbox.ok(&["a.flac", "o.opus"]);
     sandbox.ok(&["o.opus", "o.mp3"]);
-    assert_eq!(probe(&sandbox, "o.mp3", "stream=codec_name:stream_disposition=attached_pic:format_tags=title"), "mp3 0 png 1 Zoë");
+    assert_eq!(
+        probe(
+            &sandbox,
+            "o.mp3",
+            "stream=codec_name:stream_disposition=attached_pic:format_tags=title"
+        ),
+        "mp3 0 png 1 Zoë"
+    );
 }
 
 #[test]
@@ -65,7 +86,10 @@ fn unlike_inputs_join_in_order() {
     sandbox.ok(&["p.png", "q.bmp", "slides.mp4", "--fps", "2"]);
     sandbox.ok(&["p.png", "q.bmp", "moving.webp", "--fps", "2"]);
     sandbox.ok(&["o.mp4", "part.mkv", "--start", "0.5", "--duration", "0.75"]);
-    assert_eq!(["o.mp4", "slides.mp4", "part.mkv"].map(|name| seconds(&sandbox, name)), [2.0, 1.0, 0.75]);
+    assert_eq!(
+        ["o.mp4", "slides.mp4", "part.mkv"].map(|name| seconds(&sandbox, name)),
+        [2.0, 1.0, 0.75]
+    );
     sandbox.ok(&["o.mp4", "late.png", "--start", "1.5"]);
     let [red, green, ..] = sandbox.picture("late.png")[(32, 24)].0;
     assert!(red > 220 && green < 40);
@@ -78,7 +102,10 @@ fn video_becomes_pictures_and_text_and_back() {
     assert!(sandbox.losses(&["a.mp4", "o.gif", "--fps", "10"]).contains(&"streams".into()));
     sandbox.ok(&["o.gif", "o.mp4"]);
     assert_eq!(seconds(&sandbox, "o.mp4"), 1.0);
-    assert_eq!(sandbox.report(&["a.mp4", "f%d.jpg", "--fps", "3"])["outputs"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        sandbox.report(&["a.mp4", "f%d.jpg", "--fps", "3"])["outputs"].as_array().unwrap().len(),
+        3
+    );
     sandbox.ok(&["a.mp4", "o.txt", "--columns", "16"]);
     assert_eq!(sandbox.read_text("o.txt").lines().map(str::len).collect::<Vec<_>>(), [16; 6]);
 }
@@ -88,7 +115,10 @@ fn a_size_limit_is_met_closely() {
     let sandbox = Sandbox::new();
     sandbox.ffmpeg("-f lavfi -i testsrc2=d=2:s=160x120,noise=alls=40:allf=t -pix_fmt yuv420p -preset ultrafast a.mkv");
     sandbox.ok(&["a.mkv", "o.mp4", "--max-size", "50k"]);
-    assert!((30_000..=50_000).contains(&sandbox.read("o.mp4").len()) && seconds(&sandbox, "o.mp4") == 2.0);
+    assert!(
+        (30_000..=50_000).contains(&sandbox.read("o.mp4").len())
+            && seconds(&sandbox, "o.mp4") == 2.0
+    );
 }
 
 #[test]

@@ -10,8 +10,11 @@ use crate::support::{Random, Sandbox, gradient};
 #[test]
 fn every_format_comes_back_as_the_same_picture() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
-    let exact = ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr", "pnm"].map(|name| (name, 0.01));
-    for (extension, tolerance) in exact.into_iter().chain([("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)]) {
+    let exact =
+        ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr", "pnm"].map(|name| (name, 0.01));
+    for (extension, tolerance) in
+        exact.into_iter().chain([("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)])
+    {
         sandbox.ok(&["a.png", &format!("o.{extension}")]);
         sandbox.ok(&[&format!("o.{extension}"), "back.png", "-y"]);
         assert!(sandbox.error_from_gradient("back.png") <= tolerance, "{extension}");
@@ -22,7 +25,8 @@ fn every_format_comes_back_as_the_same_picture() {
 fn noise_survives_lossless_formats() {
     let (sandbox, mut random) = (Sandbox::bare(), Random(3));
     for (width, height) in [(1, 1), (7, 3), (600, 700)] {
-        let noise = RgbaImage::from_fn(width, height, |_, _| Rgba([0; 4].map(|_| random.below(256) as u8)));
+        let noise =
+            RgbaImage::from_fn(width, height, |_, _| Rgba([0; 4].map(|_| random.below(256) as u8)));
         noise.save(sandbox.path("a.qoi")).unwrap();
         for output in ["o.png", "o.webp"] {
             sandbox.ok(&["a.qoi", output, "--lossless", "-y"]);
@@ -38,7 +42,10 @@ fn jpeg_bytes_depend_neither_on_threads_nor_on_streaming() {
     sandbox.ok(&["a.png", "one.jpg", "-j1"]);
     sandbox.ok(&["a.png", "four.jpg", "-j4"]);
     sandbox.ok(&["a.png", "whole.jpg", "--via", "qoi"]);
-    assert!(sandbox.read("one.jpg") == sandbox.read("four.jpg") && sandbox.read("one.jpg") == sandbox.read("whole.jpg"));
+    assert!(
+        sandbox.read("one.jpg") == sandbox.read("four.jpg")
+            && sandbox.read("one.jpg") == sandbox.read("whole.jpg")
+    );
 }
 
 #[test]
@@ -56,14 +63,18 @@ fn only_real_transparency_is_a_loss() {
 #[test]
 fn orientation_is_applied_once_and_exif_is_kept_or_stripped() {
     let sandbox = Sandbox::bare();
-    let exif = |orientation: u8| [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0".as_slice(), &[orientation], &[0; 7]].concat();
+    let exif = |orientation: u8| {
+        [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0".as_slice(), &[orientation], &[0; 7]]
+            .concat()
+    };
     let mut encoder = PngEncoder::new(std::fs::File::create(sandbox.path("a.png")).unwrap());
     encoder.set_exif_metadata(exif(6)).unwrap();
     encoder.write_image(&gradient(), 101, 150, image::ExtendedColorType::Rgb8).unwrap();
     sandbox.ok(&["a.png", "o.jpg"]);
     sandbox.ok(&["o.jpg", "kept.png"]);
     sandbox.ok(&["o.jpg", "stripped.png", "--strip"]);
-    let exif_of = |name| PngDecoder::new(Cursor::new(sandbox.read(name))).unwrap().exif_metadata().unwrap();
+    let exif_of =
+        |name| PngDecoder::new(Cursor::new(sandbox.read(name))).unwrap().exif_metadata().unwrap();
     assert_eq!(sandbox.picture("kept.png").dimensions(), (150, 101));
     assert_eq!((exif_of("kept.png"), exif_of("stripped.png")), (Some(exif(1)), None));
 }
@@ -80,14 +91,19 @@ fn pictures_join_into_animations_and_pages() {
     let webp = WebPDecoder::new(Cursor::new(sandbox.read("o.webp"))).unwrap().into_frames();
     let gif = GifDecoder::new(Cursor::new(sandbox.read("o.gif"))).unwrap().into_frames();
     for frames in [webp, gif] {
-        let seen = frames.map(Result::unwrap).map(|frame| (frame.buffer()[(0, 0)][2] > 200, frame.delay().numer_denom_ms().0));
+        let seen = frames
+            .map(Result::unwrap)
+            .map(|frame| (frame.buffer()[(0, 0)][2] > 200, frame.delay().numer_denom_ms().0));
         assert_eq!(seen.collect::<Vec<_>>(), [(false, 250), (true, 250)]);
     }
     assert_eq!(sandbox.losses(&["o.gif", "first.png"]), ["animation"]);
     sandbox.ok(&["o.gif", "f%02d.png"]);
     sandbox.ok(&["r.png", "b.png", "o.tiff"]);
     sandbox.ok(&["o.tiff", "page.png"]);
-    assert!(sandbox.picture("f02.png") == sandbox.picture("b.png") && sandbox.picture("page-2.png") == sandbox.picture("b.png"));
+    assert!(
+        sandbox.picture("f02.png") == sandbox.picture("b.png")
+            && sandbox.picture("page-2.png") == sandbox.picture("b.png")
+    );
 }
 
 #[test]
@@ -117,7 +133,10 @@ fn svg_is_drawn_by_its_view_box_at_the_size_asked_for() {
     sandbox.ok(&["a.svg", "a.svgz"]);
     assert_eq!(sandbox.losses(&["a.svgz", "o.bmp", "--resize", "1000%"]), ["resource"]);
     let drawn = sandbox.picture("o.bmp");
-    assert_eq!((drawn.dimensions(), drawn[(99, 50)][3], drawn[(100, 50)].0), ((200, 100), 0, [255, 0, 0, 255]));
+    assert_eq!(
+        (drawn.dimensions(), drawn[(99, 50)][3], drawn[(100, 50)].0),
+        ((200, 100), 0, [255, 0, 0, 255])
+    );
 }
 
 #[test]
@@ -139,11 +158,31 @@ fn red_and_blue_files() -> [(&'static str, Vec<u8>); 4] {
         [&header, data].concat()
     };
     let rgba = [255, 0, 0, 255, 0, 0, 255, 255];
-    let dds = [(0, b"DDS \x7C".as_slice()), (12, &[1]), (16, &[2]), (80, &[4]), (84, b"DX10"), (128, &[28])];
+    let dds = [
+        (0, b"DDS \x7C".as_slice()),
+        (12, &[1]),
+        (16, &[2]),
+        (80, &[4]),
+        (84, b"DX10"),
+        (128, &[28]),
+    ];
     let vtf = [(0, b"VTF\0\x07".as_slice()), (12, &[64]), (16, &[2, 0, 1]), (24, &[1]), (56, &[1])];
     let psd = [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[1]), (21, &[2, 0, 8, 0, 3])];
-    let sprite = [(4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()), (128, &[74, 0, 0, 0, 0xFA, 0xF1]), (144, &[24, 0, 0, 0, 4, 0x20, 1]), (162, &[255]), (168, &[34, 0, 0, 0, 5, 0x20]), (180, &[255]), (190, &[2, 0, 1])];
-    [("a.dds", file(148, &dds, &rgba)), ("a.vtf", file(64, &vtf, &rgba)), ("a.psd", file(40, &psd, &[255, 0, 0, 0, 0, 255])), ("a.aseprite", file(194, &sprite, &rgba))]
+    let sprite = [
+        (4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()),
+        (128, &[74, 0, 0, 0, 0xFA, 0xF1]),
+        (144, &[24, 0, 0, 0, 4, 0x20, 1]),
+        (162, &[255]),
+        (168, &[34, 0, 0, 0, 5, 0x20]),
+        (180, &[255]),
+        (190, &[2, 0, 1]),
+    ];
+    [
+        ("a.dds", file(148, &dds, &rgba)),
+        ("a.vtf", file(64, &vtf, &rgba)),
+        ("a.psd", file(40, &psd, &[255, 0, 0, 0, 0, 255])),
+        ("a.aseprite", file(194, &sprite, &rgba)),
+    ]
 }
 
 #[test]

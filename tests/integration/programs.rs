@@ -12,7 +12,9 @@ use crate::support::{BINARY, Sandbox};
 fn with_hanging_pandoc() -> Sandbox {
     let sandbox = Sandbox::new().with_gradients(&["a.png"]);
     let (log, pid) = (sandbox.path("log"), sandbox.path("pid"));
-    let script = format!("#!/bin/sh\necho >>{log:?}\ncase $1 in --list*) exec pandoc $1;; esac\nsleep 60 &\necho $! >{pid:?}\nwait\n");
+    let script = format!(
+        "#!/bin/sh\necho >>{log:?}\ncase $1 in --list*) exec pandoc $1;; esac\nsleep 60 &\necho $! >{pid:?}\nwait\n"
+    );
     // Written by a child, since a file that any of our threads holds open cannot be run.
     sandbox.write("script", script);
     sandbox.tool("cp", &["script", "fake"]);
@@ -30,7 +32,8 @@ fn eventually(condition: impl Fn() -> bool) {
 }
 
 fn has_ended(pid: &str) -> bool {
-    fs::read_to_string(Path::new("/proc").join(pid.trim()).join("stat")).map_or(true, |stat| stat.contains(") Z"))
+    fs::read_to_string(Path::new("/proc").join(pid.trim()).join("stat"))
+        .map_or(true, |stat| stat.contains(") Z"))
 }
 
 #[test]
@@ -47,7 +50,9 @@ fn a_native_route_starts_nothing_and_answers_are_cached() {
 
 #[test]
 fn a_hung_program_times_out() {
-    assert!(with_hanging_pandoc().fails(1, &["a.md", "o.docx", "--timeout", "1"]).contains("timed out"));
+    assert!(
+        with_hanging_pandoc().fails(1, &["a.md", "o.docx", "--timeout", "1"]).contains("timed out")
+    );
 }
 
 #[test]

@@ -4,20 +4,40 @@ use crate::support::{BINARY, Sandbox};
 
 #[test]
 fn committed_completions_and_man_page_are_current() {
-    let files = [("bash", "convert.bash"), ("zsh", "_convert"), ("fish", "convert.fish"), ("powershell", "convert.ps1")];
-    let committed = |name: &str| std::fs::read_to_string(format!("{}/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let files = [
+        ("bash", "convert.bash"),
+        ("zsh", "_convert"),
+        ("fish", "convert.fish"),
+        ("powershell", "convert.ps1"),
+    ];
+    let committed = |name: &str| {
+        std::fs::read_to_string(format!("{}/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    };
     for (shell, file) in files {
         let script = Sandbox::bare().ok(&["--completions", shell]);
         assert!(script.text().contains("webp"), "{shell} completes no format");
         assert!(script.text() == committed(&format!("completions/{file}")), "run scripts/generate");
     }
-    assert!(Sandbox::bare().ok(&["--man"]).text() == committed("docs/convert.1"), "run scripts/generate");
+    assert!(
+        Sandbox::bare().ok(&["--man"]).text() == committed("docs/convert.1"),
+        "run scripts/generate"
+    );
 }
 
 #[test]
 fn imagemagick_habits_work_or_point_to_magick() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
-    let run = sandbox.ok(&["a.png", "-auto-orient", "-resize", "x30", "-density", "72x72", "-strip", "-flatten", "png:-"]);
+    let run = sandbox.ok(&[
+        "a.png",
+        "-auto-orient",
+        "-resize",
+        "x30",
+        "-density",
+        "72x72",
+        "-strip",
+        "-flatten",
+        "png:-",
+    ]);
     assert_eq!(image::load_from_memory(&run.stdout).unwrap().height(), 30);
     for operator in ["-swirl", "-trim", "-depth", "+repage"] {
         assert!(sandbox.fails(2, &["a.png", operator, "o.png"]).contains("magick"), "{operator}");

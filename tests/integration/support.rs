@@ -49,7 +49,11 @@ impl Run {
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), temp: TempDir::new().unwrap(), variables: Vec::new() }
+        Self {
+            folder: TempDir::new().unwrap(),
+            temp: TempDir::new().unwrap(),
+            variables: Vec::new(),
+        }
     }
 
     /// A machine with no other program.
@@ -93,7 +97,9 @@ impl Sandbox {
         let entries = walkdir::WalkDir::new(self.folder.path()).sort_by_file_name().into_iter();
         let files = entries.map(Result::unwrap).filter(|entry| !entry.file_type().is_dir());
         files
-            .map(|entry| entry.path().strip_prefix(self.folder.path()).unwrap().display().to_string())
+            .map(|entry| {
+                entry.path().strip_prefix(self.folder.path()).unwrap().display().to_string()
+            })
             .collect()
     }
 
@@ -101,7 +107,9 @@ impl Sandbox {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.folder.path()).env("TMPDIR", self.temp.path());
-        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR")).envs(self.variables.iter().cloned());
+        command
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
+            .envs(self.variables.iter().cloned());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -181,14 +189,19 @@ impl Sandbox {
     /// The mean error per sample against `gradient()`.
     #[track_caller]
     pub fn error_from_gradient(&self, name: &str) -> f64 {
-        let (expected, found) = (gradient(), image::DynamicImage::from(self.picture(name)).into_rgb8());
+        let (expected, found) =
+            (gradient(), image::DynamicImage::from(self.picture(name)).into_rgb8());
         assert_eq!(found.dimensions(), expected.dimensions());
-        expected.iter().zip(found.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / expected.len() as f64
+        expected.iter().zip(found.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>()
+            / expected.len() as f64
     }
 
     /// Runs ffmpeg with arguments that are separated by spaces.
     #[track_caller]
     pub fn ffmpeg(&self, arguments: &str) -> String {
-        self.tool("ffmpeg", &["-v", "error"].into_iter().chain(arguments.split(' ')).collect::<Vec<_>>())
+        self.tool(
+            "ffmpeg",
+            &["-v", "error"].into_iter().chain(arguments.split(' ')).collect::<Vec<_>>(),
+        )
     }
 }

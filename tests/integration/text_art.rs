@@ -9,7 +9,12 @@ fn ascii_art_draws_dark_as_dense_and_transparent_as_blank() {
     let sandbox = Sandbox::bare();
     let thirds = [[0, 0, 0, 255], [255; 4], [0; 4]];
     RgbaImage::from_fn(3, 2, |x, _| Rgba(thirds[x as usize])).save(sandbox.path("a.png")).unwrap();
-    let art = |flags: &[&str]| sandbox.ok(&[&["a.png", "-", "-t", "txt", "--columns", "3"], flags].concat()).text().to_owned();
+    let art = |flags: &[&str]| {
+        sandbox
+            .ok(&[&["a.png", "-", "-t", "txt", "--columns", "3"], flags].concat())
+            .text()
+            .to_owned()
+    };
     assert_eq!(art(&[]), "@  \n");
     assert_eq!(art(&["--invert", "--charset", ".X"]), ".X.\n");
     assert_eq!(art(&["--color"]), " \x1B[38;2;255;255;255m@ \x1B[0m\n");

@@ -117,20 +117,30 @@ pub(super) fn recast(pixels: DynamicImage, color: bool, alpha: bool, deep: bool)
 
 /// One straight-alpha pixel over another.
 pub(super) fn blend_over(above: [u8; 4], below: [u8; 4]) -> [u8; 4] {
-    let (upper, lower) = (u32::from(above[3]) * 255, u32::from(below[3]) * u32::from(255 - above[3]));
+    let (upper, lower) =
+        (u32::from(above[3]) * 255, u32::from(below[3]) * u32::from(255 - above[3]));
     let total = (upper + lower).max(1);
-    let mixed = |c: usize| ((u32::from(above[c]) * upper + u32::from(below[c]) * lower + total / 2) / total) as u8;
+    let mixed = |c: usize| {
+        ((u32::from(above[c]) * upper + u32::from(below[c]) * lower + total / 2) / total) as u8
+    };
     [mixed(0), mixed(1), mixed(2), ((total + 127) / 255) as u8]
 }
 
 /// The part of a frame that differs from the frame before: its even left and top, and its pixels.
 pub(super) fn changed_part(frames: &[Frame], index: usize) -> (u32, u32, DynamicImage) {
     let now = &frames[index].pixels;
-    let Some(before) = index.checked_sub(1).map(|index| frames[index].pixels.as_bytes()) else { return (0, 0, now.clone()) };
+    let Some(before) = index.checked_sub(1).map(|index| frames[index].pixels.as_bytes()) else {
+        return (0, 0, now.clone());
+    };
     let size = usize::from(now.color().bytes_per_pixel());
     let pairs = now.as_bytes().chunks_exact(size).zip(before.chunks_exact(size));
-    let changed = (0_u32..).zip(pairs).filter(|(_, (a, b))| a != b).map(|(at, _)| (at % now.width(), at / now.width()));
-    let bounds = changed.map(|(x, y)| [x, y, x, y]).reduce(|a, b| [a[0].min(b[0]), a[1], a[2].max(b[2]), b[3]]);
+    let changed = (0_u32..)
+        .zip(pairs)
+        .filter(|(_, (a, b))| a != b)
+        .map(|(at, _)| (at % now.width(), at / now.width()));
+    let bounds = changed
+        .map(|(x, y)| [x, y, x, y])
+        .reduce(|a, b| [a[0].min(b[0]), a[1], a[2].max(b[2]), b[3]]);
     let [left, top, right, bottom] = bounds.unwrap_or_default();
     let (left, top) = (left & !1, top & !1);
     (left, top, now.crop_imm(left, top, right - left + 1, bottom - top + 1))

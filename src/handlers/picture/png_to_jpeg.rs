@@ -30,7 +30,8 @@ pub(super) fn stream(step: &Step) -> Result<bool> {
         prepare::keeps_profile(step, icc, holds) && super::color::is_grey_profile(icc) == is_grey
     };
     let needs_whole = info.interlaced
-        || info.is_animated() || info.coding_independent_code_points.is_some()
+        || info.is_animated()
+        || info.coding_independent_code_points.is_some()
         || found.orientation.is_some()
         || !found.icc.iter().all(is_kept);
     if needs_whole || step.options.resize().is_some() || step.options.max_size().is_some() {

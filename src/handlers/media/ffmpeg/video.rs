@@ -175,8 +175,11 @@ pub(super) fn frames(
         .chain(probe.of_kind("subtitle"))
         .for_each(|other| plan.drop_stream(other));
     if probe.format.format_name.ends_with("_pipe") || probe.format.format_name == "image2" {
- plan.lose(LossKind::Metadata, "ffmpeg read this variant: its first picture only, without profile or metadata");
-}
+        plan.lose(
+            LossKind::Metadata,
+            "ffmpeg read this variant: its first picture only, without profile or metadata",
+        );
+    }
     let is_animation = to != format::PNG && !every_frame;
     let capped = Some(stream.frame_rate().unwrap_or(ANIMATION_FPS).min(ANIMATION_FPS))
         .filter(|_| is_animation);

@@ -79,6 +79,12 @@ mod tests {
     }
 
     #[test]
+    fn a_third_colon_begins_the_fraction() {
+        let cue = &read::track("Dialogue: 0,0:00:04:56,0:00:08:9,,,,,,,Hi", ASS).unwrap().cues[0];
+        assert_eq!((cue.start_ms, cue.end_ms), (4560, 8900));
+    }
+
+    #[test]
     fn every_format_reads_what_it_writes_and_survives_mutation() {
         let mut random = Random(5);
         for format in [SRT, VTT, ASS].repeat(1000) {

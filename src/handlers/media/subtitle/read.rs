@@ -23,9 +23,12 @@ fn bad_time(index: usize) -> Error {
     Error::damaged(format_args!("line {} has no valid start and end time", index + 1))
 }
 
-/// `[h:]m:s[.fraction]`, with a comma or a point.
+/// `[h:]m:s[.fraction]`, with a comma, a point or a third colon.
 fn milliseconds(time: &str) -> Option<u64> {
-    let (clock, fraction) = time.trim().split_once([',', '.']).unwrap_or((time.trim(), "0"));
+    let time = time.trim();
+    let after_third_colon = || time.rsplit_once(':').filter(|_| time.matches(':').count() == 3);
+    let (clock, fraction) =
+        time.split_once([',', '.']).or_else(after_third_colon).unwrap_or((time, "0"));
     let fields: Vec<u32> =
         clock.split(':').map(|field| field.parse().ok()).collect::<Option<_>>()?;
     let fraction: u64 = format!("{fraction:0<3}").get(..3)?.parse().ok()?;

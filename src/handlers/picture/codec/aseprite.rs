@@ -43,12 +43,20 @@ struct Sprite<'a> {
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let mut file = Fields::little_endian(bytes);
     let header = Fields::little_endian(file.take(128)?);
-    let (count, width, height) = (header.number_at(6, 2)?, header.number_at(8, 2)? as u32, header.number_at(10, 2)? as u32);
+    let (count, width, height) =
+        (header.number_at(6, 2)?, header.number_at(8, 2)? as u32, header.number_at(10, 2)? as u32);
     let (pixel_size, clear_index) = (header.number_at(12, 2)? / 8, header.number_at(28, 1)?);
     if !matches!(pixel_size, 1 | 2 | 4) || width == 0 || height == 0 {
         return Err(Error::damaged("its header makes no sense"));
     }
-    let mut sprite = Sprite { pixel_size, clear_index, palette: [[0; 4]; 256], has_full_palette: false, layers: Vec::new(), cels: BTreeMap::new() };
+    let mut sprite = Sprite {
+        pixel_size,
+        clear_index,
+        palette: [[0; 4]; 256],
+        has_full_palette: false,
+        layers: Vec::new(),
+        cels: BTreeMap::new(),
+    };
     let mut frames = Vec::new();
     for index in 0..count {
         admit(step, (width, height), index + 1)?;
@@ -100,18 +108,28 @@ impl<'a> Sprite<'a> {
             0x2004 => {
                 let (flags, depth) = (chunk.number_at(0, 2)?, chunk.number_at(4, 2)?);
                 let group = self.layers.iter().rfind(|layer| layer.depth < depth);
-                let is_visible = flags & 1 != 0 && flags & 64 == 0 && group.is_none_or(|group| group.is_visible);
+                let is_visible =
+                    flags & 1 != 0 && flags & 64 == 0 && group.is_none_or(|group| group.is_visible);
                 if is_visible && chunk.number_at(10, 2)? != 0 {
                     step.lose(LossKind::Color, "a layer's blend mode was replaced by Normal");
                 }
-                self.layers.push(Layer { is_visible, is_background: flags & 8 != 0, depth, opacity: chunk.number_at(12, 1)? });
+                self.layers.push(Layer {
+                    is_visible,
+                    is_background: flags & 8 != 0,
+                    depth,
+                    opacity: chunk.number_at(12, 1)?,
+                });
             }
             0x2005 => {
-                let (layer, left, top) = (chunk.number(2)?, chunk.number(2)? as i16, chunk.number(2)? as i16);
+                let (layer, left, top) =
+                    (chunk.number(2)?, chunk.number(2)? as i16, chunk.number(2)? as i16);
                 let (opacity, kind, data) = (chunk.number(1)?, chunk.number(2)?, *chunk.skip(7)?);
                 let cel = match kind {
                     0 | 2 => Cel { left, top, opacity, is_compressed: kind == 2, data },
-                    1 => *self.cels.get(&(data.number_at(0, 2)?, layer)).ok_or_else(|| Error::damaged("a linked cel is missing"))?,
+                    1 => *self
+                        .cels
+                        .get(&(data.number_at(0, 2)?, layer))
+                        .ok_or_else(|| Error::damaged("a linked cel is missing"))?,
                     _ => return Err(Error::unsupported("Aseprite tile maps are not read")),
                 };
                 self.cels.insert((frame, layer), cel);
@@ -122,12 +140,16 @@ impl<'a> Sprite<'a> {
     }
 
     fn draw(&self, step: &Step, layer: usize, mut cel: Cel, canvas: &mut RgbaImage) -> Result<()> {
-        let Some(layer) = self.layers.get(layer).filter(|layer| layer.is_visible) else { return Ok(()) };
+        let Some(layer) = self.layers.get(layer).filter(|layer| layer.is_visible) else {
+            return Ok(());
+        };
         let (width, height) = (cel.data.number(2)?, cel.data.number(2)?);
         step.check_pixels(width as u64, height as u64, 1)?;
         let mut stored = vec![0; width * height * self.pixel_size];
         match cel.is_compressed {
-            true => flate2::read::ZlibDecoder::new(cel.data.rest).read_exact(&mut stored).or_damaged()?,
+            true => flate2::read::ZlibDecoder::new(cel.data.rest)
+                .read_exact(&mut stored)
+                .or_damaged()?,
             false => cel.data.rest.read_exact(&mut stored)?,
         }
         for (index, pixel) in stored.chunks_exact(self.pixel_size).enumerate() {
@@ -138,7 +160,10 @@ impl<'a> Sprite<'a> {
                 _ => self.palette[usize::from(pixel[0])],
             };
             color[3] = (usize::from(color[3]) * cel.opacity * layer.opacity / (255 * 255)) as u8;
-            let (x, y) = ((index % width) as i32 + i32::from(cel.left), (index / width) as i32 + i32::from(cel.top));
+            let (x, y) = (
+                (index % width) as i32 + i32::from(cel.left),
+                (index / width) as i32 + i32::from(cel.top),
+            );
             if let Some(Rgba(below)) = canvas.get_pixel_mut_checked(x as u32, y as u32) {
                 *below = blend_over(color, *below);
             }

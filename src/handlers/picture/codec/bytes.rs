@@ -27,7 +27,8 @@ impl<'a> Fields<'a> {
 
     /// An unsigned number of `size` bytes.
     pub fn number(&mut self, size: usize) -> Result<usize> {
-        let (bytes, push) = (self.take(size)?.iter(), |value: usize, byte: &u8| value << 8 | usize::from(*byte));
+        let (bytes, push) =
+            (self.take(size)?.iter(), |value: usize, byte: &u8| value << 8 | usize::from(*byte));
         Ok(if self.is_big_endian { bytes.fold(0, push) } else { bytes.rev().fold(0, push) })
     }
 

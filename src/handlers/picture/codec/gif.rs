@@ -28,7 +28,9 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     for frame in decoder.into_frames() {
         let frame = frame.map_err(simple::classify)?;
         admit(step, frame.buffer().dimensions(), frames.len() + 1)?;
-        let delay_ms = Some(frame.delay().numer_denom_ms().0).filter(|&delay| delay >= LEAST_DELAY_MS).unwrap_or(100);
+        let delay_ms = Some(frame.delay().numer_denom_ms().0)
+            .filter(|&delay| delay >= LEAST_DELAY_MS)
+            .unwrap_or(100);
         frames.push(Frame { delay_ms, ..Frame::new(frame.into_buffer(), Metadata::default()) });
     }
     // GIF counts the repeats after the first play.
@@ -46,8 +48,16 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let indexes: Vec<usize> = (0..picture.frames.len()).collect();
     let indexed = map_pieces(step, &indexes, |&index| {
         // A frame cannot make a pixel transparent again, so then each is drawn on a cleared canvas.
-        let (left, top, pixels) = if shows_through { (0, 0, picture.frames[index].pixels.clone()) } else { changed_part(&picture.frames, index) };
-        Ok(gif::Frame { left: left as u16, top: top as u16, ..indexed(step, &pixels.into_rgba8(), shows_through)? })
+        let (left, top, pixels) = if shows_through {
+            (0, 0, picture.frames[index].pixels.clone())
+        } else {
+            changed_part(&picture.frames, index)
+        };
+        Ok(gif::Frame {
+            left: left as u16,
+            top: top as u16,
+            ..indexed(step, &pixels.into_rgba8(), shows_through)?
+        })
     })?;
 
     let mut encoder =

@@ -7,9 +7,9 @@ use image::codecs::ico::{IcoEncoder, IcoFrame};
 use super::Encoding;
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
-use crate::loss::LossKind;
 use crate::handlers::picture::model::{self, Metadata, Picture};
 use crate::handlers::picture::prepare::padded;
+use crate::loss::LossKind;
 use crate::step::Step;
 
 const ICO_SIDES: [u32; 7] = [16, 24, 32, 48, 64, 128, 256];
@@ -39,12 +39,22 @@ pub(super) fn decode_icns(step: &Step, _: Format, bytes: &[u8]) -> Result<Pictur
     let family = IconFamily::read(bytes).or_damaged()?;
     let mut kinds = family.available_icons();
     kinds.sort_by_key(|kind| std::cmp::Reverse(kind.pixel_width()));
-    let (skipped, icon) = kinds.iter().enumerate().find_map(|(n, &kind)| Some((n, family.get_icon_with_type(kind).ok()?))).ok_or_else(|| Error::unsupported("none of its pictures is PNG or a bitmap"))?;
+    let (skipped, icon) = kinds
+        .iter()
+        .enumerate()
+        .find_map(|(n, &kind)| Some((n, family.get_icon_with_type(kind).ok()?)))
+        .ok_or_else(|| Error::unsupported("none of its pictures is PNG or a bitmap"))?;
     if kinds[skipped].pixel_width() < kinds[0].pixel_width() {
-        step.lose(LossKind::Pages, "the largest sizes are JPEG 2000 or damaged, so a smaller one was taken");
+        step.lose(
+            LossKind::Pages,
+            "the largest sizes are JPEG 2000 or damaged, so a smaller one was taken",
+        );
     }
     let icon = icon.convert_to(PixelFormat::RGBA);
-    Ok(Picture::still(model::from_u8(icon.width(), icon.height(), 4, icon.data().to_vec())?, Metadata::default()))
+    Ok(Picture::still(
+        model::from_u8(icon.width(), icon.height(), 4, icon.data().to_vec())?,
+        Metadata::default(),
+    ))
 }
 
 pub(super) fn encode_icns(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
@@ -53,7 +63,9 @@ pub(super) fn encode_icns(step: &Step, picture: &Picture, _: Encoding) -> Result
     let (mut family, mut bytes) = (IconFamily::new(), Vec::new());
     for side in (4..=largest.ilog2()).map(|power| 1 << power) {
         let square = padded(step, pixels, (side, side))?.into_bytes();
-        icns::Image::from_data(PixelFormat::RGBA, side, side, square).and_then(|icon| family.add_icon(&icon)).or_failed("encoding")?;
+        icns::Image::from_data(PixelFormat::RGBA, side, side, square)
+            .and_then(|icon| family.add_icon(&icon))
+            .or_failed("encoding")?;
     }
     family.write(&mut bytes)?;
     Ok(bytes)

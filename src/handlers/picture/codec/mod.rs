@@ -2,15 +2,16 @@
 
 mod aseprite;
 mod bytes;
+mod exr_chroma;
 mod gif;
-#[cfg(feature = "modern-pictures")]
-mod modern;
-mod psd;
-mod texture;
 mod icon;
 pub(super) mod jpeg;
+#[cfg(feature = "modern-pictures")]
+mod modern;
 pub(super) mod png;
+mod psd;
 mod simple;
+mod texture;
 mod tiff;
 mod webp;
 
@@ -91,17 +92,17 @@ static READERS: &[(&[Format], Decode)] = &[
     (&[WEBP], webp::decode),
     (&[GIF], gif::decode),
     (&[TIFF], tiff::decode),
-(&[ICNS], icon::decode_icns),
-(&[PSD], psd::decode),
-(&[DDS], texture::decode_dds),
-(&[VTF], texture::decode_vtf),
-(&[ASEPRITE], aseprite::decode),
-#[cfg(feature = "modern-pictures")]
-(&[HEIC], modern::heif::decode),
-#[cfg(feature = "modern-pictures")]
-(&[AVIF], modern::avif::decode),
-#[cfg(feature = "modern-pictures")]
-(&[JXL], modern::jxl::decode),
+    (&[ICNS], icon::decode_icns),
+    (&[PSD], psd::decode),
+    (&[DDS], texture::decode_dds),
+    (&[VTF], texture::decode_vtf),
+    (&[ASEPRITE], aseprite::decode),
+    #[cfg(feature = "modern-pictures")]
+    (&[HEIC], modern::heif::decode),
+    #[cfg(feature = "modern-pictures")]
+    (&[AVIF], modern::avif::decode),
+    #[cfg(feature = "modern-pictures")]
+    (&[JXL], modern::jxl::decode),
     (&[BMP, ICO, QOI, TGA, PNM, PPM, PGM, PBM, PAM, EXR, HDR], simple::decode),
 ];
 
@@ -132,11 +133,19 @@ static WRITERS: &[Writer] = &[
         holds: Holds { exif: false, pages: true, ..Holds::PNG },
         encode: tiff::encode,
     },
-Writer { formats: &[ICNS], holds: Holds::ALPHA, encode: icon::encode_icns },
-#[cfg(feature = "modern-pictures")]
-Writer { formats: &[AVIF], holds: Holds { exif: true, quality: true, ..Holds::ALPHA }, encode: modern::avif::encode },
-#[cfg(feature = "modern-pictures")]
-Writer { formats: &[JXL], holds: Holds { bytes_per_sample: 2, ..Holds::ALPHA }, encode: modern::jxl::encode },
+    Writer { formats: &[ICNS], holds: Holds::ALPHA, encode: icon::encode_icns },
+    #[cfg(feature = "modern-pictures")]
+    Writer {
+        formats: &[AVIF],
+        holds: Holds { exif: true, quality: true, ..Holds::ALPHA },
+        encode: modern::avif::encode,
+    },
+    #[cfg(feature = "modern-pictures")]
+    Writer {
+        formats: &[JXL],
+        holds: Holds { bytes_per_sample: 2, ..Holds::ALPHA },
+        encode: modern::jxl::encode,
+    },
     Writer { formats: &[ICO], holds: Holds::ALPHA, encode: icon::encode_ico },
     Writer { formats: &[BMP, QOI, TGA], holds: Holds::ALPHA, encode: simple::encode },
     Writer { formats: &[PNM, PPM, PGM, PBM], holds: Holds::NETPBM, encode: simple::encode_netpbm },

@@ -3,23 +3,23 @@
 use std::borrow::Cow;
 use std::io::{BufRead, Cursor, Seek};
 
-use flate2::{Compress, Compression, FlushCompress};
 use image::{DynamicImage, RgbaImage};
 use png::{BitDepth, ColorType, Info, Reader, chunk};
+use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::{Encoding, admit, map_pieces};
 use crate::error::{Classify, Error, Result};
 use crate::format::{APNG, Format, Trait};
 use crate::handlers::picture::hdr;
-use crate::loss::LossKind;
 use crate::handlers::picture::model::{self, Frame, Metadata, Picture, bytes_per_sample};
+use crate::loss::LossKind;
 use crate::step::Step;
 
 const XMP_KEYWORD: &str = "XML:com.adobe.xmp";
 const INCHES_PER_METRE: f64 = 39.370_078_74;
 const STRIP_BYTES: usize = 512 << 10;
 /// With the Paeth filter, higher levels take several times as long to save a few percent.
-const DEFLATE_LEVEL: u32 = 3;
+const DEFLATE_LEVEL: i32 = 3;
 const PAETH: u8 = 4;
 
 pub fn open<R: BufRead + Seek>(step: &Step, source: R) -> Result<Reader<R>> {
@@ -64,7 +64,8 @@ pub fn read_rows<R: BufRead + Seek>(reader: &mut Reader<R>, rows: u32) -> Result
 
 fn to_pixels<R: BufRead + Seek>(
     reader: &Reader<R>,
-    (width, rows): (u32, u32), bytes: Vec<u8>,
+    (width, rows): (u32, u32),
+    bytes: Vec<u8>,
 ) -> Result<DynamicImage> {
     let (color, depth) = reader.output_color_type();
     if depth != BitDepth::Sixteen {
@@ -85,43 +86,66 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let has_stand_in = reader.info().frame_control.is_none();
     let first = next_frame(&mut reader)?;
     // An animation may carry a picture of its own for places that show no motion.
-    let shows_motion = step.every_frame || step.target.has(Trait::Motion) && step.target != crate::format::JXL;
+    let shows_motion =
+        step.every_frame || step.target.has(Trait::Motion) && step.target != crate::format::JXL;
     match animation {
         Some(control) if has_stand_in && !shows_motion => {
-            step.lose(LossKind::Animation, format_args!("its still picture was taken, not its {} frames", control.num_frames));
+            step.lose(
+                LossKind::Animation,
+                format_args!("its still picture was taken, not its {} frames", control.num_frames),
+            );
         }
         Some(control) => {
             let first = Some(first).filter(|_| !has_stand_in);
-            return Picture::animation(composited(step, &mut reader, first, control.num_frames)?, control.num_plays);
+            return Picture::animation(
+                composited(step, &mut reader, first, control.num_frames)?,
+                control.num_plays,
+            );
         }
         None => reader.finish().map_err(damaged)?,
     }
     let mut picture = Picture::still(first, metadata(reader.info()));
     if let Some(points) = reader.info().coding_independent_code_points {
-        hdr::interpret(&mut picture.frames[0], points.color_primaries.into(), points.transfer_function.into());
+        hdr::interpret(
+            &mut picture.frames[0],
+            points.color_primaries.into(),
+            points.transfer_function.into(),
+        );
     }
     Ok(picture)
 }
 
 fn next_frame(reader: &mut Reader<Cursor<&[u8]>>) -> Result<DynamicImage> {
-    let mut samples = vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
+    let mut samples =
+        vec![0; reader.output_buffer_size().ok_or_else(|| Error::damaged("it is too large"))?];
     let read = reader.next_frame(&mut samples).map_err(damaged)?;
     to_pixels(reader, (read.width, read.height), samples)
 }
 
-fn composited(step: &Step, reader: &mut Reader<Cursor<&[u8]>>, mut first: Option<DynamicImage>, count: u32) -> Result<Vec<Frame>> {
-    let (mut canvas, mut frames) = (RgbaImage::new(reader.info().width, reader.info().height), Vec::new());
+fn composited(
+    step: &Step,
+    reader: &mut Reader<Cursor<&[u8]>>,
+    mut first: Option<DynamicImage>,
+    count: u32,
+) -> Result<Vec<Frame>> {
+    let (mut canvas, mut frames) =
+        (RgbaImage::new(reader.info().width, reader.info().height), Vec::new());
     if reader.output_color_type().1 == BitDepth::Sixteen {
         step.lose(LossKind::Depth, "an animation is read with 8 bits per sample");
     }
     for _ in 0..count {
         admit(step, canvas.dimensions(), frames.len() + 1)?;
         let part = first.take().map_or_else(|| next_frame(reader), Ok)?.into_rgba8();
-        let control = reader.info().frame_control.ok_or_else(|| Error::damaged("a frame has no header"))?;
+        let control =
+            reader.info().frame_control.ok_or_else(|| Error::damaged("a frame has no header"))?;
         let mut shown = canvas.clone();
         for (x, y, pixel) in part.enumerate_pixels() {
             let at = (control.x_offset + x, control.y_offset + y);
-            shown[at].0 = if control.blend_op == png::BlendOp::Over { model::blend_over(pixel.0, shown[at].0) } else { pixel.0 };
+            shown[at].0 = if control.blend_op == png::BlendOp::Over {
+                model::blend_over(pixel.0, shown[at].0)
+            } else {
+                pixel.0
+            };
             match control.dispose_op {
                 png::DisposeOp::None => canvas[at] = shown[at],
                 png::DisposeOp::Background => canvas[at].0 = [0; 4],
@@ -206,7 +230,6 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     let row_bytes = pixels.width() as usize * pixel_bytes;
     let strip_bytes = STRIP_BYTES.div_ceil(row_bytes) * row_bytes;
     let starts: Vec<usize> = (0..samples.len()).step_by(strip_bytes).collect();
-    let level = Compression::new(if step.is_last { DEFLATE_LEVEL } else { 1 });
     let blank = vec![0; row_bytes];
     let strips = map_pieces(step, &starts, |&start| {
         let end = samples.len().min(start + strip_bytes);
@@ -217,11 +240,7 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
             let above = at.checked_sub(row_bytes).map_or(&blank[..], |before| &samples[before..at]);
             paeth(&samples[at..at + row_bytes], above, pixel_bytes, &mut out[1..]);
         }
-        let mut deflated = Vec::with_capacity(filtered.len() + filtered.len() / 4 + 1024);
-        let flush = if end == samples.len() { FlushCompress::Finish } else { FlushCompress::Sync };
-        Compress::new(level, false)
-            .compress_vec(&filtered, &mut deflated, flush)
-            .or_failed("compressing")?;
+        let deflated = deflate(&filtered, strategy_for(step, &filtered)?, end == samples.len())?;
         Ok((deflated, simd_adler32::adler32(&filtered.as_slice()), filtered.len()))
     })?;
     let checksum =
@@ -230,6 +249,42 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     pieces[0].splice(..0, [0x78, 0x5E]);
     pieces.last_mut().into_iter().for_each(|last| last.extend(checksum.to_be_bytes()));
     Ok(pieces)
+}
+
+/// A photograph has no repeats worth searching for, and then coding runs alone is twice as fast
+/// and no larger. A sample of the strip tells which kind it is.
+fn strategy_for(step: &Step, filtered: &[u8]) -> Result<Strategy> {
+    const SAMPLE_BYTES: usize = 24 << 10;
+    let middle = &filtered[filtered.len() / 2..];
+    let size_with =
+        |sample, strategy| deflate(sample, strategy, true).map(|deflated| deflated.len());
+    let has_repeats = match middle.get(..SAMPLE_BYTES) {
+        _ if !step.is_last => false,
+        Some(sample) => {
+            size_with(sample, Strategy::Default)? * 51 < size_with(sample, Strategy::Rle)? * 50
+        }
+        None => true,
+    };
+    Ok(if has_repeats { Strategy::Default } else { Strategy::Rle })
+}
+
+/// Raw deflate data that ends on a byte, so that the next strip's can follow.
+fn deflate(bytes: &[u8], strategy: Strategy, is_last: bool) -> Result<Vec<u8>> {
+    let config = DeflateConfig {
+        level: DEFLATE_LEVEL,
+        window_bits: -15,
+        strategy,
+        ..DeflateConfig::default()
+    };
+    let (mut compressor, mut deflated) =
+        (Deflate::new_with_config(config), vec![0; zlib_rs::compress_bound(bytes.len()) + 64]);
+    let flush = if is_last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
+    compressor
+        .compress(bytes, &mut deflated, flush)
+        .map_err(|error| error.as_str())
+        .or_failed("compressing")?;
+    deflated.truncate(compressor.total_out() as usize);
+    Ok(deflated)
 }
 
 /// Written without branches or bounds checks, so that it is vectorized.

@@ -26,6 +26,25 @@ pub(super) fn classify(error: ImageError) -> Error {
 }
 
 pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Picture> {
+    if format == format::EXR
+        && let Some(picture) = super::exr_chroma::decode(step, bytes)?
+    {
+        return Ok(picture);
+    }
+    // Many writers of 32-bit Targa declare no alpha bits and still mean the fourth byte as alpha.
+    if format == format::TGA
+        && matches!(bytes.get(16..18), Some([32, descriptor]) if descriptor & 0xF == 0)
+    {
+        let declared =
+            decode(step, format, &[&bytes[..17], &[bytes[17] | 8], &bytes[18..]].concat())?;
+        if declared.frames[0]
+            .pixels
+            .as_rgba8()
+            .is_some_and(|rgba| rgba.pixels().any(|pixel| pixel[3] > 0))
+        {
+            return Ok(declared);
+        }
+    }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), image_format(format));
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(classify)?;

@@ -19,7 +19,8 @@ enum Layout {
 const BC1: Layout = Layout::Blocks(8, 4, bcdec_rs::bc1);
 const BC2: Layout = Layout::Blocks(16, 4, bcdec_rs::bc2);
 const BC3: Layout = Layout::Blocks(16, 4, bcdec_rs::bc3);
-const BC4: Layout = Layout::Blocks(8, 1, |block, out, pitch| bcdec_rs::bc4(block, out, pitch, false));
+const BC4: Layout =
+    Layout::Blocks(8, 1, |block, out, pitch| bcdec_rs::bc4(block, out, pitch, false));
 const BC7: Layout = Layout::Blocks(16, 4, bcdec_rs::bc7);
 const RGBA: Layout = Layout::Masks(4, [0xFF, 0xFF00, 0xFF_0000, 0xFF00_0000]);
 const BGRA: Layout = Layout::Masks(4, [0xFF_0000, 0xFF00, 0xFF, 0xFF00_0000]);
@@ -33,7 +34,12 @@ impl Layout {
         }
     }
 
-    fn decode(self, step: &Step, (width, height): (usize, usize), mut data: Fields) -> Result<Picture> {
+    fn decode(
+        self,
+        step: &Step,
+        (width, height): (usize, usize),
+        mut data: Fields,
+    ) -> Result<Picture> {
         admit(step, (width as u32, height as u32), 1)?;
         let data = data.take(self.size(width, height))?;
         let (channels, samples) = match self {
@@ -41,18 +47,41 @@ impl Layout {
                 let (across, pitch) = (width.div_ceil(4), width.div_ceil(4) * 4 * channels);
                 let mut padded = vec![0; pitch * height.next_multiple_of(4)];
                 for (index, block) in data.chunks_exact(bytes).enumerate() {
-                    decode(block, &mut padded[index / across * 4 * pitch + index % across * 4 * channels..], pitch);
+                    decode(
+                        block,
+                        &mut padded[index / across * 4 * pitch + index % across * 4 * channels..],
+                        pitch,
+                    );
                 }
-                (channels, padded.chunks_exact(pitch.max(1)).flat_map(|row| &row[..width * channels]).copied().collect())
+                (
+                    channels,
+                    padded
+                        .chunks_exact(pitch.max(1))
+                        .flat_map(|row| &row[..width * channels])
+                        .copied()
+                        .collect(),
+                )
             }
             Self::Masks(bytes, masks) => {
                 let masks = &masks[..if masks[3] == 0 { 3 } else { 4 }];
-                let words = data.chunks_exact(bytes).map(|pixel| pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)));
-                let scaled = |word: u32, mask: u32| (u64::from(word & mask) * 255 / u64::from(mask.max(1))) as u8;
-                (masks.len(), words.flat_map(|word| masks.iter().map(move |&mask| scaled(word, mask))).collect())
+                let words = data.chunks_exact(bytes).map(|pixel| {
+                    pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte))
+                });
+                let scaled = |word: u32, mask: u32| {
+                    (u64::from(word & mask) * 255 / u64::from(mask.max(1))) as u8
+                };
+                (
+                    masks.len(),
+                    words
+                        .flat_map(|word| masks.iter().map(move |&mask| scaled(word, mask)))
+                        .collect(),
+                )
             }
         };
-        Ok(Picture::still(model::from_u8(width as u32, height as u32, channels, samples)?, Metadata::default()))
+        Ok(Picture::still(
+            model::from_u8(width as u32, height as u32, channels, samples)?,
+            Metadata::default(),
+        ))
     }
 }
 
@@ -67,7 +96,8 @@ pub(super) fn decode_dds(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture
     let header = file;
     let word = |offset| header.number_at(offset, 4);
     let (code, flags) = (&file.take(128)?[84..88], word(80)?);
-    let extension = if code == b"DX10" { Some(Fields::little_endian(file.take(20)?)) } else { None };
+    let extension =
+        if code == b"DX10" { Some(Fields::little_endian(file.take(20)?)) } else { None };
     let layout = match (code, extension.map(|fields| fields.number_at(0, 4)).transpose()?) {
         (b"DXT1", _) | (_, Some(70..=72)) => BC1,
         (b"DXT3", _) | (_, Some(73..=75)) => BC2,
@@ -80,12 +110,16 @@ pub(super) fn decode_dds(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture
         _ if flags & 4 == 0 && matches!(word(88)?, 8 | 16 | 24 | 32) => {
             let (red, alpha) = (word(92)?, if flags & 3 == 0 { 0 } else { word(104)? });
             let is_grey = flags & 0x2_0000 != 0;
-            let masks = if is_grey { [red, red, red, alpha] } else { [red, word(96)?, word(100)?, alpha] };
+            let masks =
+                if is_grey { [red, red, red, alpha] } else { [red, word(96)?, word(100)?, alpha] };
             Layout::Masks(word(88)? / 8, masks.map(|mask| mask as u32))
         }
         (_, number) => {
-            let name = number.map_or(code.escape_ascii().to_string(), |number| format!("DXGI {number}"));
-            return Err(Error::unsupported(format_args!("DDS textures of the kind {name} are not read")));
+            let name =
+                number.map_or(code.escape_ascii().to_string(), |number| format!("DXGI {number}"));
+            return Err(Error::unsupported(format_args!(
+                "DDS textures of the kind {name} are not read"
+            )));
         }
     };
     report_further_pictures(step, word(112)? != 0 || (extension.is_some() && word(140)? > 1));
@@ -97,7 +131,8 @@ pub(super) fn decode_vtf(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture
     const PICTURE_RESOURCE: usize = 0x30;
     let mut file = Fields::little_endian(bytes);
     let field = |offset, size| file.number_at(offset, size);
-    let (minor_version, width, height, frames) = (field(8, 4)?, field(16, 2)?, field(18, 2)?, field(24, 2)?.max(1));
+    let (minor_version, width, height, frames) =
+        (field(8, 4)?, field(16, 2)?, field(18, 2)?, field(24, 2)?.max(1));
     let layout = match field(52, 4)? {
         0 => RGBA,
         1 => Layout::Masks(4, [0xFF00_0000, 0xFF_0000, 0xFF00, 0xFF]),
@@ -112,7 +147,11 @@ pub(super) fn decode_vtf(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture
         15 => BC3,
         16 => BGRX,
         17 => Layout::Masks(2, [0xF800, 0x7E0, 0x1F, 0]),
-        other => return Err(Error::unsupported(format_args!("VTF textures of format {other} are not read"))),
+        other => {
+            return Err(Error::unsupported(format_args!(
+                "VTF textures of format {other} are not read"
+            )));
+        }
     };
     if field(20, 4)? & CUBE_MAP != 0 || (minor_version >= 2 && field(63, 2)? > 1) {
         return Err(Error::unsupported("VTF cube maps and volumes are not read"));
@@ -125,7 +164,9 @@ pub(super) fn decode_vtf(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture
         field(entry.ok_or_else(|| Error::damaged("it holds no picture"))? + 4, 4)?
     };
     // The levels are stored from the smallest up.
-    let smaller: usize = (1..field(56, 1)?.min(17)).map(|level| layout.size((width >> level).max(1), (height >> level).max(1)) * frames).sum();
+    let smaller: usize = (1..field(56, 1)?.min(17))
+        .map(|level| layout.size((width >> level).max(1), (height >> level).max(1)) * frames)
+        .sum();
     report_further_pictures(step, frames > 1);
     layout.decode(step, (width, height), *file.skip(start + smaller)?)
 }

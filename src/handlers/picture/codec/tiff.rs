@@ -4,11 +4,12 @@ use std::io::Cursor;
 
 use image::DynamicImage;
 use image::metadata::Orientation;
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::encoder::{Compression, DeflateLevel, Predictor, Rational, TiffEncoder, colortype};
 use tiff::tags::{ResolutionUnit, Tag};
 use tiff::{ColorType, TiffError};
 
+use super::bytes::Fields;
 use super::{Encoding, admit};
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
@@ -20,6 +21,7 @@ use crate::step::Step;
 const XMP: Tag = Tag::Unknown(700);
 const PALETTE: u8 = 3;
 const BLACK_IS_ZERO: u8 = 1;
+const GROUP_3_COMPRESSION: u32 = 3;
 const JPEG_COMPRESSION: u32 = 7;
 
 type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
@@ -41,7 +43,7 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         let is_preview = number(&mut reader, Tag::NewSubfileType).is_some_and(|kind| kind & 1 != 0);
         if frames.is_empty() || !is_preview {
             admit(step, reader.dimensions().map_err(classify)?, frames.len() + 1)?;
-            frames.push(page(step, &mut reader)?);
+            frames.push(page(step, &mut reader, &bytes)?);
         }
         if !reader.more_images() {
             return Ok(Picture { frames, sequence: Sequence::Pages });
@@ -107,7 +109,7 @@ fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
     }
 }
 
-fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
+fn page(step: &Step, reader: &mut Reader, file: &[u8]) -> Result<Frame> {
     let (width, height) = reader.dimensions().map_err(classify)?;
     let (kind, mut metadata) = (reader.colortype().map_err(classify)?, metadata(step, reader));
     let unsupported =
@@ -123,8 +125,17 @@ fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
         ColorType::RGBA(bits) | ColorType::CMYK(bits) => (4, bits),
         _ => return Err(unsupported()),
     };
+    let is_planar = number(reader, Tag::PlanarConfiguration) == Some(2);
     let mut samples = DecodingResult::U8(Vec::new());
-    let planes = reader.read_image_to_buffer(&mut samples).map_err(classify)?.planes;
+    let planes = if number(reader, Tag::Compression) == Some(GROUP_3_COMPRESSION) && bits == 1 {
+        return Ok(Frame::new(group_3_fax(reader, file, (width, height))?, metadata));
+    } else if is_planar && bits == 8 && reader.get_chunk_type() == ChunkType::Tile {
+        samples =
+            DecodingResult::U8(planar_tiles(reader, (width as usize, height as usize), channels)?);
+        channels
+    } else {
+        reader.read_image_to_buffer(&mut samples).map_err(classify)?.planes
+    };
     let palette =
         reader.find_tag_unsigned_vec::<u16>(Tag::ColorMap).ok().flatten().filter(|_| channels == 1);
     let mut pixels = match (samples, bits) {
@@ -161,6 +172,66 @@ fn page(step: &Step, reader: &mut Reader) -> Result<Frame> {
         _ => {}
     }
     Ok(Frame::new(pixels, metadata))
+}
+
+/// The crate's own assembly overruns the bottom row of tiles in every plane after the first.
+fn planar_tiles(
+    reader: &mut Reader,
+    (width, height): (usize, usize),
+    planes: usize,
+) -> Result<Vec<u8>> {
+    let (tile_width, tile_height) = reader.chunk_dimensions();
+    let (across, down) =
+        (width.div_ceil(tile_width as usize), height.div_ceil(tile_height as usize));
+    let mut samples = vec![0; width * height * planes];
+    for index in 0..across * down * planes {
+        let (stored_width, stored_height) = reader.chunk_data_dimensions(index as u32);
+        let mut tile = vec![0; stored_width as usize * stored_height as usize];
+        reader.read_chunk_bytes(index as u32, &mut tile).map_err(classify)?;
+        let (plane, left, top) = (
+            index / (across * down),
+            index % across * tile_width as usize,
+            index / across % down * tile_height as usize,
+        );
+        for (y, row) in (top..height).zip(tile.chunks_exact(stored_width as usize)) {
+            samples[(plane * height + y) * width + left..][..row.len()].copy_from_slice(row);
+        }
+    }
+    Ok(samples)
+}
+
+/// The crate reads Group 4 only.
+fn group_3_fax(
+    reader: &mut Reader,
+    file: &[u8],
+    (width, height): (u32, u32),
+) -> Result<DynamicImage> {
+    const T4_OPTIONS: Tag = Tag::Unknown(292);
+    /// Six line ends, which close a transmission and which TIFF leaves out.
+    const END: [u8; 12] = [0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1];
+    if number(reader, T4_OPTIONS).is_some_and(|options| options & 1 != 0) || width > u16::MAX.into()
+    {
+        return Err(Error::unsupported("two-dimensional Group 3 fax is not read"));
+    }
+    let is_reversed = number(reader, Tag::FillOrder) == Some(2);
+    let paper = if number(reader, Tag::PhotometricInterpretation) == Some(1) { 0 } else { 255 };
+    let mut list = |tag| reader.get_tag_u64_vec(tag).map_err(classify);
+    let (offsets, sizes) = (list(Tag::StripOffsets)?, list(Tag::StripByteCounts)?);
+    let (strip_rows, mut grey) =
+        (number(reader, Tag::RowsPerStrip).unwrap_or(height).min(height), Vec::new());
+    for (offset, size) in offsets.into_iter().zip(sizes) {
+        let strip = Fields::little_endian(file).skip(offset as usize)?.take(size as usize)?;
+        let ordered =
+            strip.iter().map(|byte| if is_reversed { byte.reverse_bits() } else { *byte });
+        let full = grey.len() + strip_rows as usize * width as usize;
+        // A fault shows as missing rows.
+        fax::decoder::decode_g3(ordered.chain(END), |row| {
+            let levels = fax::decoder::pels(row, width as u16)
+                .map(|dot| if dot == fax::Color::White { paper } else { !paper });
+            grey.extend(levels.take(full - grey.len()));
+        });
+    }
+    model::from_u8(width, height, 1, grey)
 }
 
 fn interleaved<T: Copy>(samples: Vec<T>, planes: usize) -> Vec<T> {

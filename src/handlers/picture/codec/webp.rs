@@ -161,7 +161,8 @@ fn animation(step: &Step, picture: &Picture, config: &WebPConfig) -> Result<Vec<
         let (left, top, pixels) = model::changed_part(&picture.frames, index);
         Ok((left, top, still(&pixels, config)?))
     })?;
-    let looping = WebPMuxAnimParams { bgcolor: 0, loop_count: picture.plays().min(u16::MAX.into()) as c_int };
+    let looping =
+        WebPMuxAnimParams { bgcolor: 0, loop_count: picture.plays().min(u16::MAX.into()) as c_int };
     // SAFETY: the muxer borrows the parts, which outlive it; a null one is reported as failure.
     unsafe {
         let muxer = Owned(WebPNewInternal(WebPGetMuxABIVersion()), WebPMuxDelete);

@@ -56,7 +56,9 @@ impl Decoder {
         // SAFETY: the context is open; the buffer was made for `unit.len()` bytes; the picture is
         // read only after success, and both are released once.
         unsafe {
-            let buffer = NonNull::new(dav1d_data_create(Some(NonNull::from(&mut data)), unit.len().max(1))).ok_or_else(damaged)?;
+            let buffer =
+                NonNull::new(dav1d_data_create(Some(NonNull::from(&mut data)), unit.len().max(1)))
+                    .ok_or_else(damaged)?;
             buffer.write(0);
             buffer.as_ptr().copy_from_nonoverlapping(unit.as_ptr(), unit.len());
             let is_decoded = dav1d_send_data(self.0, Some(NonNull::from(&mut data))).0 == 0
@@ -80,16 +82,22 @@ impl Drop for Decoder {
 /// `picture` was filled in by `dav1d_get_picture` and is not yet released.
 unsafe fn copied(picture: &Dav1dPicture) -> Option<Planes> {
     let (width, height, layout) = (picture.p.w as usize, picture.p.h as usize, picture.p.layout);
-    let chroma = (if layout == 3 { width } else { width.div_ceil(2) }, if layout == 1 { height.div_ceil(2) } else { height });
+    let chroma = (
+        if layout == 3 { width } else { width.div_ceil(2) },
+        if layout == 1 { height.div_ceil(2) } else { height },
+    );
     let plane = |index: usize| {
-        let ((width, height), start) = (if index == 0 { (width, height) } else { chroma }, picture.data[index]?.cast::<u8>());
+        let ((width, height), start) =
+            (if index == 0 { (width, height) } else { chroma }, picture.data[index]?.cast::<u8>());
         let mut samples = Vec::with_capacity(width * height);
         for y in 0..height {
             // SAFETY: the plane has `height` rows, a stride apart, of `width` aligned samples.
             unsafe {
                 let row = start.offset(y as isize * picture.stride[index.min(1)]).as_ptr();
                 match picture.p.bpc {
-                    8 => samples.extend(slice::from_raw_parts(row, width).iter().map(|&sample| u16::from(sample))),
+                    8 => samples.extend(
+                        slice::from_raw_parts(row, width).iter().map(|&sample| u16::from(sample)),
+                    ),
                     _ => samples.extend(slice::from_raw_parts(row.cast::<u16>(), width)),
                 }
             }
@@ -111,9 +119,19 @@ unsafe fn copied(picture: &Dav1dPicture) -> Option<Planes> {
 impl Plane {
     /// The value under a pixel of the full picture, interpolated where the plane is smaller.
     fn at(&self, x: usize, y: usize, (width, height): (usize, usize)) -> f32 {
-        let pair = |at: usize, own: usize, full: usize| if own == full { (at, at) } else { (at / 2, ((at / 2 + at % 2 * 2).saturating_sub(1)).min(own - 1)) };
-        let ((near_x, far_x), (near_y, far_y)) = (pair(x, self.width, width), pair(y, self.samples.len() / self.width, height));
-        let row = |y: usize| 0.75 * f32::from(self.samples[y * self.width + near_x]) + 0.25 * f32::from(self.samples[y * self.width + far_x]);
+        let pair = |at: usize, own: usize, full: usize| {
+            if own == full {
+                (at, at)
+            } else {
+                (at / 2, ((at / 2 + at % 2 * 2).saturating_sub(1)).min(own - 1))
+            }
+        };
+        let ((near_x, far_x), (near_y, far_y)) =
+            (pair(x, self.width, width), pair(y, self.samples.len() / self.width, height));
+        let row = |y: usize| {
+            0.75 * f32::from(self.samples[y * self.width + near_x])
+                + 0.25 * f32::from(self.samples[y * self.width + far_x])
+        };
         0.75 * row(near_y) + 0.25 * row(far_y)
     }
 }
@@ -126,25 +144,48 @@ impl Planes {
             9 => (0.2627, 0.0593),
             IDENTITY_MATRIX | 2 | 5 | 6 => (0.299, 0.114),
             12 => (0.229, 0.0793),
-            other => return Err(Error::unsupported(format_args!("colour matrix {other} is not read"))),
+            other => {
+                return Err(Error::unsupported(format_args!("colour matrix {other} is not read")));
+            }
         };
         let unit = 2_f32.powi(self.bits - 8);
-        let (black, luma_span, chroma_span) = if self.is_full_range { (0.0, 256.0 * unit - 1.0, 256.0 * unit - 1.0) } else { (16.0 * unit, 219.0 * unit, 224.0 * unit) };
+        let (black, luma_span, chroma_span) = if self.is_full_range {
+            (0.0, 256.0 * unit - 1.0, 256.0 * unit - 1.0)
+        } else {
+            (16.0 * unit, 219.0 * unit, 224.0 * unit)
+        };
         let ((width, height), channels) = (self.size, self.planes.len());
         let rgb = |index: usize| {
             let luma = (f32::from(self.planes[0].samples[index]) - black) / luma_span;
             let [_, blue, red] = &self.planes[..] else { return [luma; 3] };
-            let [blue, red] = [blue, red].map(|plane| plane.at(index % width, index / width, self.size));
+            let [blue, red] =
+                [blue, red].map(|plane| plane.at(index % width, index / width, self.size));
             if self.matrix == IDENTITY_MATRIX {
                 return [(red - black) / luma_span, luma, (blue - black) / luma_span];
             }
-            let [blue, red] = [(blue, blue_share), (red, red_share)].map(|(value, share)| luma + 2.0 * (1.0 - share) * (value - 128.0 * unit) / chroma_span);
-            [red, (luma - red_share * red - blue_share * blue) / (1.0 - red_share - blue_share), blue]
+            let [blue, red] = [(blue, blue_share), (red, red_share)].map(|(value, share)| {
+                luma + 2.0 * (1.0 - share) * (value - 128.0 * unit) / chroma_span
+            });
+            [
+                red,
+                (luma - red_share * red - blue_share * blue) / (1.0 - red_share - blue_share),
+                blue,
+            ]
         };
         let values = (0..width * height).flat_map(|index| rgb(index).into_iter().take(channels));
         match self.bits {
-            8 => model::from_u8(width as u32, height as u32, channels, values.map(|value| (value * 255.0 + 0.5) as u8).collect()),
-            _ => model::from_u16(width as u32, height as u32, channels, values.map(|value| (value * 65535.0 + 0.5) as u16).collect()),
+            8 => model::from_u8(
+                width as u32,
+                height as u32,
+                channels,
+                values.map(|value| (value * 255.0 + 0.5) as u8).collect(),
+            ),
+            _ => model::from_u16(
+                width as u32,
+                height as u32,
+                channels,
+                values.map(|value| (value * 65535.0 + 0.5) as u16).collect(),
+            ),
         }
     }
 }

@@ -23,26 +23,53 @@ pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     }
     let header = &image.image_header().metadata;
     let exif = image.aux_boxes().first_exif().ok();
-    let exif = if let Some(AuxBoxData::Data(exif)) = &exif { exif.payload().get(exif.tiff_header_offset() as usize..) } else { None };
-    let xmp = if let AuxBoxData::Data(xmp) = image.aux_boxes().first_xml() { Some(xmp.to_vec()) } else { None };
+    let exif = if let Some(AuxBoxData::Data(exif)) = &exif {
+        exif.payload().get(exif.tiff_header_offset() as usize..)
+    } else {
+        None
+    };
+    let xmp = if let AuxBoxData::Data(xmp) = image.aux_boxes().first_xml() {
+        Some(xmp.to_vec())
+    } else {
+        None
+    };
     // The decoder turns the pixels upright by the header, which overrules EXIF.
-    let metadata = Metadata { icc: Some(image.rendered_icc()), xmp, orientation: None, ..Metadata::default().with_exif(exif) };
-    let tick_ms = header.animation.as_ref().map_or(0.0, |clock| 1000.0 * f64::from(clock.tps_denominator) / f64::from(clock.tps_numerator.max(1)));
-    let is_premultiplied = header.ec_info.iter().find_map(|channel| channel.alpha_associated()) == Some(true);
+    let metadata = Metadata {
+        icc: Some(image.rendered_icc()),
+        xmp,
+        orientation: None,
+        ..Metadata::default().with_exif(exif)
+    };
+    let tick_ms = header.animation.as_ref().map_or(0.0, |clock| {
+        1000.0 * f64::from(clock.tps_denominator) / f64::from(clock.tps_numerator.max(1))
+    });
+    let is_premultiplied =
+        header.ec_info.iter().find_map(|channel| channel.alpha_associated()) == Some(true);
     let mut frames = Vec::new();
     for index in 0..image.num_loaded_keyframes() {
         admit(step, (image.width(), image.height()), index + 1)?;
         let render = image.render_frame(index).or_damaged()?;
         let mut stream = render.stream();
-        let (width, height, channels) = (stream.width(), stream.height(), stream.channels() as usize);
+        let (width, height, channels) =
+            (stream.width(), stream.height(), stream.channels() as usize);
         let mut samples = vec![0_u16; width as usize * height as usize * channels];
         stream.write_to_buffer(&mut samples);
         let mut pixels = model::from_u16(width, height, channels, samples)?;
         if is_premultiplied {
-            fast_image_resize::MulDiv::new().divide_alpha_inplace(&mut pixels).or_failed("reading transparency")?;
+            fast_image_resize::MulDiv::new()
+                .divide_alpha_inplace(&mut pixels)
+                .or_failed("reading transparency")?;
         }
-        let pixels = model::recast(pixels, channels > 2, channels % 2 == 0, header.bit_depth.bits_per_sample() > 8);
-        frames.push(Frame { delay_ms: (f64::from(render.duration()) * tick_ms).round() as u32, ..Frame::new(pixels, metadata.clone()) });
+        let pixels = model::recast(
+            pixels,
+            channels > 2,
+            channels % 2 == 0,
+            header.bit_depth.bits_per_sample() > 8,
+        );
+        frames.push(Frame {
+            delay_ms: (f64::from(render.duration()) * tick_ms).round() as u32,
+            ..Frame::new(pixels, metadata.clone())
+        });
     }
     Picture::animation(frames, header.animation.as_ref().map_or(0, |clock| clock.num_loops))
 }
@@ -51,7 +78,8 @@ pub fn encode(_: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
     let pixels = &picture.frames[0].pixels;
     let space = if pixels.color().has_alpha() { ColorSpace::RGBA } else { ColorSpace::RGB };
     let depth = if bytes_per_sample(pixels) > 1 { BitDepth::Sixteen } else { BitDepth::Eight };
-    let options = EncoderOptions::new(pixels.width() as usize, pixels.height() as usize, space, depth);
+    let options =
+        EncoderOptions::new(pixels.width() as usize, pixels.height() as usize, space, depth);
     let mut bytes = Vec::new();
     let outcome = zune_jpegxl::JxlSimpleEncoder::new(pixels.as_bytes(), options).encode(&mut bytes);
     outcome.map_err(|error| format!("{error:?}").trim().to_owned()).or_failed("encoding")?;
