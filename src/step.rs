@@ -9,6 +9,7 @@ use crate::handler::Source;
 use crate::job::{Event, Job, Outputs, Reservation};
 use crate::loss::LossKind;
 use crate::options::OptionReader;
+use crate::sync::lock;
 use crate::text;
 
 /// One step of a route. It may be shared between the handler's threads.
@@ -77,6 +78,15 @@ impl Step<'_> {
     /// Reports something that this input really had and the output lacks. Repeats are merged.
     pub fn lose(&self, kind: LossKind, detail: impl Display) {
         self.job.lose(kind, detail.to_string());
+    }
+
+    pub fn loss_count(&self) -> usize {
+        lock(&self.job.losses).len()
+    }
+
+    /// Takes back the losses of work whose result is not used.
+    pub fn forget_losses_after(&self, count: usize) {
+        lock(&self.job.losses).truncate(count);
     }
 
     /// Tells the user of a guess or a choice that loses nothing.

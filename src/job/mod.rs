@@ -50,7 +50,7 @@ pub(crate) struct Job<'a> {
     name: &'a Path,
     started: Instant,
     pub workspace: Workspace,
-    losses: Mutex<Vec<Loss>>,
+    pub losses: Mutex<Vec<Loss>>,
     notes: Mutex<Vec<String>>,
 }
 

@@ -197,3 +197,16 @@ fn textures_and_layered_files_are_read_and_survive_mutation() {
     let log = sandbox.fails(1, &["mutants", "--to", "qoi", "-d", "out", "--max-pixels", "10k"]);
     assert!(!log.contains("gave up"), "{log}");
 }
+
+#[test]
+fn stripping_a_jpeg_leaves_its_data_alone() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.ok(&["a.png", "plain.jpg"]);
+    let plain = sandbox.read("plain.jpg");
+    sandbox.write(
+        "tagged.jpg",
+        [&plain[..2], b"\xFF\xFE\0\x08secret", &plain[2..], b"trailer"].concat(),
+    );
+    sandbox.ok(&["tagged.jpg", "o.jpg", "--strip"]);
+    assert!(sandbox.read("o.jpg") == plain);
+}

@@ -40,9 +40,16 @@ impl Handler for Pictures {
             return Ok(());
         }
         let writer = codec::writer(step.to)?;
+        let losses_before = step.loss_count();
         let picture = read_inputs(step)?;
         if is_unchanged(step, &picture, writer.holds) {
-            return Ok(fs::write(step.output()?, fs::read(&step.input().path)?)?);
+            step.forget_losses_after(losses_before);
+            let mut bytes = fs::read(&step.input().path)?;
+            if step.options.strip() {
+                bytes =
+                    codec::jpeg_strip::stripped(&bytes, picture.frames[0].metadata.orientation)?;
+            }
+            return Ok(fs::write(step.output()?, bytes)?);
         }
         write_outputs(step, picture, writer)
     }
@@ -145,7 +152,7 @@ fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
         && is_one_piece
         && options.resize().is_none()
         && options.background().is_none()
-        && !options.strip()
+        && (!options.strip() || step.to == JPEG)
         && (!holds.dpi || options.dpi().is_none())
         && (!holds.pages || options.pages().is_none())
         && (!holds.quality || (options.quality().is_none() && !options.lossless()))

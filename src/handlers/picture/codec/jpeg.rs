@@ -23,8 +23,8 @@ const LONGEST_SIDE: u32 = 65_500;
 const FULL_CHROMA_QUALITY: u8 = 90;
 const MAX_SEGMENT_BYTES: usize = 65_533;
 const FRAME_HEADER: u8 = 0xC0;
-const START_OF_SCAN: u8 = 0xDA;
-const APP0: u8 = 0xE0;
+pub(super) const START_OF_SCAN: u8 = 0xDA;
+pub(super) const APP0: u8 = 0xE0;
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let classify = |error| match error {
@@ -48,10 +48,7 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     metadata.dpi = per_inch
         .map(|factor| (f64::from(image.density.x) * factor, f64::from(image.density.y) * factor));
     (metadata.icc, metadata.xmp) = (image.icc_profile, image.xmp_data);
-    if image.iptc_data.is_some_and(|iptc| iptc.len() > 16)
-        && step.to != crate::format::JPEG
-        && !step.options.strip()
-    {
+    if image.iptc_data.is_some_and(|iptc| iptc.len() > 16) && !step.options.strip() {
         step.lose(LossKind::Metadata, "IPTC data is not carried over");
     }
     let (width, height) = (image.width as u32, image.height as u32);
@@ -170,7 +167,7 @@ impl BandWriter {
     }
 }
 
-fn segment(marker: u8, parts: &[&[u8]]) -> Vec<u8> {
+pub(super) fn segment(marker: u8, parts: &[&[u8]]) -> Vec<u8> {
     let body = parts.concat();
     [&[0xFF, marker], &(body.len() as u16 + 2).to_be_bytes(), body.as_slice()].concat()
 }

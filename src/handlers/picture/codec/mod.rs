@@ -6,6 +6,7 @@ mod exr_chroma;
 mod gif;
 mod icon;
 pub(super) mod jpeg;
+pub(super) mod jpeg_strip;
 #[cfg(feature = "modern-pictures")]
 mod modern;
 pub(super) mod png;
