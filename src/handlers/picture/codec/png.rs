@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::{BufRead, Cursor, Seek};
 
+use flate2::{Compress, Compression, FlushCompress};
 use image::{DynamicImage, RgbaImage};
 use png::{BitDepth, ColorType, Info, Reader, chunk};
-use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::{Encoding, admit, map_pieces};
 use crate::error::{Classify, Error, Result};
@@ -18,8 +18,8 @@ use crate::step::Step;
 const XMP_KEYWORD: &str = "XML:com.adobe.xmp";
 const INCHES_PER_METRE: f64 = 39.370_078_74;
 const STRIP_BYTES: usize = 512 << 10;
-/// With the Paeth filter, higher levels take several times as long to save a few percent.
-const DEFLATE_LEVEL: i32 = 3;
+/// With the Paeth filter, higher levels take much longer, and level 2 makes photographs 5% larger.
+const DEFLATE_LEVEL: u32 = 3;
 const PAETH: u8 = 4;
 
 pub fn open<R: BufRead + Seek>(step: &Step, source: R) -> Result<Reader<R>> {
@@ -161,7 +161,7 @@ fn composited(
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
     let first = &picture.frames[0];
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(first.pixels.as_bytes().len());
     let encoder = png::Encoder::with_info(&mut bytes, header(&first.pixels, &first.metadata));
     let mut writer = encoder.and_then(png::Encoder::write_header).or_failed("encoding")?;
     let mut put =
@@ -230,6 +230,7 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     let row_bytes = pixels.width() as usize * pixel_bytes;
     let strip_bytes = STRIP_BYTES.div_ceil(row_bytes) * row_bytes;
     let starts: Vec<usize> = (0..samples.len()).step_by(strip_bytes).collect();
+    let level = Compression::new(if step.is_last { DEFLATE_LEVEL } else { 1 });
     let blank = vec![0; row_bytes];
     let strips = map_pieces(step, &starts, |&start| {
         let end = samples.len().min(start + strip_bytes);
@@ -240,7 +241,13 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
             let above = at.checked_sub(row_bytes).map_or(&blank[..], |before| &samples[before..at]);
             paeth(&samples[at..at + row_bytes], above, pixel_bytes, &mut out[1..]);
         }
-        let deflated = deflate(&filtered, strategy_for(step, &filtered)?, end == samples.len())?;
+        // Raw deflate data that ends on a byte, so that the next strip's can follow.
+        let mut deflated = Vec::with_capacity(filtered.len() + filtered.len() / 4 + 1024);
+        let flush = if end == samples.len() { FlushCompress::Finish } else { FlushCompress::Sync };
+        Compress::new(level, false)
+            .compress_vec(&filtered, &mut deflated, flush)
+            .or_failed("compressing")?;
+        deflated.shrink_to_fit();
         Ok((deflated, simd_adler32::adler32(&filtered.as_slice()), filtered.len()))
     })?;
     let checksum =
@@ -249,42 +256,6 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     pieces[0].splice(..0, [0x78, 0x5E]);
     pieces.last_mut().into_iter().for_each(|last| last.extend(checksum.to_be_bytes()));
     Ok(pieces)
-}
-
-/// A photograph has no repeats worth searching for, and then coding runs alone is twice as fast
-/// and no larger. A sample of the strip tells which kind it is.
-fn strategy_for(step: &Step, filtered: &[u8]) -> Result<Strategy> {
-    const SAMPLE_BYTES: usize = 24 << 10;
-    let middle = &filtered[filtered.len() / 2..];
-    let size_with =
-        |sample, strategy| deflate(sample, strategy, true).map(|deflated| deflated.len());
-    let has_repeats = match middle.get(..SAMPLE_BYTES) {
-        _ if !step.is_last => false,
-        Some(sample) => {
-            size_with(sample, Strategy::Default)? * 51 < size_with(sample, Strategy::Rle)? * 50
-        }
-        None => true,
-    };
-    Ok(if has_repeats { Strategy::Default } else { Strategy::Rle })
-}
-
-/// Raw deflate data that ends on a byte, so that the next strip's can follow.
-fn deflate(bytes: &[u8], strategy: Strategy, is_last: bool) -> Result<Vec<u8>> {
-    let config = DeflateConfig {
-        level: DEFLATE_LEVEL,
-        window_bits: -15,
-        strategy,
-        ..DeflateConfig::default()
-    };
-    let (mut compressor, mut deflated) =
-        (Deflate::new_with_config(config), vec![0; zlib_rs::compress_bound(bytes.len()) + 64]);
-    let flush = if is_last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
-    compressor
-        .compress(bytes, &mut deflated, flush)
-        .map_err(|error| error.as_str())
-        .or_failed("compressing")?;
-    deflated.truncate(compressor.total_out() as usize);
-    Ok(deflated)
 }
 
 /// Written without branches or bounds checks, so that it is vectorized.
