@@ -14,6 +14,7 @@ mod psd;
 mod simple;
 mod texture;
 mod tiff;
+mod tiff_exif;
 mod webp;
 
 use std::fs;
@@ -129,11 +130,7 @@ static WRITERS: &[Writer] = &[
         holds: Holds { animation: true, ..Holds::ALPHA },
         encode: gif::encode,
     },
-    Writer {
-        formats: &[TIFF],
-        holds: Holds { exif: false, pages: true, ..Holds::PNG },
-        encode: tiff::encode,
-    },
+    Writer { formats: &[TIFF], holds: Holds { pages: true, ..Holds::PNG }, encode: tiff::encode },
     Writer { formats: &[ICNS], holds: Holds::ALPHA, encode: icon::encode_icns },
     #[cfg(feature = "modern-pictures")]
     Writer {
@@ -144,7 +141,7 @@ static WRITERS: &[Writer] = &[
     #[cfg(feature = "modern-pictures")]
     Writer {
         formats: &[JXL],
-        holds: Holds { bytes_per_sample: 2, ..Holds::ALPHA },
+        holds: Holds { bytes_per_sample: 2, profile: false, ..Holds::TAGGED },
         encode: modern::jxl::encode,
     },
     Writer { formats: &[ICO], holds: Holds::ALPHA, encode: icon::encode_ico },

@@ -31,10 +31,7 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
     {
         return Ok(picture);
     }
-    // Many writers of 32-bit Targa declare no alpha bits and still mean the fourth byte as alpha.
-    if format == format::TGA
-        && matches!(bytes.get(16..18), Some([32, descriptor]) if descriptor & 0xF == 0)
-    {
+    if format == format::TGA && has_undeclared_alpha(bytes) {
         let declared =
             decode(step, format, &[&bytes[..17], &[bytes[17] | 8], &bytes[18..]].concat())?;
         if declared.frames[0]
@@ -55,6 +52,21 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
         return Err(Error::damaged("it has no pixels"));
     }
     Ok(Picture::still(pixels, metadata))
+}
+
+/// Many writers of 32-bit Targa declare no alpha bits and still mean the fourth byte as alpha,
+/// unless the extension area says that it is unused.
+fn has_undeclared_alpha(tga: &[u8]) -> bool {
+    const ATTRIBUTES_TYPE: usize = 494;
+    let file = super::bytes::Fields::little_endian(tga);
+    let area = tga
+        .ends_with(b"TRUEVISION-XFILE.\0")
+        .then(|| file.number_at(tga.len().checked_sub(26)?, 4).ok())
+        .flatten();
+    let is_unused = area.is_some_and(|area| {
+        area > 0 && file.number_at(area + ATTRIBUTES_TYPE, 1).is_ok_and(|kind| kind < 3)
+    });
+    matches!(tga.get(16..18), Some([32, descriptor]) if descriptor & 0xF == 0) && !is_unused
 }
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {

@@ -10,7 +10,7 @@ use tiff::tags::{ResolutionUnit, Tag};
 use tiff::{ColorType, TiffError};
 
 use super::bytes::Fields;
-use super::{Encoding, admit};
+use super::{Encoding, admit, tiff_exif};
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
 use crate::handlers::picture::color;
@@ -43,7 +43,18 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         let is_preview = number(&mut reader, Tag::NewSubfileType).is_some_and(|kind| kind & 1 != 0);
         if frames.is_empty() || !is_preview {
             admit(step, reader.dimensions().map_err(classify)?, frames.len() + 1)?;
-            frames.push(page(step, &mut reader, &bytes)?);
+            let mut frame = page(step, &mut reader, &bytes)?;
+            if frames.is_empty() {
+                frame.metadata.exif = tiff_exif::extract(&bytes).ok().flatten();
+            }
+            let has_exif = reader.find_tag(Tag::ExifDirectory).is_ok_and(|tag| tag.is_some());
+            if has_exif && frame.metadata.exif.is_none() && !step.options.strip() {
+                step.lose(
+                    LossKind::Metadata,
+                    "EXIF data is read only from the first page of a classic TIFF file",
+                );
+            }
+            frames.push(frame);
         }
         if !reader.more_images() {
             return Ok(Picture { frames, sequence: Sequence::Pages });
@@ -86,10 +97,7 @@ fn number(reader: &mut Reader, tag: Tag) -> Option<u32> {
     reader.find_tag_unsigned(tag).ok().flatten()
 }
 
-fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
-    if reader.find_tag(Tag::ExifDirectory).is_ok_and(|tag| tag.is_some()) && !step.options.strip() {
-        step.lose(LossKind::Metadata, "EXIF data is not read from TIFF");
-    }
+fn metadata(reader: &mut Reader) -> Metadata {
     let per_inch = [0.0, 0.0, 1.0, 2.54]
         .get(number(reader, Tag::ResolutionUnit).unwrap_or(2) as usize)
         .unwrap_or(&0.0);
@@ -111,7 +119,7 @@ fn metadata(step: &Step, reader: &mut Reader) -> Metadata {
 
 fn page(step: &Step, reader: &mut Reader, file: &[u8]) -> Result<Frame> {
     let (width, height) = reader.dimensions().map_err(classify)?;
-    let (kind, mut metadata) = (reader.colortype().map_err(classify)?, metadata(step, reader));
+    let (kind, mut metadata) = (reader.colortype().map_err(classify)?, metadata(reader));
     let unsupported =
         || Error::unsupported(format_args!("TIFF pages of the kind {kind:?} are not read"));
     let is_jpeg = number(reader, Tag::Compression) == Some(JPEG_COMPRESSION);
@@ -326,5 +334,19 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
             _ => write_page!(RGBA16, &pixels.to_rgba16()),
         }
     }
-    Ok(bytes.into_inner())
+    let mut bytes = bytes.into_inner();
+    for (index, exif) in picture
+        .frames
+        .iter()
+        .enumerate()
+        .filter_map(|(index, frame)| Some((index, frame.metadata.exif.as_ref()?)))
+    {
+        if index > 0 || tiff_exif::embed(&mut bytes, exif).is_err() {
+            step.lose(
+                LossKind::Metadata,
+                "EXIF data is written only for the first page, and only if it is sound",
+            );
+        }
+    }
+    Ok(bytes)
 }

@@ -83,5 +83,24 @@ pub fn encode(_: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let outcome = zune_jpegxl::JxlSimpleEncoder::new(pixels.as_bytes(), options).encode(&mut bytes);
     outcome.map_err(|error| format!("{error:?}").trim().to_owned()).or_failed("encoding")?;
-    Ok(bytes)
+    Ok(in_container(bytes, &picture.frames[0].metadata))
+}
+
+/// A bare codestream has no place for metadata.
+fn in_container(codestream: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
+    if metadata.exif.is_none() && metadata.xmp.is_none() {
+        return codestream;
+    }
+    let exif = metadata.exif.as_ref().map(|exif| [&[0; 4], exif.as_slice()].concat());
+    let boxes: [(&[u8], Option<&[u8]>); 5] = [
+        (b"JXL ", Some(b"\r\n\x87\n")),
+        (b"ftyp", Some(b"jxl \0\0\0\0jxl ")),
+        (b"Exif", exif.as_deref()),
+        (b"xml ", metadata.xmp.as_deref()),
+        (b"jxlc", Some(&codestream)),
+    ];
+    let framed = |(kind, body): (&[u8], Option<&[u8]>)| {
+        Some([&(body?.len() as u32 + 8).to_be_bytes(), kind, body?].concat())
+    };
+    boxes.into_iter().filter_map(framed).collect::<Vec<_>>().concat()
 }
