@@ -9,6 +9,7 @@ pub(super) fn as_text(head: &[u8]) -> Option<Cow<'_, str>> {
     let sample = &head[..head.len().min(8192)];
     let text = match crate::text::utf16_variant(sample) {
         Some(utf16) => utf16.decode_with_bom_removal(sample).0,
+        None if sample.contains(&0) => return None,
         None => String::from_utf8_lossy(sample.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(sample)),
     };
     // Backspace, form feed, Ctrl-Z and escape do occur in text.
