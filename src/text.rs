@@ -46,14 +46,8 @@ pub(crate) fn utf16_variant(bytes: &[u8]) -> Option<&'static Encoding> {
     [(little, UTF_16LE), (big, UTF_16BE)].into_iter().find(|(n, _)| *n >= half).map(|pair| pair.1)
 }
 
-/// Decides from a sample, which may end inside a character unless it `is_whole`: a byte-order
-/// mark, `--encoding`, valid UTF-8, the file's own declaration, and last a guess, with a note.
-pub(crate) fn encoding_of(
-    step: &Step,
-    source: &Source,
-    sample: &[u8],
-    is_whole: bool,
-) -> Result<&'static Encoding> {
+/// By a byte-order mark, `--encoding`, valid UTF-8, the file's own declaration, or last a guess.
+fn encoding_of(step: &Step, source: &Source, sample: &[u8]) -> Result<&'static Encoding> {
     let named = source.is_original.then(|| step.options.encoding()).flatten();
     if sample.starts_with(b"\xFF\xFE\0\0") || sample.starts_with(b"\0\0\xFE\xFF") {
         return Err(
@@ -70,10 +64,15 @@ pub(crate) fn encoding_of(
         return Ok(utf16);
     }
     let valid = Encoding::utf8_valid_up_to(sample);
-    let is_cut = || std::str::from_utf8(&sample[valid..]).is_err_and(|e| e.error_len().is_none());
-    // Text that has UTF-8 sequences before a bad byte is damaged UTF-8, not a code page.
-    let sequences = || sample[..valid].iter().filter(|&&byte| byte >= 0xC0).count();
-    if valid == sample.len() || (!is_whole && is_cut()) || sequences() >= 3 {
+    // Text with far more UTF-8 sequences than bad bytes is damaged UTF-8, not a code page.
+    let is_mostly_utf8 = || {
+        let sequences = |text: &str| text.bytes().filter(|&byte| byte >= 0xC0).count() as i64;
+        let score = |chunk: std::str::Utf8Chunk| {
+            sequences(chunk.valid()) - 3 * chunk.invalid().len() as i64
+        };
+        sample.utf8_chunks().map(score).sum::<i64>() >= 0
+    };
+    if valid == sample.len() || is_mostly_utf8() {
         return Ok(UTF_8);
     }
     if let Some(declared) = declared_encoding(source.format, sample) {
@@ -89,7 +88,7 @@ pub(crate) fn encoding_of(
 }
 
 /// The likeliest code page of bytes that are not UTF-8.
-pub(crate) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
+fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
     let window = &bytes[..bytes.len().min(GUESS_WINDOW)];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(window, false);
@@ -130,7 +129,7 @@ pub(crate) fn read(step: &Step, source: &Source) -> Result<String> {
 
 /// Like `read`, for the content of `source` that is already in memory.
 pub(crate) fn decode(step: &Step, source: &Source, mut bytes: Vec<u8>) -> Result<String> {
-    let encoding = encoding_of(step, source, &bytes, true)?;
+    let encoding = encoding_of(step, source, &bytes)?;
     if let Some((_, mark_length)) = Encoding::for_bom(&bytes) {
         bytes.drain(..mark_length);
     }
@@ -149,7 +148,7 @@ pub(crate) fn decode(step: &Step, source: &Source, mut bytes: Vec<u8>) -> Result
     }
 }
 
-pub(crate) fn undecodable(encoding: &'static Encoding, line: usize) -> Error {
+fn undecodable(encoding: &'static Encoding, line: usize) -> Error {
     Error::damaged(format_args!("line {line} is not valid {}", encoding.name()))
         .with_hint("name the real encoding with --encoding")
 }

@@ -4,6 +4,7 @@ mod ascii;
 mod document;
 #[cfg(test)]
 mod example;
+mod gzip;
 #[cfg(not(feature = "modern-pictures"))]
 mod left_out;
 mod media;
@@ -20,6 +21,7 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
         Box::new(svg::Svg),
         Box::new(ascii::Ascii),
         Box::new(text_image::TextImage),
+        Box::new(gzip::Gzip),
     ];
     handlers.extend(document::handlers());
     handlers.extend(media::handlers());

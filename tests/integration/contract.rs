@@ -100,3 +100,15 @@ fn listings_are_true_for_the_machine() {
     assert!(Sandbox::new().ok(&["--list-formats"]).text().contains("MPEG-4 video"));
     assert!(sandbox.ok(&["--doctor"]).text().contains("pandoc: not installed"));
 }
+
+#[test]
+fn a_compressed_file_converts_as_what_it_holds() {
+    let sandbox = sandbox();
+    sandbox.ok(&["a.png", "b.bmp.gz"]);
+    assert!(
+        sandbox.fails(1, &["b.bmp.gz", "o.qoi", "--max-unpacked", "1k"]).contains("--max-unpacked")
+    );
+    let report = sandbox.report(&["b.bmp.gz", "--to", "qoi"]);
+    assert_eq!(report["route"][0], json!({"handler": "gzip", "from": "gzip", "to": "bmp"}));
+    assert_eq!(sandbox.error_from_gradient("b.qoi"), 0.0);
+}

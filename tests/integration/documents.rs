@@ -66,3 +66,10 @@ fn a_document_does_not_reach_the_network() {
     listener.set_nonblocking(true).unwrap();
     assert!(listener.accept().is_err());
 }
+
+#[test]
+fn a_stray_byte_in_utf8_is_named_and_not_guessed_around() {
+    let bytes = [b"\xFF\n".as_slice(), "Crème brûlée à la française".as_bytes()].concat();
+    let run = Sandbox::bare().pipe(&["-t", "html"], &bytes).expect_status(1);
+    assert!(run.stderr.contains("line 1 is not valid UTF-8"), "{}", run.stderr);
+}

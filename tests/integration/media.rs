@@ -137,3 +137,24 @@ fn subtitles_convert_natively() {
     let run = Sandbox::bare().pipe(&["-t", "vtt"], CUE.replace('\n', "\r\n").as_bytes());
     assert_eq!(run.text(), "WEBVTT\n\n00:00:00.100 --> 00:00:00.900\n<i>Hello</i> &amp; bye\n\n");
 }
+
+#[test]
+fn containers_that_ffmpeg_reads_quietly_are_still_called_damaged() {
+    let sandbox = Sandbox::new();
+    for name in ["a.ogg", "a.avi", "a.ts"] {
+        sandbox
+            .ffmpeg(&format!("-f lavfi -i testsrc=d=4:s=64x48 -f lavfi -i anoisesrc=d=4 {name}"));
+        assert!(!sandbox.ok(&[name, "o.flac", "-y"]).stderr.contains("damaged"), "{name}");
+        let whole = sandbox.read(name);
+        sandbox.write(name, &whole[..whole.len() / 2 + 1]);
+        assert!(sandbox.ok(&[name, "o.flac", "-y"]).stderr.contains("damaged"), "{name}");
+    }
+}
+
+#[test]
+fn sound_fits_a_video_container() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{TONE} a.wav"));
+    sandbox.ok(&["a.wav", "o.webm", "--bitrate", "32k"]);
+    assert_eq!(probe(&sandbox, "o.webm", "stream=codec_name"), "opus");
+}

@@ -96,7 +96,7 @@ fn unlisted(name: &str, description: &str) -> Option<Format> {
         {
             return None;
         }
-        () if says(&["video", "movie", "cinema"]) => {
+        () if says(&["video", "movie", "cinematic"]) => {
             (Category::Video, &[Trait::Motion, Trait::Sound])
         }
         () if says(&["audio", "sound", "voice"]) => (Category::Audio, &[Trait::Sound]),
@@ -114,10 +114,19 @@ fn unlisted(name: &str, description: &str) -> Option<Format> {
 
 fn abilities(read: Vec<Format>, written: Vec<Format>) -> Vec<Ability> {
     let is_video = |format: &Format| format.medium() == Category::Video;
-    let videos: Vec<Format> = read.iter().copied().filter(is_video).collect();
+    let (videos, sounds): (Vec<Format>, Vec<Format>) = read.iter().copied().partition(is_video);
     let (video_targets, sound_targets): (Vec<_>, Vec<_>) = written.into_iter().partition(is_video);
     vec![
         Ability::new(&[&videos[..], &[PNG, APNG]].concat(), &video_targets).joins(),
+        Ability::new(
+            &sounds,
+            &[MP4, MKV, WEBM]
+                .into_iter()
+                .filter(|to| video_targets.contains(to))
+                .collect::<Vec<_>>(),
+        )
+        .onward(Onward::Nowhere)
+        .on_request(),
         Ability::new(&read, &sound_targets).joins(),
         Ability::new(&videos, &[PNG]).onward(Onward::AnyMedium),
         Ability::new(&videos, &[GIF, APNG]).penalty(ANIMATION_PENALTY),

@@ -117,11 +117,15 @@ struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     fn prepare(step: &'a Step<'a>) -> Result<Self> {
-        let (options, medium) = (&step.options, step.to.medium());
+        // Sound in a video container is still sound.
+        let is_sound = step.input().format.medium() == Category::Audio;
+        let (options, medium) =
+            (&step.options, if is_sound { Category::Audio } else { step.to.medium() });
         let takes_one_frame = step.to == format::PNG && !step.every_frame;
         let inputs = Inputs::open(step, takes_one_frame)?;
         let mut wishes = Wishes {
             starts_late: inputs.starts_late,
+            is_sound_only: medium == Category::Audio,
             background: Color::WHITE.rgb,
             ..Wishes::default()
         };
@@ -232,7 +236,7 @@ impl<'a> Conversion<'a> {
         };
         let too_large = Error::limit(
             format!("it does not fit in {limit} bytes{reached}"),
-            "raise --max-size, or add --resize or --duration",
+            "raise --max-size, or add --resize, --duration or --strip",
         );
         if smallest <= limit { Ok(()) } else { Err(too_large) }
     }

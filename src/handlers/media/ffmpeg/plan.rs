@@ -26,6 +26,7 @@ pub(super) struct Wishes {
     /// A cut inside a video needs new key frames.
     pub starts_late: bool,
     pub strip: bool,
+    pub is_sound_only: bool,
     /// The fallback after a failure: copy nothing, and keep only stereo sound and video.
     pub cautious: bool,
 }

@@ -1,6 +1,9 @@
 //! What a recording holds, as ffprobe tells it.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -20,6 +23,9 @@ pub(super) struct Probe {
     /// The file states no duration, so a shorter result is no sign of damage.
     #[serde(skip)]
     pub is_duration_estimated: bool,
+    /// The container shows that its end is missing, which ffmpeg passes over in silence.
+    #[serde(skip)]
+    pub is_cut_off: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -43,6 +49,7 @@ pub(super) struct Stream {
     pub color_transfer: String,
     pub field_order: String,
     avg_frame_rate: String,
+    nb_frames: String,
     pub channels: u32,
     pub sample_fmt: String,
     sample_rate: String,
@@ -95,6 +102,7 @@ impl Probe {
             .with_hint("convert its parts"));
         }
         probe.is_duration_estimated = finished.stderr.contains("Estimating duration");
+        probe.is_cut_off = probe.lacks_its_end(&source.path)?;
         for stream in &mut probe.streams {
             let is_tagged = stream
                 .tags
@@ -104,6 +112,32 @@ impl Probe {
                 || ["yuva", "gbrap", "argb"].iter().any(|kind| stream.pix_fmt.starts_with(kind));
         }
         Ok(probe)
+    }
+
+    fn lacks_its_end(&self, path: &Path) -> Result<bool> {
+        const LONGEST_OGG_PAGE: u64 = 65_307;
+        const LAST_PAGE: u8 = 4;
+        let mut file = File::open(path)?;
+        let size = file.metadata()?.len();
+        Ok(match self.format.format_name.as_str() {
+            "mpegts" => size % 188 != 0 && size % 192 != 0 && size % 204 != 0,
+            // The header still counts the frames of the whole.
+            "avi" => {
+                let stated = self.video().and_then(|video| {
+                    Some(video.nb_frames.parse::<f64>().ok()? / video.frame_rate()?)
+                });
+                stated.zip(self.duration()).is_some_and(|(stated, found)| found < stated * 0.95)
+            }
+            "ogg" => {
+                let mut tail = Vec::new();
+                file.seek(SeekFrom::Start(size.saturating_sub(LONGEST_OGG_PAGE)))?;
+                file.read_to_end(&mut tail)?;
+                let flags =
+                    memchr::memmem::rfind(&tail, b"OggS\0").and_then(|page| tail.get(page + 5));
+                flags.is_none_or(|flags| flags & LAST_PAGE == 0)
+            }
+            _ => false,
+        })
     }
 
     pub fn duration(&self) -> Option<f64> {

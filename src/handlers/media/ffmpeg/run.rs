@@ -188,7 +188,9 @@ pub(super) fn run(
         .filter(|&expected| is_stated && reached < expected * 0.95 - LENGTH_TOLERANCE_SECONDS);
     let shortfall =
         expected.map(|expected| format!("it ends after {reached:.1} of {expected:.1} s"));
-    if let Some(sign) = shortfall.as_deref().or(log::damage(&finished.stderr)) {
+    let missing_end =
+        inputs.probes.iter().any(|probe| probe.is_cut_off).then_some("its end is missing");
+    if let Some(sign) = shortfall.as_deref().or(missing_end).or(log::damage(&finished.stderr)) {
         if step.input().format.medium() == Category::Image {
             return Err(Error::damaged(sign));
         }

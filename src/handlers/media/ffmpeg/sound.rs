@@ -36,13 +36,12 @@ pub(super) fn track(
     installed: &Installed,
     may_copy: bool,
 ) -> Result<()> {
-    let is_sound_file = target.video_encoders.is_empty();
-    let quality = wishes.quality.filter(|_| is_sound_file).map(f64::from);
+    let quality = wishes.quality.filter(|_| wishes.is_sound_only).map(f64::from);
     let wants_alac = wishes.lossless && target.format == format::M4A;
     let is_unchanged = quality.is_none()
         && wishes.audio_bitrate.is_none()
         && !wishes.cautious
-        && (is_sound_file || !wishes.starts_late);
+        && (wishes.is_sound_only || !wishes.starts_late);
     if may_copy && is_unchanged && lists(target.audio_copies, &stream.codec_name) {
         plan.add(format!("-c:a:{n} copy"));
         return Ok(());
