@@ -55,6 +55,8 @@ struct Item {
     input: PathBuf,
     /// Its place below the output folder.
     relative: PathBuf,
+    /// Named by the caller, and not found by a walk.
+    is_named: bool,
     fate: Fate,
 }
 

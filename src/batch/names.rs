@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::{Batch, Fate, Item};
 use crate::confine;
+use crate::error::Error;
 use crate::format::{Category, Format, Trait};
 use crate::job::without_extension;
+use crate::request::Existing;
 
 /// Tells files apart as a file system that ignores letter case would, through links to folders.
 #[derive(Default)]
@@ -38,10 +40,19 @@ pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
     let short_name =
         |item: &Item| with_suffix(&stem(&place_of(item), batch.to, &item.input), extension);
 
+    let is_resuming = matches!(batch.settings.existing, Existing::Skip | Existing::Update);
+    let wants_change = !batch.settings.options.is_plain() && !is_resuming;
     let mut inputs = HashSet::new();
     for item in items.iter_mut().filter(|item| matches!(item.fate, Fate::Convert(_))) {
         let key = places.key(&item.input);
-        if places.key(&short_name(item)) == key {
+        let is_own_output = places.key(&short_name(item)) == key;
+        if is_own_output && item.is_named && wants_change {
+            let error = Error::failed("the output would replace its own input");
+            item.fate = Fate::Fail(Box::new(
+                error.with_hint("name another place with --output or --out-dir"),
+            ));
+            inputs.insert(key);
+        } else if is_own_output {
             // Such a file is no input: it is usually what an earlier run of this batch wrote.
             item.fate = Fate::Skip("it is its own output; --out-dir converts it again");
         } else {
@@ -75,7 +86,7 @@ pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
 
 /// With `--overwrite`, a file that the walk found might be an original, so it is never replaced.
 fn is_replacing(batch: &Batch) -> bool {
-    batch.settings.existing == crate::request::Existing::Overwrite
+    batch.settings.existing == Existing::Overwrite
 }
 
 /// `a.csv` compresses to `a.csv.gz`, and `a.csv.gz` converts to `a.json`.

@@ -79,7 +79,12 @@ pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
             true => names.collect(),
             false => input.file_name().unwrap_or_default().into(),
         };
-        walker.items.push(Item { input, relative, fate: Fate::Convert(PathBuf::new()) });
+        walker.items.push(Item {
+            input,
+            relative,
+            is_named: true,
+            fate: Fate::Convert(PathBuf::new()),
+        });
     }
     Ok(walker.items)
 }
@@ -144,7 +149,7 @@ impl Walker<'_> {
                     (entry.into_path(), fate)
                 }
             };
-            self.items.push(Item { relative: relative_of(&input), input, fate });
+            self.items.push(Item { relative: relative_of(&input), input, is_named: false, fate });
         }
         self.items[first..]
             .sort_by_cached_key(|item| (natural_key(&item.relative), item.relative.clone()));

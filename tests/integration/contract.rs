@@ -54,6 +54,9 @@ fn existing_files_and_inputs_are_protected() {
     assert!(
         sandbox.fails(1, &["a.png", "./a.png", "-y", "--resize", "50%"]).contains("its own input")
     );
+    assert!(
+        sandbox.fails(1, &["a.png", "--to", "png", "--resize", "50%"]).contains("its own input")
+    );
     sandbox.ok(&["a.png", "o.jpg", "-y"]);
     assert!(sandbox.error_from_gradient("o.jpg") < 2.0);
 }
