@@ -54,6 +54,7 @@ fn words_and_pictures_survive_docx() {
         "{markdown}"
     );
     assert_eq!(sandbox.error_from_gradient(picture), 0.0);
+    assert_eq!(sandbox.losses(&["o.docx", "o.odt"]), ["layout"]);
     sandbox.ok(&["o.docx", "o.html"]);
     assert!(sandbox.read_text("o.html").contains("data:image/png;base64,"));
 }

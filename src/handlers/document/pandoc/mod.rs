@@ -55,6 +55,12 @@ impl Handler for Pandoc {
         let scratch = step.scratch_folder()?;
         let (reader, inputs) = readable_inputs(step, &scratch)?;
         let output = step.output()?;
+        if !step.to.is_text() && step.inputs.iter().any(|input| !input.format.is_text()) {
+            step.lose(
+                LossKind::Layout,
+                "the document was rebuilt from its content, without its own page design",
+            );
+        }
         let mut arguments = [vec![prefixed("--from=", reader)], options(step, &scratch)?].concat();
         arguments
             .extend([prefixed("--to=", formats::writer(step.to)), prefixed("--output=", &output)]);
