@@ -28,6 +28,9 @@ static PANDOC: Program = Program {
 };
 
 const DROP_RAW: &str = "function RawBlock() return {} end\nfunction RawInline() return {} end\n";
+/// Nothing can listen on port 0, so every fetch fails on this machine; unlike `--sandbox`, that
+/// leaves local pictures readable.
+const DEAD_PROXY: &str = "http://127.0.0.1:0";
 /// pandoc's exit codes for input that it cannot parse, unpack or decode.
 const BAD_INPUT: [i32; 5] = [63, 64, 65, 92, 94];
 
@@ -200,11 +203,11 @@ fn run(step: &Step, scratch: &Path, arguments: impl IntoIterator<Item = OsString
         PANDOC.invoke()?.current_dir(scratch).arg(prefixed("--resource-path=", &resource_path));
     pandoc = pandoc.env("TEXINPUTS", &resource_path).env("LC_ALL", "C.UTF-8");
     if !step.options.allow_network() {
-        // A proxy that cannot be parsed fails every fetch before it connects, and unlike
-        // `--sandbox` leaves local pictures readable.
         pandoc = ["http_proxy", "https_proxy"]
             .iter()
-            .fold(pandoc.env("no_proxy", "").env("NO_PROXY", ""), |p, name| p.env(name, "://"));
+            .fold(pandoc.env("no_proxy", "").env("NO_PROXY", ""), |p, name| {
+                p.env(name, DEAD_PROXY)
+            });
     }
     if step.confinement().is_some() {
         pandoc = pandoc.arg("--sandbox");
