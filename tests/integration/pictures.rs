@@ -27,6 +27,10 @@ fn noise_survives_lossless_formats() {
     for (width, height) in [(1, 1), (7, 3), (600, 700)] {
         let noise =
             RgbaImage::from_fn(width, height, |_, _| Rgba([0; 4].map(|_| random.below(256) as u8)));
+        let opaque = image::DynamicImage::from(noise.clone()).into_rgb8();
+        opaque.save(sandbox.path("a.bmp")).unwrap();
+        sandbox.ok(&["a.bmp", "opaque.png", "-y"]);
+        assert!(image::open(sandbox.path("opaque.png")).unwrap().into_rgb8() == opaque);
         noise.save(sandbox.path("a.qoi")).unwrap();
         for output in ["o.png", "o.webp"] {
             sandbox.ok(&["a.qoi", output, "--lossless", "-y"]);

@@ -9,6 +9,7 @@ pub(super) mod jpeg;
 pub(super) mod jpeg_strip;
 #[cfg(feature = "modern-pictures")]
 mod modern;
+mod pixel_deflate;
 pub(super) mod png;
 mod psd;
 mod simple;

@@ -7,7 +7,7 @@ use flate2::{Compress, Compression, FlushCompress};
 use image::{DynamicImage, RgbaImage};
 use png::{BitDepth, ColorType, Info, Reader, chunk};
 
-use super::{Encoding, admit, map_pieces};
+use super::{Encoding, admit, map_pieces, pixel_deflate};
 use crate::error::{Classify, Error, Result};
 use crate::format::{APNG, Format, Trait};
 use crate::handlers::picture::hdr;
@@ -241,13 +241,15 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
             let above = at.checked_sub(row_bytes).map_or(&blank[..], |before| &samples[before..at]);
             paeth(&samples[at..at + row_bytes], above, pixel_bytes, &mut out[1..]);
         }
-        // Raw deflate data that ends on a byte, so that the next strip's can follow.
-        let mut deflated = Vec::with_capacity(filtered.len() + filtered.len() / 4 + 1024);
-        let flush = if end == samples.len() { FlushCompress::Finish } else { FlushCompress::Sync };
-        Compress::new(level, false)
-            .compress_vec(&filtered, &mut deflated, flush)
-            .or_failed("compressing")?;
-        deflated.shrink_to_fit();
+        let is_last = end == samples.len();
+        let is_large_rgb = pixel_bytes == 3 && samples.len() >= STRIP_BYTES;
+        let quick =
+            is_large_rgb.then(|| pixel_deflate::compress(&filtered, row_bytes + 1, is_last));
+        // What shrinks this much is a drawing, on which zlib is both fast and better.
+        let deflated = match quick.filter(|quick| quick.len() * 5 > filtered.len()) {
+            Some(photograph) => photograph,
+            None => deflate(&filtered, level, is_last)?,
+        };
         Ok((deflated, simd_adler32::adler32(&filtered.as_slice()), filtered.len()))
     })?;
     let checksum =
@@ -256,6 +258,17 @@ fn zlib_pieces(step: &Step, pixels: &DynamicImage) -> Result<Vec<Vec<u8>>> {
     pieces[0].splice(..0, [0x78, 0x5E]);
     pieces.last_mut().into_iter().for_each(|last| last.extend(checksum.to_be_bytes()));
     Ok(pieces)
+}
+
+/// Raw deflate data that ends on a byte, so that the next strip's can follow.
+fn deflate(bytes: &[u8], level: Compression, is_last: bool) -> Result<Vec<u8>> {
+    let mut deflated = Vec::with_capacity(bytes.len() + bytes.len() / 4 + 1024);
+    let flush = if is_last { FlushCompress::Finish } else { FlushCompress::Sync };
+    Compress::new(level, false)
+        .compress_vec(bytes, &mut deflated, flush)
+        .or_failed("compressing")?;
+    deflated.shrink_to_fit();
+    Ok(deflated)
 }
 
 /// Written without branches or bounds checks, so that it is vectorized.
