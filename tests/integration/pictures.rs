@@ -214,3 +214,23 @@ fn stripping_a_jpeg_leaves_its_data_alone() {
     sandbox.ok(&["tagged.jpg", "o.jpg", "--strip"]);
     assert!(sandbox.read("o.jpg") == plain);
 }
+
+#[test]
+#[cfg(feature = "modern-pictures")]
+fn a_profile_and_xmp_pass_through_every_format_that_holds_them() {
+    let (sandbox, xmp) = (Sandbox::bare(), "<x:xmpmeta>marker</x:xmpmeta>");
+    let profile = moxcms::ColorProfile::new_display_p3().encode().unwrap();
+    let mut info = png::Info::with_size(16, 16);
+    (info.color_type, info.icc_profile) = (png::ColorType::Rgba, Some(profile.clone().into()));
+    info.utf8_text.push(png::text_metadata::ITXtChunk::new("XML:com.adobe.xmp", xmp));
+    let encoder =
+        png::Encoder::with_info(std::fs::File::create(sandbox.path("a.png")).unwrap(), info);
+    encoder.unwrap().write_header().unwrap().write_image_data(&[200; 1024]).unwrap();
+    for name in ["o.avif", "o.webp", "o.tiff", "o.jpg"] {
+        sandbox.ok(&["a.png", name]);
+        sandbox.ok(&[name, "back.png", "-y"]);
+        let mut back = PngDecoder::new(Cursor::new(sandbox.read("back.png"))).unwrap();
+        assert_eq!(back.xmp_metadata().unwrap(), Some(xmp.into()), "{name}");
+        assert!(back.icc_profile().unwrap() == Some(profile.clone()), "{name}");
+    }
+}

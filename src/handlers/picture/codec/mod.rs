@@ -136,7 +136,7 @@ static WRITERS: &[Writer] = &[
     #[cfg(feature = "modern-pictures")]
     Writer {
         formats: &[AVIF],
-        holds: Holds { exif: true, quality: true, ..Holds::ALPHA },
+        holds: Holds { quality: true, ..Holds::TAGGED },
         encode: modern::avif::encode,
     },
     #[cfg(feature = "modern-pictures")]

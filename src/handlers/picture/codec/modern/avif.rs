@@ -6,6 +6,7 @@ use image::{DynamicImage, imageops};
 use ravif::{BitDepth, Img};
 
 use super::av1::Decoder;
+use super::boxes::{self, children, descend};
 use super::heif;
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
@@ -118,21 +119,6 @@ fn transformed(pixels: DynamicImage, property: &Property) -> DynamicImage {
     }
 }
 
-/// The contents of the boxes of one kind among these.
-fn children<'a>(boxes: &'a [u8], kind: &'a [u8; 4]) -> impl Iterator<Item = &'a [u8]> {
-    let mut rest = Fields::big_endian(boxes);
-    let next = move || {
-        let (size, name) = (rest.number(4).ok()?, rest.take(4).ok()?);
-        Some((name, rest.take(size.checked_sub(8)?).ok()?))
-    };
-    std::iter::from_fn(next).filter(move |(name, _)| name == kind).map(|(_, content)| content)
-}
-
-fn descend<'a>(boxes: &'a [u8], path: &[&'a [u8; 4]]) -> Result<Fields<'a>> {
-    let found = path.iter().try_fold(boxes, |boxes, kind| children(boxes, kind).next());
-    found.map(Fields::big_endian).ok_or_else(|| Error::damaged("its table of frames is incomplete"))
-}
-
 fn sequence(step: &Step, file: &[u8], movie: &[u8]) -> Result<Picture> {
     let track = |kind: &[u8]| {
         children(movie, b"trak").find(|track| {
@@ -216,8 +202,7 @@ pub fn encode(_: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>
     }
     let rgba = frame.pixels.to_rgba8();
     let pixels: Vec<ravif::RGBA8> = rgba.pixels().map(|pixel| pixel.0.into()).collect();
-    Ok(encoder
-        .encode_rgba(Img::new(&pixels, rgba.width() as usize, rgba.height() as usize))
-        .or_failed("encoding")?
-        .avif_file)
+    let encoded =
+        encoder.encode_rgba(Img::new(&pixels, rgba.width() as usize, rgba.height() as usize));
+    boxes::with_profile_and_xmp(encoded.or_failed("encoding")?.avif_file, &frame.metadata)
 }

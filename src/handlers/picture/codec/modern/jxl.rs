@@ -92,15 +92,16 @@ fn in_container(codestream: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
         return codestream;
     }
     let exif = metadata.exif.as_ref().map(|exif| [&[0; 4], exif.as_slice()].concat());
-    let boxes: [(&[u8], Option<&[u8]>); 5] = [
+    let boxes: [(&[u8; 4], Option<&[u8]>); 5] = [
         (b"JXL ", Some(b"\r\n\x87\n")),
         (b"ftyp", Some(b"jxl \0\0\0\0jxl ")),
         (b"Exif", exif.as_deref()),
         (b"xml ", metadata.xmp.as_deref()),
         (b"jxlc", Some(&codestream)),
     ];
-    let framed = |(kind, body): (&[u8], Option<&[u8]>)| {
-        Some([&(body?.len() as u32 + 8).to_be_bytes(), kind, body?].concat())
-    };
-    boxes.into_iter().filter_map(framed).collect::<Vec<_>>().concat()
+    boxes
+        .into_iter()
+        .filter_map(|(kind, body)| Some(super::boxes::framed(kind, &[body?])))
+        .flatten()
+        .collect()
 }

@@ -2,5 +2,6 @@
 
 mod av1;
 pub(super) mod avif;
+mod boxes;
 pub(super) mod heif;
 pub(super) mod jxl;
