@@ -234,3 +234,16 @@ fn a_profile_and_xmp_pass_through_every_format_that_holds_them() {
         assert!(back.icc_profile().unwrap() == Some(profile.clone()), "{name}");
     }
 }
+
+#[test]
+fn a_targa_file_can_disown_its_fourth_channel() {
+    let sandbox = Sandbox::bare();
+    let picture = b"\0\0\x02\0\0\0\0\0\0\0\0\0\x01\0\x01\0\x20\x08\x03\x02\x01\x09";
+    for (attributes_type, alpha) in [(0, 255), (3, 9)] {
+        let footer = b"\x16\0\0\0\0\0\0\0TRUEVISION-XFILE.\0";
+        sandbox
+            .write("a.tga", [picture.as_slice(), &[0; 494], &[attributes_type], footer].concat());
+        sandbox.ok(&["a.tga", "o.png", "-y"]);
+        assert_eq!(sandbox.picture("o.png").into_raw(), [1, 2, 3, alpha]);
+    }
+}

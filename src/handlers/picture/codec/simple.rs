@@ -31,42 +31,28 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
     {
         return Ok(picture);
     }
-    if format == format::TGA && has_undeclared_alpha(bytes) {
-        let declared =
-            decode(step, format, &[&bytes[..17], &[bytes[17] | 8], &bytes[18..]].concat())?;
-        if declared.frames[0]
-            .pixels
-            .as_rgba8()
-            .is_some_and(|rgba| rgba.pixels().any(|pixel| pixel[3] > 0))
-        {
-            return Ok(declared);
-        }
-    }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), image_format(format));
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(classify)?;
     admit(step, decoder.dimensions(), 1)?;
     let metadata = Metadata { icc: decoder.icc_profile().ok().flatten(), ..Metadata::default() };
-    let pixels = DynamicImage::from_decoder(decoder).map_err(classify)?;
+    let mut pixels = DynamicImage::from_decoder(decoder).map_err(classify)?;
+    if format == format::TGA && pixels.color() == image::ColorType::Rgba8 && disowns_alpha(bytes) {
+        pixels = pixels.into_rgb8().into();
+    }
     if pixels.as_bytes().is_empty() {
         return Err(Error::damaged("it has no pixels"));
     }
     Ok(Picture::still(pixels, metadata))
 }
 
-/// Many writers of 32-bit Targa declare no alpha bits and still mean the fourth byte as alpha,
-/// unless the extension area says that it is unused.
-fn has_undeclared_alpha(tga: &[u8]) -> bool {
+/// Whether a Targa file's extension area says that the fourth channel is not transparency.
+fn disowns_alpha(tga: &[u8]) -> bool {
     const ATTRIBUTES_TYPE: usize = 494;
     let file = super::bytes::Fields::little_endian(tga);
-    let area = tga
-        .ends_with(b"TRUEVISION-XFILE.\0")
-        .then(|| file.number_at(tga.len().checked_sub(26)?, 4).ok())
-        .flatten();
-    let is_unused = area.is_some_and(|area| {
-        area > 0 && file.number_at(area + ATTRIBUTES_TYPE, 1).is_ok_and(|kind| kind < 3)
-    });
-    matches!(tga.get(16..18), Some([32, descriptor]) if descriptor & 0xF == 0) && !is_unused
+    let footer = tga.len().checked_sub(26).filter(|_| tga.ends_with(b"TRUEVISION-XFILE.\0"));
+    let area = footer.and_then(|footer| file.number_at(footer, 4).ok()).filter(|&area| area > 0);
+    area.is_some_and(|area| file.number_at(area + ATTRIBUTES_TYPE, 1).is_ok_and(|kind| kind < 3))
 }
 
 pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
