@@ -17,7 +17,7 @@ use crate::handlers::picture::model::{
 };
 use crate::step::Step;
 
-/// rav1e's fastest preset. Without its assembly, the slower ones take minutes on a photograph.
+/// rav1e's fastest preset. Without its assembly, even this takes seconds on a photograph.
 const SPEED: u8 = 10;
 
 pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
