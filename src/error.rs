@@ -92,6 +92,16 @@ impl Error {
         Self::new(ErrorKind::Failed, cause)
     }
 
+    #[cfg(any(feature = "archives", feature = "pdf"))]
+    pub(crate) fn locked() -> Self {
+        Self::failed("it is encrypted").with_hint("give its password with --password")
+    }
+
+    #[cfg(any(feature = "archives", feature = "pdf"))]
+    pub(crate) fn wrong_password() -> Self {
+        Self::failed("the password is wrong").with_hint("give the right one with --password")
+    }
+
     pub(crate) fn with_hint(mut self, hint: impl Display) -> Self {
         self.hint = Some(hint.to_string());
         self

@@ -50,6 +50,6 @@ pub use handler::Facts;
 pub use job::{Identity, abandon, identify};
 pub use listing::{ProgramStatus, Support, formats, programs};
 pub use loss::{Loss, LossKind};
-pub use options::{Color, Math, Options, Pages, Resize};
+pub use options::{Color, Math, Options, Pages, Paper, Resize};
 pub use report::{Report, RouteStep, Status};
 pub use request::{Event, Existing, Input, Observer, Output, Request, Settings};

@@ -49,6 +49,12 @@ pub(crate) struct SideFolder {
 }
 
 impl Step<'_> {
+    /// For work on something inside the input, such as a document's picture, which the user's
+    /// options do not speak of.
+    pub fn aside(&self, to: Format) -> Step<'_> {
+        Step { threads: self.threads, ..self.job.plain_step(self.inputs, to) }
+    }
+
     /// The first input; for most steps, the only one.
     pub fn input(&self) -> &Source {
         &self.inputs[0]

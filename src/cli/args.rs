@@ -12,7 +12,8 @@ const USAGE: &str = "convert [OPTIONS] INPUT... OUTPUT
 const EXAMPLES: &str = "Examples:
   convert in.png out.jpeg                     the target comes from the extension
   convert in.png --to webp                    writes in.webp beside the input
-  convert p1.jpg p2.jpg all.tiff              many into one, in this order
+  convert p1.jpg p2.jpg book.pdf              many into one, in this order
+  convert report.docx report.md               documents, tables, sound, video, archives
   convert photos/ -r --to webp --out-dir web  a whole tree, mirrored
   cat in.png | convert --to jpeg > out.jpg    stdin to stdout
   convert --list-formats talk.mkv             what this file can become";
@@ -148,8 +149,11 @@ pub struct Args {
     #[arg(long, group = "mode", hide_short_help = true, help_heading = "Information")]
     pub man: bool,
 
+    /// Serve the Model Context Protocol on stdin and stdout, for assistants
+    #[arg(long, group = "mode", conflicts_with = "paths", help_heading = "MCP")]
+    pub mcp: bool,
     /// Read and write only inside this folder; repeatable
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "Limits")]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "MCP")]
     allow_dir: Vec<PathBuf>,
 }
 

@@ -16,6 +16,8 @@ use anyhow::Result;
 use args::Args;
 use clap::{CommandFactory, FromArgMatches};
 use convert_cli::{Error, ErrorKind};
+#[cfg(feature = "mcp")]
+pub use signals::is_interrupted;
 
 const FAILED: u8 = 1;
 const USAGE: u8 = 2;
@@ -45,6 +47,16 @@ fn dispatch(args: &Args) -> Result<u8> {
     let (settings, out) = (args.settings()?, &mut io::stdout());
     match args.completions {
         Some(shell) => manual::completions(shell, out)?,
+        #[cfg(feature = "mcp")]
+        None if args.mcp => crate::mcp::serve(settings)?,
+        #[cfg(not(feature = "mcp"))]
+        None if args.mcp => {
+            printer::print_error(
+                format_args!("this build has no MCP server; build it with --features mcp"),
+                None,
+            );
+            return Ok(NO_ROUTE);
+        }
         None if args.man => manual::man_page(out)?,
         None if args.doctor => information::doctor(args, out)?,
         None if args.list_formats => information::list_formats(args, &settings, out)?,

@@ -8,6 +8,8 @@ mod gzip;
 #[cfg(not(feature = "modern-pictures"))]
 mod left_out;
 mod media;
+#[cfg(feature = "pdf")]
+mod pdf;
 mod picture;
 mod svg;
 mod text_image;
@@ -22,6 +24,8 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
         Box::new(ascii::Ascii),
         Box::new(text_image::TextImage),
         Box::new(gzip::Gzip),
+        #[cfg(feature = "pdf")]
+        Box::new(pdf::Pdf),
     ];
     handlers.extend(document::handlers());
     handlers.extend(media::handlers());

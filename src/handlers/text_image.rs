@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use resvg::usvg::{self, Node, Tree};
 
-use super::document::escape_markup;
+use super::document::page::escape_markup;
 use super::svg;
 use crate::error::{Classify, Error, Result};
 use crate::fonts;

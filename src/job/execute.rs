@@ -5,8 +5,8 @@ use std::path::Path;
 use std::slice;
 use std::sync::Mutex;
 
+use super::Job;
 use super::outputs::{Outputs, Place, Written};
-use super::{Job, Reservation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Format, Trait};
 use crate::handler::Source;
@@ -149,16 +149,13 @@ impl Execution<'_> {
     fn step<'s>(&'s self, leg: Leg, inputs: &'s [Source], turn: Turn) -> Step<'s> {
         let place = if turn.is_last { self.place } else { Place::Middle };
         Step {
-            inputs,
-            to: leg.to,
             target: self.target,
             is_last: turn.is_last,
             every_frame: self.every_frame,
             threads: turn.threads,
             options: OptionReader::new(&self.job.settings.options, turn.hidden),
-            job: self.job,
             outputs: Outputs::new(&self.job.workspace, place, leg.to),
-            memory: Reservation::default(),
+            ..self.job.plain_step(inputs, leg.to)
         }
     }
 }

@@ -4,8 +4,7 @@ use std::slice;
 
 use serde::Serialize;
 
-use super::outputs::{Outputs, Place};
-use super::{Job, Reservation, execute, intake};
+use super::{Job, execute, intake};
 use crate::error::Result;
 use crate::format::Format;
 use crate::handler::Facts;
@@ -59,18 +58,8 @@ pub fn identify(input: &Input, settings: &Settings) -> Result<Identity> {
     let taken = intake::take(&job, input).map_err(|error| error.in_file(input.name()))?;
     let (source, format) = (&taken.source, taken.source.format);
     let notes = lock(&job.notes).clone();
-    let step = Step {
-        inputs: slice::from_ref(source),
-        to: format,
-        target: format,
-        is_last: false,
-        every_frame: false,
-        threads: 1,
-        options: OptionReader::new(&settings.options, OptionSet::default()),
-        job: &job,
-        outputs: Outputs::new(&job.workspace, Place::Middle, format),
-        memory: Reservation::default(),
-    };
+    let options = OptionReader::new(&settings.options, OptionSet::default());
+    let step = Step { options, ..job.plain_step(slice::from_ref(source), format) };
     let readers =
         registry.members.iter().filter(|member| member.declared.iter().any(|a| a.reads(format)));
     let mut answers = readers

@@ -30,11 +30,13 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::Format;
 use crate::handler::Source;
 use crate::loss::{Loss, LossKind};
+use crate::options::{OptionReader, OptionSet};
 use crate::registry::Registry;
 use crate::report::{Report, RouteStep, Status};
 pub(crate) use crate::request::Event;
 use crate::request::{Observer, Request, Settings};
 use crate::route::Leg;
+use crate::step::Step;
 use crate::sync::lock;
 
 /// Each refusal rules out a handler for a format; no input has more candidates than this.
@@ -92,6 +94,22 @@ impl<'a> Job<'a> {
             workspace: Workspace::default(),
             losses: Mutex::default(),
             notes: Mutex::default(),
+        }
+    }
+
+    /// A middle step that sees no options but the limits, and whose outputs are not published.
+    pub fn plain_step<'s>(&'s self, inputs: &'s [Source], to: Format) -> Step<'s> {
+        Step {
+            inputs,
+            to,
+            target: to,
+            is_last: false,
+            every_frame: false,
+            threads: 1,
+            options: OptionReader::new(&self.settings.options, OptionSet::ALL),
+            job: self,
+            outputs: Outputs::new(&self.workspace, outputs::Place::Middle, to),
+            memory: Reservation::default(),
         }
     }
 

@@ -10,12 +10,13 @@ use std::time::Duration;
 use clap::Args;
 
 pub(crate) use reader::{OptionReader, OptionSet};
-pub use values::{Color, Math, Pages, Resize};
+pub use values::{Color, Math, Pages, Paper, Resize};
 
 const PICTURES: &str = "Pictures";
 const TEXT_ART: &str = "Text art";
 const DOCUMENTS: &str = "Documents";
 const MEDIA: &str = "Sound and video (also --quality, --resize, --max-size, --strip)";
+const DATA: &str = "Data";
 const ESCAPES: &str = "Escape hatches (CONVERT_PANDOC and CONVERT_FFMPEG name the programs)";
 const LIMITS: &str = "Limits";
 
@@ -39,7 +40,7 @@ pub struct Options {
     /// Remove metadata such as EXIF, GPS and tags
     #[arg(long, help_heading = PICTURES)]
     pub strip: bool,
-    /// Resolution: of a drawn SVG, or to record in a picture
+    /// Resolution: of drawn PDF pages and SVG, or to record in a picture
     #[arg(long, value_parser = values::positive, hide_short_help = true, help_heading = PICTURES)]
     pub dpi: Option<f64>,
     /// Use the best quality that fits in this size, such as 200k or 8M
@@ -61,13 +62,19 @@ pub struct Options {
     /// Font for drawn text: a family name or a font file
     #[arg(long, hide_short_help = true, help_heading = TEXT_ART)]
     pub font: Option<String>,
-    /// Size of drawn text in pixels [default: 48]
+    /// Size of drawn text: pixels in a picture [default: 48], points in a PDF [default: 11]
     #[arg(long, value_name = "N", value_parser = values::positive, hide_short_help = true, help_heading = TEXT_ART)]
     pub font_size: Option<f64>,
 
-    /// Pages of a TIFF file to take, such as 1-3,7 or 5-
+    /// Pages to take, such as 1-3,7 or 5-
     #[arg(long, value_name = "LIST", help_heading = DOCUMENTS)]
     pub pages: Option<Pages>,
+    /// Password of an encrypted PDF or archive
+    #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
+    pub password: Option<String>,
+    /// Paper of a new PDF: a3 to a6, letter, legal or tabloid; add -landscape to turn it [default: a4]
+    #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
+    pub paper: Option<Paper>,
     /// Write the body alone, with links untouched, not a whole document
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub fragment: bool,
@@ -103,9 +110,24 @@ pub struct Options {
     #[arg(long, value_name = "RATE", value_parser = values::positive, hide_short_help = true, help_heading = MEDIA)]
     pub fps: Option<f64>,
 
+    /// Sheet or table to take, by name or number
+    #[arg(long, value_name = "NAME", hide_short_help = true, help_heading = DATA)]
+    pub sheet: Option<String>,
+    /// Field separator of CSV: one character, or "tab"
+    #[arg(long, value_name = "CHAR", value_parser = values::delimiter, hide_short_help = true, help_heading = DATA)]
+    pub delimiter: Option<u8>,
     /// Encoding of text input, such as utf-16, windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", value_parser = values::encoding, hide_short_help = true, help_heading = DOCUMENTS)]
+    #[arg(long, value_name = "NAME", value_parser = values::encoding, hide_short_help = true, help_heading = DATA)]
     pub encoding: Option<String>,
+    /// The first row is data, not column names
+    #[arg(long, hide_short_help = true, help_heading = DATA)]
+    pub no_header: bool,
+    /// Keep every CSV value as text
+    #[arg(long, hide_short_help = true, help_heading = DATA)]
+    pub strings: bool,
+    /// Write CSV for Excel: with a byte-order mark, and formulas neutralized
+    #[arg(long, hide_short_help = true, help_heading = DATA)]
+    pub excel: bool,
 
     /// Pass one argument to pandoc; repeatable
     #[arg(long = "pandoc-arg", value_name = "ARG", allow_hyphen_values = true, hide_short_help = true, help_heading = ESCAPES)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use super::{Color, Math, Options, Pages, Resize};
+use super::{Color, Math, Options, Pages, Paper, Resize};
 
 const DEFAULT_MAX_PIXELS: u64 = 1_000_000_000;
 const DEFAULT_MAX_UNPACKED: u64 = 64_000_000_000;
@@ -25,6 +25,8 @@ enum Scope {
 pub(crate) struct OptionSet(u64);
 
 impl OptionSet {
+    pub const ALL: Self = Self(u64::MAX);
+
     pub fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -123,6 +125,8 @@ macro_rules! tracked {
             is_given: |options| options.$field != <$type>::default(),
         }),*];
 
+        // A build without a feature has no reader for that family's options.
+        #[cfg_attr(not(all(feature = "pdf", feature = "data")), allow(dead_code))]
         impl OptionReader<'_> {
             $(pub fn $field(&self) -> $type {
                 self.read(Index::$field as usize, &self.options.$field)
@@ -146,6 +150,8 @@ tracked! {
     font: Option<String>, "--font", Every;
     font_size: Option<f64>, "--font-size", Every;
     pages: Option<Pages>, "--pages", Once;
+    password: Option<String>, "--password", Every;
+    paper: Option<Paper>, "--paper", Every;
     fragment: bool, "--fragment", Last;
     toc: bool, "--toc", Once;
     math: Option<Math>, "--math", Last;
@@ -156,6 +162,11 @@ tracked! {
     start: Option<Duration>, "--start", Once;
     duration: Option<Duration>, "--duration", Once;
     fps: Option<f64>, "--fps", Once;
+    sheet: Option<String>, "--sheet", Once;
+    delimiter: Option<u8>, "--delimiter", Every;
+    no_header: bool, "--no-header", Once;
+    strings: bool, "--strings", Every;
+    excel: bool, "--excel", Last;
     encoding: Option<String>, "--encoding", Every;
     pandoc_args: Vec<OsString>, "--pandoc-arg", Once;
     ffmpeg_args: Vec<OsString>, "--ffmpeg-arg", Once;

@@ -123,6 +123,42 @@ impl FromStr for Pages {
     }
 }
 
+/// A paper size: `a3` to `a6`, `letter`, `legal` or `tabloid`, optionally with `-landscape`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Paper {
+    /// In points.
+    pub(crate) width: f64,
+    /// In points.
+    pub(crate) height: f64,
+}
+
+impl Paper {
+    pub(crate) const A4: Self = Self { width: 595.276, height: 841.89 };
+}
+
+impl FromStr for Paper {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim().to_ascii_lowercase();
+        let name = text.trim_start_matches("us-").trim_end_matches("-landscape");
+        let millimetres: (f64, f64) = match name {
+            "a3" => (297.0, 420.0),
+            "a4" => (210.0, 297.0),
+            "a5" => (148.0, 210.0),
+            "a6" => (105.0, 148.0),
+            "letter" => (215.9, 279.4),
+            "legal" => (215.9, 355.6),
+            "tabloid" => (279.4, 431.8),
+            _ => return Err(Error::usage("expected a3, a4, a5, a6, letter, legal or tabloid")),
+        };
+        let (short, long) = (millimetres.0 * 72.0 / 25.4, millimetres.1 * 72.0 / 25.4);
+        let (width, height) =
+            if text.ends_with("-landscape") { (long, short) } else { (short, long) };
+        Ok(Self { width, height })
+    }
+}
+
 /// How formulas appear in HTML.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -191,6 +227,14 @@ pub(super) fn positive_time(text: &str) -> Result<Duration> {
     Some(time(text)?)
         .filter(|time| !time.is_zero())
         .ok_or_else(|| Error::usage("expected a time above zero"))
+}
+
+pub(super) fn delimiter(text: &str) -> Result<u8> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err(Error::usage("expected one ASCII character other than a quote, or \"tab\"")),
+    }
 }
 
 pub(super) fn encoding(text: &str) -> Result<String> {

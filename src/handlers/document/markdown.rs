@@ -1,28 +1,25 @@
-//! Markdown to HTML and to plain text, with no other program.
+//! Markdown to HTML, text and Typst, with no other program.
 
 use std::fs;
 
 use comrak::nodes::NodeValue;
-use comrak::{Arena, Options};
+use comrak::{Anchorizer, Arena, Node, Options};
+use pulldown_latex::config::{DisplayMode, RenderConfig};
 
-use super::{markdown_text, page};
+use super::front_matter::FrontMatter;
+use super::model::Document;
+use super::{MARKDOWNS, page, read, write};
 use crate::error::{Classify, Result};
-use crate::format::{COMMONMARK, GFM, HTML, MARKDOWN, TEXT};
+use crate::format::{COMMONMARK, GFM, HTML, MARKDOWN, MATHML, TEXT, TYPST};
 use crate::handler::{Ability, Handler};
 use crate::loss::LossKind;
+use crate::options::Math;
 use crate::step::Step;
 
-/// Turns comrak's spans into delimiters that MathJax knows, then loads it.
-const MATHJAX: &str = r#"<script>addEventListener("DOMContentLoaded", () => {
-  for (const math of document.querySelectorAll("[data-math-style]")) {
-    const [open, close] = math.dataset.mathStyle == "display" ? ["\\[", "\\]"] : ["\\(", "\\)"];
-    (math.closest("pre") ?? math).replaceWith(open + math.textContent + close);
-  }
-  const script = document.createElement("script");
-  script.src = "https://cdn.jsdelivr.net/npm/mathjax@3/es5/tex-chtml.js";
-  document.head.append(script);
-})</script>
-"#;
+/// pandoc, where it is installed, rewrites Markdown in one style; here it is only re-encoded.
+const COPY_PENALTY: u32 = 20;
+/// The deepest headings in a table of contents.
+const CONTENTS_DEPTH: u8 = 3;
 
 pub(super) struct Markdown;
 
@@ -32,63 +29,160 @@ impl Handler for Markdown {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&[MARKDOWN, GFM, COMMONMARK], &[HTML, TEXT])]
+        vec![
+            Ability::new(&MARKDOWNS, &[HTML, MATHML, TEXT, TYPST]),
+            Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(COPY_PENALTY),
+        ]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let source = step.read_text(step.input())?;
-        let result = if step.to == TEXT {
-            markdown_text::render(step, &source)
-        } else {
-            html(step, &source)?
+        let result = match step.to {
+            HTML | MATHML => html(step, &step.read_text(step.input())?)?,
+            MARKDOWN | GFM if !step.options.safe() => step.read_text(step.input())?,
+            _ => return write::output(step, &document(step)?),
         };
         Ok(fs::write(step.output()?, result)?)
     }
 }
 
+/// Goes through HTML, which also gives meaning to the raw HTML in the text.
+pub(super) fn document(step: &Step) -> Result<Document> {
+    let (source, arena) = (step.read_text(step.input())?, Arena::new());
+    let parsed = Parsed::new(step, &arena, &source, true);
+    let mut document = read::html::parse(step, &parsed.body(step)?)?;
+    let FrontMatter { title, byline, language } = parsed.front;
+    document.title = title.filter(|title| parsed.first_heading.as_ref() != Some(title));
+    (document.byline, document.language) = (byline, language);
+    Ok(document)
+}
+
 fn html(step: &Step, source: &str) -> Result<String> {
-    let is_fragment = step.options.fragment();
-    let mut options = Options::default();
-    options.render.r#unsafe = !step.options.safe();
-    if step.input().format != COMMONMARK {
-        let extension = &mut options.extension;
-        (extension.table, extension.strikethrough, extension.autolink) = (true, true, true);
-        (extension.tasklist, extension.footnotes, extension.math_dollars) = (true, true, true);
-        extension.front_matter_delimiter = has_front_matter(source).then(|| "---".into());
-        extension.header_id_prefix = (!is_fragment).then(String::new);
+    let (is_fragment, arena) = (step.options.fragment(), Arena::new());
+    let has_contents = step.is_last && step.options.toc();
+    let parsed = Parsed::new(step, &arena, source, has_contents || !is_fragment);
+    if step.to == MATHML || step.options.math() == Some(Math::Mathml) {
+        replace_math(step, parsed.root);
     }
-    let arena = Arena::new();
-    let root = comrak::parse_document(&arena, source, &options);
-    let mut body = String::with_capacity(source.len() * 5 / 4);
-    comrak::format_html(root, &options, &mut body).or_failed("writing HTML")?;
-    if step.options.safe() && body.contains("<!-- raw HTML omitted -->") {
-        step.lose(LossKind::Structure, "--safe dropped raw HTML");
+    let mut body = parsed.body(step)?;
+    if has_contents {
+        body.insert_str(0, &contents(parsed.root));
     }
     if is_fragment {
         return Ok(body);
     }
-    let title = root.children().find_map(|node| match &node.data.borrow().value {
-        NodeValue::FrontMatter(block) => stated_title(block),
-        NodeValue::Heading(_) => Some(node.collect_text()),
-        _ => None,
-    });
+    let FrontMatter { title, byline, language } = &parsed.front;
+    if let Some(title) = title.as_ref().filter(|_| *title != parsed.first_heading) {
+        body.insert_str(0, &page::title_block(title, byline));
+    }
+    let title = title.clone().or(parsed.first_heading);
     let title = title.unwrap_or_else(|| page::fallback_title(step.input()));
-    let head = if body.contains("data-math-style") && !step.options.safe() { MATHJAX } else { "" };
-    Ok(page::whole(&title, head, &page::embed_pictures(step, step.inputs, &body)))
+    let has_math = body.contains("data-math-style") && !step.options.safe();
+    let head = if has_math { mathjax_loader() } else { String::new() };
+    let (opening, closing) = page::frame(&title, language.as_deref(), &head);
+    Ok(opening + &page::embed_resources(step, step.inputs, &body) + closing)
 }
 
-/// A document may also begin with a rule, and then its first section must not vanish.
-pub(super) fn has_front_matter(source: &str) -> bool {
-    let mut lines = source.lines();
-    let is_field = |line: &str| {
-        line.split_once(':').is_some_and(|(key, _)| !key.is_empty() && !key.contains(' '))
-    };
-    lines.next().is_some_and(|first| first.trim_end() == "---")
-        && lines.next().is_some_and(is_field)
+struct Parsed<'a> {
+    front: FrontMatter,
+    first_heading: Option<String>,
+    root: Node<'a>,
+    options: Options<'static>,
+    length: usize,
 }
 
-pub(super) fn stated_title(front_matter: &str) -> Option<String> {
-    let title = front_matter.lines().find_map(|line| line.strip_prefix("title:"))?;
-    Some(title.trim().trim_matches(['"', '\'']).to_owned())
-        .filter(|title| title.contains(char::is_alphanumeric))
+impl<'a> Parsed<'a> {
+    fn new(step: &Step, arena: &'a Arena<'a>, source: &str, has_heading_ids: bool) -> Self {
+        let mut options = Options::default();
+        options.render.r#unsafe = !step.options.safe();
+        let is_extended = step.input().format != COMMONMARK;
+        let extension = &mut options.extension;
+        extension.header_id_prefix = has_heading_ids.then(String::new);
+        if is_extended {
+            (extension.table, extension.strikethrough, extension.autolink) = (true, true, true);
+            (extension.tasklist, extension.footnotes, extension.alerts) = (true, true, true);
+            (extension.math_dollars, extension.math_code) = (true, true);
+        }
+        let (front, source) =
+            if is_extended { FrontMatter::split(source) } else { (FrontMatter::default(), source) };
+        let root = comrak::parse_document(arena, source, &options);
+        let first_heading = headings(root).next().map(|(_, text)| text);
+        Self { front, first_heading, root, options, length: source.len() }
+    }
+
+    fn body(&self, step: &Step) -> Result<String> {
+        let mut body = String::with_capacity(self.length * 5 / 4);
+        comrak::format_html(self.root, &self.options, &mut body).or_failed("writing HTML")?;
+        if step.options.safe() && body.contains("<!-- raw HTML omitted -->") {
+            step.lose(LossKind::Structure, "--safe dropped raw HTML");
+        }
+        Ok(body)
+    }
+}
+
+fn headings(root: Node<'_>) -> impl Iterator<Item = (u8, String)> {
+    root.descendants().filter_map(|node| match &node.data.borrow().value {
+        NodeValue::Heading(heading) => Some((heading.level, node.collect_text())),
+        _ => None,
+    })
+}
+
+fn contents(root: Node) -> String {
+    let (mut html, mut open_levels) = (String::from("<nav id=\"TOC\">"), Vec::new());
+    let mut ids = Anchorizer::new();
+    for (level, text) in headings(root) {
+        let id = ids.anchorize(&text);
+        if level > CONTENTS_DEPTH {
+            continue;
+        }
+        while open_levels.len() > 1 && open_levels[open_levels.len() - 2] >= level {
+            open_levels.pop();
+            html += "</li>\n</ul>";
+        }
+        let is_sibling = open_levels.pop_if(|open| *open >= level).is_some();
+        html += if is_sibling { "</li>\n" } else { "\n<ul>\n" };
+        open_levels.push(level);
+        html += &format!("<li><a href=\"#{id}\">{}</a>", page::escape_markup(&text));
+    }
+    html + &"</li>\n</ul>".repeat(open_levels.len()) + "\n</nav>\n"
+}
+
+/// Turns comrak's spans into delimiters that MathJax knows, then loads it.
+fn mathjax_loader() -> String {
+    r#"<script>addEventListener("DOMContentLoaded", () => {
+  for (const math of document.querySelectorAll("[data-math-style]")) {
+    const [open, close] = math.dataset.mathStyle == "display" ? ["\\[", "\\]"] : ["\\(", "\\)"];
+    (math.closest("pre") ?? math).replaceWith(open + math.textContent + close);
+  }
+  const script = document.createElement("script");
+  script.src = "URL";
+  document.head.append(script);
+})</script>
+"#
+    .replace("URL", page::MATHJAX_URL)
+}
+
+fn replace_math(step: &Step, root: Node) {
+    for node in root.descendants() {
+        let value = &mut node.data.borrow_mut().value;
+        let (tex, is_display) = match &*value {
+            NodeValue::Math(math) => (&math.literal, math.display_math),
+            NodeValue::CodeBlock(block) if block.info == "math" => (&block.literal, true),
+            _ => continue,
+        };
+        match mathml(tex, is_display) {
+            Some(markup) => *value = NodeValue::Raw(markup),
+            None => write::report_unread_formula(step, tex),
+        }
+    }
+}
+
+fn mathml(tex: &str, is_display: bool) -> Option<String> {
+    let storage = pulldown_latex::Storage::new();
+    let parser = || pulldown_latex::Parser::new(tex, &storage);
+    parser().try_for_each(|event| event.map(drop)).ok()?;
+    let display_mode = if is_display { DisplayMode::Block } else { DisplayMode::Inline };
+    let mut markup = String::new();
+    let config = RenderConfig { display_mode, ..RenderConfig::default() };
+    pulldown_latex::push_mathml(&mut markup, parser(), config).ok()?;
+    Some(markup)
 }

@@ -1,14 +1,14 @@
 //! Whole, self-contained HTML pages.
 
-use std::fs;
+use std::ops::Range;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use percent_encoding::percent_decode_str;
-
-use crate::format;
+use super::resources;
+use crate::format::UNKNOWN;
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
+
+pub(super) const MATHJAX_URL: &str = "https://cdn.jsdelivr.net/npm/mathjax@3/es5/tex-chtml.js";
 
 const STYLE: &str = ":root { color-scheme: light dark }
 body { font: 1.05rem/1.6 system-ui, sans-serif; max-width: 46rem; margin: 2rem auto; padding: 0 1rem }
@@ -23,29 +23,77 @@ pub(crate) fn escape_markup(text: &str) -> String {
 }
 
 /// The title of a document that states none.
-pub(super) fn fallback_title(source: &Source) -> String {
+pub(crate) fn fallback_title(source: &Source) -> String {
     let stem = source.origin.file_stem().filter(|stem| *stem != "-");
     stem.map_or("Document".into(), |stem| stem.display().to_string())
 }
 
-pub(super) fn whole(title: &str, head: &str, body: &str) -> String {
-    format!(
-        "<!DOCTYPE html>\n<html>\n<head>\n<meta charset=\"utf-8\">\n\
+/// What stands before and after the body.
+pub(crate) fn frame(title: &str, language: Option<&str>, head: &str) -> (String, &'static str) {
+    let language = language.map(|tag| format!(" lang=\"{}\"", escape_markup(tag)));
+    let opening = format!(
+        "<!DOCTYPE html>\n<html{}>\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{}</title>\n<style>\n{STYLE}\n</style>\n{head}</head>\n<body>\n{body}</body>\n</html>\n",
+         <title>{}</title>\n<style>\n{STYLE}\n</style>\n{head}</head>\n<body>\n",
+        language.unwrap_or_default(),
         escape_markup(title)
+    );
+    (opening, "</body>\n</html>\n")
+}
+
+/// Marked up as pandoc does it, so that pandoc and our own reader both know it for what it is.
+pub(super) fn title_block(title: &str, byline: &[String]) -> String {
+    let line = |text: &String| format!("<p class=\"author\">{}</p>\n", escape_markup(text));
+    format!(
+        "<header id=\"title-block-header\">\n<h1 class=\"title\">{}</h1>\n{}</header>\n",
+        escape_markup(title),
+        byline.iter().map(line).collect::<String>()
     )
 }
 
-/// Puts each local picture into the page. Remote ones stay links, which a browser follows.
-pub(super) fn embed_pictures(step: &Step, sources: &[Source], html: &str) -> String {
-    let mut pieces = html.split("<img");
+/// Puts pictures and style sheets into the page. Remote ones stay links, which a browser follows,
+/// unless the network is allowed.
+pub(super) fn embed_resources(step: &Step, sources: &[Source], html: &str) -> String {
+    let load = |link: &str| {
+        let stays = link.is_empty()
+            || link.starts_with("data:")
+            || (resources::is_remote(link) && !step.options.allow_network());
+        let link = link.replace("&#x27;", "'").replace("&#39;", "'").replace("&amp;", "&");
+        (!stays).then(|| resources::load(step, sources, &link)).flatten()
+    };
+    let html = replace_links(html, "<img", "src", |_, link| {
+        let bytes = load(link)?;
+        let format = resources::picture_format(&bytes);
+        if format == UNKNOWN {
+            step.lose(
+                LossKind::Resource,
+                format_args!("{link} is not a picture that a page shows"),
+            );
+            return None;
+        }
+        Some(resources::data_uri(format.mime(), &bytes))
+    });
+    replace_links(&html, "<link", "href", |tag, link| {
+        let bytes = tag.contains("stylesheet").then(|| load(link))??;
+        Some(resources::data_uri("text/css", &bytes))
+    })
+}
+
+/// `replacement` gets the rest of each such tag, and the value of its attribute.
+fn replace_links(
+    html: &str,
+    opening: &str,
+    attribute: &str,
+    replacement: impl Fn(&str, &str) -> Option<String>,
+) -> String {
+    let mut pieces = html.split(opening);
     let mut page = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        page.push_str("<img");
-        let embedded = source_span(piece)
-            .and_then(|span| Some((data_uri(step, sources, &piece[span.clone()])?, span)));
-        match embedded {
+        page.push_str(opening);
+        let tag = piece.split('>').next().unwrap_or_default();
+        let replaced = value_span(tag, attribute)
+            .and_then(|span| Some((replacement(tag, &tag[span.clone()])?, span)));
+        match replaced {
             Some((uri, span)) => page.extend([&piece[..span.start], &uri, &piece[span.end..]]),
             None => page.push_str(piece),
         }
@@ -53,38 +101,11 @@ pub(super) fn embed_pictures(step: &Step, sources: &[Source], html: &str) -> Str
     page
 }
 
-/// Where the value of `src` lies in the rest of a tag.
-fn source_span(tag: &str) -> Option<std::ops::Range<usize>> {
-    let mut attributes = tag[..tag.find('>')?].match_indices("src=");
-    let (at, _) = attributes.find(|(at, _)| tag[..*at].ends_with(char::is_whitespace))?;
-    let quote = tag[at + 4..].chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
-    Some(at + 5..at + 5 + tag[at + 5..].find(quote)?)
-}
-
-fn data_uri(step: &Step, sources: &[Source], link: &str) -> Option<String> {
-    if link.is_empty()
-        || ["data:", "http:", "https:", "//"].iter().any(|scheme| link.starts_with(scheme))
-    {
-        return None;
-    }
-    let link = link.replace("&amp;", "&").replace("&#x27;", "'").replace("&#39;", "'");
-    let bare = link.split(['?', '#']).next().unwrap_or_default();
-    let name = percent_decode_str(bare).decode_utf8_lossy();
-    let folders = sources.iter().flat_map(|input| &input.link_folders);
-    let path = folders
-        .map(|folder| folder.join(&*name))
-        .find(|path| path.is_file() && step.may_read(path));
-    let uri = path.and_then(|path| {
-        let bytes = fs::read(&path).ok()?;
-        let found = format::detect_head(&bytes, &path).format;
-        (found.medium() == format::Category::Image)
-            .then(|| format!("data:{};base64,{}", found.mime(), BASE64_STANDARD.encode(bytes)))
-    });
-    if uri.is_none() {
-        step.lose(
-            LossKind::Resource,
-            format_args!("the picture {name} is missing or may not be read"),
-        );
-    }
-    uri
+fn value_span(tag: &str, attribute: &str) -> Option<Range<usize>> {
+    let name = format!("{attribute}=");
+    let (at, _) =
+        tag.match_indices(&name).find(|(at, _)| tag[..*at].ends_with(char::is_whitespace))?;
+    let start = at + name.len() + 1;
+    let quote = tag[start - 1..].chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
+    Some(start..start + tag[start..].find(quote)?)
 }

@@ -1,10 +1,11 @@
-//! Plain text, which is never read as Markdown: as a page, from which it can go on, or as UTF-8.
+//! Plain text, which is never read as Markdown.
 
 use std::fs;
 
-use super::page;
+use super::model::{Block, Document, Inline};
+use super::write;
 use crate::error::Result;
-use crate::format::{HTML, TEXT};
+use crate::format::TEXT;
 use crate::handler::{Ability, Handler};
 use crate::step::Step;
 
@@ -16,36 +17,30 @@ impl Handler for PlainText {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&[TEXT], &[HTML, TEXT])]
+        vec![Ability::new(&[TEXT], &write::FORMATS)]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let text = step.read_text(step.input())?;
-        if step.to == TEXT {
-            return Ok(fs::write(step.output()?, text)?);
+        match step.to {
+            TEXT => Ok(fs::write(step.output()?, step.read_text(step.input())?)?),
+            _ => write::output(step, &document(step)?),
         }
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let lines: Vec<String> =
-            text.lines().map(|line| page::escape_markup(line.trim_end())).collect();
-        let paragraphs = lines.split(String::is_empty).filter(|lines| !lines.is_empty());
-        let body: String = paragraphs.map(paragraph).collect();
-        let is_bare = !step.is_last || step.options.fragment();
-        let html = if is_bare {
-            body
-        } else {
-            page::whole(&page::fallback_title(step.input()), "", &body)
-        };
-        Ok(fs::write(step.output()?, html)?)
     }
 }
 
+pub(super) fn document(step: &Step) -> Result<Document> {
+    let text = step.read_text(step.input())?.replace("\r\n", "\n").replace('\r', "\n");
+    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
+    let paragraphs = lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
+    Ok(Document { blocks: paragraphs.map(paragraph).collect(), ..Document::default() })
+}
+
 /// Lines that are indented or aligned keep their spacing.
-fn paragraph(lines: &[String]) -> String {
-    match lines
-        .iter()
-        .any(|line| line.starts_with(' ') || line.contains("   ") || line.contains('\t'))
+fn paragraph(lines: &[&str]) -> Block {
+    if lines.iter().any(|line| line.starts_with(' ') || line.contains("   ") || line.contains('\t'))
     {
-        true => format!("<pre>{}</pre>\n", lines.join("\n")),
-        false => format!("<p>{}</p>\n", lines.join("<br>\n")),
+        return Block::Code { language: String::new(), text: lines.join("\n") };
     }
+    let broken = lines.iter().flat_map(|&line| [Inline::Break, Inline::Text(line.into())]);
+    Block::Paragraph(broken.skip(1).collect())
 }

@@ -2,6 +2,7 @@
 
 mod codec;
 mod color;
+mod embed;
 mod hdr;
 mod model;
 mod png_to_jpeg;
@@ -11,6 +12,7 @@ use std::fs;
 use std::path::Path;
 
 use codec::{Encoding, Holds, Writer};
+pub(super) use embed::embeddable;
 use image::{DynamicImage, RgbaImage};
 use model::{Frame, Metadata, Picture, Sequence};
 
@@ -91,14 +93,14 @@ pub(super) fn is_translucent(step: &Step, source: &Source) -> Result<bool> {
         .any(|frame| prepare::is_translucent(&frame.pixels)))
 }
 
-/// Writes the step's output as PNG.
-pub(super) fn write_png(
+pub(super) fn write_png_to(
     step: &Step,
     pixels: impl Into<DynamicImage>,
     dpi: Option<f64>,
+    path: &Path,
 ) -> Result<()> {
     let metadata = Metadata { dpi: dpi.map(|dpi| (dpi, dpi)), ..Metadata::default() };
-    write_file(step, &Picture::still(pixels, metadata), codec::writer(PNG)?, &step.output()?)
+    write_file(step, &Picture::still(pixels, metadata), codec::writer(PNG)?, path)
 }
 
 fn read_inputs(step: &Step) -> Result<Picture> {

@@ -8,10 +8,9 @@ use std::io::Write;
 use flate2::{Compression, write::GzEncoder};
 use resvg::tiny_skia::{self, Pixmap, Transform};
 
-use tree::parse;
-pub(super) use tree::report_missing_glyphs;
+pub(super) use tree::{parse, report_missing_glyphs};
 
-use crate::error::{Error, Result};
+use crate::error::{Classify, Error, Result};
 use crate::format::{PNG, SVG, SVGZ};
 use crate::handler::{Ability, Facts, Handler};
 use crate::options::Color;
@@ -91,5 +90,18 @@ pub(super) fn draw(
         Transform::from_scale(width as f32 / own_width as f32, height as f32 / own_height as f32);
     resvg::render(tree, scale, &mut canvas.as_mut());
     let pixels = image::RgbaImage::from_raw(width, height, canvas.take_demultiplied());
-    super::picture::write_png(step, pixels.unwrap_or_default(), dpi)
+    super::picture::write_png_to(step, pixels.unwrap_or_default(), dpi, &step.output()?)
+}
+
+/// The drawing's width and height in points.
+pub(super) fn points(tree: &resvg::usvg::Tree) -> (f64, f64) {
+    let scaled = |pixels: f32| f64::from(pixels) * 72.0 / CSS_DPI;
+    (scaled(tree.size().width()), scaled(tree.size().height()))
+}
+
+/// Like `points`, for a drawing inside a document. It follows no link.
+pub(super) fn size_in_points(markup: &[u8]) -> Result<(f64, f64)> {
+    let mut options = resvg::usvg::Options::default();
+    options.image_href_resolver.resolve_string = Box::new(|_, _| None);
+    Ok(points(&resvg::usvg::Tree::from_data(markup, &options).or_damaged()?))
 }

@@ -5,8 +5,66 @@ use crate::error::Result;
 use crate::format::*;
 use crate::handler::Ability;
 
-/// Tables are not documents, and pandoc's PDF needs TeX.
-const NOT_OFFERED: [&str; 8] = ["csv", "tsv", "xlsx", "pdf", "json", "xml", "html5", "epub3"];
+/// Tables are not documents, pandoc's PDF needs TeX, and the rest are other names of one format.
+const NOT_OFFERED: [&str; 6] = ["csv", "tsv", "xlsx", "pdf", "html5", "epub3"];
+/// pandoc's own trees, under names that no data file can be taken for.
+const TREES: [(&str, &str); 2] = [("json", "pandoc-json"), ("xml", "pandoc-xml")];
+
+/// What only pandoc knows: the name, the name for people, the extension and the MIME type.
+const DESCRIPTIONS: &[(&str, &str, &str, &str)] = &[
+    ("ansi", "Text with terminal colours", "ans", "text/plain"),
+    ("asciidoc_legacy", "AsciiDoc (asciidoc-py)", "adoc", "text/asciidoc"),
+    ("asciidoctor", "AsciiDoc (Asciidoctor)", "adoc", "text/asciidoc"),
+    ("bbcode", "BBCode", "bbcode", "text/x-bbcode"),
+    ("biblatex", "BibLaTeX bibliography", "bib", "text/x-bibtex"),
+    ("bits", "BITS book", "jats", "application/jats+xml"),
+    ("chunkedhtml", "Linked web pages in a zip archive", "zip", "application/zip"),
+    ("commonmark_x", "CommonMark with extensions", "md", "text/markdown"),
+    ("context", "ConTeXt", "tex", "application/x-tex"),
+    ("creole", "Creole wiki markup", "creole", "text/x-creole"),
+    ("csljson", "CSL JSON bibliography", "json", "application/vnd.citationstyles.csl+json"),
+    ("djot", "Djot", "dj", "text/x-djot"),
+    ("docbook4", "DocBook 4", "dbk", "application/docbook+xml"),
+    ("docbook5", "DocBook 5", "dbk", "application/docbook+xml"),
+    ("dokuwiki", "DokuWiki markup", "dokuwiki", "text/x-dokuwiki"),
+    ("endnotexml", "EndNote bibliography", "xml", "application/x-endnote+xml"),
+    ("haddock", "Haddock markup", "haddock", "text/x-haddock"),
+    ("html4", "Web page (XHTML 1.0)", "html", "text/html"),
+    ("icml", "InDesign story", "icml", "application/x-icml+xml"),
+    ("jats_archiving", "JATS (archiving tag set)", "jats", "application/jats+xml"),
+    ("jats_articleauthoring", "JATS (authoring tag set)", "jats", "application/jats+xml"),
+    ("jats_publishing", "JATS (publishing tag set)", "jats", "application/jats+xml"),
+    ("jira", "Jira and Confluence markup", "jira", "text/x-jira"),
+    ("markdown_github", "Markdown (old GitHub dialect)", "md", "text/markdown"),
+    ("markdown_mmd", "MultiMarkdown", "md", "text/markdown"),
+    ("markdown_phpextra", "PHP Markdown Extra", "md", "text/markdown"),
+    ("markdown_strict", "Markdown (original)", "md", "text/markdown"),
+    ("markua", "Markua", "markua", "text/markdown"),
+    ("mdoc", "BSD manual page", "mdoc", "application/x-troff-man"),
+    ("ms", "Groff ms", "ms", "application/x-troff-ms"),
+    ("muse", "Emacs Muse", "muse", "text/x-muse"),
+    ("native", "pandoc's tree in Haskell notation", "native", "text/x-haskell"),
+    ("opendocument", "OpenDocument XML", "fodt", "application/x-opendocument+xml"),
+    ("pandoc-json", "pandoc's tree as JSON", "json", "application/x-pandoc+json"),
+    ("pandoc-markdown", "pandoc's own Markdown", "md", "text/markdown"),
+    ("pandoc-xml", "pandoc's tree as XML", "xml", "application/x-pandoc+xml"),
+    ("pod", "Perl documentation", "pod", "text/x-pod"),
+    ("ris", "RIS bibliography", "ris", "application/x-research-info-systems"),
+    ("t2t", "txt2tags", "t2t", "text/x-txt2tags"),
+    ("tikiwiki", "TikiWiki markup", "tikiwiki", "text/x-tikiwiki"),
+    ("twiki", "TWiki markup", "twiki", "text/x-twiki"),
+    ("vimdoc", "Vim help file", "txt", "text/plain"),
+    ("vimwiki", "Vimwiki markup", "vimwiki", "text/x-vimwiki"),
+    ("xwiki", "XWiki markup", "xwiki", "text/x-xwiki"),
+    ("zimwiki", "Zim wiki markup", "zim", "text/x-zim-wiki"),
+];
+
+/// These hold references and nothing else, so only they can be written from one another.
+const BIBLIOGRAPHIES: [&str; 5] = ["bibtex", "biblatex", "csljson", "endnotexml", "ris"];
+
+pub(super) fn is_bibliography(format: Format) -> bool {
+    BIBLIOGRAPHIES.contains(&format.name())
+}
 
 pub(super) fn declared() -> Vec<Ability> {
     let documents: Vec<Format> =
@@ -20,11 +78,8 @@ pub(super) fn declared() -> Vec<Ability> {
 pub(super) fn discover() -> Result<Vec<Ability>> {
     let listed = |flag| -> Result<Vec<Format>> {
         let names = PANDOC.query(&[flag])?;
-        Ok(names
-            .split_whitespace()
-            .filter(|name| !NOT_OFFERED.contains(name))
-            .map(format_named)
-            .collect())
+        let offered = names.split_whitespace().filter(|name| !NOT_OFFERED.contains(name));
+        Ok(offered.chain(["pandoc-markdown"]).map(format_named).collect())
     };
     Ok(abilities(
         &listed("--list-input-formats")?,
@@ -33,29 +88,40 @@ pub(super) fn discover() -> Result<Vec<Ability>> {
 }
 
 fn abilities(read: &[Format], written: &[Format]) -> Vec<Ability> {
-    vec![Ability::new(read, written).joins()]
+    let (references, documents): (Vec<Format>, Vec<Format>) =
+        written.iter().partition(|&&format| is_bibliography(format));
+    let sources: Vec<Format> =
+        read.iter().copied().filter(|&format| is_bibliography(format)).collect();
+    vec![Ability::new(read, &documents).joins(), Ability::new(&sources, &references).joins()]
 }
 
 fn format_named(name: &str) -> Format {
-    let traits = &[Trait::Structure, Trait::Textual, Trait::NamedOnly];
-    let unlisted = || {
-        Format::discovered(
-            name,
-            &format!("{name} (pandoc)"),
-            &[],
-            "text/plain",
-            Category::Document,
-            traits,
-        )
+    const TEXTUAL: &[Trait] = &[Trait::Structure, Trait::Textual, Trait::NamedOnly];
+    const PACKED: &[Trait] = &[Trait::Structure, Trait::NamedOnly];
+    let name = TREES.iter().find(|(theirs, _)| *theirs == name).map_or(name, |(_, ours)| ours);
+    let (family, dialect) = name.split_once('_').unwrap_or((name, ""));
+    let described = |wanted: &str| DESCRIPTIONS.iter().find(|row| row.0 == wanted);
+    let (description, extension, mime) = match (described(name), described(family)) {
+        (Some(&(_, description, extension, mime)), _) => (description.to_owned(), extension, mime),
+        (_, Some(&(_, description, extension, mime))) => {
+            (format!("{description} ({dialect})"), extension, mime)
+        }
+        _ => (format!("{name} (pandoc)"), name, "text/plain"),
     };
-    if name == "plain" { TEXT } else { Format::by_name(name).unwrap_or_else(unlisted) }
+    let traits = if extension == "zip" { PACKED } else { TEXTUAL };
+    match name {
+        "plain" => TEXT,
+        _ => Format::discovered(name, &description, &[extension], mime, Category::Document, traits),
+    }
 }
 
 pub(super) fn reader(format: Format) -> &'static str {
     match format {
         // People's Markdown is GitHub's, where a list needs no blank line before it.
-        MARKDOWN => "markdown+lists_without_preceding_blankline+autolink_bare_uris-citations",
-        other => other.name(),
+        MARKDOWN => {
+            "markdown+lists_without_preceding_blankline+autolink_bare_uris-citations-blank_before_header-blank_before_blockquote"
+        }
+        other => own_name(other),
     }
 }
 
@@ -64,6 +130,10 @@ pub(super) fn writer(format: Format) -> &'static str {
         MARKDOWN | GFM => "gfm+footnotes+tex_math_dollars+yaml_metadata_block",
         TEXT => "plain",
         MATHML => "html",
-        other => other.name(),
+        other => own_name(other),
     }
+}
+
+fn own_name(format: Format) -> &'static str {
+    format.name().trim_start_matches("pandoc-")
 }

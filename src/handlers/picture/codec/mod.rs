@@ -179,10 +179,14 @@ pub(super) fn writer(format: Format) -> Result<&'static Writer> {
 }
 
 pub(super) fn decode(step: &Step, source: &Source) -> Result<Picture> {
-    let found = READERS.iter().find(|(formats, _)| formats.contains(&source.format));
+    decode_bytes(step, source.format, &fs::read(&source.path)?)
+}
+
+pub(super) fn decode_bytes(step: &Step, format: Format, bytes: &[u8]) -> Result<Picture> {
+    let found = READERS.iter().find(|(formats, _)| formats.contains(&format));
     let (_, decode) =
-        found.ok_or_else(|| Error::unsupported(format_args!("{} is not read", source.format)))?;
-    decode(step, source.format, &fs::read(&source.path)?)
+        found.ok_or_else(|| Error::unsupported(format_args!("the format {format} is not read")))?;
+    decode(step, format, bytes)
 }
 
 /// Checks the `count`th frame of this size against the limit, and announces its memory.

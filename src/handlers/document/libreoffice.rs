@@ -1,0 +1,119 @@
+//! Office files to PDF through LibreOffice, which keeps their page design.
+
+use std::fs;
+use std::path::Path;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+use crate::error::{Error, Result};
+use crate::format::{DOC, DOCX, Format, ODP, ODS, ODT, PDF, PPT, PPTX, RTF, XLS, XLSB, XLSX};
+use crate::handler::{Ability, Handler};
+use crate::program::{Program, prefixed};
+use crate::step::Step;
+
+static LIBREOFFICE: Program = Program {
+    name: "LibreOffice",
+    executables: &[
+        "soffice",
+        "libreoffice",
+        "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+        r"C:\Program Files\LibreOffice\program\soffice.com",
+    ],
+    variable: "CONVERT_LIBREOFFICE",
+    beside: None,
+    version_flag: "--version",
+    adds: "Office files to PDF with their own page design",
+    apt_package: "libreoffice",
+    brew_package: "--cask libreoffice",
+    winget_package: "TheDocumentFoundation.LibreOffice",
+};
+
+/// Named, because LibreOffice would otherwise print a damaged file as plain text.
+const IMPORT_FILTERS: [(Format, &str); 11] = [
+    (DOCX, "MS Word 2007 XML"),
+    (DOC, "MS Word 97"),
+    (ODT, "writer8"),
+    (RTF, "Rich Text Format"),
+    (PPTX, "Impress MS PowerPoint 2007 XML"),
+    (PPT, "MS PowerPoint 97"),
+    (ODP, "impress8"),
+    (XLSX, "Calc MS Excel 2007 XML"),
+    (XLSB, "Calc MS Excel 2007 Binary"),
+    (XLS, "MS Excel 97"),
+    (ODS, "calc8"),
+];
+
+pub(super) struct LibreOffice;
+
+impl Handler for LibreOffice {
+    fn name(&self) -> &'static str {
+        "libreoffice"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&IMPORT_FILTERS.map(|(format, _)| format), &[PDF]).first_only()]
+    }
+
+    fn programs(&self) -> &'static [&'static Program] {
+        static PROGRAMS: [&Program; 1] = [&LIBREOFFICE];
+        &PROGRAMS
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        if step.confinement().is_some() {
+            return Err(Error::unsupported("LibreOffice cannot be kept from reading other files"));
+        }
+        if step.options.sheet().is_some() || step.options.paper().is_some() || step.options.toc() {
+            return Err(Error::unsupported("LibreOffice prints the file as it is designed")
+                .with_hint("leave out --sheet, --paper and --toc"));
+        }
+        let (source, scratch) = (step.input(), step.scratch_folder()?);
+        // It locks its profile and its input, so each job has its own of both.
+        let (profile, input) =
+            (scratch.join("profile"), scratch.join(format!("in.{}", source.format.extension())));
+        fs::copy(&source.path, &input)?;
+        fs::create_dir_all(profile.join("user"))?;
+        fs::write(profile.join("user/registrymodifications.xcu"), settings(step))?;
+        let filter = IMPORT_FILTERS.iter().find(|(format, _)| *format == source.format);
+        let finished = LIBREOFFICE
+            .invoke()?
+            .arg(prefixed("-env:UserInstallation=", file_url(&profile)))
+            .args(["--headless", "--norestore", "--nolockcheck"])
+            .args(filter.map(|(_, name)| prefixed("--infilter=", name)))
+            .args(["--convert-to", "pdf", "--outdir"])
+            .args([&scratch, &input])
+            .env("TMPDIR", &scratch)
+            .run(step)?;
+        // It exits with 0 even when it could not load the file.
+        let result = scratch.join("in.pdf");
+        if !finished.status.success() || !result.is_file() {
+            return Err(Error::unsupported("LibreOffice could not open it")
+                .with_hint("check that the file is complete and has no password"));
+        }
+        #[cfg(feature = "pdf")]
+        return crate::handlers::pdf::write_output(step, &fs::read(result)?);
+        #[cfg(not(feature = "pdf"))]
+        Ok(fs::copy(result, step.output()?).map(drop)?)
+    }
+}
+
+fn file_url(path: &Path) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b':');
+    let path = path.to_string_lossy().replace('\\', "/");
+    format!("file:///{}", percent_encode(path.trim_start_matches('/').as_bytes(), ESCAPED))
+}
+
+/// No macros, and no linked files unless the network is allowed.
+fn settings(step: &Step) -> String {
+    let item = |name, value: bool| {
+        format!(
+            "<item oor:path=\"/org.openoffice.Office.Common/Security/Scripting\">\
+             <prop oor:name=\"{name}\" oor:op=\"fuse\"><value>{value}</value></prop></item>"
+        )
+    };
+    format!(
+        "<?xml version=\"1.0\"?><oor:items xmlns:oor=\"http://openoffice.org/2001/registry\">{}{}</oor:items>",
+        item("DisableMacrosExecution", true),
+        item("BlockUntrustedRefererLinks", !step.options.allow_network())
+    )
+}

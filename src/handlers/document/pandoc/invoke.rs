@@ -1,0 +1,147 @@
+//! Running pandoc, and turning what it says into errors, losses and notes.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::PANDOC;
+use crate::error::{Classify, Error, Result};
+use crate::format::DOCX;
+use crate::handler::Source;
+use crate::loss::LossKind;
+use crate::program::{Finished, prefixed};
+use crate::step::Step;
+
+/// Nothing can listen on port 0, so every fetch fails on this machine; unlike `--sandbox`, that
+/// leaves local pictures readable.
+const DEAD_PROXY: &str = "http://127.0.0.1:0";
+/// pandoc's exit codes for input that it cannot parse, unpack or decode.
+const BAD_INPUT: [i32; 6] = [44, 63, 64, 65, 92, 94];
+
+/// Links resolve in `scratch`, and then beside `sources`.
+pub(super) fn run(
+    step: &Step,
+    scratch: &Path,
+    sources: &[Source],
+    arguments: impl IntoIterator<Item = OsString>,
+) -> Result<()> {
+    let folders = [scratch]
+        .into_iter()
+        .chain(sources.iter().flat_map(|input| &input.link_folders).map(PathBuf::as_path));
+    let resource_path =
+        std::env::join_paths(folders.filter(|folder| std::env::join_paths([folder]).is_ok()))
+            .or_failed("listing folders")?;
+    let log = scratch.join("log.json");
+    let mut pandoc = PANDOC
+        .invoke()?
+        .current_dir(scratch)
+        .args([prefixed("--resource-path=", &resource_path), prefixed("--log=", &log)])
+        .env("TEXINPUTS", &resource_path)
+        .env("LC_ALL", "C.UTF-8");
+    if !step.options.allow_network() {
+        let proxies = [
+            ("no_proxy", ""),
+            ("NO_PROXY", ""),
+            ("http_proxy", DEAD_PROXY),
+            ("https_proxy", DEAD_PROXY),
+        ];
+        pandoc = proxies.iter().fold(pandoc, |pandoc, (name, value)| pandoc.env(name, value));
+    }
+    let finished = pandoc.args(arguments).run(step)?;
+    if !finished.status.success() {
+        return Err(failure(step, &finished));
+    }
+    report_warnings(step, &finished.stderr);
+    report_dropped_markup(step, &fs::read(log).unwrap_or_default());
+    Ok(())
+}
+
+fn failure(step: &Step, finished: &Finished) -> Error {
+    let lines = finished
+        .stderr
+        .lines()
+        .filter(|line| !line.starts_with("[WARNING]") && !line.trim().is_empty());
+    let cause = lines.take(3).map(str::trim).collect::<Vec<_>>().join(" ");
+    let is_bad_input = finished.status.code().is_some_and(|code| BAD_INPUT.contains(&code));
+    match step.inputs {
+        // The native reader takes some files that pandoc does not.
+        [only] if is_bad_input && only.format == DOCX && cfg!(feature = "office") => {
+            Error::unsupported(format_args!("pandoc cannot read it: {cause}"))
+        }
+        _ if is_bad_input => Error::damaged(cause),
+        _ if cause.is_empty() => finished.failure("pandoc"),
+        _ => Error::failed(format_args!("pandoc failed: {cause}"))
+            .with_hint("--verbose shows its whole log"),
+    }
+}
+
+fn report_warnings(step: &Step, log: &str) {
+    for warning in log.split("[WARNING] ").skip(1) {
+        let line = warning.lines().next().unwrap_or_default().trim_end_matches([':', ' ']);
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| warning.contains(phrase));
+        if let Some(rest) = line.strip_prefix("Could not fetch resource") {
+            let link = rest.split(": ").next().unwrap_or_default().trim();
+            let is_blocked = link.contains("//") && !step.options.allow_network();
+            let why =
+                if is_blocked { "is fetched only with --allow-network" } else { "was not found" };
+            step.lose(LossKind::Resource, format_args!("{link} {why}"));
+        } else if says(&["nonempty <title>", "Deprecated", "translation"]) {
+            continue;
+        } else if says(&["include file", "Could not convert image"]) {
+            step.lose(LossKind::Resource, line);
+        } else if says(&[
+            "Could not convert TeX",
+            "Skipped",
+            "Reference not found",
+            "not used",
+            "Ignoring",
+        ]) {
+            step.lose(LossKind::Structure, line);
+        } else {
+            step.note(format_args!("pandoc: {line}"));
+        }
+    }
+}
+
+/// pandoc does not count these as warnings, but they can hold words.
+fn report_dropped_markup(step: &Step, log: &[u8]) {
+    let messages: Vec<Value> = serde_json::from_slice(log).unwrap_or_default();
+    let dropped = |message: &Value| {
+        let is_unrendered = message["type"].as_str()?.ends_with("NotRendered");
+        let text = match &message["contents"] {
+            content if is_unrendered => content["c"][1].as_str().or(content["t"].as_str())?,
+            content
+                if message["type"] == "SkippedContent" && step.input().format.name() == "latex" =>
+            {
+                content.as_str()?
+            }
+            _ => return None,
+        };
+        // A command without an argument, a closing tag and a comment say nothing.
+        let is_empty =
+            ["<!--", "</", "\\usepackage", "\\label"].iter().any(|start| text.starts_with(start))
+                || (text.starts_with('\\') && !text.contains('{'));
+        (!is_empty).then(|| {
+            text.split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ")
+                .chars()
+                .take(40)
+                .collect::<String>()
+        })
+    };
+    let pieces: Vec<String> = messages.iter().filter_map(dropped).collect();
+    if let Some(first) = pieces.first() {
+        let others = if pieces.len() > 1 {
+            format!(" and {} more", pieces.len() - 1)
+        } else {
+            String::new()
+        };
+        step.lose(
+            LossKind::Structure,
+            format_args!("markup that {} cannot hold was dropped: {first}{others}", step.target),
+        );
+    }
+}

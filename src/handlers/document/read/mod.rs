@@ -1,0 +1,6 @@
+//! Readers into the document model.
+
+mod dom;
+pub(super) mod html;
+#[cfg(feature = "office")]
+pub(super) mod office;

@@ -1,0 +1,71 @@
+//! The fonts that Typst may choose from.
+
+use std::sync::{LazyLock, OnceLock};
+
+use resvg::usvg::fontdb::ID;
+use typst::foundations::Bytes;
+use typst::text::{Font, FontBook, FontInfo};
+use typst::utils::LazyHash;
+
+use crate::fonts;
+
+pub(super) struct FontSet {
+    pub book: LazyHash<FontBook>,
+    /// In the book's order.
+    slots: Vec<Slot>,
+}
+
+enum Slot {
+    Bundled(Font),
+    /// Read when it is first used.
+    System(ID, OnceLock<Option<Font>>),
+}
+
+pub(super) fn bundled() -> &'static FontSet {
+    static SET: LazyLock<FontSet> = LazyLock::new(|| {
+        let files = typst_assets::fonts().chain([fonts::BUNDLED]);
+        let fonts: Vec<Font> = files.flat_map(|file| Font::iter(Bytes::new(file))).collect();
+        let book = LazyHash::new(FontBook::from_fonts(&fonts));
+        FontSet { book, slots: fonts.into_iter().map(Slot::Bundled).collect() }
+    });
+    &SET
+}
+
+/// Scanning these takes longer than typesetting most documents.
+pub(super) fn with_system() -> &'static FontSet {
+    static SET: LazyLock<FontSet> = LazyLock::new(|| {
+        let (own, installed) = (bundled(), fonts::all());
+        let mut book = (*own.book).clone();
+        let mut slots: Vec<Slot> =
+            (0..own.slots.len()).filter_map(|index| own.font(index)).map(Slot::Bundled).collect();
+        for face in installed.faces() {
+            if let Some(info) = installed.with_face_data(face.id, FontInfo::new).flatten() {
+                book.push(info);
+                slots.push(Slot::System(face.id, OnceLock::new()));
+            }
+        }
+        FontSet { book: LazyHash::new(book), slots }
+    });
+    &SET
+}
+
+impl FontSet {
+    pub fn font(&self, index: usize) -> Option<Font> {
+        let read = |id| {
+            fonts::all()
+                .with_face_data(id, |data, face| Font::new(Bytes::new(data.to_vec()), face))?
+        };
+        match self.slots.get(index)? {
+            Slot::Bundled(font) => Some(font.clone()),
+            Slot::System(id, font) => font.get_or_init(|| read(*id)).clone(),
+        }
+    }
+
+    pub fn covers(&self, text: &str) -> bool {
+        let mut others: Vec<char> = text.chars().filter(|c| !c.is_ascii()).collect();
+        others.sort_unstable();
+        others.dedup();
+        let infos = || (0..self.slots.len()).filter_map(|index| self.book.info(index));
+        others.into_iter().all(|c| infos().any(|info| info.coverage.contains(c.into())))
+    }
+}

@@ -1,0 +1,28 @@
+//! HTML to Markdown, text and Typst, with no other program.
+
+use super::model::Document;
+use super::{read, write};
+use crate::error::Result;
+use crate::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::handler::{Ability, Handler};
+use crate::step::Step;
+
+pub(super) struct WebPage;
+
+impl Handler for WebPage {
+    fn name(&self) -> &'static str {
+        "html"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST])]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        write::output(step, &document(step)?)
+    }
+}
+
+pub(super) fn document(step: &Step) -> Result<Document> {
+    read::html::parse(step, &step.read_text(step.input())?)
+}

@@ -1,0 +1,93 @@
+//! Writers from the document model.
+
+mod html;
+pub(crate) mod markdown;
+mod text;
+pub(super) mod typst;
+mod typst_math;
+mod typst_table;
+
+use std::collections::HashMap;
+use std::fs;
+use std::hash::{BuildHasher, RandomState};
+
+use super::model::Document;
+use super::resources;
+use crate::error::Result;
+use crate::format::{Format, GFM, HTML, MARKDOWN, TEXT, TYPST, UNKNOWN};
+use crate::loss::LossKind;
+use crate::step::{SideFolder, Step};
+
+pub(crate) const FORMATS: [Format; 5] = [HTML, MARKDOWN, GFM, TEXT, TYPST];
+
+/// Writes the step's output in one of `FORMATS`.
+pub(crate) fn output(step: &Step, document: &Document) -> Result<()> {
+    let mut pictures = PictureFolder::new(step, None);
+    let result = match step.to {
+        HTML => html::page(step, document)?,
+        TEXT => text::render(step, document),
+        TYPST => typst::render(step, document, &mut pictures)?,
+        _ => markdown::render(document, &mut pictures)?,
+    };
+    Ok(fs::write(step.output()?, result)?)
+}
+
+pub(super) fn report_unread_formula(step: &Step, tex: &str) {
+    let start: String =
+        tex.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(60).collect();
+    step.lose(LossKind::Structure, format_args!("the formula \"{start}\" stays as its TeX source"));
+}
+
+/// Keeps a document's pictures as files beside the output, each once.
+pub(super) struct PictureFolder<'a> {
+    step: &'a Step<'a>,
+    folder: Option<SideFolder>,
+    hasher: RandomState,
+    links: HashMap<u64, String>,
+}
+
+impl<'a> PictureFolder<'a> {
+    /// Without a folder, the output's own is made when the first picture comes.
+    pub fn new(step: &'a Step<'a>, folder: Option<SideFolder>) -> Self {
+        Self { step, folder, hasher: RandomState::new(), links: HashMap::new() }
+    }
+
+    /// The relative path to link to, or `None` and a loss when the output is a stream.
+    fn store(&mut self, bytes: &[u8]) -> Result<Option<String>> {
+        if self.folder.is_none() {
+            self.folder = self.step.side_folder()?;
+        }
+        let Some(folder) = &self.folder else {
+            self.step
+                .lose(LossKind::Resource, "a stream has no folder for the document's pictures");
+            return Ok(None);
+        };
+        let hash = self.hasher.hash_one(bytes);
+        if !self.links.contains_key(&hash) {
+            let extension = match resources::picture_format(bytes) {
+                UNKNOWN if bytes.get(40..44) == Some(b" EMF") => "emf",
+                UNKNOWN if bytes.starts_with(b"\xD7\xCD\xC6\x9A") => "wmf",
+                format => format.extension(),
+            };
+            let name = format!("picture-{}.{extension}", self.links.len() + 1);
+            fs::write(folder.path.join(&name), bytes)?;
+            self.links.insert(hash, format!("{}/{name}", folder.name));
+        }
+        Ok(self.links.get(&hash).cloned())
+    }
+}
+
+/// `first` before the first line, and `rest` before the others.
+fn indented(text: &str, first: &str, rest: &str) -> String {
+    let line = |(index, line): (usize, &str)| {
+        let prefix = if index == 0 { first } else { rest };
+        if line.is_empty() { prefix.trim_end().to_owned() } else { format!("{prefix}{line}") }
+    };
+    text.split('\n').enumerate().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A list item as Markdown and plain text write it.
+fn list_item(start: Option<u64>, index: usize, text: &str) -> String {
+    let marker = start.map_or("- ".into(), |start| format!("{}. ", start + index as u64));
+    indented(text, &marker, &" ".repeat(marker.len()))
+}

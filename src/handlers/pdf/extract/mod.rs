@@ -1,0 +1,164 @@
+//! Recovering a document's structure from the positions of what its pages draw.
+
+mod blocks;
+mod furniture;
+mod lines;
+mod marks;
+mod ocr;
+mod order;
+mod paragraphs;
+mod tables;
+mod wording;
+
+use hayro::RenderCache;
+use hayro::hayro_interpret::InterpreterCache;
+use kurbo::Rect;
+use lines::Run;
+use marks::Marks;
+pub(super) use ocr::TESSERACT;
+use order::Item;
+use wording::Wording;
+
+use super::open;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::{GFM, MARKDOWN, TEXT};
+use crate::handlers::document::model::{Block, Document, Inline, Origin, Picture};
+use crate::loss::LossKind;
+use crate::step::Step;
+
+/// Fewer curves than this are ornaments, not a figure.
+const CURVES_OF_A_DRAWING: usize = 30;
+
+/// One page, turned so that most of its text is upright.
+struct Sheet {
+    number: usize,
+    bounds: Rect,
+    runs: Vec<Run>,
+    /// Text that runs another way, such as a stamp in the margin.
+    turned_runs: Vec<Vec<Run>>,
+    rules: Vec<Rect>,
+    pictures: Vec<(Rect, Option<Vec<u8>>)>,
+    has_drawing: bool,
+    nameless_glyphs: usize,
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Text,
+    Recognized,
+    /// A scan that nothing here could read.
+    Unread,
+}
+
+pub(super) fn document(step: &Step) -> Result<Document> {
+    let pdf = open::read(step, step.input())?;
+    let indexes = open::chosen_pages(step, pdf.pages().len())?;
+    let keeps_pictures = step.target != TEXT;
+    let has_ocr = TESSERACT.locate();
+    let mut sheets = open::map_pages(step, &pdf, &indexes, |place, page, caches, settings| {
+        let (fonts, outlines): &(InterpreterCache, RenderCache) = caches;
+        let mut marks = Marks::of(step, page, fonts, settings, keeps_pictures);
+        let reading = match (marks.is_scan(), &has_ocr) {
+            (false, _) => Reading::Text,
+            (true, Err(_)) => Reading::Unread,
+            (true, Ok(_)) => match ocr::words(step, page, outlines, settings)? {
+                words if words.is_empty() => Reading::Unread,
+                words => {
+                    marks.replace_text(words);
+                    Reading::Recognized
+                }
+            },
+        };
+        Ok(lines::sheet(indexes[place] + 1, marks, reading))
+    })?;
+    if sheets.iter().all(|sheet| sheet.runs.is_empty()) {
+        let is_scan = sheets.iter().any(|sheet| sheet.reading == Reading::Unread);
+        return Err(match has_ocr {
+            Err(missing) if is_scan => Error::new(
+                ErrorKind::Missing,
+                "its pages are pictures without text, and OCR needs Tesseract",
+            )
+            .with_hint(missing.hint().unwrap_or_default()),
+            _ if is_scan => Error::failed("its pages are pictures in which OCR finds no text")
+                .with_hint("convert them to png"),
+            _ => Error::failed("its pages are blank").with_hint("check the file, or --pages"),
+        });
+    }
+    report(step, &sheets, has_ocr.is_ok());
+    furniture::remove(&mut sheets);
+
+    let wording = Wording::of(&sheets);
+    let body_size =
+        lines::usual_size(sheets.iter().flat_map(|sheet| &sheet.runs).flat_map(|run| &run.glyphs));
+    let mut pieces = Vec::new();
+    for sheet in sheets {
+        step.checkpoint()?;
+        let pitch = lines::usual_pitch(&sheet.runs);
+        let mut items = tables::take_ruled(sheet.runs, &sheet.rules, &wording);
+        items.extend(
+            sheet.pictures.into_iter().filter_map(|(area, bytes)| Some(picture(area, bytes?))),
+        );
+        let turned =
+            sheet.turned_runs.into_iter().map(|runs| runs.into_iter().map(Item::Text).collect());
+        for column in order::columns(items).into_iter().chain(turned) {
+            pieces.extend(paragraphs::of_column(column, pitch, body_size, &wording));
+        }
+    }
+    Ok(Document { blocks: blocks::classify(pieces, body_size, &wording), ..Document::default() })
+}
+
+fn picture(area: Rect, bytes: Vec<u8>) -> Item {
+    let picture = Picture {
+        origin: Origin::Embedded(bytes),
+        description: String::new(),
+        width: Some(area.width()),
+    };
+    Item::Block(area, Block::Paragraph(vec![Inline::Picture(picture)]))
+}
+
+fn report(step: &Step, sheets: &[Sheet], has_ocr: bool) {
+    let pages =
+        |applies: &dyn Fn(&Sheet) -> bool| page_list(sheets.iter().filter(|sheet| applies(sheet)));
+    if !matches!(step.target, TEXT | MARKDOWN | GFM) {
+        step.lose(
+            LossKind::Layout,
+            "the content was recovered from the pages, without their design",
+        );
+    }
+    if let Some(list) = pages(&|sheet| sheet.reading == Reading::Unread) {
+        let why =
+            if has_ocr { "OCR finds none there" } else { "OCR needs Tesseract (see --doctor)" };
+        step.lose(
+            LossKind::Pages,
+            format_args!("there is no text on {list}, only pictures; {why}"),
+        );
+    }
+    if let Some(list) = pages(&|sheet| sheet.reading == Reading::Recognized) {
+        step.note(format_args!("the text of {list} was read by OCR and may have mistakes"));
+    }
+    if let Some(list) = pages(&|sheet| sheet.nameless_glyphs > 0) {
+        step.lose(
+            LossKind::Glyphs,
+            format_args!("the PDF does not say what some characters on {list} are"),
+        );
+    }
+    if let Some(list) = pages(&|sheet| sheet.has_drawing) {
+        step.lose(LossKind::Resource, format_args!("drawings on {list} are left out"));
+    }
+    if let Some(list) = pages(&|sheet| sheet.pictures.iter().any(|(_, bytes)| bytes.is_none())) {
+        step.lose(LossKind::Resource, format_args!("pictures on {list} are left out"));
+    }
+}
+
+/// Such as `page 2` or `pages 1-3, 7`.
+fn page_list<'a>(sheets: impl Iterator<Item = &'a Sheet>) -> Option<String> {
+    let numbers: Vec<usize> = sheets.map(|sheet| sheet.number).collect();
+    let range = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    let ranges: Vec<String> = numbers.chunk_by(|a, b| a + 1 == *b).map(range).collect();
+    let noun = if numbers.len() == 1 { "page" } else { "pages" };
+    (!numbers.is_empty()).then(|| format!("{noun} {}", ranges.join(", ")))
+}

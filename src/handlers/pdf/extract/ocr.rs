@@ -1,0 +1,130 @@
+//! The words on a scanned page, through Tesseract.
+
+use hayro::RenderCache;
+use hayro::hayro_interpret::InterpreterSettings;
+use hayro::hayro_syntax::page::Page;
+
+use super::super::render;
+use super::marks::Glyph;
+use crate::error::Result;
+use crate::format::PNG;
+use crate::handlers::picture;
+use crate::options::Color;
+use crate::program::Program;
+use crate::step::Step;
+
+pub(in super::super) static TESSERACT: Program = Program {
+    name: "Tesseract",
+    executables: &["tesseract"],
+    variable: "CONVERT_TESSERACT",
+    beside: None,
+    version_flag: "--version",
+    adds: "the text of scanned PDF pages (OCR)",
+    apt_package: "tesseract-ocr",
+    brew_package: "tesseract",
+    winget_package: "UB-Mannheim.TesseractOCR",
+};
+
+/// What Tesseract's manual recommends, and the most pixels a side that an oversized page gets.
+const DPI: f64 = 300.0;
+const LONGEST_SIDE: f64 = 6000.0;
+/// In percent. Below it, the "words" are the texture of a photograph.
+const LEAST_CONFIDENCE: f64 = 50.0;
+const LINE_LEVEL: f64 = 4.0;
+
+/// A glyph for each word, and one for the space after it.
+pub(super) fn words<'a>(
+    step: &Step,
+    page: &'a Page<'a>,
+    cache: &RenderCache<'a>,
+    settings: &InterpreterSettings,
+) -> Result<Vec<Glyph>> {
+    let (width, height) = page.render_dimensions();
+    let dpi = DPI.min(LONGEST_SIDE * 72.0 / f64::from(width.max(height)));
+    let (path, drawing) = (step.scratch_folder()?.join("page.png"), step.aside(PNG));
+    picture::write_png_to(
+        &drawing,
+        render::draw(&drawing, page, cache, settings, dpi, Color::WHITE)?,
+        Some(dpi),
+        &path,
+    )?;
+    drop(drawing);
+    let languages = std::env::var("CONVERT_OCR_LANGUAGES").ok().filter(|names| !names.is_empty());
+    let finished = TESSERACT
+        .invoke()?
+        // Pages run side by side already.
+        .env("OMP_THREAD_LIMIT", "1")
+        .arg(&path)
+        .arg("stdout")
+        .args(languages.iter().flat_map(|names| ["-l", names]))
+        .args(["-c", "tessedit_create_tsv=1"])
+        .run(step)?;
+    std::fs::remove_file(path)?;
+    if !finished.status.success() {
+        return Err(finished
+            .failure(TESSERACT.name)
+            .with_hint("check its languages: CONVERT_OCR_LANGUAGES=deu+eng chooses them"));
+    }
+    Ok(parse(&String::from_utf8_lossy(&finished.stdout), 72.0 / dpi))
+}
+
+fn parse(table: &str, points_per_pixel: f64) -> Vec<Glyph> {
+    let (mut glyphs, mut confidences) = (Vec::<Glyph>::new(), Vec::new());
+    let (mut baseline, mut size) = (0.0, 0.0);
+    for row in table.lines() {
+        let Some((numbers, text)) = row.rsplit_once('\t') else { continue };
+        let numbers: Vec<f64> = numbers
+            .split('\t')
+            .filter_map(|field| field.parse().ok())
+            .filter(|n: &f64| n.is_finite())
+            .collect();
+        let [level, .., left, top, width, height, confidence] = numbers[..] else { continue };
+        let [left, top, width, height] =
+            [left, top, width, height].map(|pixels| pixels * points_per_pixel);
+        if level == LINE_LEVEL {
+            (baseline, size) = (top + height * 0.78, height.max(1.0));
+        } else if !text.trim().is_empty() {
+            let word = Glyph {
+                text: text.into(),
+                left,
+                right: left + width,
+                baseline,
+                size,
+                ..Glyph::default()
+            };
+            glyphs.extend([word.clone(), Glyph { text: " ".into(), left: word.right, ..word }]);
+            confidences.push(confidence);
+        }
+    }
+    if confidences.iter().sum::<f64>() < LEAST_CONFIDENCE * confidences.len() as f64 {
+        return Vec::new();
+    }
+    // A line's height varies with its letters, so only a clearly taller one is a larger size.
+    let mut sizes: Vec<f64> = glyphs.iter().map(|glyph| glyph.size).collect();
+    sizes.sort_by(f64::total_cmp);
+    let usual = sizes.get(sizes.len() / 2).copied().unwrap_or_default();
+    glyphs.iter_mut().filter(|glyph| glyph.size < usual * 1.4).for_each(|glyph| glyph.size = usual);
+    glyphs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    const TABLE: &str = "level\tpage_num\ttext\n4\t1\t1\t1\t1\t0\t10\t100\t300\t50\t-1\t\n5\t1\t1\t1\t1\t1\t10\t100\t80\t40\t96.5\tHello\n";
+
+    #[test]
+    fn words_sit_on_their_line_whatever_the_table_holds() {
+        let word = &parse(TABLE, 0.5)[0];
+        assert_eq!(
+            (word.text.as_str(), word.left, word.right, word.baseline),
+            ("Hello", 5.0, 45.0, 69.5)
+        );
+        let mut random = Random(7);
+        for _ in 0..5_000 {
+            let glyphs = parse(&String::from_utf8_lossy(&random.mutate(TABLE.as_bytes())), 0.5);
+            assert!(glyphs.iter().all(|glyph| glyph.left.is_finite() && glyph.size.is_finite()));
+        }
+    }
+}

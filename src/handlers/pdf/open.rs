@@ -1,0 +1,106 @@
+//! Opening a PDF file, and going through its pages on several threads.
+
+use std::fs;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
+use hayro::hayro_syntax::page::Page;
+use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
+
+use crate::error::{Error, Result};
+use crate::handler::Source;
+use crate::loss::LossKind;
+use crate::step::Step;
+use crate::sync::{lock, run_workers};
+
+/// How far from the end of a file its closing mark may stand.
+const TAIL_BYTES: usize = 2048;
+
+pub(super) fn read(step: &Step, source: &Source) -> Result<Pdf> {
+    let bytes = fs::read(&source.path)?;
+    let content = &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
+    let is_whole =
+        memchr::memmem::find(&content[content.len().saturating_sub(TAIL_BYTES)..], b"%%EOF")
+            .is_some();
+    let bytes = Arc::new(bytes);
+    let opened = match Pdf::new(Arc::clone(&bytes)) {
+        Err(LoadPdfError::Decryption(DecryptionError::PasswordProtected)) => {
+            let password = step.options.password().ok_or_else(Error::locked)?;
+            Pdf::new_with_password(bytes, &password)
+        }
+        outcome => outcome,
+    };
+    let pdf = opened.map_err(|error| match error {
+        LoadPdfError::Decryption(DecryptionError::PasswordProtected) => Error::wrong_password(),
+        LoadPdfError::Decryption(_) => Error::unsupported("its kind of encryption is not read"),
+        LoadPdfError::Invalid => Error::damaged("its pages cannot be found"),
+    })?;
+    if pdf.pages().is_empty() {
+        return Err(Error::damaged("it has no page"));
+    }
+    if !is_whole {
+        step.lose(
+            LossKind::Pages,
+            "the file is damaged: it is cut off, so pages or parts of them may be missing",
+        );
+    }
+    Ok(pdf)
+}
+
+/// Indexes, in the order wanted.
+pub(super) fn chosen_pages(step: &Step, count: usize) -> Result<Vec<usize>> {
+    step.options.pages().map_or(Ok((0..count).collect()), |pages| pages.select(count))
+}
+
+/// Maps the pages at `indexes` in order. Each thread has its own `Cache`. `work` also gets the
+/// page's place among `indexes`, and settings through which what cannot be read becomes a loss.
+pub(super) fn map_pages<'a, Cache: Default, R: Send>(
+    step: &Step,
+    pdf: &'a Pdf,
+    indexes: &[usize],
+    work: impl Fn(usize, &'a Page<'a>, &Cache, &InterpreterSettings) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    run_workers(step.threads.min(indexes.len()), || {
+        let cache = Cache::default();
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let sink = Arc::clone(&warnings);
+        let settings = InterpreterSettings {
+            warning_sink: Arc::new(move |warning| lock(&sink).push(warning)),
+            ..InterpreterSettings::default()
+        };
+        loop {
+            let place = next.fetch_add(1, Ordering::Relaxed);
+            let Some(&index) = indexes.get(place) else { break };
+            let page = &pdf.pages()[index];
+            let result = step.checkpoint().and_then(|()| work(place, page, &cache, &settings));
+            report(step, page, index + 1, std::mem::take(&mut lock(&warnings)));
+            if result.is_err() {
+                next.store(indexes.len(), Ordering::Relaxed);
+            }
+            let mut done = lock(&results);
+            done.push((place, result));
+            step.progress(done.len() as f64 / indexes.len() as f64, None);
+        }
+    });
+    let mut results = std::mem::take(&mut *lock(&results));
+    results.sort_by_key(|(place, _)| *place);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn report(step: &Step, page: &Page, number: usize, warnings: Vec<InterpreterWarning>) {
+    if page.raw().contains_key("Contents") && page.page_stream().is_none() {
+        step.lose(LossKind::Pages, format_args!("page {number} is damaged"));
+    }
+    for warning in warnings {
+        match warning {
+            InterpreterWarning::UnsupportedFont => {
+                step.lose(LossKind::Glyphs, "a font cannot be read")
+            }
+            InterpreterWarning::ImageDecodeFailure => {
+                step.lose(LossKind::Resource, format_args!("a picture on page {number} is damaged"))
+            }
+        }
+    }
+}
