@@ -1,31 +1,76 @@
-//! Stands in for a feature that this build lacks, so that a route which needs it can name it.
+//! Stands in for the features that this build lacks, so that a route which needs one can name it.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::{AVIF, HEIC, JXL, PNG};
-use crate::handler::{Ability, Handler};
+use crate::format::*;
+use crate::handler::{Ability, Handler, Onward};
 use crate::step::Step;
 
-pub(super) struct ModernPictures;
+/// Each feature, and whether it was built.
+const FEATURES: [(&str, bool); 6] = [
+    ("archives", cfg!(feature = "archives")),
+    ("data", cfg!(feature = "data")),
+    ("fonts", cfg!(feature = "fonts")),
+    ("modern-pictures", cfg!(feature = "modern-pictures")),
+    ("office", cfg!(feature = "office")),
+    ("pdf", cfg!(feature = "pdf")),
+];
 
-fn missing() -> Error {
-    Error::new(ErrorKind::Missing, "this build has no HEIC, AVIF or JPEG XL")
-        .with_hint("build it with --features modern-pictures")
+struct LeftOut(&'static str);
+
+pub(super) fn handlers() -> impl Iterator<Item = Box<dyn Handler>> {
+    FEATURES
+        .into_iter()
+        .filter(|(_, is_built)| !is_built)
+        .map(|(name, _)| Box::new(LeftOut(name)) as _)
 }
 
-impl Handler for ModernPictures {
+pub(super) fn missing(feature: &str) -> Error {
+    Error::new(
+        ErrorKind::Missing,
+        format_args!("this needs the feature \"{feature}\", which this build lacks"),
+    )
+    .with_hint(format!("build it with --features {feature}"))
+}
+
+impl Handler for LeftOut {
     fn name(&self) -> &'static str {
-        "modern-pictures"
+        self.0
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&[HEIC, AVIF, JXL], &[PNG]), Ability::new(&[PNG], &[AVIF, JXL])]
+        let of = |medium| {
+            Format::catalogued().filter(|format| format.medium() == medium).collect::<Vec<_>>()
+        };
+        let among = |medium| Ability::new(&of(medium), &of(medium));
+        match self.0 {
+            "archives" => vec![
+                Ability::from_anything(&of(Category::Archive))
+                    .joins()
+                    .onward(Onward::Nowhere)
+                    .penalty(1),
+                among(Category::Score),
+            ],
+            "data" => vec![
+                among(Category::Data),
+                Ability::new(&of(Category::Data), &[HTML, MARKDOWN, GFM]),
+            ],
+            "fonts" => vec![among(Category::Font)],
+            "office" => {
+                vec![Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT]).penalty(30)]
+            }
+            "pdf" => vec![
+                Ability::new(&[PDF], &[PNG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
+                Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
+            ],
+            _ => vec![Ability::new(&[HEIC, AVIF, JXL], &[PNG]), Ability::new(&[PNG], &[AVIF, JXL])],
+        }
     }
 
     fn discover(&self) -> Result<Vec<Ability>> {
-        Err(missing())
+        Err(missing(self.0))
     }
 
     fn convert(&self, _step: &Step) -> Result<()> {
-        Err(missing())
+        Err(missing(self.0))
     }
 }

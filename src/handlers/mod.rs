@@ -1,16 +1,23 @@
 //! The handlers, a module each.
 
+#[cfg(feature = "archives")]
+mod archive;
 mod ascii;
+mod compress;
+#[cfg(feature = "data")]
+mod data;
 mod document;
 #[cfg(test)]
 mod example;
-mod gzip;
-#[cfg(not(feature = "modern-pictures"))]
+#[cfg(feature = "fonts")]
+mod font;
 mod left_out;
 mod media;
 #[cfg(feature = "pdf")]
 mod pdf;
 mod picture;
+#[cfg(feature = "archives")]
+mod score;
 mod svg;
 mod text_image;
 
@@ -23,13 +30,20 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
         Box::new(svg::Svg),
         Box::new(ascii::Ascii),
         Box::new(text_image::TextImage),
-        Box::new(gzip::Gzip),
+        Box::new(compress::Compress),
         #[cfg(feature = "pdf")]
         Box::new(pdf::Pdf),
+        #[cfg(feature = "data")]
+        Box::new(data::Data),
+        #[cfg(feature = "archives")]
+        Box::new(archive::Archive),
+        #[cfg(feature = "archives")]
+        Box::new(score::Score),
+        #[cfg(feature = "fonts")]
+        Box::new(font::Font),
     ];
     handlers.extend(document::handlers());
     handlers.extend(media::handlers());
-    #[cfg(not(feature = "modern-pictures"))]
-    handlers.push(Box::new(left_out::ModernPictures));
+    handlers.extend(left_out::handlers());
     handlers
 }

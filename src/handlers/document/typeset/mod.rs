@@ -1,6 +1,7 @@
 //! Documents to PDF with the embedded Typst compiler.
 
 mod font_set;
+mod formula_text;
 mod world;
 
 use typst::diag::{Severity, SourceDiagnostic};
@@ -62,7 +63,10 @@ impl Handler for Typeset {
             Error::failed(format_args!("typesetting failed: {cause}"))
                 .with_hint(hint.unwrap_or("correct the document"))
         })?;
-        crate::handlers::pdf::write_output(step, &pdf)
+        let has_formulas = step.input().format != TYPST
+            && project.text().contains(write::typst::DISPLAYED_FORMULA);
+        let copyable = has_formulas.then(|| formula_text::added(&pdf)).flatten();
+        crate::handlers::pdf::write_output(step, &copyable.unwrap_or(pdf))
     }
 }
 

@@ -31,6 +31,10 @@ impl<'a> Project<'a> {
         Self { step, main: Source::new(id, source), root, fonts }
     }
 
+    pub fn text(&self) -> &str {
+        self.main.text()
+    }
+
     fn read(&self, id: FileId) -> FileResult<Vec<u8>> {
         if *id.root() != VirtualRoot::Project {
             return Err(FileError::Other(Some(

@@ -15,6 +15,7 @@ use crate::options::Paper;
 use crate::step::Step;
 
 const PREAMBLE: &str = include_str!("preamble.typ");
+pub(in super::super) const DISPLAYED_FORMULA: &str = "#formula(";
 const DEFAULT_FONT_SIZE: f64 = 11.0;
 /// Of the paper's shorter side.
 const MARGIN: f64 = 0.11;
@@ -137,7 +138,19 @@ pub(super) struct Writer<'a, 'b> {
 
 impl Writer<'_, '_> {
     pub fn blocks(&mut self, blocks: &[Block]) -> Result<String> {
-        Ok(blocks.iter().map(|block| self.block(block)).collect::<Result<Vec<_>>>()?.join("\n\n"))
+        let mut sources = Vec::new();
+        for (index, block) in blocks.iter().enumerate() {
+            sources.push(match lone_picture(block, blocks.get(index + 1)) {
+                Some(picture) => match self.picture(picture)? {
+                    Some(shown) => {
+                        format!("#figure([{shown}], caption: [{}])", escape(&picture.description))
+                    }
+                    None => escape(&picture.description),
+                },
+                None => self.block(block)?,
+            });
+        }
+        Ok(sources.join("\n\n"))
     }
 
     fn block(&mut self, block: &Block) -> Result<String> {
@@ -222,7 +235,9 @@ impl Writer<'_, '_> {
                 self.picture(picture)?.unwrap_or_else(|| escape(&picture.description))
             }
             Inline::Math { tex, is_display } => match typst_math::from_tex(tex) {
-                Some(math) if *is_display => format!("$ {math} $"),
+                Some(math) if *is_display => {
+                    format!("{DISPLAYED_FORMULA}{}, ${}$);", string(tex), math.trim())
+                }
                 Some(math) => format!("${}$", math.trim()),
                 None => {
                     report_unread_formula(self.step, tex);
@@ -285,4 +300,13 @@ fn showable(step: &Step, bytes: Vec<u8>) -> Result<(Vec<u8>, (f64, f64))> {
     let first = picture::embeddable(&step.aside(PNG), format, bytes)?.swap_remove(0);
     let size = first.size_in_points();
     Ok((first.bytes, size))
+}
+
+/// A described picture in a paragraph of its own is a figure, unless a caption follows it already.
+fn lone_picture<'a>(block: &'a Block, next: Option<&Block>) -> Option<&'a Picture> {
+    let Block::Paragraph(inlines) = block else { return None };
+    let [Inline::Picture(picture)] = inlines.as_slice() else { return None };
+    let is_caption = |line: &[Inline]| matches!(line, [Inline::Styled(Style::Emphasis, _)]);
+    let has_caption = matches!(next, Some(Block::Paragraph(line)) if is_caption(line));
+    (!picture.description.is_empty() && !has_caption).then_some(picture)
 }

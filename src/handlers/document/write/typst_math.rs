@@ -169,7 +169,7 @@ impl Translator<'_> {
 
 fn atom(content: Content) -> Option<String> {
     Some(match content {
-        Content::Text(text) => string(text),
+        Content::Text(text) => string(&text.replace("\\\\", " ").replace('\\', "")),
         Content::Number(digits) if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
             digits.into()
         }

@@ -42,7 +42,8 @@ pub(super) fn of_column(
 ) -> Vec<Piece> {
     let (mut pieces, mut runs) = (Vec::new(), Vec::new());
     let width = items.iter().map(|item| item.area().width()).fold(0.0, f64::max);
-    let column = Column { pitch, body_size, width };
+    let right = items.iter().map(|item| item.area().x1).fold(0.0, f64::max);
+    let column = Column { pitch, body_size, width, right };
     let mut blocks = Vec::new();
     for item in items {
         match item {
@@ -64,6 +65,7 @@ struct Column {
     pitch: f64,
     body_size: f64,
     width: f64,
+    right: f64,
 }
 
 impl Column {
@@ -117,6 +119,17 @@ impl Column {
             .iter()
             .take_while(|glyph| glyph.text != " " && glyph.text.as_str() < "\u{2E80}");
         let word_width: f64 = first_word.map(|glyph| glyph.right - glyph.left).sum();
+        // An indented passage has an edge of its own, but a sentence that ends early ends its paragraph.
+        let is_flush = paragraph
+            .iter()
+            .rev()
+            .nth(1)
+            .is_some_and(|before| (before.right - last.right).abs() < size);
+        let right_edge = if last.text().ends_with(['.', '!', '?', ':']) && !is_flush {
+            self.right
+        } else {
+            right_edge
+        };
         let had_room = last.right + word_width + 1.5 * size < right_edge
             || last.right - last.left < 0.35 * self.width;
         let is_centred = (last.left + last.right - line.left - line.right).abs() < size;

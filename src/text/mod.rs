@@ -1,9 +1,15 @@
 //! The one place where the encoding of text input is decided.
 
+#[cfg(feature = "data")]
+mod file;
+
 use std::fs;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+#[cfg(feature = "data")]
+pub(crate) use file::Utf8File;
 
 use crate::error::{Error, Result};
 use crate::format::{self, Format};
@@ -88,7 +94,7 @@ fn encoding_of(step: &Step, source: &Source, sample: &[u8]) -> Result<&'static E
 }
 
 /// The likeliest code page of bytes that are not UTF-8.
-fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
+pub(crate) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
     let window = &bytes[..bytes.len().min(GUESS_WINDOW)];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(window, false);

@@ -1,0 +1,98 @@
+//! Tables and structured data.
+
+mod number;
+mod read;
+mod table;
+mod tabulate;
+mod value;
+mod write;
+
+use std::fs;
+
+use table::Table;
+use value::Value;
+
+use crate::error::{Error, Result};
+use crate::format::{
+    CSV, Format, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML,
+    YAML,
+};
+use crate::handler::{Ability, Handler, Onward};
+use crate::step::Step;
+
+const WRITTEN: [Format; 9] = [CSV, TSV, JSON, JSONL, YAML, TOML, XML, XLSX, SQLITE];
+/// Puts LibreOffice first for a workbook on its way to PDF.
+const PAGE_PENALTY: u32 = 10;
+
+/// Takes each record in turn.
+type Visit<'v> = &'v mut dyn FnMut(&Value) -> Result<()>;
+/// Goes through a list of records, as often as it is called, without holding them.
+type Records<'a> = Box<dyn Fn(Visit) -> Result<()> + 'a>;
+
+/// What a file holds.
+enum Content<'a> {
+    Tree(Value),
+    Records(Records<'a>),
+    Tables(Vec<Table<'a>>),
+}
+
+pub(super) struct Data;
+
+impl Handler for Data {
+    fn name(&self) -> &'static str {
+        "data"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        let read = [WRITTEN.as_slice(), &[XLS, XLSB, ODS]].concat();
+        vec![
+            Ability::new(&read, &WRITTEN),
+            Ability::new(&read, &[MARKDOWN, GFM]).onward(Onward::Nowhere),
+            Ability::new(&read, &[HTML]).penalty(PAGE_PENALTY).onward(Onward::AnyMedium),
+        ]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        let (from, losses_before) = (step.input().format, step.loss_count());
+        let content = read::content(step)?;
+        // Once checked, these are best left as they are: with comments, formulas or indexes.
+        let is_unchanged = from == step.to
+            && (matches!(from, YAML | TOML)
+                || (matches!(from, XML | XLSX | SQLITE) && step.options.sheet().is_none()));
+        if !is_unchanged {
+            return write::output(step, content);
+        }
+        step.forget_losses_after(losses_before);
+        match from {
+            SQLITE => read::sqlite::copy(step),
+            YAML | TOML => Ok(fs::write(step.output()?, step.read_text(step.input())?)?),
+            _ => Ok(std::io::copy(
+                &mut fs::File::open(&step.input().path)?,
+                &mut fs::File::create(step.output()?)?,
+            )
+            .map(drop)?),
+        }
+    }
+}
+
+/// The name of a table that has none of its own.
+fn stem(step: &Step) -> String {
+    let stem = step.input().origin.file_stem().filter(|stem| *stem != "-");
+    stem.map_or("data".into(), |stem| stem.display().to_string())
+}
+
+/// The place among `names` of the one that `--sheet` asks for, if it does.
+fn chosen_sheet(step: &Step, names: &[String]) -> Result<Option<usize>> {
+    let Some(wanted) = step.options.sheet() else { return Ok(None) };
+    let by_number =
+        || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
+    let found = names
+        .iter()
+        .position(|name| *name == wanted)
+        .or_else(|| names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()))
+        .or_else(by_number);
+    found.map(Some).ok_or_else(|| {
+        Error::failed(format_args!("it has no sheet or table \"{wanted}\""))
+            .with_hint(format!("give --sheet one of: {}", names.join(", ")))
+    })
+}
