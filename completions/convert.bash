@@ -23,7 +23,7 @@ _convert() {
 
     case "${cmd}" in
         convert)
-            opts="-o -d -y -n -r -0 -j -q -v -f -t -h -V --handler --output --out-dir --overwrite --skip-existing --update --keep-times --recursive --include --exclude --files-from --null --jobs --fail-fast --shard --dry-run --json --strict --quiet --verbose --quality --lossless --resize --background --strip --dpi --max-size --columns --invert --color --charset --font --font-size --pages --fragment --safe --toc --math --reference-doc --filter --defaults --bitrate --start --duration --fps --encoding --pandoc-arg --ffmpeg-arg --max-pixels --max-unpacked --timeout --allow-network --list-formats --identify --doctor --completions --man --allow-dir --from --to --via --help --version"
+            opts="-o -d -y -n -r -0 -j -q -v -f -t -h -V --handler --output --out-dir --overwrite --skip-existing --update --keep-times --recursive --include --exclude --files-from --null --jobs --fail-fast --shard --dry-run --json --strict --quiet --verbose --quality --lossless --resize --background --strip --dpi --max-size --columns --invert --color --charset --font --font-size --pages --password --paper --fragment --safe --toc --math --reference-doc --filter --defaults --bitrate --start --duration --fps --sheet --delimiter --encoding --no-header --strings --excel --pandoc-arg --ffmpeg-arg --max-pixels --max-unpacked --timeout --allow-network --list-formats --identify --doctor --completions --man --mcp --allow-dir --from --to --via --help --version"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -119,6 +119,14 @@ _convert() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --password)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --paper)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --math)
                     COMPREPLY=($(compgen -W "mathjax mathml" -- "${cur}"))
                     return 0
@@ -148,6 +156,14 @@ _convert() {
                     return 0
                     ;;
                 --fps)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --sheet)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --delimiter)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

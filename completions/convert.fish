@@ -9,13 +9,15 @@ complete -c convert -l shard -d 'Convert only the Kth of N shares of the files' 
 complete -c convert -l quality -d 'Quality of lossy compression, from 1 to 100' -r
 complete -c convert -l resize -d 'Fit inside WxH, Wx or xH, or scale by N%; keeps the aspect' -r
 complete -c convert -l background -d 'Put transparency onto this colour (a name or #rrggbb)' -r
-complete -c convert -l dpi -d 'Resolution: of a drawn SVG, or to record in a picture' -r
+complete -c convert -l dpi -d 'Resolution: of drawn PDF pages and SVG, or to record in a picture' -r
 complete -c convert -l max-size -d 'Use the best quality that fits in this size, such as 200k or 8M' -r
 complete -c convert -l columns -d 'Width of ASCII art in characters [default: the terminal\'s, or 80]' -r
 complete -c convert -l charset -d 'Characters of ASCII art from blank to dense, or "ascii", "blocks" or "detailed"' -r
 complete -c convert -l font -d 'Font for drawn text: a family name or a font file' -r
-complete -c convert -l font-size -d 'Size of drawn text in pixels [default: 48]' -r
-complete -c convert -l pages -d 'Pages of a TIFF file to take, such as 1-3,7 or 5-' -r
+complete -c convert -l font-size -d 'Size of drawn text: pixels in a picture [default: 48], points in a PDF [default: 11]' -r
+complete -c convert -l pages -d 'Pages to take, such as 1-3,7 or 5-' -r
+complete -c convert -l password -d 'Password of an encrypted PDF or archive' -r
+complete -c convert -l paper -d 'Paper of a new PDF: a3 to a6, letter, legal or tabloid; add -landscape to turn it [default: a4]' -r
 complete -c convert -l math -d 'How formulas appear in HTML [default: mathjax]' -r -f -a "mathjax\t'TeX in the page, drawn by a linked script'
 mathml\t'MathML, which browsers draw by themselves'"
 complete -c convert -l reference-doc -d 'Take the styles of a DOCX, ODT or PPTX output from this file' -r -F
@@ -25,6 +27,8 @@ complete -c convert -l bitrate -d 'Bits per second, such as 192k or 4M: of the v
 complete -c convert -l start -d 'Begin at this time, such as 90, 1:30 or 1m30s' -r
 complete -c convert -l duration -d 'Take this much time' -r
 complete -c convert -l fps -d 'Frames per second, also of pictures joined into an animation or a video' -r
+complete -c convert -l sheet -d 'Sheet or table to take, by name or number' -r
+complete -c convert -l delimiter -d 'Field separator of CSV: one character, or "tab"' -r
 complete -c convert -l encoding -d 'Encoding of text input, such as utf-16, windows-1252 or shift_jis' -r
 complete -c convert -l pandoc-arg -d 'Pass one argument to pandoc; repeatable' -r
 complete -c convert -l ffmpeg-arg -d 'Pass one output argument to ffmpeg; repeatable' -r
@@ -515,10 +519,14 @@ complete -c convert -l color -d 'Colour ASCII art with terminal escape codes'
 complete -c convert -l fragment -d 'Write the body alone, with links untouched, not a whole document'
 complete -c convert -l safe -d 'Drop raw HTML and scripts, and read no file outside the input\'s folder'
 complete -c convert -l toc -d 'Add a table of contents'
+complete -c convert -l no-header -d 'The first row is data, not column names'
+complete -c convert -l strings -d 'Keep every CSV value as text'
+complete -c convert -l excel -d 'Write CSV for Excel: with a byte-order mark, and formulas neutralized'
 complete -c convert -l allow-network -d 'Let documents and playlists fetch what they link to'
 complete -c convert -l list-formats -d 'List the formats that work here, or what the given file can become'
 complete -c convert -l identify -d 'Tell what the given files are'
 complete -c convert -l doctor -d 'Show the outside programs, what they add and how to install them'
 complete -c convert -l man -d 'Print the man page'
+complete -c convert -l mcp -d 'Serve the Model Context Protocol on stdin and stdout, for assistants'
 complete -c convert -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c convert -s V -l version -d 'Print version'

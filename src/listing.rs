@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::format::{Category, Format, Trait};
-use crate::registry::Registry;
+use crate::handler::Ability;
+use crate::registry::{Member, Registry};
 
 /// A format, and what can be done with it on this machine.
 #[derive(Debug, Clone, Serialize)]
@@ -50,8 +51,12 @@ impl Support {
 
 /// Every format that is read or written here, by category and name. Asks the installed programs.
 pub fn formats() -> Vec<Support> {
+    supports(Registry::standard().working())
+}
+
+fn supports<'a>(handlers: impl Iterator<Item = (&'a Member, &'a [Ability])>) -> Vec<Support> {
     let mut table: BTreeMap<(Category, Format), Support> = BTreeMap::new();
-    for (member, abilities) in Registry::standard().working() {
+    for (member, abilities) in handlers {
         let read = abilities
             .iter()
             .flat_map(|ability| ability.from.iter().flatten())
@@ -148,4 +153,54 @@ fn nearest(spelling: &str) -> Option<&'static str> {
         .min_by_key(|pair| pair.0)
         .filter(|(distance, _)| *distance <= (word.len() / 3).max(1))
         .map(|pair| pair.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const INTRODUCTION: &str = "# Formats
+
+`scripts/generate` writes this page from the handlers' declarations. `pandoc`, `ffmpeg` and `libreoffice` are outside programs, and
+what they really offer depends on their version: pandoc has some forty further dialects, and ffmpeg further containers.
+`convert --list-formats` is true for your machine, and `convert --list-formats FILE` shows what one file can become.
+";
+
+    fn page() -> String {
+        let members = &Registry::standard().members;
+        let rows = supports(members.iter().map(|member| (member, member.declared.as_slice())));
+        let mut page = String::from(INTRODUCTION);
+        for group in rows.chunk_by(|a, b| a.category == b.category) {
+            page += &format!(
+                "\n## {}\n\n| Name | Format | Extensions | Read by | Written by |\n|---|---|---|---|---|\n",
+                group[0].category
+            );
+            for Support { format, description, extensions, .. } in group {
+                let by = |side: fn(&Ability) -> &[Format]| {
+                    let able = members.iter().filter(|member| {
+                        member.declared.iter().any(|ability| side(ability).contains(format))
+                    });
+                    able.map(|member| member.handler.name()).collect::<Vec<_>>().join(", ")
+                };
+                let (readers, writers) = (
+                    by(|ability| ability.from.as_deref().unwrap_or_default()),
+                    by(|ability| &ability.to),
+                );
+                page += &format!(
+                    "| `{format}` | {description} | {} | {readers} | {writers} |\n",
+                    extensions.join(" ")
+                );
+            }
+        }
+        page
+    }
+
+    #[test]
+    fn the_formats_page_is_current() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/formats.md");
+        if std::env::var_os("REWRITE_DOCS").is_some() {
+            std::fs::write(path, page()).unwrap();
+        }
+        assert!(std::fs::read_to_string(path).unwrap() == page(), "run scripts/generate");
+    }
 }

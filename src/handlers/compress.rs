@@ -157,12 +157,29 @@ impl<R: Read> Read for Metered<'_, R> {
             .map_err(|error| error.downcast::<Error>().unwrap_or_else(Error::damaged))?;
         *self.unpacked += count as u64;
         if *self.unpacked > self.limit {
-            return Err(Error::limit(
-                format_args!("it unpacks to more than {} bytes", self.limit),
-                "raise --max-unpacked",
-            )
-            .into());
+            return Err(too_large(self.limit).into());
         }
         Ok(count)
     }
+}
+
+fn too_large(limit: u64) -> Error {
+    Error::limit(format_args!("it unpacks to more than {limit} bytes"), "raise --max-unpacked")
+}
+
+/// Checks the sizes that zip-based inputs state, since their readers unpack them unobserved.
+#[cfg(any(feature = "data", feature = "office"))]
+pub(super) fn check_packages(step: &Step) -> Result<()> {
+    use crate::format::{Container, Trait};
+    let limit = step.options.max_unpacked();
+    let size = |source: &Source| {
+        zip::ZipArchive::new(BufReader::new(File::open(&source.path).ok()?))
+            .ok()?
+            .decompressed_size()
+    };
+    let mut packages =
+        step.inputs.iter().filter(|source| source.format.has(Trait::In(Container::Zip)));
+    packages
+        .find(|source| size(source) > Some(limit.into()))
+        .map_or(Ok(()), |source| Err(too_large(limit).in_file(&source.origin)))
 }

@@ -37,7 +37,9 @@ fn every_route_is_connected_repeatable_and_stays_in_a_shared_medium() {
                 || legs.iter().all(|leg| leg.to.medium() == source.medium()),
             "{legs:?}"
         );
-        let is_sound_middle = |leg: &Leg| leg.to.has(Trait::Lossless) || leg.to == TEXT;
+        let is_sound_middle =
+            |leg: &Leg| leg.to.has(Trait::Lossless) || matches!(leg.to, TEXT | PDF);
+        // A page or a transcript is a middle step only where nothing lossless leads on.
         assert!(legs[..legs.len() - 1].iter().all(is_sound_middle), "{legs:?}");
         assert_eq!(&graph.cheapest(source, target, Demand::Nothing).unwrap().legs, legs);
     }
@@ -50,13 +52,24 @@ fn what_survives_outranks_the_number_of_steps() {
     assert_eq!(formats_on(MP4, WEBP).unwrap(), [APNG, WEBP]);
     assert_eq!(formats_on(WEBP, MP4).unwrap(), [APNG, MP4]);
     assert_eq!(formats_on(MP4, TEXT).unwrap(), [PNG, TEXT]);
+    assert_eq!(formats_on(RST, PDF).unwrap(), [HTML, PDF]);
+    assert_eq!(formats_on(PDF, DOCX).unwrap(), [HTML, DOCX]);
+    assert_eq!(formats_on(CSV, PNG).unwrap(), [HTML, PDF, PNG]);
+    assert_eq!(formats_on(HEIC, PDF).unwrap(), [PDF]);
 }
 
 #[test]
 fn pairs_without_meaning_have_no_route() {
-    for (source, target) in
-        [(PNG, MP3), (GIF, MP3), (PNG, DOCX), (TEXT, MP4), (TTF, MP3), (ZIP, PNG)]
-    {
+    for (source, target) in [
+        (PNG, MP3),
+        (GIF, MP3),
+        (PNG, DOCX),
+        (TEXT, MP4),
+        (TTF, MP3),
+        (ZIP, PNG),
+        (MARKDOWN, CSV),
+        (JSON, MP4),
+    ] {
         assert_eq!(formats_on(source, target), None, "{source} to {target}");
     }
 }

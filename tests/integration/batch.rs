@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::time::SystemTime;
 
-use crate::support::{BINARY, Sandbox};
+use crate::support::{Sandbox, binary};
 
 fn outputs(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     sandbox.files().iter().filter_map(|name| Some(name.strip_prefix(folder)?.to_owned())).collect()
@@ -88,8 +88,21 @@ fn gnu_parallel_drives_shards_that_cover_everything_once() {
     let sandbox =
         Sandbox::new().with_gradients(&names.iter().map(String::as_str).collect::<Vec<_>>());
     let recipe = [
-        "--joblog", "log", BINARY, "in", "-r", "--to", "bmp", "-d", "out", "--shard", "{}/3",
-        ":::", "1", "2", "3",
+        "--joblog",
+        "log",
+        &binary(),
+        "in",
+        "-r",
+        "--to",
+        "bmp",
+        "-d",
+        "out",
+        "--shard",
+        "{}/3",
+        ":::",
+        "1",
+        "2",
+        "3",
     ];
     sandbox.tool("parallel", &recipe);
     assert_eq!(outputs(&sandbox, "out/").len(), 9);

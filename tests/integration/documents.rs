@@ -1,8 +1,8 @@
-//! Markdown and plain text natively, and everyday conversions with the real pandoc.
+//! Markdown, HTML and plain text natively, and conversions with the real pandoc.
 
 use std::net::TcpListener;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has};
 
 #[test]
 fn markdown_becomes_a_self_contained_page() {
@@ -73,4 +73,128 @@ fn a_stray_byte_in_utf8_is_named_and_not_guessed_around() {
     let bytes = [b"\xFF\n".as_slice(), "Crème brûlée à la française".as_bytes()].concat();
     let run = Sandbox::bare().pipe(&["-t", "html"], &bytes).expect_status(1);
     assert!(run.stderr.contains("line 1 is not valid UTF-8"), "{}", run.stderr);
+}
+
+#[test]
+fn a_page_gets_its_title_block_contents_and_mathml() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.md", "---\ntitle: \"A: B\"\nauthor:\n- One\n- Two\nlang: fr\n---\n# X\n## Y\n# X\n\n$a^2$ and $\\nope$\n");
+    assert_eq!(sandbox.losses(&["a.md", "o.html", "--toc", "--math", "mathml"]), ["structure"]);
+    let contents = "<li><a href=\"#x\">X</a>\n<ul>\n<li><a href=\"#y\">Y</a></li>\n</ul></li>\n<li><a href=\"#x-1\">";
+    assert_has(
+        &sandbox.read_text("o.html"),
+        &[
+            "<html lang=\"fr\">",
+            "<title>A: B</title>",
+            "One, Two",
+            contents,
+            "id=\"x-1\"",
+            "<msup>",
+        ],
+    );
+}
+
+#[test]
+fn markdown_comes_back_from_its_own_html() {
+    let markdown = "# Title\n\nSome *stress*, **weight**, `a|b`, [a link](http://x/y) and $e^x$.[^1]\n\n\
+        1\\. not a list, \\*not\\* stress, snake_case\n\n- [x] one\n  - two\n- [ ] three\n\n> quoted\n\n\
+        | a | b |\n| --- | --: |\n| x\\|y | 2 |\n\n```rust\nlet a = `1`;\n```\n\n[^1]: A note.\n";
+    let sandbox = Sandbox::bare();
+    assert_eq!(sandbox.text("html", "md", &sandbox.text("md", "html", markdown)), markdown);
+}
+
+#[test]
+fn a_web_page_is_read_as_a_browser_shows_it() {
+    let page = "<script>run()</script><p hidden>no</p><table><tr><td><h2>Head</h2><b> a </b>b<i>c.</i>d\
+        <a href='javascript:run()'>go</a></td></tr></table><table><tr><th colspan=2>wide<tr><td>1<td>2</table>";
+    let markdown = Sandbox::bare().text("html", "md", page);
+    assert!(
+        markdown
+            .starts_with("## Head\n\n**a** b<em>c.</em>dgo\n\n<table>\n<tr><th colspan=\"2\">wide"),
+        "{markdown}"
+    );
+    assert_eq!(
+        Sandbox::bare().text("html", "txt", "<p>a&amp;b<br>c</p><ol start=3><li>d</ol>"),
+        "a&b\nc\n\n3. d\n"
+    );
+}
+
+#[test]
+fn plain_text_stays_text_in_markdown() {
+    assert_eq!(
+        Sandbox::bare().text("txt", "md", "# no *heading*\n- <b>"),
+        "\\# no \\*heading\\*\\\n\\- \\<b\\>\n"
+    );
+}
+
+#[test]
+fn slides_and_word_files_are_read_without_pandoc() {
+    let sandbox = Sandbox::new().with_gradients(&["p.png"]);
+    sandbox.write(
+        "a.md",
+        "# First\n\n- a **bold** point[^1]\n\n[^1]: Aside.\n\n# Second\n\n![](p.png)\n",
+    );
+    sandbox.ok(&["a.md", "a.pptx"]);
+    sandbox.ok(&["a.md", "a.docx"]);
+    let sandbox = sandbox.with_env("PATH", "/nonexistent");
+    for (name, kind) in [("pptx", "layout"), ("docx", "structure")] {
+        assert_eq!(sandbox.losses(&[&format!("a.{name}"), &format!("{name}.md")]), [kind]);
+        let picture = format!("{name}_files/picture-1.png");
+        assert_has(
+            &sandbox.read_text(&format!("{name}.md")),
+            &["# First", "a **bold** point", "Aside.", &picture],
+        );
+        assert_eq!(sandbox.error_from_gradient(&picture), 0.0);
+    }
+}
+
+#[test]
+fn safe_keeps_near_pictures_and_drops_the_rest() {
+    let sandbox = Sandbox::new().with_gradients(&["d/near.png", "far.png"]);
+    sandbox.write("secret.txt", "classified");
+    sandbox.write(
+        "d/a.md",
+        "![](near.png) ![](../far.png) <script>run()</script> [go](javascript:run())\n",
+    );
+    sandbox.write(
+        "d/b.rst",
+        format!("Text\n\n.. include:: {}\n", sandbox.path("secret.txt").display()),
+    );
+    assert_has(
+        &sandbox.losses(&["d/a.md", "o.docx", "--safe"]).join(" "),
+        &["resource", "structure"],
+    );
+    assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.docx"]).matches("media/").count(), 1);
+    sandbox.ok(&["d/a.md", "d/b.rst", "o.html", "--safe"]);
+    let page = sandbox.read_text("o.html");
+    assert_eq!(page.matches("data:image/png").count(), 1);
+    assert!(!page.contains("run()") && !page.contains("classified"), "{page}");
+}
+
+#[test]
+fn joined_documents_keep_pictures_of_the_same_name_apart() {
+    let sandbox = Sandbox::new().with_gradients(&["x/p.png"]);
+    sandbox.ok(&["x/p.png", "y/p.png", "--resize", "50%"]);
+    for name in ["x/a", "y/a"] {
+        sandbox.write(format!("{name}.md"), "![](p.png)");
+        sandbox.ok(&[&format!("{name}.md"), &format!("{name}.docx")]);
+    }
+    sandbox.ok(&["x/a.docx", "y/a.docx", "o.md"]);
+    let pictures = sandbox.files().into_iter().filter(|name| name.starts_with("o_files/"));
+    let mut heights: Vec<u32> = pictures.map(|name| sandbox.picture(&name).height()).collect();
+    heights.sort_unstable();
+    assert_eq!(heights, [75, 150]);
+}
+
+#[test]
+fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.md", "Text\n\n<table><tr><td>cell</td></tr></table>\n");
+    assert_eq!(sandbox.losses(&["a.md", "o.docx"]), ["structure"]);
+    assert_has(&sandbox.text("md", "pandoc-json", "word"), &["pandoc-api-version"]);
+    assert_has(&sandbox.fails(3, &["a.md", "o.json"]), &["no conversion"]);
+    assert_has(
+        &sandbox.text("bibtex", "md", "@book{k, title={Marmalade}, year=2001}"),
+        &["Marmalade", "2001"],
+    );
 }

@@ -1,11 +1,20 @@
-//! Tests of the real binary, linked as one program to keep the build short.
+//! Tests of the real binary with its default features, linked as one program to keep the build short.
 
+mod archives;
 mod batch;
 mod contract;
+mod data;
 mod documents;
+mod faults;
+mod matrix;
+mod mcp;
 mod media;
+mod mutation;
+mod optional_programs;
+mod pdf;
 mod pictures;
 mod programs;
+mod samples;
 mod shell;
 mod support;
 mod text_art;

@@ -4,12 +4,11 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::time::Duration;
 
-use crate::support::{BINARY, Sandbox};
+use crate::support::{Sandbox, binary, eventually};
 
 /// A pandoc that logs each start, answers questions truly, and otherwise hangs.
-fn with_hanging_pandoc() -> Sandbox {
+pub fn with_hanging_pandoc() -> Sandbox {
     let sandbox = Sandbox::new().with_gradients(&["a.png"]);
     let (log, pid) = (sandbox.path("log"), sandbox.path("pid"));
     let script = format!(
@@ -24,14 +23,7 @@ fn with_hanging_pandoc() -> Sandbox {
     sandbox.with_env("CONVERT_PANDOC", fake.to_str().unwrap())
 }
 
-fn eventually(condition: impl Fn() -> bool) {
-    assert!((0..3000).any(|_| {
-        std::thread::sleep(Duration::from_millis(10));
-        condition()
-    }));
-}
-
-fn has_ended(pid: &str) -> bool {
+pub fn has_ended(pid: &str) -> bool {
     fs::read_to_string(Path::new("/proc").join(pid.trim()).join("stat"))
         .map_or(true, |stat| stat.contains(") Z"))
 }
@@ -59,7 +51,7 @@ fn a_hung_program_times_out() {
 fn an_interruption_ends_grandchildren_and_leaves_nothing() {
     for signal in ["INT", "TERM"] {
         let sandbox = with_hanging_pandoc();
-        let mut running = sandbox.command(BINARY).args(["a.md", "o.docx"]).spawn().unwrap();
+        let mut running = sandbox.command(&binary()).args(["a.md", "o.docx"]).spawn().unwrap();
         eventually(|| fs::read(sandbox.path("pid")).is_ok_and(|pid| pid.ends_with(b"\n")));
         sandbox.tool("sh", &["-c", &format!("kill -{signal} {}", running.id())]);
         assert_eq!(running.wait().unwrap().code(), Some(130));

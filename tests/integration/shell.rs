@@ -1,6 +1,6 @@
 //! Completions, pipes and ImageMagick's habits.
 
-use crate::support::{BINARY, Sandbox};
+use crate::support::{Sandbox, binary};
 
 #[test]
 fn committed_completions_and_man_page_are_current() {
@@ -49,7 +49,7 @@ fn imagemagick_habits_work_or_point_to_magick() {
 #[test]
 #[cfg(target_os = "linux")]
 fn fifos_substitution_and_closed_pipes_behave() {
-    let sandbox = Sandbox::new().with_gradients(&["a.png"]).with_env("C", BINARY);
+    let sandbox = Sandbox::new().with_gradients(&["a.png"]).with_env("C", &binary());
     let script = r#"set -o pipefail; mkfifo f; cat f > o.bmp & "$C" <(cat a.png) -t bmp -o f; wait; rm f
         "$C" a.png - -t bmp --resize 900x 2>&1 | head -c 2; "$C" a.png - -t bmp 2>&1 >/dev/full | grep -c space; true"#;
     assert_eq!(sandbox.tool("bash", &["-c", script]), "BM2\n");

@@ -13,7 +13,10 @@ use tempfile::TempDir;
 mod random;
 pub use random::Random;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_convert");
+/// The long runs name an optimized build with `CONVERT`.
+pub fn binary() -> String {
+    std::env::var("CONVERT").unwrap_or(env!("CARGO_BIN_EXE_convert").into())
+}
 
 pub fn fixture(name: &str) -> String {
     format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
@@ -59,6 +62,12 @@ impl Sandbox {
     /// A machine with no other program.
     pub fn bare() -> Self {
         Self::new().with_env("PATH", "/nonexistent")
+    }
+
+    /// With pandoc and ffmpeg, whatever else this machine has.
+    pub fn without_optional_programs() -> Self {
+        let variables = ["CONVERT_LIBREOFFICE", "CONVERT_TESSERACT", "CONVERT_CJXL"];
+        variables.iter().fold(Self::new(), |sandbox, name| sandbox.with_env(name, "/nonexistent"))
     }
 
     pub fn with_env(mut self, name: &str, value: &str) -> Self {
@@ -117,7 +126,7 @@ impl Sandbox {
     /// Runs the binary, and checks that it neither panicked nor left a temp file.
     #[track_caller]
     pub fn pipe(&self, arguments: &[impl AsRef<OsStr>], stdin: &[u8]) -> Run {
-        let mut child = self.command(BINARY).args(arguments).spawn().unwrap();
+        let mut child = self.command(&binary()).args(arguments).spawn().unwrap();
         let mut pipe = child.stdin.take().unwrap();
         let output = std::thread::scope(|scope| {
             scope.spawn(move || pipe.write_all(stdin));
@@ -163,13 +172,35 @@ impl Sandbox {
     /// The stdout of another program, which must be installed and succeed.
     #[track_caller]
     pub fn tool(&self, program: &str, arguments: &[&str]) -> String {
+        String::from_utf8_lossy(&self.tool_bytes(program, arguments)).into_owned()
+    }
+
+    #[track_caller]
+    pub fn tool_bytes(&self, program: &str, arguments: &[&str]) -> Vec<u8> {
         let mut command = self.command(program);
         command.env("PATH", std::env::var_os("PATH").unwrap()).stdin(Stdio::null());
         let output = command.args(arguments).output();
         let output = output.unwrap_or_else(|e| panic!("{program}: {e}; scripts/test installs it"));
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).into_owned()
+        output.stdout
     }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+/// Waits up to half a minute.
+#[track_caller]
+pub fn eventually(condition: impl Fn() -> bool) {
+    let holds_soon = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        condition()
+    };
+    assert!((0..3000).any(holds_soon));
 }
 
 /// A smooth opaque picture, tall enough for several bands of rows.
@@ -184,6 +215,12 @@ impl Sandbox {
             gradient().save(self.path(name)).unwrap();
         }
         self
+    }
+
+    /// The stdout of a conversion between two text formats.
+    #[track_caller]
+    pub fn text(&self, from: &str, to: &str, input: &str) -> String {
+        self.pipe(&["-f", from, "-t", to], input.as_bytes()).expect_status(0).text().to_owned()
     }
 
     /// The mean error per sample against `gradient()`.

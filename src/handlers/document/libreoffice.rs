@@ -72,6 +72,8 @@ impl Handler for LibreOffice {
             return Err(Error::unsupported("LibreOffice would leave out the formulas")
                 .with_hint("install its Math component (libreoffice-math)"));
         }
+        #[cfg(feature = "office")]
+        crate::handlers::compress::check_packages(step)?;
         let (source, scratch) = (step.input(), step.scratch_folder()?);
         // It locks its profile and its input, so each job has its own of both.
         let (profile, input) =

@@ -37,6 +37,12 @@ impl Handler for Pictures {
         vec![Ability::new(&readable(), &single), Ability::new(&readable(), &joined).joins()]
     }
 
+    #[cfg(feature = "modern-pictures")]
+    fn optional_programs(&self) -> &'static [&'static crate::program::Program] {
+        static PROGRAMS: [&crate::program::Program; 1] = [&codec::CJXL];
+        &PROGRAMS
+    }
+
     fn convert(&self, step: &Step) -> Result<()> {
         if (step.input().format, step.to) == (PNG, JPEG) && png_to_jpeg::stream(step)? {
             return Ok(());

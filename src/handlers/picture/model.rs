@@ -145,3 +145,19 @@ pub(super) fn changed_part(frames: &[Frame], index: usize) -> (u32, u32, Dynamic
     let (left, top) = (left & !1, top & !1);
     (left, top, now.crop_imm(left, top, right - left + 1, bottom - top + 1))
 }
+
+/// From premultiplied alpha to straight.
+pub(super) fn divide_by_alpha(pixels: DynamicImage) -> DynamicImage {
+    let (kind, depth) = (pixels.color(), bytes_per_sample(&pixels));
+    let mut straight = pixels.into_rgba32f();
+    for [colors @ .., alpha] in
+        straight.pixels_mut().map(|pixel| &mut pixel.0).filter(|pixel| pixel[3] > 0.0)
+    {
+        colors.iter_mut().for_each(|color| *color /= *alpha);
+    }
+    if depth == 4 {
+        straight.into()
+    } else {
+        recast(straight.into(), kind.has_color(), true, depth == 2)
+    }
+}

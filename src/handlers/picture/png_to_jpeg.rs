@@ -1,15 +1,15 @@
 //! The tuned path: bands of rows go from the PNG decoder to the JPEG encoder on another thread,
 //! so memory does not grow with the picture's height.
 
-use std::fs::File;
-use std::io::{BufReader, BufWriter, Write};
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, BufWriter, Cursor, Seek, Write};
 use std::sync::mpsc;
 use std::thread;
 
 use image::DynamicImage;
 
 use super::codec::jpeg::{BAND_ROWS, BandWriter};
-use super::codec::{self, Encoding, png};
+use super::codec::{self, Encoding, png, png_inflate};
 use super::prepare;
 use crate::error::{Classify, Result};
 use crate::format::JPEG;
@@ -18,11 +18,19 @@ use crate::step::Step;
 /// Below this, starting a thread takes longer than it saves.
 const PIXELS_WORTH_A_THREAD: u64 = 100_000;
 
+trait Input: BufRead + Seek + Send {}
+
+impl<T: BufRead + Seek + Send> Input for T {}
+
 /// Returns false for a picture that must be in memory as a whole.
 pub(super) fn stream(step: &Step) -> Result<bool> {
-    let holds = codec::writer(JPEG)?.holds;
-    let mut reader =
-        png::open(step, BufReader::with_capacity(1 << 16, File::open(&step.input().path)?))?;
+    let path = &step.input().path;
+    let is_small = fs::metadata(path)?.len() <= png_inflate::MAX_BYTES as u64 / 2;
+    let source: Box<dyn Input> = match is_small.then(|| fs::read(path)).transpose()? {
+        Some(file) => Box::new(Cursor::new(png_inflate::stored(&file).unwrap_or(file))),
+        None => Box::new(BufReader::with_capacity(1 << 16, File::open(path)?)),
+    };
+    let (holds, mut reader) = (codec::writer(JPEG)?.holds, png::open(step, source)?);
     let (info, found) = (reader.info(), png::metadata(reader.info()));
     let (width, height) = info.size();
     let is_grey = matches!(reader.output_color_type().0.samples(), 1 | 2);
@@ -61,6 +69,7 @@ pub(super) fn stream(step: &Step) -> Result<bool> {
     }
     file.flush()?;
     reader.finish().or_damaged()?;
+    png::report_text(step, reader.info());
     // Some programs put metadata after the pixels, too late for the JPEG's header.
     Ok(png::metadata(reader.info()) == found)
 }

@@ -1,7 +1,9 @@
 //! The one stage between decoders and encoders: it makes a frame fit its target, and says what
 //! that cost.
 
-use fast_image_resize::{IntoImageView, Resizer};
+use fast_image_resize::images::{TypedImage, TypedImageRef};
+use fast_image_resize::pixels::{F32x4, U8x3, U8x4, U16x4};
+use fast_image_resize::{PixelTrait, Resizer};
 use image::DynamicImage;
 
 use super::codec::Holds;
@@ -179,13 +181,59 @@ pub(super) fn resized(
     pixels: DynamicImage,
     (width, height): (u32, u32),
 ) -> Result<DynamicImage> {
-    if (width, height) == (IntoImageView::width(&pixels), IntoImageView::height(&pixels)) {
+    fn resize<P: PixelTrait>(
+        source: &DynamicImage,
+        target: &mut [u8],
+        (width, height): (u32, u32),
+    ) -> Result<()> {
+        let source =
+            TypedImageRef::<P>::from_buffer(source.width(), source.height(), source.as_bytes())
+                .or_failed("resizing")?;
+        let mut target =
+            TypedImage::<P>::from_buffer(width, height, target).or_failed("resizing")?;
+        Resizer::new().resize_typed(&source, &mut target, None).or_failed("resizing")
+    }
+    if (width, height) == (pixels.width(), pixels.height()) {
         return Ok(pixels);
     }
     step.check_pixels(width.into(), height.into(), 1)?;
-    let mut result = DynamicImage::new(width, height, pixels.color());
-    Resizer::new().resize(&pixels, &mut result, None).or_failed("resizing")?;
-    Ok(result)
+    let (size, kind, depth) = ((width, height), pixels.color(), bytes_per_sample(&pixels));
+    // Each kind of pixel takes the compiler many seconds, so the rarer ones become a common one.
+    let result: DynamicImage = match (depth, kind.has_alpha()) {
+        (4, has_alpha) => {
+            let mut light = image::Rgba32FImage::new(width, height);
+            resize::<F32x4>(
+                &pixels.into_rgba32f().into(),
+                bytemuck::cast_slice_mut(&mut light),
+                size,
+            )?;
+            return Ok(if has_alpha {
+                light.into()
+            } else {
+                DynamicImage::from(light).into_rgb32f().into()
+            });
+        }
+        (2, _) => {
+            let mut deep = image::ImageBuffer::<image::Rgba<u16>, _>::new(width, height);
+            resize::<U16x4>(
+                &pixels.into_rgba16().into(),
+                bytemuck::cast_slice_mut(&mut deep),
+                size,
+            )?;
+            deep.into()
+        }
+        (_, true) => {
+            let mut rgba = image::RgbaImage::new(width, height);
+            resize::<U8x4>(&pixels.into_rgba8().into(), &mut rgba, size)?;
+            rgba.into()
+        }
+        (_, false) => {
+            let mut rgb = image::RgbImage::new(width, height);
+            resize::<U8x3>(&pixels.into_rgb8().into(), &mut rgb, size)?;
+            rgb.into()
+        }
+    };
+    Ok(recast(result, kind.has_color(), kind.has_alpha(), depth == 2))
 }
 
 /// The picture fitted inside a transparent canvas, in its middle.

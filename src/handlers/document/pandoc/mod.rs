@@ -50,6 +50,8 @@ impl Handler for Pandoc {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
+        #[cfg(feature = "office")]
+        crate::handlers::compress::check_packages(step)?;
         let (scratch, output) = (step.scratch_folder()?, step.output()?);
         if step.inputs.iter().any(|input| matches!(input.format, DOCX | ODT | PPTX | RTF)) {
             report_typeset_anew(step);

@@ -7,8 +7,9 @@ use lopdf::{Dictionary, Document, Object, ObjectId};
 /// The PDF with each formula's description as the actual text of its glyphs.
 pub(super) fn added(pdf: &[u8]) -> Option<Vec<u8>> {
     let mut document = Document::load_mem(pdf).ok()?;
-    // For each page, the marked pieces of its content with the text that each stands for.
-    let mut pages: BTreeMap<ObjectId, BTreeMap<i64, String>> = BTreeMap::new();
+    // For each page, the marked pieces of its content with the formula that each belongs to.
+    let mut pages: BTreeMap<ObjectId, BTreeMap<i64, usize>> = BTreeMap::new();
+    let mut sources = Vec::new();
     for element in document.objects.values().filter_map(|object| object.as_dict().ok()) {
         let is_formula =
             element.get(b"S").and_then(Object::as_name).is_ok_and(|role| role == b"Formula");
@@ -17,13 +18,13 @@ pub(super) fn added(pdf: &[u8]) -> Option<Vec<u8>> {
         else {
             continue;
         };
-        let mut text = Some(source);
         for (page, piece) in pieces(&document, element, None) {
-            pages.entry(page).or_default().insert(piece, text.take().unwrap_or_default());
+            pages.entry(page).or_default().insert(piece, sources.len());
         }
+        sources.push(source);
     }
-    for (page, texts) in pages {
-        let content = with_texts(&document.get_page_content(page), &texts);
+    for (page, formulas) in pages {
+        let content = with_texts(&document.get_page_content(page), &formulas, &mut sources);
         document.change_page_content(page, content).ok()?;
     }
     let mut result = Vec::new();
@@ -46,20 +47,30 @@ fn pieces(
     kids.as_array().map_or(std::slice::from_ref(kids), Vec::as_slice).iter().flat_map(of).collect()
 }
 
-fn with_texts(content: &[u8], texts: &BTreeMap<i64, String>) -> Vec<u8> {
-    const MARK: &[u8] = b"/MCID ";
-    let (mut result, mut copied) = (Vec::new(), 0);
-    for at in memchr::memmem::find_iter(content, MARK) {
-        let digits = content[at + MARK.len()..].iter().take_while(|byte| byte.is_ascii_digit());
-        if let Some(text) = texts.get(&digits.fold(0, |number: i64, digit| {
-            number.saturating_mul(10).saturating_add((digit - b'0').into())
-        })) {
-            let units: String = text.encode_utf16().map(|unit| format!("{unit:04X}")).collect();
-            result.extend(
-                [&content[copied..at], format!("/ActualText<FEFF{units}>").as_bytes()].concat(),
-            );
-            copied = at;
+/// Marks each text object by itself, since readers place the text by the state at the mark's end.
+/// A formula's first gets all of its source, and the others nothing.
+fn with_texts(content: &[u8], formulas: &BTreeMap<i64, usize>, sources: &mut [String]) -> Vec<u8> {
+    let (mut result, mut formula, mut is_open) = (Vec::new(), None, false);
+    for line in content.split_inclusive(|&byte| byte == b'\n') {
+        if let Some(at) = memchr::memmem::find(line, b"/MCID ") {
+            let rest = String::from_utf8_lossy(&line[at..]);
+            let piece =
+                rest.split(|c: char| !c.is_ascii_digit()).find_map(|digits| digits.parse().ok());
+            formula = piece.and_then(|piece| formulas.get(&piece));
+        } else if line.starts_with(b"EMC") {
+            formula = None;
+        } else if let Some(&index) = formula.filter(|_| line.starts_with(b"BT")) {
+            let units: String = std::mem::take(&mut sources[index])
+                .encode_utf16()
+                .map(|unit| format!("{unit:04X}"))
+                .collect();
+            result.extend(format!("/Span<</ActualText<FEFF{units}>>>BDC\n").bytes());
+            is_open = true;
+        }
+        result.extend(line);
+        if line == b"ET\n" && std::mem::take(&mut is_open) {
+            result.extend(b"EMC\n");
         }
     }
-    [result.as_slice(), &content[copied..]].concat()
+    result
 }

@@ -78,7 +78,9 @@ impl Edge {
             .flatten()
             .map(|number| number - sheet.number as i64);
         let mut likenesses: Vec<Likeness> = offsets.map(Likeness::Numbering).collect();
-        let is_own_number = words.is_empty() && numbers == [sheet.number as i64];
+        let roman = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"];
+        let is_own_number = (words.is_empty() && numbers == [sheet.number as i64])
+            || roman.contains(&text.as_str());
         // Rows of a table differ in their numbers alone.
         if numbers.len() <= 1 && !words.is_empty() {
             likenesses.push(Likeness::Words(if numbers.is_empty() { words } else { text }));

@@ -1,7 +1,6 @@
 //! What a page draws: glyphs, rules, dots and pictures, in points from its top left corner.
 
 use std::collections::HashMap;
-use std::io::Cursor;
 use std::sync::Arc;
 
 use hayro::hayro_interpret::font::Glyph as Drawn;
@@ -13,7 +12,7 @@ use hayro::hayro_interpret::{
 };
 use hayro::hayro_syntax::object::{self, Array, Dict, Name, Stream};
 use hayro::hayro_syntax::page::Page;
-use image::{DynamicImage, GrayImage, ImageFormat, RgbImage};
+use image::{DynamicImage, GrayImage, RgbImage};
 use kurbo::{Affine, BezPath, PathSeg, Point, Rect, Shape};
 
 use crate::step::Step;
@@ -326,7 +325,7 @@ fn picture_file(raster: &RasterImage, transform: Affine) -> Option<Vec<u8>> {
         false => [[7, 6], [8, 5]][usize::from(c > 0.0)][usize::from(b > 0.0)],
     };
     pixels.apply_orientation(image::metadata::Orientation::from_exif(exif_turn)?);
-    let mut file = Cursor::new(Vec::new());
-    pixels.write_to(&mut file, ImageFormat::Png).ok()?;
-    Some(file.into_inner())
+    let mut file = Vec::new();
+    pixels.write_with_encoder(image::codecs::png::PngEncoder::new(&mut file)).ok()?;
+    Some(file)
 }

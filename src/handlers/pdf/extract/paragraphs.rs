@@ -108,6 +108,17 @@ impl Column {
         if size > self.body_size * 1.15 {
             return true;
         }
+        // Each entry of a table of contents fills its line, and so may an item that is marked "(a)".
+        let is_lettered = |word: &str| {
+            word.len() <= 5
+                && word.ends_with(')')
+                && word.trim_matches(['(', ')']).bytes().all(|b| b"abcdefghivx".contains(&b))
+        };
+        if [last, line].iter().any(|line| line.text().replace(' ', "").contains("......"))
+            || line.text().split(' ').next().is_some_and(is_lettered)
+        {
+            return false;
+        }
         let is_item = marker(&paragraph[0].text()).is_some();
         if marker(&line.text()).is_some_and(|(kind, _)| {
             kind == Marker::Bullet || is_item || last.text().ends_with(['.', ':'])

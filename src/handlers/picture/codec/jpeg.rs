@@ -5,10 +5,11 @@ use std::io::{self, Write};
 
 use image::DynamicImage;
 use libjpeg_turbo_rs::{
-    DecodeLimits, Decoder, DensityUnit, JpegError, PixelFormat, ScalingFactor, Subsampling,
+    ColorSpace, DecodeLimits, Decoder, DensityUnit, JpegError, PixelFormat, ScalingFactor,
+    Subsampling,
 };
 
-use super::{Encoding, admit, check_sides, map_pieces};
+use super::{Encoding, admit, check_sides, jpeg_small, map_pieces};
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
 use crate::handlers::picture::color;
@@ -22,7 +23,8 @@ const LONGEST_SIDE: u32 = 65_500;
 /// From this quality on, colour keeps its full resolution.
 const FULL_CHROMA_QUALITY: u8 = 90;
 const MAX_SEGMENT_BYTES: usize = 65_533;
-const FRAME_HEADER: u8 = 0xC0;
+pub(super) const END_OF_IMAGE: u8 = 0xD9;
+pub(super) const FRAME_HEADER: u8 = 0xC0;
 pub(super) const START_OF_SCAN: u8 = 0xDA;
 pub(super) const APP0: u8 = 0xE0;
 
@@ -37,28 +39,38 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     decoder.set_stop_on_warning(true);
     let mut metadata = Metadata::default().with_exif(decoder.exif_data());
     let shrink = shrink_on_load(step, size, &metadata);
-    decoder.set_scale(ScalingFactor::try_new(1, shrink).map_err(classify)?);
-    let image = decoder.decode_image().map_err(classify)?;
-
-    let per_inch = match image.density.unit {
+    let density = decoder.density();
+    let per_inch = match density.unit {
         DensityUnit::Dpi => Some(1.0),
         DensityUnit::Dpcm => Some(2.54),
         _ => None,
     };
-    metadata.dpi = per_inch
-        .map(|factor| (f64::from(image.density.x) * factor, f64::from(image.density.y) * factor));
-    (metadata.icc, metadata.xmp) = (image.icc_profile, image.xmp_data);
-    if image.iptc_data.is_some_and(|iptc| iptc.len() > 16) && !step.options.strip() {
+    metadata.dpi =
+        per_inch.map(|factor| (f64::from(density.x) * factor, f64::from(density.y) * factor));
+    (metadata.icc, metadata.xmp) =
+        (decoder.icc_profile().ok().flatten(), decoder.xmp_data().map(<[u8]>::to_vec));
+    if decoder.iptc_data().is_some_and(|iptc| iptc.len() > 16) && !step.options.strip() {
         step.lose(LossKind::Metadata, "IPTC data is not carried over");
     }
-    let (width, height) = (image.width as u32, image.height as u32);
-    let pixels = match image.pixel_format {
-        PixelFormat::Cmyk => {
-            // Adobe stores inks inverted, and everybody follows.
-            let inks: Vec<u8> = image.data.iter().map(|value| !value).collect();
-            color::from_cmyk(step, (width, height), &inks, metadata.icc.take().as_deref())?
+    if metadata.xmp.as_ref().is_some_and(|xmp| memchr::memmem::find(xmp, b"hdrgm:").is_some()) {
+        step.lose(LossKind::Color, "the HDR gain map is left out");
+    }
+    let is_small = shrink >= 4 && decoder.jpeg_color_space() == ColorSpace::YCbCr;
+    let pixels = match is_small.then(|| jpeg_small::decode(bytes, shrink as usize)).flatten() {
+        Some(small) => small.into(),
+        None => {
+            decoder.set_scale(ScalingFactor::try_new(1, shrink).map_err(classify)?);
+            let image = decoder.decode_image().map_err(classify)?;
+            let (width, height) = (image.width as u32, image.height as u32);
+            match image.pixel_format {
+                PixelFormat::Cmyk => {
+                    // Adobe stores inks inverted, and everybody follows.
+                    let inks: Vec<u8> = image.data.iter().map(|value| !value).collect();
+                    color::from_cmyk(step, (width, height), &inks, metadata.icc.take().as_deref())?
+                }
+                format => model::from_u8(width, height, format.bytes_per_pixel(), image.data)?,
+            }
         }
-        format => model::from_u8(width, height, format.bytes_per_pixel(), image.data)?,
     };
     let mut picture = Picture::still(pixels, metadata);
     picture.frames[0].full_size = Some(size);
@@ -161,8 +173,10 @@ impl BandWriter {
         }
         let restart = 0xD0 + (self.bands_written % 8) as u8;
         self.bands_written += 1;
-        let end =
-            [0xFF, if self.bands_written == height.div_ceil(BAND_ROWS) { 0xD9 } else { restart }];
+        let end = [
+            0xFF,
+            if self.bands_written == height.div_ceil(BAND_ROWS) { END_OF_IMAGE } else { restart },
+        ];
         [&header, rest, &end].iter().try_for_each(|part| out.write_all(part))
     }
 }

@@ -3,10 +3,9 @@
 use image::metadata::Orientation;
 
 use super::bytes::Fields;
-use super::jpeg::{APP0, START_OF_SCAN, segment};
+use super::jpeg::{APP0, END_OF_IMAGE, START_OF_SCAN, segment};
 use crate::error::Result;
 
-const END_OF_IMAGE: u8 = 0xD9;
 const COMMENT: u8 = 0xFE;
 
 /// Keeps what decides the look: the colour profile, Adobe's colour marker and the orientation.

@@ -6,11 +6,13 @@ mod exr_chroma;
 mod gif;
 mod icon;
 pub(super) mod jpeg;
+mod jpeg_small;
 pub(super) mod jpeg_strip;
 #[cfg(feature = "modern-pictures")]
 mod modern;
 mod pixel_deflate;
 pub(super) mod png;
+pub(super) mod png_inflate;
 mod psd;
 mod simple;
 mod texture;
@@ -27,6 +29,8 @@ use crate::error::{Error, Result};
 use crate::format::*;
 use crate::handler::Source;
 use crate::step::Step;
+#[cfg(feature = "modern-pictures")]
+pub(super) use modern::jxl::CJXL;
 
 const DEFAULT_QUALITY: u8 = 85;
 
@@ -142,7 +146,7 @@ static WRITERS: &[Writer] = &[
     #[cfg(feature = "modern-pictures")]
     Writer {
         formats: &[JXL],
-        holds: Holds { bytes_per_sample: 2, profile: false, ..Holds::TAGGED },
+        holds: Holds { bytes_per_sample: 2, profile: false, quality: true, ..Holds::TAGGED },
         encode: modern::jxl::encode,
     },
     Writer { formats: &[ICO], holds: Holds::ALPHA, encode: icon::encode_ico },

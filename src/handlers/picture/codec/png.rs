@@ -7,7 +7,7 @@ use flate2::{Compress, Compression, FlushCompress};
 use image::{DynamicImage, RgbaImage};
 use png::{BitDepth, ColorType, Info, Reader, chunk};
 
-use super::{Encoding, admit, map_pieces, pixel_deflate};
+use super::{Encoding, admit, map_pieces, pixel_deflate, png_inflate};
 use crate::error::{Classify, Error, Result};
 use crate::format::{APNG, Format, Trait};
 use crate::handlers::picture::hdr;
@@ -50,6 +50,26 @@ pub fn metadata(info: &Info) -> Metadata {
     .with_exif(info.exif_metadata.as_deref())
 }
 
+/// Text that a person wrote or would miss. The rest names the program and the day of saving.
+pub fn report_text(step: &Step, info: &Info) {
+    const VALUED: [&str; 7] =
+        ["Title", "Author", "Description", "Copyright", "parameters", "prompt", "workflow"];
+    let plain = info.uncompressed_latin1_text.iter().map(|text| text.keyword.as_str());
+    let packed = info.compressed_latin1_text.iter().map(|text| text.keyword.as_str());
+    let keywords =
+        plain.chain(packed).chain(info.utf8_text.iter().map(|text| text.keyword.as_str()));
+    let valued: Vec<&str> = keywords.filter(|keyword| VALUED.contains(keyword)).collect();
+    if !valued.is_empty()
+        && step.target.medium() == crate::format::Category::Image
+        && !step.options.strip()
+    {
+        step.lose(
+            LossKind::Metadata,
+            format_args!("the text fields {} are left out", valued.join(", ")),
+        );
+    }
+}
+
 /// The next rows of a picture that is not interlaced.
 pub fn read_rows<R: BufRead + Seek>(reader: &mut Reader<R>, rows: u32) -> Result<DynamicImage> {
     let row_bytes = reader
@@ -80,7 +100,8 @@ fn to_pixels<R: BufRead + Seek>(
 }
 
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
-    let mut reader = open(step, Cursor::new(bytes))?;
+    let stored = png_inflate::stored(bytes);
+    let mut reader = open(step, Cursor::new(stored.as_deref().unwrap_or(bytes)))?;
     admit(step, reader.info().size(), 1)?;
     let animation = reader.info().animation_control;
     let has_stand_in = reader.info().frame_control.is_none();
@@ -104,6 +125,7 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         }
         None => reader.finish().map_err(damaged)?,
     }
+    report_text(step, reader.info());
     let mut picture = Picture::still(first, metadata(reader.info()));
     if let Some(points) = reader.info().coding_independent_code_points {
         hdr::interpret(

@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::codecs::{bmp, hdr, ico, openexr, pnm, qoi, tga};
+use image::{DynamicImage, ImageDecoder, ImageEncoder, ImageError, ImageResult};
 
 use super::{Encoding, admit};
 use crate::error::{Classify, Error, Result};
@@ -12,8 +13,18 @@ use crate::handlers::picture::prepare::is_translucent;
 use crate::loss::LossKind;
 use crate::step::Step;
 
-fn image_format(format: Format) -> ImageFormat {
-    ImageFormat::from_extension(format.extension()).unwrap_or(ImageFormat::Pnm)
+/// By name, since `ImageReader` would compile in a second decoder for every other format too.
+fn decoder<'a>(format: Format, bytes: &'a [u8]) -> ImageResult<Box<dyn ImageDecoder + 'a>> {
+    let input = Cursor::new(bytes);
+    Ok(match format {
+        format::BMP => Box::new(bmp::BmpDecoder::new(input)?),
+        format::ICO => Box::new(ico::IcoDecoder::new(input)?),
+        format::QOI => Box::new(qoi::QoiDecoder::new(input)?),
+        format::TGA => Box::new(tga::TgaDecoder::new(input)?),
+        format::EXR => Box::new(openexr::OpenExrDecoder::new(input)?),
+        format::HDR => Box::new(hdr::HdrDecoder::new(input)?),
+        _ => Box::new(pnm::PnmDecoder::new(input)?),
+    })
 }
 
 pub(super) fn classify(error: ImageError) -> Error {
@@ -31,9 +42,7 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
     {
         return Ok(picture);
     }
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), image_format(format));
-    reader.no_limits();
-    let mut decoder = reader.into_decoder().map_err(classify)?;
+    let mut decoder = decoder(format, bytes).map_err(classify)?;
     admit(step, decoder.dimensions(), 1)?;
     let metadata = Metadata { icc: decoder.icc_profile().ok().flatten(), ..Metadata::default() };
     let mut pixels = DynamicImage::from_decoder(decoder).map_err(classify)?;
@@ -61,11 +70,19 @@ pub(super) fn encode(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<
     let is_needless = pixels.color() == image::ColorType::Rgba8 && !is_translucent(pixels);
     let opaque = is_needless.then(|| DynamicImage::from(pixels.to_rgb8()));
     let mut bytes = Cursor::new(Vec::new());
-    opaque
-        .as_ref()
-        .unwrap_or(pixels)
-        .write_to(&mut bytes, image_format(step.to))
-        .or_failed("encoding")?;
+    let pixels = opaque.as_ref().unwrap_or(pixels);
+    let (samples, width, height, kind) =
+        (pixels.as_bytes(), pixels.width(), pixels.height(), pixels.color().into());
+    match step.to {
+        format::BMP => bmp::BmpEncoder::new(&mut bytes).write_image(samples, width, height, kind),
+        format::QOI => qoi::QoiEncoder::new(&mut bytes).write_image(samples, width, height, kind),
+        format::TGA => tga::TgaEncoder::new(&mut bytes).write_image(samples, width, height, kind),
+        format::EXR => {
+            openexr::OpenExrEncoder::new(&mut bytes).write_image(samples, width, height, kind)
+        }
+        _ => hdr::HdrEncoder::new(&mut bytes).write_image(samples, width, height, kind),
+    }
+    .or_failed("encoding")?;
     Ok(bytes.into_inner())
 }
 

@@ -64,31 +64,26 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
 }
 
 /// The `tiff` crate refuses palette pages, but reads their indexes once they are labelled grey.
-fn with_palettes_as_grey(bytes: &[u8]) -> Vec<u8> {
-    let mut bytes = bytes.to_vec();
-    let is_little = bytes.starts_with(b"II");
-    let read = |bytes: &[u8], at: usize, size: usize| {
-        let field = bytes.get(at..at.checked_add(size)?)?.iter();
-        let push = |value: usize, byte: &u8| value << 8 | usize::from(*byte);
-        Some(if is_little { field.rev().fold(0, push) } else { field.fold(0, push) })
-    };
-    let (count_size, word) = if read(&bytes, 2, 2) == Some(43) { (8, 8) } else { (2, 4) };
+fn with_palettes_as_grey(original: &[u8]) -> Vec<u8> {
+    let (mut bytes, is_little) = (original.to_vec(), original.starts_with(b"II"));
+    let file =
+        if is_little { Fields::little_endian(original) } else { Fields::big_endian(original) };
+    let read = |at, size| file.number_at(at, size).ok();
+    let (count_size, word) = if read(2, 2) == Some(43) { (8, 8) } else { (2, 4) };
     let mut visited = std::collections::HashSet::new();
-    let mut next = read(&bytes, word, word);
+    let mut next = read(word, word);
     while let Some(directory) = next.filter(|&at| at != 0 && visited.insert(at)) {
-        let Some(count) = read(&bytes, directory, count_size).filter(|&count| count <= 0xFFFF)
-        else {
+        let Some(count) = read(directory, count_size).filter(|&count| count <= 0xFFFF) else {
             break;
         };
         let entry_at = |index: usize| directory + count_size + index * (4 + 2 * word);
         for entry in (0..count).map(entry_at) {
             let value = entry + 4 + word;
-            if read(&bytes, entry, 2) == Some(262) && read(&bytes, value, 2) == Some(PALETTE.into())
-            {
+            if read(entry, 2) == Some(262) && read(value, 2) == Some(PALETTE.into()) {
                 bytes[value + usize::from(!is_little)] = BLACK_IS_ZERO;
             }
         }
-        next = read(&bytes, entry_at(count), word);
+        next = read(entry_at(count), word);
     }
     bytes
 }
@@ -171,11 +166,9 @@ fn page(step: &Step, reader: &mut Reader, file: &[u8]) -> Result<Frame> {
             .as_mut_rgb8()
             .into_iter()
             .flat_map(|rgb| rgb.pixels_mut())
-            .for_each(|pixel| pixel.0 = from_ycbcr(pixel.0)),
+            .for_each(|pixel| pixel.0 = super::jpeg_small::to_rgb(pixel[0], pixel[1], pixel[2])),
         ColorType::RGBA(_) if number(reader, Tag::ExtraSamples) == Some(1) => {
-            fast_image_resize::MulDiv::new()
-                .divide_alpha_inplace(&mut pixels)
-                .or_failed("reading transparency")?;
+            pixels = model::divide_by_alpha(pixels);
         }
         _ => {}
     }
@@ -249,12 +242,6 @@ fn interleaved<T: Copy>(samples: Vec<T>, planes: usize) -> Vec<T> {
     } else {
         (0..plane_size * planes).map(|at| samples[at % planes * plane_size + at / planes]).collect()
     }
-}
-
-fn from_ycbcr([luma, blue, red]: [u8; 3]) -> [u8; 3] {
-    let (luma, blue, red) = (f32::from(luma), f32::from(blue) - 128.0, f32::from(red) - 128.0);
-    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue]
-        .map(|value| value.round() as u8)
 }
 
 /// One channel of up to 8 bits, as grey or through a palette of all reds, then greens, then blues.

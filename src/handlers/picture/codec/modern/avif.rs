@@ -35,9 +35,7 @@ pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     {
         pixels = with_alpha(pixels, &item(step, &file, alpha)?.0)?;
         if !file.referenced_items(id, b"prem").is_empty() {
-            fast_image_resize::MulDiv::new()
-                .divide_alpha_inplace(&mut pixels)
-                .or_failed("reading transparency")?;
+            pixels = crate::handlers::picture::model::divide_by_alpha(pixels);
         }
     }
     let pixels = file.item_properties(id).or_damaged()?.fold(pixels, transformed);

@@ -1,4 +1,6 @@
-//! JPEG XL. It is written without loss, since no permissive encoder has a lossy mode.
+//! JPEG XL. No permissive Rust encoder has a lossy mode, so that goes through cjxl.
+
+use std::fs;
 
 use jxl_oxide::{AuxBoxData, EnumColourEncoding, JxlImage, RenderingIntent};
 use zune_core::bit_depth::BitDepth;
@@ -6,10 +8,11 @@ use zune_core::colorspace::ColorSpace;
 use zune_core::options::EncoderOptions;
 
 use crate::error::{Classify, Error, Result};
-use crate::format::Format;
-use crate::handlers::picture::codec::{Encoding, admit};
+use crate::format::{Format, PNG, Trait};
+use crate::handlers::picture::codec::{Encoding, admit, png};
 use crate::handlers::picture::model::{self, Frame, Metadata, Picture, bytes_per_sample};
 use crate::loss::LossKind;
+use crate::program::Program;
 use crate::step::Step;
 
 pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
@@ -56,9 +59,7 @@ pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         stream.write_to_buffer(&mut samples);
         let mut pixels = model::from_u16(width, height, channels, samples)?;
         if is_premultiplied {
-            fast_image_resize::MulDiv::new()
-                .divide_alpha_inplace(&mut pixels)
-                .or_failed("reading transparency")?;
+            pixels = model::divide_by_alpha(pixels);
         }
         let pixels = model::recast(
             pixels,
@@ -74,7 +75,48 @@ pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     Picture::animation(frames, header.animation.as_ref().map_or(0, |clock| clock.num_loops))
 }
 
-pub fn encode(_: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+pub static CJXL: Program = Program {
+    name: "cjxl",
+    executables: &["cjxl"],
+    variable: "CONVERT_CJXL",
+    beside: None,
+    version_flag: "--version",
+    adds: "lossy JPEG XL, which is much smaller",
+    apt_package: "libjxl-tools",
+    brew_package: "jpeg-xl",
+    winget_package: "libjxl.libjxl",
+};
+
+/// Lossy for a source that is lossy already, or when a quality or a size is asked for.
+pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
+    let is_asked = step.options.quality().is_some() || step.options.max_size().is_some();
+    if encoding.lossless || (step.input().format.has(Trait::Lossless) && !is_asked) {
+        return lossless(picture);
+    }
+    let Ok(cjxl) = CJXL.invoke() else {
+        step.note(
+            "JPEG XL was written without loss; a smaller, lossy file needs cjxl (see --doctor)",
+        );
+        return lossless(picture);
+    };
+    let folder = step.scratch_folder()?;
+    let bare = Picture::still(picture.frames[0].pixels.clone(), Metadata::default());
+    fs::write(folder.join("in.png"), png::encode(&step.aside(PNG), &bare, encoding)?)?;
+    let options = [
+        format!("--quality={}", encoding.quality),
+        format!("--num_threads={}", step.threads),
+        "--container=0".into(),
+    ];
+    let finished = cjxl.current_dir(&folder).args(["in.png", "out.jxl"]).args(options).run(step)?;
+    if !finished.status.success() {
+        return Err(finished
+            .failure(CJXL.name)
+            .with_hint("add --lossless, which needs no other program"));
+    }
+    Ok(in_container(fs::read(folder.join("out.jxl"))?, &picture.frames[0].metadata))
+}
+
+fn lossless(picture: &Picture) -> Result<Vec<u8>> {
     let pixels = &picture.frames[0].pixels;
     let space = if pixels.color().has_alpha() { ColorSpace::RGBA } else { ColorSpace::RGB };
     let depth = if bytes_per_sample(pixels) > 1 { BitDepth::Sixteen } else { BitDepth::Eight };
@@ -91,6 +133,8 @@ fn in_container(codestream: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
     if metadata.exif.is_none() && metadata.xmp.is_none() {
         return codestream;
     }
+    // cjxl makes a container by itself for some 16-bit pictures, and further boxes may follow its own.
+    let is_boxed = codestream.get(4..8) == Some(b"JXL ");
     let exif = metadata.exif.as_ref().map(|exif| [&[0; 4], exif.as_slice()].concat());
     let boxes: [(&[u8; 4], Option<&[u8]>); 5] = [
         (b"JXL ", Some(b"\r\n\x87\n")),
@@ -99,9 +143,14 @@ fn in_container(codestream: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
         (b"xml ", metadata.xmp.as_deref()),
         (b"jxlc", Some(&codestream)),
     ];
-    boxes
-        .into_iter()
-        .filter_map(|(kind, body)| Some(super::boxes::framed(kind, &[body?])))
-        .flatten()
-        .collect()
+    let framed =
+        |(kind, body): &(&[u8; 4], Option<&[u8]>)| Some(super::boxes::framed(kind, &[(*body)?]));
+    match is_boxed {
+        true => [codestream.clone()]
+            .into_iter()
+            .chain(boxes[2..4].iter().filter_map(framed))
+            .flatten()
+            .collect(),
+        false => boxes.iter().filter_map(framed).flatten().collect(),
+    }
 }

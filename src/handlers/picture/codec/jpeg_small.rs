@@ -1,0 +1,378 @@
+//! An ordinary colour JPEG at a quarter or an eighth of its size. Only each block's lowest
+//! frequencies are needed then, and stepping over the others halves the time of a thumbnail.
+
+use std::f32::consts::{FRAC_1_SQRT_2, PI};
+
+use image::RgbImage;
+
+use super::bytes::Fields;
+use super::jpeg::{END_OF_IMAGE, FRAME_HEADER, START_OF_SCAN};
+
+/// The most pixels a side that one block becomes.
+const SIDE: usize = 4;
+const QUICK_BITS: u32 = 11;
+/// For the first coefficients in their stored order, the row and the column.
+const ZIGZAG: [u8; 25] = [
+    0x00, 0x01, 0x10, 0x20, 0x11, 0x02, 0x03, 0x12, 0x21, 0x30, 0x40, 0x31, 0x22, 0x13, 0x04, 0x05,
+    0x14, 0x23, 0x32, 0x41, 0x50, 0x60, 0x51, 0x42, 0x33,
+];
+
+/// `None` for any other kind of JPEG, and for a damaged one: the general decoder knows what to say.
+pub(super) fn decode(file: &[u8], shrink: usize) -> Option<RgbImage> {
+    let Header { width, height, restart_interval, mut components, scan } =
+        Header::parse(file, 8 / shrink)?;
+    let (data, segment_starts) = unstuffed(scan)?;
+    let (unit_width, unit_height) = components[0].unit_size();
+    let (width, height) = (width.div_ceil(shrink), height.div_ceil(shrink));
+    let (columns, rows) = (width.div_ceil(unit_width), height.div_ceil(unit_height));
+    let stride = columns * unit_width;
+    let mut planes = [(); 3].map(|()| vec![0; stride * unit_height]);
+    let mut pixels = Vec::with_capacity(width * height * 3);
+    let (mut bits, mut ends) = (Bits::at(&data, 0), segment_starts.into_iter());
+    for unit in 0..columns * rows {
+        if restart_interval > 0 && unit > 0 && unit % restart_interval == 0 {
+            bits = Bits::at(&data, ends.next().filter(|&end| end == bits.bytes_used())?);
+            components.iter_mut().for_each(|component| component.mean = 0);
+        }
+        for (component, plane) in components.iter_mut().zip(&mut planes) {
+            component.read_unit(&mut bits, &mut plane[unit % columns * unit_width..], stride)?;
+        }
+        if unit % columns == columns - 1 {
+            for row in 0..unit_height.min(height - unit / columns * unit_height) {
+                let [luma, blue, red] =
+                    planes.each_ref().map(|plane| &plane[row * stride..][..width]);
+                pixels.extend(
+                    luma.iter().zip(blue).zip(red).flat_map(|((&y, &b), &r)| to_rgb(y, b, r)),
+                );
+            }
+        }
+    }
+    ends.next().filter(|&end| end == bits.bytes_used())?;
+    RgbImage::from_raw(width as u32, height as u32, pixels)
+}
+
+pub(super) fn to_rgb(luma: u8, blue: u8, red: u8) -> [u8; 3] {
+    let (luma, blue, red) =
+        ((i32::from(luma) << 16) + (1 << 15), i32::from(blue) - 128, i32::from(red) - 128);
+    [luma + 91_881 * red, luma - 22_554 * blue - 46_802 * red, luma + 116_130 * blue]
+        .map(|value| (value >> 16).clamp(0, 255) as u8)
+}
+
+/// The scan's bytes without escapes and markers, and where each part between restarts ends.
+fn unstuffed(mut scan: &[u8]) -> Option<(Vec<u8>, Vec<usize>)> {
+    let (mut data, mut ends) = (Vec::with_capacity(scan.len() + 16), Vec::new());
+    loop {
+        let at = memchr::memchr(0xFF, scan)?;
+        data.extend_from_slice(&scan[..at]);
+        match *scan.get(at + 1)? {
+            0 => data.push(0xFF),
+            0xD0..=0xD7 => ends.push(data.len()),
+            END_OF_IMAGE => break,
+            _ => return None,
+        }
+        scan = &scan[at + 2..];
+    }
+    ends.push(data.len());
+    data.extend([0; 16]);
+    Some((data, ends))
+}
+
+struct Header<'a> {
+    width: usize,
+    height: usize,
+    restart_interval: usize,
+    components: Vec<Component>,
+    scan: &'a [u8],
+}
+
+impl<'a> Header<'a> {
+    fn parse(file: &'a [u8], scaled_side: usize) -> Option<Self> {
+        let mut rest = Fields::big_endian(file.get(2..)?);
+        let (mut steps, mut codes): ([&[u8]; 4], [&[u8]; 32]) = Default::default();
+        let (mut frame, mut restart_interval) = (&[][..], 0);
+        let selectors = loop {
+            let marker = u8::try_from(rest.number(2).ok()?.checked_sub(0xFF00)?).ok()?;
+            let length = rest.number(2).ok()?.checked_sub(2)?;
+            let mut body = rest.take(length).ok()?;
+            match marker {
+                FRAME_HEADER => frame = body,
+                0xDB => {
+                    while let Some(&id) = body.split_off_first() {
+                        *steps.get_mut(usize::from(id))? = body.split_off(..64)?;
+                    }
+                }
+                0xC4 => {
+                    while let Some(&id) = body.split_off_first() {
+                        let count: usize =
+                            body.get(..16)?.iter().map(|&count| usize::from(count)).sum();
+                        *codes.get_mut(usize::from(id))? = body.split_off(..16 + count)?;
+                    }
+                }
+                0xDD => restart_interval = Fields::big_endian(body).number(2).ok()?,
+                START_OF_SCAN => break body.get(1..7).filter(|_| body[0] == 3)?,
+                _ => {}
+            }
+        };
+        let [8, h0, h1, w0, w1, 3, layouts @ ..] = frame else { return None };
+        let sampling = |layout: &[u8]| (usize::from(layout[1] >> 4), usize::from(layout[1] & 15));
+        let most = sampling(layouts.get(..9)?);
+        let component = |(layout, selector): (&[u8], &[u8])| {
+            let blocks = sampling(layout);
+            let side = |most: usize, own: usize| {
+                (scaled_side * most)
+                    .checked_div(own)
+                    .filter(|side| side * own == scaled_side * most && [1, 2, SIDE].contains(side))
+            };
+            let size = (side(most.0, blocks.0)?, side(most.1, blocks.1)?);
+            let needed = ZIGZAG.iter().rposition(|place| {
+                usize::from(place & 15) < size.0 && usize::from(place >> 4) < size.1
+            })? + 1;
+            let steps = steps
+                .get(usize::from(layout[2]))
+                .filter(|_| selector[0] == layout[0])?
+                .get(..needed)?;
+            Some(Component {
+                blocks,
+                size,
+                steps: steps.iter().map(|&step| step.into()).collect(),
+                bases: (basis(size.0), basis(size.1)),
+                mean_codes: Codes::new(codes[usize::from(selector[1] >> 4)])?,
+                wave_codes: Codes::new(codes[16 + usize::from(selector[1] & 15)])?,
+                mean: 0,
+            })
+        };
+        Some(Self {
+            width: u16::from_be_bytes([*w0, *w1]).into(),
+            height: u16::from_be_bytes([*h0, *h1]).into(),
+            restart_interval,
+            components: layouts
+                .chunks_exact(3)
+                .zip(selectors.chunks_exact(2))
+                .map(component)
+                .collect::<Option<_>>()?,
+            scan: rest.rest,
+        })
+    }
+}
+
+type Square = [[f32; SIDE]; SIDE];
+
+/// For each frequency that `side` pixels can show, its value at each of them.
+fn basis(side: usize) -> Square {
+    let value = |wave: usize, at: usize| match wave {
+        0 => FRAC_1_SQRT_2 / 2.0,
+        _ if wave >= side => 0.0,
+        _ => ((2 * at + 1) as f32 * wave as f32 * PI / (2 * side) as f32).cos() / 2.0,
+    };
+    std::array::from_fn(|wave| std::array::from_fn(|at| value(wave, at)))
+}
+
+struct Component {
+    /// In a unit, across and down.
+    blocks: (usize, usize),
+    /// Of one block, in pixels of the result.
+    size: (usize, usize),
+    /// The quantization of the coefficients that are needed.
+    steps: Vec<f32>,
+    bases: (Square, Square),
+    mean_codes: Codes,
+    wave_codes: Codes,
+    mean: i32,
+}
+
+impl Component {
+    fn unit_size(&self) -> (usize, usize) {
+        (self.blocks.0 * self.size.0, self.blocks.1 * self.size.1)
+    }
+
+    fn read_unit(&mut self, bits: &mut Bits, plane: &mut [u8], stride: usize) -> Option<()> {
+        let ((width, height), (across, down)) = (self.size, self.bases);
+        let (columns, block_rows) = self.blocks;
+        for (block_row, block_column) in
+            (0..block_rows).flat_map(|y| (0..columns).map(move |x| (y, x)))
+        {
+            let waves = self.read_block(bits)?;
+            let mix = |weights: [f32; SIDE], rows: &Square| -> [f32; SIDE] {
+                std::array::from_fn(|x| {
+                    (0..SIDE).map(|index| weights[index] * rows[index][x]).sum()
+                })
+            };
+            let rows: Square = std::array::from_fn(|row| {
+                mix(std::array::from_fn(|column| waves[row * 8 + column]), &across)
+            });
+            for y in 0..height {
+                let line = mix(down.map(|wave| wave[y]), &rows).map(|value| (value + 128.5) as u8);
+                let target =
+                    &mut plane[(block_row * height + y) * stride + block_column * width..][..width];
+                target.iter_mut().zip(line).for_each(|(pixel, value)| *pixel = value);
+            }
+        }
+        Some(())
+    }
+
+    fn read_block(&mut self, shared: &mut Bits) -> Option<[f32; 64]> {
+        // A copy stays in registers.
+        let (mut waves, mut bits) = ([0.0; 64], *shared);
+        let code = self.mean_codes.next(&mut bits)?;
+        self.mean = self.mean.wrapping_add(bits.take_value(code));
+        waves[0] = self.mean as f32 * self.steps[0];
+        let mut place = 0;
+        while place + 1 < self.steps.len() {
+            let code = self.wave_codes.next(&mut bits)?;
+            place += usize::from(code.advance);
+            let value = bits.take_value(code);
+            if let (Some(step), Some(at)) = (self.steps.get(place), ZIGZAG.get(place)) {
+                waves[usize::from((at >> 1 & 0x38) | (at & 7))] = value as f32 * step;
+            }
+        }
+        while place < 63 {
+            let code = self.wave_codes.next(&mut bits)?;
+            place += usize::from(code.advance);
+            bits.skip(code.length);
+        }
+        *shared = bits;
+        Some(waves)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+struct Code {
+    /// With the bits of its value. 0 in the quick table means a longer code.
+    length: u8,
+    value_bits: u8,
+    /// By how many coefficients it moves on; past the block's end for the last code.
+    advance: u8,
+}
+
+struct Codes {
+    quick: Box<[Code; 1 << QUICK_BITS]>,
+    /// The longer ones, each with the 16-bit number at which its range ends.
+    long: Vec<(usize, Code)>,
+}
+
+impl Codes {
+    fn new(table: &[u8]) -> Option<Self> {
+        let (counts, symbols) = table.split_at_checked(16)?;
+        let lengths = (1..=16_u8)
+            .zip(counts)
+            .flat_map(|(length, &count)| std::iter::repeat_n(length, count.into()));
+        let mut codes =
+            Self { quick: Box::new([Code::default(); 1 << QUICK_BITS]), long: Vec::new() };
+        let mut start = 0;
+        for (length, &symbol) in lengths.zip(symbols) {
+            let advance = if symbol & 15 == 0 && symbol != 0xF0 { 64 } else { (symbol >> 4) + 1 };
+            let (code, end) = (
+                Code { length: length + (symbol & 15), value_bits: symbol & 15, advance },
+                start + (1 << (16 - length)),
+            );
+            match u32::from(length) <= QUICK_BITS {
+                true => codes
+                    .quick
+                    .get_mut(start >> (16 - QUICK_BITS)..end >> (16 - QUICK_BITS))?
+                    .fill(code),
+                false => codes.long.push((end, code)),
+            }
+            start = end;
+        }
+        Some(codes)
+    }
+
+    #[inline(always)]
+    fn next(&self, bits: &mut Bits) -> Option<Code> {
+        bits.refill()?;
+        let code = self.quick[(bits.held >> (64 - QUICK_BITS)) as usize];
+        if code.length > 0 {
+            return Some(code);
+        }
+        let number = (bits.held >> 48) as usize;
+        self.long.get(self.long.partition_point(|(end, _)| *end <= number)).map(|(_, code)| *code)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bits<'a> {
+    data: &'a [u8],
+    next_byte: usize,
+    /// From the top bit on.
+    held: u64,
+    count: u32,
+}
+
+impl<'a> Bits<'a> {
+    fn at(data: &'a [u8], next_byte: usize) -> Self {
+        Self { data, next_byte, held: 0, count: 0 }
+    }
+
+    fn bytes_used(&self) -> usize {
+        self.next_byte - self.count as usize / 8
+    }
+
+    /// To at least 56 bits, without a branch on how many are left.
+    #[inline(always)]
+    fn refill(&mut self) -> Option<()> {
+        self.held |=
+            u64::from_be_bytes(*self.data.get(self.next_byte..)?.first_chunk()?) >> self.count;
+        self.next_byte += (63 - self.count as usize) / 8;
+        self.count |= 56;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, length: u8) {
+        self.held <<= length;
+        self.count -= u32::from(length);
+    }
+
+    #[inline(always)]
+    fn take_value(&mut self, code: Code) -> i32 {
+        let range = 1 << code.value_bits;
+        let value = (self.held >> (64 - code.length)) as i32 & (range - 1);
+        self.skip(code.length);
+        if value < range / 2 { value - range + 1 } else { value }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use libjpeg_turbo_rs::{PixelFormat, Subsampling};
+
+    use super::*;
+    use crate::random::Random;
+
+    fn shade(x: u32, y: u32) -> [u8; 3] {
+        [x * 2, y * 3, 200 - x].map(|value| value as u8)
+    }
+
+    fn file(subsampling: Subsampling) -> Vec<u8> {
+        let pixels = RgbImage::from_fn(101, 70, |x, y| shade(x, y).into());
+        libjpeg_turbo_rs::compress(&pixels, 101, 70, PixelFormat::Rgb, 95, subsampling).unwrap()
+    }
+
+    #[test]
+    fn each_pixel_is_the_mean_of_those_it_stands_for() {
+        for (subsampling, shrink) in
+            [(Subsampling::S420, 4), (Subsampling::S422, 8), (Subsampling::S444, 4)]
+        {
+            let small = decode(&file(subsampling), shrink as usize).unwrap();
+            assert_eq!(small.dimensions(), (101_u32.div_ceil(shrink), 70_u32.div_ceil(shrink)));
+            for (x, y, pixel) in
+                small.enumerate_pixels().filter(|(x, y, _)| *x < 96 / shrink && *y < 64 / shrink)
+            {
+                let expected = shade(x * shrink + shrink / 2, y * shrink + shrink / 2);
+                assert!(
+                    pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 5),
+                    "{pixel:?} {expected:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn damage_is_left_to_the_general_decoder() {
+        let (whole, mut random) = (file(Subsampling::S420), Random(4));
+        assert!(decode(&whole[..whole.len() - 40], 4).is_none());
+        let survivors = (0..1_000).filter_map(|_| decode(&random.mutate(&whole), 4));
+        assert!(survivors.into_iter().all(|small| small.width() <= 16_384));
+    }
+}

@@ -1,0 +1,247 @@
+//! Tables and structured data, with no other program.
+
+use serde_json::{Value, json};
+
+use crate::support::{Random, Sandbox, assert_has};
+
+fn as_json(sandbox: &Sandbox, arguments: &[&str]) -> Value {
+    serde_json::from_slice(&sandbox.ok(&[&["-t", "json", "-o", "-"], arguments].concat()).stdout)
+        .unwrap()
+}
+
+const AWKWARD: [&str; 24] = [
+    "",
+    " ",
+    "no",
+    "null",
+    "~",
+    "1e3",
+    "007",
+    "12:30",
+    "2001-02-03",
+    "a: b",
+    "a #b",
+    "- c",
+    "=1+1",
+    "<b>&amp;",
+    "two\nlines\n",
+    "\"q\"",
+    "it's",
+    "a,b;c",
+    "tab\there",
+    "back\\slash",
+    "é日本😀",
+    "[x]",
+    "true",
+    "a.b",
+];
+
+fn random_tree(random: &mut Random, depth: usize) -> Value {
+    let count = random.below(4);
+    match random.below(if depth == 0 { 3 } else { 5 }) {
+        0 => json!(random.pick(&AWKWARD)),
+        1 => random
+            .pick(&[json!(true), json!(-7), json!(0.25), json!(i64::MAX), json!(1e300)])
+            .clone(),
+        2 => json!(random.below(1000)),
+        3 => (0..count).map(|_| random_tree(random, depth - 1)).collect(),
+        _ => Value::Object(
+            (0..count)
+                .map(|_| (random.pick(&AWKWARD).to_string(), random_tree(random, depth - 1)))
+                .collect(),
+        ),
+    }
+}
+
+#[test]
+fn random_trees_come_back_from_yaml_and_toml_in_order() {
+    let (sandbox, mut random) = (Sandbox::bare(), Random(11));
+    let tree = Value::Object(
+        (0..400).map(|index| (format!("k{index}"), random_tree(&mut random, 4))).collect(),
+    );
+    for format in ["yaml", "toml", "jsonl"] {
+        let back = sandbox.text(format, "json", &sandbox.text("json", format, &tree.to_string()));
+        let back: Value = serde_json::from_str(&back).unwrap();
+        assert_eq!(
+            if format == "jsonl" { &back[0] } else { &back }.to_string(),
+            tree.to_string(),
+            "{format}"
+        );
+    }
+}
+
+#[test]
+fn random_tables_come_back_from_every_table_format() {
+    let (sandbox, mut random) = (Sandbox::bare(), Random(12));
+    let row = |index: i64| json!({"text": random.pick(&AWKWARD[1..]), "n": index - 9, "x": index as f64 + 0.5, "flag": index % 3 == 0});
+    let table: Value = (0..200).map(row).collect();
+    sandbox.write("a.json", table.to_string());
+    for name in ["a.csv", "a.tsv", "a.xlsx", "a.sqlite"] {
+        sandbox.ok(&["a.json", name]);
+        assert_eq!(as_json(&sandbox, &[name]), table, "{name}");
+    }
+}
+
+#[test]
+fn every_digit_survives() {
+    let sandbox = Sandbox::bare();
+    let line = "{\"z\":123456789012345678901234567890,\"a\":0.10000000000000000000010}\n";
+    assert_eq!(sandbox.text("yaml", "jsonl", &sandbox.text("jsonl", "yaml", line)), line);
+    assert_eq!(
+        sandbox.text("csv", "jsonl", "zip,v,n\n00417,1.10,7\n90210,1.2,\n"),
+        "{\"zip\":\"00417\",\"v\":\"1.10\",\"n\":7}\n{\"zip\":\"90210\",\"v\":\"1.2\",\"n\":null}\n"
+    );
+    sandbox.write("a.jsonl", line);
+    for name in ["a.xlsx", "a.sqlite"] {
+        assert_has(&sandbox.ok(&["a.jsonl", name]).stderr, &["stored as text"]);
+        assert_eq!(as_json(&sandbox, &[name])[0]["z"], "123456789012345678901234567890");
+    }
+}
+
+#[test]
+fn csv_as_people_save_it_reads_like_a_clean_file() {
+    let sandbox = Sandbox::bare();
+    let utf16 = "\u{FEFF}name\tage\r\nRenée\t31\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect::<Vec<_>>();
+    let files: [&[u8]; 6] = [
+        &utf16,
+        b"name;age\rRen\xE9e;31\r",
+        "\u{FEFF}sep=|\r\nname|age\r\nRenée|31".as_bytes(),
+        "Staff\n\nname,age,\n,,\nRenée,31,\n\n".as_bytes(),
+        "name, age\nRenée, 31\n".as_bytes(),
+        "\"name\",\"age\"\n\"Renée\",\"31\"\n\x1A".as_bytes(),
+    ];
+    for file in files {
+        sandbox.write("a.csv", file);
+        assert_eq!(
+            as_json(&sandbox, &["a.csv"]),
+            json!([{"name": "Renée", "age": 31}]),
+            "{}",
+            file.escape_ascii()
+        );
+    }
+    sandbox.write(
+        "late.csv",
+        [b"name\n".as_slice(), &b"plain\n".repeat(300_000), b"caf\xE9 cr\xE8me\n"].concat(),
+    );
+    assert!(sandbox.ok(&["late.csv", "-", "-t", "tsv"]).text().ends_with("café crème\n"));
+}
+
+#[test]
+fn ragged_rows_repeated_names_and_nesting_lose_no_cell() {
+    let sandbox = Sandbox::bare();
+    assert_eq!(
+        sandbox.text("csv", "jsonl", "a,a,a_2\nx,y,z,w\n"),
+        "{\"a\":\"x\",\"a_3\":\"y\",\"a_2\":\"z\",\"column_4\":\"w\"}\n"
+    );
+    assert_eq!(
+        sandbox.text("json", "csv", r#"{"data":[{"a":{"b":1}},{"a.b":2,"c":[3]}]}"#),
+        "a.b,a.b,c\n1,,\n,2,[3]\n"
+    );
+}
+
+#[test]
+fn yaml_merges_and_xml_follow_their_conventions() {
+    let sandbox = Sandbox::bare();
+    let yaml = "a: &a {x: 1, y: 2}\nb: {y: 3, <<: *a}\n---\n---\non: 0o17\n";
+    assert_eq!(
+        sandbox.text("yaml", "jsonl", yaml),
+        "{\"a\":{\"x\":1,\"y\":2},\"b\":{\"y\":3,\"x\":1}}\n{\"on\":15}\n"
+    );
+    let tree = sandbox.text(
+        "xml",
+        "jsonl",
+        "<!DOCTYPE r [<!ENTITY e 'É'>]><r id='&e;'><v>1 &lt; 2</v><v k='a'>&#65;</v><w/></r>",
+    );
+    assert_eq!(
+        tree,
+        "{\"r\":{\"@id\":\"É\",\"v\":[\"1 < 2\",{\"@k\":\"a\",\"#text\":\"A\"}],\"w\":null}}\n"
+    );
+    assert_eq!(sandbox.text("xml", "jsonl", &sandbox.text("json", "xml", &tree)), tree);
+}
+
+#[test]
+fn what_a_target_cannot_hold_is_named_by_its_path() {
+    let run = Sandbox::bare()
+        .pipe(&["-f", "yaml", "-t", "toml"], b"servers:\n- name: a\n- name: null # none\n");
+    assert_has(&run.stderr, &["servers[1].name", "comments"]);
+    assert_has(
+        &Sandbox::bare().pipe(&["-f", "toml", "-t", "json"], b"[a]\nb = inf").stderr,
+        &["precision", "a.b"],
+    );
+}
+
+#[test]
+fn text_stays_text_in_every_table() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("x\"); DROP.csv", "\"a\"\"b\",c\n=1+1,<i>|\n");
+    for name in ["o.xlsx", "o.sqlite", "o.html", "o.md"] {
+        sandbox.ok(&["x\"); DROP.csv", name]);
+    }
+    assert!(
+        !sandbox.tool("bsdtar", &["-xOf", "o.xlsx", "xl/worksheets/sheet1.xml"]).contains("<f>")
+    );
+    assert_eq!(
+        as_json(&sandbox, &["o.sqlite", "--sheet", "x\"); DROP"]),
+        json!([{"a\"b": "=1+1", "c": "<i>|"}])
+    );
+    assert_has(
+        &(sandbox.read_text("o.html") + &sandbox.read_text("o.md")),
+        &["<td>&lt;i&gt;|</td>", "| \\<i\\>\\| |"],
+    );
+    assert_has(&sandbox.ok(&["o.xlsx", "plain.csv"]).stderr, &["formula", "--excel"]);
+    assert_eq!(
+        sandbox.ok(&["o.xlsx", "-", "-t", "csv", "--excel"]).text(),
+        "\u{FEFF}\"a\"\"b\",c\r\n'=1+1,<i>|\r\n"
+    );
+}
+
+#[test]
+fn sheets_become_files_and_dates_stay_dates() {
+    let sandbox = Sandbox::bare();
+    sandbox.write(
+        "a.toml",
+        "[[days]]\non = 2003-04-05\nat = 2003-04-05T06:07:08\n[[\"a/b\"]]\nn = 1\n",
+    );
+    sandbox.ok(&["a.toml", "a.xlsx"]);
+    assert_eq!(sandbox.report(&["a.xlsx", "o.csv"])["outputs"], json!(["o-days.csv", "o-a_b.csv"]));
+    assert_eq!(sandbox.read_text("o-days.csv"), "on,at\n2003-04-05,2003-04-05T06:07:08\n");
+    assert_has(
+        sandbox.ok(&["a.xlsx", "-", "-t", "toml", "--sheet", "1"]).text(),
+        &["on = 2003-04-05\n"],
+    );
+    assert_has(&sandbox.fails(1, &["a.xlsx", "p.csv", "--sheet", "x"]), &["days, a_b"]);
+    sandbox.ok(&["a.xlsx", "a.pdf"]);
+    assert_has(&sandbox.tool("pdftotext", &["a.pdf", "-"]), &["days", "2003-04-05"]);
+}
+
+#[test]
+fn bad_input_names_its_place_and_limits_refuse() {
+    let fails = |format: &str, target: &str, text: &str| {
+        Sandbox::bare().pipe(&["-f", format, "-t", target], text.as_bytes()).expect_status(1).stderr
+    };
+    for (format, text) in [
+        ("json", "[1,\n 2,,]"),
+        ("jsonl", "1\n{a}"),
+        ("yaml", "a: 1\nb: }"),
+        ("toml", "a = 1\nb = ?"),
+        ("xml", "<a>\n</b>"),
+        ("csv", "a,b\n1,\"2\n3,4\n"),
+    ] {
+        assert_has(&fails(format, "sqlite", text), &["line 2, column"]);
+    }
+    let deep = [
+        ("json", "[".repeat(9999) + &"]".repeat(9999)),
+        ("yaml", "- ".repeat(9999)),
+        ("xml", "<a>".repeat(9999)),
+        ("html", "<div>".repeat(99_999)),
+    ];
+    deep.iter().for_each(|(format, text)| assert_has(&fails(format, "md", text), &["levels deep"]));
+    let laughs: String = (1..30)
+        .map(|level| format!("a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1))
+        .collect();
+    assert_has(&fails("yaml", "json", &format!("a0: &a0 x\n{laughs}")), &["aliases"]);
+    assert_has(&fails("csv", "xlsx", &format!("a\n{}", "x".repeat(40_000))), &["32767"]);
+}
