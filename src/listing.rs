@@ -98,9 +98,8 @@ pub struct ProgramStatus {
 pub fn programs() -> Vec<ProgramStatus> {
     let handlers = Registry::standard().members.iter().map(|member| &member.handler);
     let mut statuses: Vec<ProgramStatus> = Vec::new();
-    for program in
-        handlers.flat_map(|handler| handler.programs().iter().chain(handler.optional_programs()))
-    {
+    let needed = handlers.clone().flat_map(|handler| handler.programs());
+    for program in needed.chain(handlers.flat_map(|handler| handler.optional_programs())) {
         if statuses.iter().any(|status| status.name == program.name) {
             continue;
         }

@@ -173,13 +173,13 @@ pub(super) fn check_packages(step: &Step) -> Result<()> {
     use crate::format::{Container, Trait};
     let limit = step.options.max_unpacked();
     let size = |source: &Source| {
-        zip::ZipArchive::new(BufReader::new(File::open(&source.path).ok()?))
-            .ok()?
-            .decompressed_size()
+        let package = zip::ZipArchive::new(BufReader::new(File::open(&source.path).ok()?)).ok()?;
+        let entries = (0..package.len()).filter_map(|index| package.by_index_data(index).ok());
+        Some(entries.fold(0, |total: u64, entry| total.saturating_add(entry.size())))
     };
     let mut packages =
         step.inputs.iter().filter(|source| source.format.has(Trait::In(Container::Zip)));
     packages
-        .find(|source| size(source) > Some(limit.into()))
+        .find(|source| size(source) > Some(limit))
         .map_or(Ok(()), |source| Err(too_large(limit).in_file(&source.origin)))
 }

@@ -118,7 +118,7 @@ impl<'a> Destination<'a> {
                     "the result is {} files, and a stream takes one",
                     several.len()
                 ))
-                .with_hint("name an output file, or choose one with --pages"));
+                .with_hint("name an output file, or choose one with --pages or --sheet"));
             }
         };
         report.bytes_out = match self {

@@ -130,7 +130,9 @@ fn declared_encoding(format: Format, bytes: &[u8]) -> Option<&'static Encoding> 
 }
 
 pub(crate) fn read(step: &Step, source: &Source) -> Result<String> {
-    decode(step, source, fs::read(&source.path)?)
+    let text = decode(step, source, fs::read(&source.path)?)?;
+    // Old Macs end lines with a lone carriage return, which few parsers take.
+    Ok(if !text.contains('\n') && text.contains('\r') { text.replace('\r', "\n") } else { text })
 }
 
 /// Like `read`, for the content of `source` that is already in memory.

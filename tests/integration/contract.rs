@@ -112,6 +112,6 @@ fn a_compressed_file_converts_as_what_it_holds() {
         sandbox.fails(1, &["b.bmp.gz", "o.qoi", "--max-unpacked", "1k"]).contains("--max-unpacked")
     );
     let report = sandbox.report(&["b.bmp.gz", "--to", "qoi"]);
-    assert_eq!(report["route"][0], json!({"handler": "gzip", "from": "gzip", "to": "bmp"}));
+    assert_eq!(report["route"][0], json!({"handler": "compress", "from": "gzip", "to": "bmp"}));
     assert_eq!(sandbox.error_from_gradient("b.qoi"), 0.0);
 }

@@ -163,6 +163,16 @@ fn yaml_merges_and_xml_follow_their_conventions() {
 }
 
 #[test]
+fn json_as_settings_files_have_it_is_read() {
+    let sandbox = Sandbox::bare();
+    assert_eq!(
+        sandbox.text("json", "jsonl", "{ // note\n\"a\": [\"//,]\", /* b */ ],\n}"),
+        "{\"a\":[\"//,]\"]}\n"
+    );
+    assert_eq!(sandbox.text("jsonl", "csv", "[\n  {\"a\": 1}\n]\n"), "a\n1\n");
+}
+
+#[test]
 fn what_a_target_cannot_hold_is_named_by_its_path() {
     let run = Sandbox::bare()
         .pipe(&["-f", "yaml", "-t", "toml"], b"servers:\n- name: a\n- name: null # none\n");

@@ -24,7 +24,7 @@ fn markdown_becomes_plain_text() {
         &["-f", "md", "-t", "txt"],
         b"# Hi\n\n3. *a* [b](http://c)\n   - d\n\n|e|f|\n|-|-|\n",
     );
-    assert_eq!(run.text(), "Hi\n\n3. a b (http://c)\n  - d\n\ne\tf\n");
+    assert_eq!(run.text(), "Hi\n\n3. a b (http://c)\n   - d\n\ne\tf\n");
 }
 
 #[test]

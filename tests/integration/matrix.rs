@@ -155,7 +155,9 @@ impl Pair<'_> {
                 }
                 content
             }
-            ("audio", _) => return assert_tone(&decoded("-ac 1 -ar 8000 -f s16le")),
+            ("audio" | "video", _) if to == "audio" || from == "audio" => {
+                return assert_tone(&decoded("-ac 1 -ar 8000 -f s16le"));
+            }
             ("video", _) => {
                 return assert_color(&decoded(
                     "-frames:v 1 -vf scale=1:1 -pix_fmt rgb24 -f rawvideo",

@@ -31,7 +31,7 @@ fn text_stays_text_and_on_the_page() {
     sandbox.ok(&["a.md", "o.pdf", "--paper", "a5"]);
     // Poppler leaves out what lies beyond the page.
     assert_has(&text_of(&sandbox, "o.pdf").replace('\n', ""), &["END", "TAIL", "LAST"]);
-    assert_has(&sandbox.tool("pdfinfo", &["o.pdf"]), &["(A5)"]);
+    assert_has(&sandbox.tool("pdfinfo", &["o.pdf"]), &["419.53 x 595.28"]);
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn structure_is_recovered_from_columns_and_pages() {
         #table(columns: 2, [City], [Count], [Lyon], [12], [Graz], [7])
         #set page(columns: 2)
         == Section
-        #range(150).map(n => "extraordinary" + str(n) + " considerations").join(" ")"#;
+        #range(150).map(n => "line " + str(n) + " is one of my extraordinary ideas").join(" ")"#;
     sandbox.write("a.typ", source);
     sandbox.ok(&["a.typ", "a.pdf"]);
     sandbox.ok(&["a.pdf", "o.md"]);
@@ -140,7 +140,8 @@ fn structure_is_recovered_from_columns_and_pages() {
         &markdown,
         &[list, "| City | Count |\n| --- | --- |\n| Lyon | 12 |\n| Graz | 7 |", "## Section"],
     );
-    let words: Vec<String> = (0..150).map(|n| format!("extraordinary{n} considerations")).collect();
+    let words: Vec<String> =
+        (0..150).map(|n| format!("line {n} is one of my extraordinary ideas")).collect();
     assert_has(&markdown.split_whitespace().collect::<Vec<_>>().join(" "), &[&words.join(" ")]);
     assert!(!markdown.contains("Running"), "{markdown}");
     assert_eq!(sandbox.losses(&["a.pdf", "o.html"]), ["layout"]);

@@ -186,3 +186,15 @@ fn mathml(tex: &str, is_display: bool) -> Option<String> {
     pulldown_latex::push_mathml(&mut markup, parser(), config).ok()?;
     Some(markup)
 }
+
+/// Whether the text has HTML other than comments.
+pub(super) fn has_raw_html(source: &str) -> bool {
+    let arena = Arena::new();
+    comrak::parse_document(&arena, source, &Options::default()).descendants().any(
+        |node| match &node.data.borrow().value {
+            NodeValue::HtmlBlock(block) => !block.literal.trim_start().starts_with("<!--"),
+            NodeValue::HtmlInline(tag) => !tag.starts_with("<!--"),
+            _ => false,
+        },
+    )
+}

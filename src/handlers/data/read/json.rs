@@ -6,14 +6,22 @@ use serde::Deserializer;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::super::Records;
+use super::super::Content;
 use super::super::value::{Kind, Map, Value, check_depth, syntax_error};
 use crate::error::{Classify, Error, Result};
 use crate::step::Step;
 use crate::text::Utf8File;
 
 pub(super) fn parse(step: &Step, text: &str) -> Result<Value> {
-    let mut values = values(step, text, 0)?;
+    let mut values = values(step, text, 0).or_else(|error| {
+        let (strict, has_comments) = without_extras(text);
+        let values = values(step, &strict, 0).map_err(|_| error)?;
+        step.note("it is not strict JSON: comments or trailing commas were skipped");
+        if has_comments {
+            super::report_comments(step);
+        }
+        Ok::<_, Error>(values)
+    })?;
     match values.len() {
         0 => Err(Error::damaged("it holds no value")),
         1 => Ok(values.swap_remove(0)),
@@ -24,9 +32,40 @@ pub(super) fn parse(step: &Step, text: &str) -> Result<Value> {
     }
 }
 
-pub(super) fn lines<'a>(step: &'a Step) -> Result<Records<'a>> {
+/// Settings files often have comments and trailing commas. Also tells whether it had comments.
+fn without_extras(mut text: &str) -> (String, bool) {
+    let (mut strict, mut has_comments) = (String::new(), false);
+    while let Some(at) = text.find(['"', '/', ']', '}']) {
+        strict += &text[..at];
+        text = &text[at..];
+        let comment =
+            [("//", "\n"), ("/*", "*/")].into_iter().find(|(open, _)| text.starts_with(open));
+        if let Some((open, close)) = comment {
+            (text, has_comments) =
+                (text[open.len()..].split_once(close).map_or("", |(_, rest)| rest), true);
+            strict.push(' ');
+            continue;
+        }
+        if text.starts_with([']', '}']) && strict.trim_end().ends_with(',') {
+            strict.truncate(strict.trim_end().len() - 1);
+        }
+        let string =
+            || serde_json::Deserializer::from_str(text).into_iter::<&RawValue>().next()?.ok();
+        let length = text.starts_with('"').then(string).flatten().map_or(1, |raw| raw.get().len());
+        strict += &text[..length];
+        text = &text[length..];
+    }
+    (strict + text, has_comments)
+}
+
+pub(super) fn lines<'a>(step: &'a Step) -> Result<Content<'a>> {
     let file = Utf8File::of(step, step.input())?;
-    Ok(Box::new(move |visit| {
+    let first = BufReader::new(file.open(0)?).lines().next().transpose()?.unwrap_or_default();
+    // Indented JSON under the wrong name.
+    if matches!(first.trim(), "[" | "{") {
+        return Ok(Content::Tree(parse(step, &step.read_text(step.input())?)?));
+    }
+    Ok(Content::Records(Box::new(move |visit| {
         for (index, line) in BufReader::with_capacity(1 << 16, file.open(0)?).lines().enumerate() {
             step.checkpoint()?;
             values(step, line?.trim_end_matches('\u{1A}'), index)?
@@ -34,7 +73,7 @@ pub(super) fn lines<'a>(step: &'a Step) -> Result<Records<'a>> {
                 .try_for_each(&mut *visit)?;
         }
         Ok(())
-    }))
+    })))
 }
 
 fn values(step: &Step, text: &str, lines_before: usize) -> Result<Vec<Value>> {

@@ -21,7 +21,7 @@ pub(super) fn content<'a>(step: &'a Step) -> Result<Content<'a>> {
     Ok(match step.input().format {
         CSV | TSV => Content::Tables(vec![csv::table(step)?]),
         SQLITE => Content::Tables(sqlite::tables(step)?),
-        JSONL => Content::Records(json::lines(step)?),
+        JSONL => json::lines(step)?,
         JSON => Content::Tree(json::parse(step, &text()?)?),
         YAML => Content::Tree(yaml::parse(step, &text()?)?),
         TOML => Content::Tree(toml::parse(step, &text()?)?),

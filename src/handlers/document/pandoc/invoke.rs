@@ -18,7 +18,7 @@ use crate::step::Step;
 /// leaves local pictures readable.
 const DEAD_PROXY: &str = "http://127.0.0.1:0";
 /// pandoc's exit codes for input that it cannot parse, unpack or decode.
-const BAD_INPUT: [i32; 6] = [44, 63, 64, 65, 92, 94];
+const BAD_INPUT: [i32; 7] = [44, 63, 64, 65, 92, 93, 94];
 
 /// Links resolve in `scratch`, and then beside `sources`.
 pub(super) fn run(

@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf, absolute};
 
-use super::{page, report_typeset_anew};
+use super::{MARKDOWNS, markdown, page, report_typeset_anew};
 use crate::error::{Classify, Error, Result};
 use crate::format::{DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, PPTX, RTF, TEXT};
 use crate::handler::{Ability, Handler, Source};
@@ -23,7 +23,7 @@ static PANDOC: Program = Program {
     variable: "CONVERT_PANDOC",
     beside: None,
     version_flag: "--version",
-    adds: "DOCX, ODT, EPUB, LaTeX, HTML input and dozens of other document formats",
+    adds: "DOCX, ODT, EPUB, LaTeX and dozens of other document formats",
     apt_package: "pandoc",
     brew_package: "pandoc",
     winget_package: "JohnMacFarlane.Pandoc",
@@ -121,6 +121,13 @@ fn readable_inputs(
         let mut path = input.path.clone();
         if input.format.is_text() && input.format != RTF {
             let text = step.read_text(input)?;
+            // pandoc's Office writers do not log this.
+            if MARKDOWNS.contains(&input.format)
+                && matches!(step.to, DOCX | ODT | PPTX)
+                && markdown::has_raw_html(&text)
+            {
+                step.lose(LossKind::Structure, "HTML tags in the Markdown were dropped; --via html keeps their tables and pictures");
+            }
             // The original stays where it is if it can, since it may include files beside it.
             if fs::read(&path)? != text.as_bytes() {
                 path = scratch.join(format!("input-{index}"));

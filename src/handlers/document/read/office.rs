@@ -70,7 +70,7 @@ impl Reader<'_> {
             Element::Paragraph(paragraph) => {
                 model::paragraph(self.inlines(&paragraph.content, false))
             }
-            Element::List(list) => Some(self.list(list)),
+            Element::List(list) => self.list(list),
             Element::Table(table) => self.table(table),
             Element::Image(image) => {
                 self.picture(image).map(|picture| Block::Paragraph(vec![picture]))
@@ -98,14 +98,16 @@ impl Reader<'_> {
         Vec::from_iter(block)
     }
 
-    fn list(&mut self, list: &ir::List) -> Block {
+    fn list(&mut self, list: &ir::List) -> Option<Block> {
         let item = |item: &ir::ListItem| {
             let mut blocks = self.blocks(&item.content);
-            blocks.extend(item.nested.as_ref().map(|nested| self.list(nested)));
+            blocks.extend(item.nested.as_ref().and_then(|nested| self.list(nested)));
             blocks
         };
-        let items = list.items.iter().map(item).collect();
-        Block::List { start: list.ordered.then(|| list.start_number.unwrap_or(1).into()), items }
+        let items: Vec<Vec<Block>> =
+            list.items.iter().map(item).filter(|item| !item.is_empty()).collect();
+        let start = list.ordered.then(|| list.start_number.unwrap_or(1).into());
+        (!items.is_empty()).then_some(Block::List { start, items })
     }
 
     fn table(&mut self, table: &ir::Table) -> Option<Block> {

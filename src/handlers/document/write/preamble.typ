@@ -1,5 +1,4 @@
 #set smartquote(enabled: false)
-#set text(font: ((name: "DejaVu Sans", covers: regex("[☐-☒]")), "Libertinus Serif"))
 #set figure(numbering: none)
 #set par(leading: 0.62em, spacing: 1.05em)
 #set table(stroke: 0.5pt + luma(190), inset: (x: 0.5em, y: 0.42em))
@@ -12,6 +11,8 @@
   width: 100%, stroke: (left: 1.5pt + luma(200)), inset: (left: 1em, y: 0.3em), it.body,
 )
 
+// Looks as `raw` does, and is much quicker.
+#let mono = text.with(font: "DejaVu Sans Mono", size: 0.8em)
 #let picture(path, width, alt) = box(layout(room => {
   image(path, width: calc.min(width, room.width), alt: alt)
 }))

@@ -54,6 +54,10 @@ pub(in super::super) fn render(
         writer.font_size,
         language(document),
     );
+    // The text font claims these boxes and draws nothing.
+    if body.contains(['☐', '☑', '☒']) {
+        source += "#show regex(\"[☐-☒]\"): set text(font: \"DejaVu Sans\")\n";
+    }
     let longest_safe_word =
         (writer.width * 0.6 / (writer.font_size * LETTER_WIDTH)).max(8.0) as usize;
     if writer.longest_word >= longest_safe_word {
@@ -210,7 +214,7 @@ impl Writer<'_, '_> {
         }
         Ok(match inline {
             Inline::Text(text) => escape(text),
-            Inline::Code(code) => format!("#raw({});", string(code)),
+            Inline::Code(code) => format!("#mono[{}];", escape(code)),
             Inline::Styled(style, inner) => {
                 let function = match style {
                     Style::Emphasis => "emph",

@@ -10,7 +10,7 @@ use super::jpeg::{END_OF_IMAGE, FRAME_HEADER, START_OF_SCAN};
 
 /// The most pixels a side that one block becomes.
 const SIDE: usize = 4;
-const QUICK_BITS: u32 = 11;
+const QUICK_BITS: usize = 12;
 /// For the first coefficients in their stored order, the row and the column.
 const ZIGZAG: [u8; 25] = [
     0x00, 0x01, 0x10, 0x20, 0x11, 0x02, 0x03, 0x12, 0x21, 0x30, 0x40, 0x31, 0x22, 0x13, 0x04, 0x05,
@@ -41,9 +41,13 @@ pub(super) fn decode(file: &[u8], shrink: usize) -> Option<RgbImage> {
             for row in 0..unit_height.min(height - unit / columns * unit_height) {
                 let [luma, blue, red] =
                     planes.each_ref().map(|plane| &plane[row * stride..][..width]);
-                pixels.extend(
-                    luma.iter().zip(blue).zip(red).flat_map(|((&y, &b), &r)| to_rgb(y, b, r)),
-                );
+                let start = pixels.len();
+                pixels.resize(start + width * 3, 0);
+                for (((pixel, &y), &b), &r) in
+                    pixels[start..].as_chunks_mut().0.iter_mut().zip(luma).zip(blue).zip(red)
+                {
+                    *pixel = to_rgb(y, b, r);
+                }
             }
         }
     }
@@ -54,8 +58,12 @@ pub(super) fn decode(file: &[u8], shrink: usize) -> Option<RgbImage> {
 pub(super) fn to_rgb(luma: u8, blue: u8, red: u8) -> [u8; 3] {
     let (luma, blue, red) =
         ((i32::from(luma) << 16) + (1 << 15), i32::from(blue) - 128, i32::from(red) - 128);
-    [luma + 91_881 * red, luma - 22_554 * blue - 46_802 * red, luma + 116_130 * blue]
-        .map(|value| (value >> 16).clamp(0, 255) as u8)
+    let level = |value: i32| (value >> 16).clamp(0, 255) as u8;
+    [
+        level(luma + 91_881 * red),
+        level(luma - 22_554 * blue - 46_802 * red),
+        level(luma + 116_130 * blue),
+    ]
 }
 
 /// The scan's bytes without escapes and markers, and where each part between restarts ends.
@@ -134,8 +142,11 @@ impl<'a> Header<'a> {
             Some(Component {
                 blocks,
                 size,
-                steps: steps.iter().map(|&step| step.into()).collect(),
-                bases: (basis(size.0), basis(size.1)),
+                patterns: steps
+                    .iter()
+                    .zip(ZIGZAG)
+                    .map(|(&step, place)| pattern(place, step, size))
+                    .collect(),
                 mean_codes: Codes::new(codes[usize::from(selector[1] >> 4)])?,
                 wave_codes: Codes::new(codes[16 + usize::from(selector[1] & 15)])?,
                 mean: 0,
@@ -155,16 +166,22 @@ impl<'a> Header<'a> {
     }
 }
 
-type Square = [[f32; SIDE]; SIDE];
+/// Four pixels of a block, which is what one vector instruction takes.
+type Quad = [f32; 4];
 
-/// For each frequency that `side` pixels can show, its value at each of them.
-fn basis(side: usize) -> Square {
-    let value = |wave: usize, at: usize| match wave {
+/// What one step of the coefficient at `place` adds to the block's pixels, row by row.
+fn pattern(place: u8, step: u8, (width, height): (usize, usize)) -> [Quad; SIDE] {
+    let wave = |frequency: u8, at: usize, side: usize| match usize::from(frequency) {
         0 => FRAC_1_SQRT_2 / 2.0,
-        _ if wave >= side => 0.0,
-        _ => ((2 * at + 1) as f32 * wave as f32 * PI / (2 * side) as f32).cos() / 2.0,
+        frequency if frequency >= side => 0.0,
+        frequency => (((2 * at + 1) * frequency) as f32 * PI / (2 * side) as f32).cos() / 2.0,
     };
-    std::array::from_fn(|wave| std::array::from_fn(|at| value(wave, at)))
+    let pixel = |index: usize| {
+        f32::from(step)
+            * wave(place & 15, index % width, width)
+            * wave(place >> 4, index / width, height)
+    };
+    std::array::from_fn(|quad| std::array::from_fn(|lane| pixel(quad * 4 + lane)))
 }
 
 struct Component {
@@ -172,9 +189,8 @@ struct Component {
     blocks: (usize, usize),
     /// Of one block, in pixels of the result.
     size: (usize, usize),
-    /// The quantization of the coefficients that are needed.
-    steps: Vec<f32>,
-    bases: (Square, Square),
+    /// For the coefficients that are needed.
+    patterns: Vec<[Quad; SIDE]>,
     mean_codes: Codes,
     wave_codes: Codes,
     mean: i32,
@@ -186,107 +202,160 @@ impl Component {
     }
 
     fn read_unit(&mut self, bits: &mut Bits, plane: &mut [u8], stride: usize) -> Option<()> {
-        let ((width, height), (across, down)) = (self.size, self.bases);
-        let (columns, block_rows) = self.blocks;
-        for (block_row, block_column) in
-            (0..block_rows).flat_map(|y| (0..columns).map(move |x| (y, x)))
-        {
-            let waves = self.read_block(bits)?;
-            let mix = |weights: [f32; SIDE], rows: &Square| -> [f32; SIDE] {
-                std::array::from_fn(|x| {
-                    (0..SIDE).map(|index| weights[index] * rows[index][x]).sum()
-                })
-            };
-            let rows: Square = std::array::from_fn(|row| {
-                mix(std::array::from_fn(|column| waves[row * 8 + column]), &across)
-            });
-            for y in 0..height {
-                let line = mix(down.map(|wave| wave[y]), &rows).map(|value| (value + 128.5) as u8);
-                let target =
-                    &mut plane[(block_row * height + y) * stride + block_column * width..][..width];
-                target.iter_mut().zip(line).for_each(|(pixel, value)| *pixel = value);
+        match self.size {
+            (1, 1) => self.read_blocks::<1, 1, 1>(bits, plane, stride),
+            (2, 1) => self.read_blocks::<2, 1, 1>(bits, plane, stride),
+            (2, 2) => self.read_blocks::<2, 2, 1>(bits, plane, stride),
+            (4, 2) => self.read_blocks::<4, 2, 2>(bits, plane, stride),
+            (4, 4) => self.read_blocks::<4, 4, 4>(bits, plane, stride),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn read_blocks<const WIDTH: usize, const HEIGHT: usize, const QUADS: usize>(
+        &mut self,
+        shared: &mut Bits,
+        plane: &mut [u8],
+        stride: usize,
+    ) -> Option<()> {
+        // A copy stays in registers.
+        let mut bits = *shared;
+        for row in 0..self.blocks.1 {
+            for column in 0..self.blocks.0 {
+                let quads = self.read_block::<QUADS>(&mut bits)?;
+                for (y, line) in quads.as_flattened().chunks_exact(WIDTH).take(HEIGHT).enumerate() {
+                    let target =
+                        &mut plane[(row * HEIGHT + y) * stride + column * WIDTH..][..WIDTH];
+                    target.iter_mut().zip(line).for_each(|(pixel, &value)| *pixel = value as u8);
+                }
             }
         }
+        *shared = bits;
         Some(())
     }
 
-    fn read_block(&mut self, shared: &mut Bits) -> Option<[f32; 64]> {
-        // A copy stays in registers.
-        let (mut waves, mut bits) = ([0.0; 64], *shared);
-        let code = self.mean_codes.next(&mut bits)?;
-        self.mean = self.mean.wrapping_add(bits.take_value(code));
-        waves[0] = self.mean as f32 * self.steps[0];
-        let mut place = 0;
-        while place + 1 < self.steps.len() {
-            let code = self.wave_codes.next(&mut bits)?;
-            place += usize::from(code.advance);
-            let value = bits.take_value(code);
-            if let (Some(step), Some(at)) = (self.steps.get(place), ZIGZAG.get(place)) {
-                waves[usize::from((at >> 1 & 0x38) | (at & 7))] = value as f32 * step;
+    #[inline(always)]
+    fn read_block<const QUADS: usize>(&mut self, bits: &mut Bits) -> Option<[Quad; QUADS]> {
+        let mut quads = [[128.5; 4]; QUADS];
+        let mut add = |pattern: &[Quad; SIDE], value: i32| {
+            for (quad, part) in quads.iter_mut().zip(pattern) {
+                quad.iter_mut().zip(part).for_each(|(pixel, share)| *pixel += value as f32 * share);
             }
+        };
+        bits.refill()?;
+        let code = self.mean_codes.next(bits)?;
+        self.mean = self.mean.wrapping_add(bits.take_value(code));
+        add(&self.patterns[0], self.mean);
+        let mut place = 0;
+        while place + 1 < self.patterns.len() {
+            let code = self.wave_codes.next(bits)?;
+            bits.refill()?;
+            place += code.advance();
+            add(self.patterns.get(place).unwrap_or(&[[0.0; 4]; SIDE]), bits.take_value(code));
         }
         while place < 63 {
-            let code = self.wave_codes.next(&mut bits)?;
-            place += usize::from(code.advance);
-            bits.skip(code.length);
+            let several = self.wave_codes.several[bits.quick_index()];
+            let code =
+                if place + several.detail() < 63 { several } else { self.wave_codes.next(bits)? };
+            bits.refill()?;
+            place += code.advance();
+            bits.skip(code);
         }
-        *shared = bits;
-        Some(waves)
+        Some(quads)
     }
 }
 
-#[derive(Clone, Copy, Default)]
-#[repr(align(4))]
-struct Code {
-    /// With the bits of its value. 0 in the quick table means a longer code.
-    length: u8,
-    value_bits: u8,
-    /// By how many coefficients it moves on; past the block's end for the last code.
-    advance: u8,
+/// A byte each: its length with the bits of its value, by how many coefficients it moves on (past
+/// the block's end for the last code), and the number of those bits.
+#[derive(Clone, Copy)]
+struct Code(u32);
+
+impl Code {
+    /// In a quick table, for a code that is longer than the table's index.
+    const LONG: Self = Self::new(0, 0, 255);
+
+    const fn new(length: usize, advance: usize, detail: usize) -> Self {
+        Self((length | advance << 8 | detail << 16) as u32)
+    }
+
+    fn length(self) -> u32 {
+        self.0 & 63
+    }
+
+    fn advance(self) -> usize {
+        self.0 as usize >> 8 & 255
+    }
+
+    fn detail(self) -> usize {
+        self.0 as usize >> 16
+    }
 }
 
+type QuickTable = Box<[Code; 1 << QUICK_BITS]>;
+
 struct Codes {
-    quick: Box<[Code; 1 << QUICK_BITS]>,
-    /// The longer ones, each with the 16-bit number at which its range ends.
+    quick: QuickTable,
+    /// As many codes in a row as the index shows. The detail is the advance before the last of them.
+    several: QuickTable,
+    /// Each with the 16-bit number at which its range ends.
     long: Vec<(usize, Code)>,
 }
 
 impl Codes {
     fn new(table: &[u8]) -> Option<Self> {
         let (counts, symbols) = table.split_at_checked(16)?;
-        let lengths = (1..=16_u8)
+        let lengths = (1..=16)
             .zip(counts)
             .flat_map(|(length, &count)| std::iter::repeat_n(length, count.into()));
-        let mut codes =
-            Self { quick: Box::new([Code::default(); 1 << QUICK_BITS]), long: Vec::new() };
-        let mut start = 0;
-        for (length, &symbol) in lengths.zip(symbols) {
+        let (mut quick, mut long, mut start) =
+            (Box::new([Code::LONG; 1 << QUICK_BITS]), Vec::new(), 0);
+        for (length, symbol) in lengths.zip(symbols.iter().map(|&symbol| usize::from(symbol))) {
             let advance = if symbol & 15 == 0 && symbol != 0xF0 { 64 } else { (symbol >> 4) + 1 };
             let (code, end) = (
-                Code { length: length + (symbol & 15), value_bits: symbol & 15, advance },
+                Code::new(length + (symbol & 15), advance, symbol & 15),
                 start + (1 << (16 - length)),
             );
-            match u32::from(length) <= QUICK_BITS {
-                true => codes
-                    .quick
-                    .get_mut(start >> (16 - QUICK_BITS)..end >> (16 - QUICK_BITS))?
-                    .fill(code),
-                false => codes.long.push((end, code)),
+            match length <= QUICK_BITS {
+                true => {
+                    quick.get_mut(start >> (16 - QUICK_BITS)..end >> (16 - QUICK_BITS))?.fill(code)
+                }
+                false => long.push((end, code)),
             }
             start = end;
         }
-        Some(codes)
+        let mut several = quick.clone();
+        for (index, run) in several.iter_mut().enumerate().filter(|(_, first)| first.length() > 0) {
+            let (mut length, mut advance, mut before_last) =
+                (run.length() as usize, run.advance(), 0);
+            while length < QUICK_BITS && advance < 63 {
+                let next = quick[(index << length) % quick.len()];
+                if next.length() == 0
+                    || length + next.length() as usize - next.detail() > QUICK_BITS
+                {
+                    break;
+                }
+                (length, advance, before_last) =
+                    (length + next.length() as usize, advance + next.advance(), advance);
+            }
+            *run = Code::new(length, advance, before_last);
+        }
+        Some(Self { quick, several, long })
     }
 
+    /// Needs 16 bits, which any code leaves of a refill.
     #[inline(always)]
-    fn next(&self, bits: &mut Bits) -> Option<Code> {
-        bits.refill()?;
-        let code = self.quick[(bits.held >> (64 - QUICK_BITS)) as usize];
-        if code.length > 0 {
-            return Some(code);
-        }
-        let number = (bits.held >> 48) as usize;
-        self.long.get(self.long.partition_point(|(end, _)| *end <= number)).map(|(_, code)| *code)
+    fn next(&self, bits: &Bits) -> Option<Code> {
+        Some(self.quick[bits.quick_index()])
+            .filter(|code| code.length() > 0)
+            .or_else(|| self.long_code(bits.held))
+    }
+
+    #[cold]
+    fn long_code(&self, held: u64) -> Option<Code> {
+        self.long
+            .get(self.long.partition_point(|(end, _)| *end <= (held >> 48) as usize))
+            .map(|(_, code)| *code)
     }
 }
 
@@ -318,18 +387,22 @@ impl<'a> Bits<'a> {
         Some(())
     }
 
+    fn quick_index(&self) -> usize {
+        (self.held >> (64 - QUICK_BITS)) as usize
+    }
+
     #[inline(always)]
-    fn skip(&mut self, length: u8) {
-        self.held <<= length;
-        self.count -= u32::from(length);
+    fn skip(&mut self, code: Code) {
+        self.held <<= code.length();
+        self.count -= code.length();
     }
 
     #[inline(always)]
     fn take_value(&mut self, code: Code) -> i32 {
-        let range = 1 << code.value_bits;
-        let value = (self.held >> (64 - code.length)) as i32 & (range - 1);
-        self.skip(code.length);
-        if value < range / 2 { value - range + 1 } else { value }
+        let range = 1 << code.detail();
+        let value = (self.held >> (64 - code.length())) as i32 & (range - 1);
+        self.skip(code);
+        value - (range - 1) * i32::from(value < range / 2)
     }
 }
 
