@@ -198,3 +198,20 @@ fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
         &["Marmalade", "2001"],
     );
 }
+
+#[test]
+fn absurd_formulas_and_tables_end_in_a_loss() {
+    let sandbox = Sandbox::bare();
+    for formula in [
+        "{".repeat(90_000) + &"}".repeat(90_000),
+        "\\sqrt".repeat(1500) + " a",
+        "\\frac{".repeat(700) + &"}{b}".repeat(700),
+    ] {
+        sandbox.write("a.md", format!("${formula}$"));
+        assert_eq!(sandbox.losses(&["a.md", "o.typ", "-y"]), ["structure"]);
+    }
+    sandbox
+        .write("a.html", "<table>".to_owned() + &"<tr><td colspan=1000 rowspan=900>a".repeat(1000));
+    assert_eq!(sandbox.losses(&["a.html", "o.txt"]), ["structure"]);
+    assert_has(&sandbox.text("html", "typst", "<ol type=a><li>b"), &["numbering: \"a.\""]);
+}

@@ -1,11 +1,12 @@
-//! The native picture codecs and SVG. `fixtures/sunset.png` is `fixtures/sunset.svg`, drawn by this program.
+//! The native picture codecs and SVG. `fixtures/sunset.png` is `fixtures/sunset.svg`, drawn by this program;
+//! heif-enc and ImageMagick made the HEIC and fax files from that.
 
 use std::io::Cursor;
 
 use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::WebPDecoder};
 use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
 
-use crate::support::{Random, Sandbox, gradient};
+use crate::support::{Random, Sandbox, fixture, gradient};
 
 #[test]
 fn every_format_comes_back_as_the_same_picture() {
@@ -246,4 +247,22 @@ fn a_targa_file_can_disown_its_fourth_channel() {
         sandbox.ok(&["a.tga", "o.png", "-y"]);
         assert_eq!(sandbox.picture("o.png").into_raw(), [1, 2, 3, alpha]);
     }
+}
+
+#[test]
+fn heic_and_fax_files_look_like_their_source() {
+    let sandbox = Sandbox::bare();
+    let shown = |name: &str| {
+        let run = sandbox.ok(&[&fixture(name), "-", "-t", "png", "--resize", "96x"]);
+        image::load_from_memory(&run.stdout).unwrap().into_luma8()
+    };
+    let (source, photo, fax) =
+        (shown("sunset.png"), shown("sunset.heic"), shown("sunset-fax.tiff"));
+    let error: usize =
+        source.iter().zip(photo.iter()).map(|(a, b)| usize::from(a.abs_diff(*b))).sum();
+    assert!(photo.dimensions() == (96, 60) && error < 2 * source.len(), "{error}");
+    let mut clear = source.iter().zip(fax.iter()).filter(|(level, _)| level.abs_diff(128) > 30);
+    assert!(
+        fax.dimensions() == (96, 60) && clear.all(|(level, dot)| (*level > 128) == (*dot == 255))
+    );
 }

@@ -4,11 +4,10 @@ use std::fs;
 
 use comrak::nodes::NodeValue;
 use comrak::{Anchorizer, Arena, Node, Options};
-use pulldown_latex::config::{DisplayMode, RenderConfig};
 
 use super::front_matter::FrontMatter;
 use super::model::Document;
-use super::{MARKDOWNS, page, read, write};
+use super::{MARKDOWNS, page, read, tex, write};
 use crate::error::{Classify, Result};
 use crate::format::{COMMONMARK, GFM, HTML, MARKDOWN, MATHML, TEXT, TYPST};
 use crate::handler::{Ability, Handler};
@@ -97,6 +96,7 @@ impl<'a> Parsed<'a> {
         let is_extended = step.input().format != COMMONMARK;
         let extension = &mut options.extension;
         extension.header_id_prefix = has_heading_ids.then(String::new);
+        extension.description_lists = step.input().format == MARKDOWN;
         if is_extended {
             (extension.table, extension.strikethrough, extension.autolink) = (true, true, true);
             (extension.tasklist, extension.footnotes, extension.alerts) = (true, true, true);
@@ -164,27 +164,16 @@ fn mathjax_loader() -> String {
 fn replace_math(step: &Step, root: Node) {
     for node in root.descendants() {
         let value = &mut node.data.borrow_mut().value;
-        let (tex, is_display) = match &*value {
+        let (source, is_display) = match &*value {
             NodeValue::Math(math) => (&math.literal, math.display_math),
             NodeValue::CodeBlock(block) if block.info == "math" => (&block.literal, true),
             _ => continue,
         };
-        match mathml(tex, is_display) {
+        match tex::to_mathml(source, is_display) {
             Some(markup) => *value = NodeValue::Raw(markup),
-            None => write::report_unread_formula(step, tex),
+            None => tex::report_unread(step, source),
         }
     }
-}
-
-fn mathml(tex: &str, is_display: bool) -> Option<String> {
-    let storage = pulldown_latex::Storage::new();
-    let parser = || pulldown_latex::Parser::new(tex, &storage);
-    parser().try_for_each(|event| event.map(drop)).ok()?;
-    let display_mode = if is_display { DisplayMode::Block } else { DisplayMode::Inline };
-    let mut markup = String::new();
-    let config = RenderConfig { display_mode, ..RenderConfig::default() };
-    pulldown_latex::push_mathml(&mut markup, parser(), config).ok()?;
-    Some(markup)
 }
 
 /// Whether the text has HTML other than comments.

@@ -11,6 +11,7 @@ mod pandoc;
 mod plain;
 mod read;
 mod resources;
+mod tex;
 #[cfg(feature = "pdf")]
 mod typeset;
 mod web_page;

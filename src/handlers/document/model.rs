@@ -26,6 +26,8 @@ pub(crate) enum Block {
     /// A numbered list has a `start`.
     List {
         start: Option<u64>,
+        /// `a`, `A`, `i` or `I` where it counts in letters or Roman numerals.
+        letters: Option<char>,
         items: Vec<Vec<Block>>,
     },
     Table(Table),

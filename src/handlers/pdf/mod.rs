@@ -2,6 +2,7 @@
 
 mod assemble;
 mod extract;
+mod form;
 mod navigation;
 mod open;
 mod picture_pages;

@@ -6,9 +6,10 @@ use hayro::vello_cpu::color::AlphaColor;
 use hayro::{RenderCache, RenderSettings};
 use image::{DynamicImage, GrayImage, RgbImage, RgbaImage};
 
-use super::open;
+use super::{form, open};
 use crate::error::{Error, Result};
 use crate::handlers::picture;
+use crate::loss::LossKind;
 use crate::options::Color;
 use crate::step::{Part, Step};
 
@@ -27,6 +28,12 @@ pub(super) fn pages(step: &Step) -> Result<()> {
         let dpi =
             dpi * resize.map_or(1.0, |resize| resize.factor(in_pixels(width), in_pixels(height)));
         let pixels = draw(step, page, cache, settings, dpi, paper)?;
+        if form::entries(page).iter().any(|entry| !entry.is_drawn) {
+            step.lose(
+                LossKind::Resource,
+                format_args!("filled-in form fields on page {} are not drawn", indexes[place] + 1),
+            );
+        }
         let number = 1 + if keeps_numbers { indexes[place] } else { place };
         picture::write_png_to(step, pixels, Some(dpi), &step.part(Part::Number(number))?)
     })

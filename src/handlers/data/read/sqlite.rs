@@ -63,7 +63,7 @@ pub(super) fn tables<'a>(step: &'a Step) -> Result<Vec<Table<'a>>> {
 fn table<'a>(step: &'a Step, database: &Rc<Connection>, name: &str) -> Result<Table<'a>> {
     let query = format!("SELECT * FROM {}", quoted(name));
     let header: Vec<String> =
-        database.prepare(&query).or_damaged()?.column_names().into_iter().map(Into::into).collect();
+        database.prepare(&query).or_damaged()?.column_names().map(Into::into).collect();
     let is_flag = |column: &String| {
         let declared = "SELECT upper(type) LIKE 'BOOL%' FROM pragma_table_xinfo(?) WHERE name = ?";
         database.query_row(declared, [name, column], |row| row.get(0)).unwrap_or(false)

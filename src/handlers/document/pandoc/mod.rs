@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf, absolute};
 
 use super::{MARKDOWNS, markdown, page, report_typeset_anew};
 use crate::error::{Classify, Error, Result};
-use crate::format::{DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, PPTX, RTF, TEXT};
+use crate::format::{
+    DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, OPML, ORG, PPTX, RTF, TEXT, TYPST,
+};
 use crate::handler::{Ability, Handler, Source};
 use crate::loss::LossKind;
 use crate::options::Math;
@@ -72,8 +74,12 @@ impl Handler for Pandoc {
         let (reader, inputs) =
             readable_inputs(step, &scratch, extracts || holds_pictures(step.to))?;
         let mut arguments = [vec![prefixed("--from=", reader)], options(step, &scratch)?].concat();
-        arguments
-            .extend([prefixed("--to=", formats::writer(step.to)), prefixed("--output=", &output)]);
+        // These would leave a list of references for their own tools to print.
+        let spells_out =
+            formats::is_bibliography(step.input().format) && matches!(step.to, ORG | TYPST);
+        let writer =
+            format!("{}{}", formats::writer(step.to), if spells_out { "-citations" } else { "" });
+        arguments.extend([prefixed("--to=", writer), prefixed("--output=", &output)]);
         arguments.extend(extracts.then(|| prefixed("--extract-media=", &media)));
         arguments.extend(step.options.pandoc_args());
         arguments.extend(inputs.into_iter().map(OsString::from));
@@ -206,6 +212,10 @@ fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
         let is_lua = filter.extension().is_some_and(|extension| extension == "lua");
         let flag = if is_lua { "--lua-filter=" } else { "--filter=" };
         arguments.push(prefixed(flag, if filter.exists() { existing(filter)? } else { filter }));
+    }
+    if step.to == OPML {
+        fs::write(scratch.join("outline.lua"), include_str!("outline.lua"))?;
+        arguments.push("--lua-filter=outline.lua".into());
     }
     Ok(arguments)
 }

@@ -1,14 +1,16 @@
-//! A web page's content. It knows how pandoc and comrak mark up titles, notes, code and formulas.
+//! A web page's content, as a browser would show it.
 
 use std::collections::{HashMap, HashSet};
 
 use html5ever::tendril::TendrilSink;
 use markup5ever_rcdom::{Handle, NodeData, RcDom};
-use percent_encoding::percent_decode_str;
 
-use super::super::model::{self, Block, Cell, Document, Inline, Origin, Picture, Style, Table};
+use super::super::model::{self, Block, Cell, Document, Inline, Style, Table};
 use super::super::resources;
 use super::dom::{self, attribute, children, descendants, has_class, tag};
+use super::idioms::{
+    code_block, formula, heading_level, is_decoration, is_hidden, linked_id, picture, style_of,
+};
 use crate::error::{Error, Result};
 use crate::loss::LossKind;
 use crate::step::Step;
@@ -17,7 +19,6 @@ use crate::step::Step;
 const MAX_DEPTH: usize = 512;
 /// The parser gets this much at a time, so that a job can be stopped in between.
 const CHUNK_BYTES: usize = 1 << 14;
-const UNSEEN: [&str; 7] = ["head", "script", "style", "template", "noscript", "datalist", "rp"];
 const SECTIONS: [&str; 24] = [
     "address", "article", "aside", "body", "caption", "center", "details", "div", "dl", "fieldset",
     "figure", "footer", "form", "header", "hgroup", "legend", "li", "main", "nav", "option", "p",
@@ -212,7 +213,10 @@ impl<'a> Reader<'a> {
         let first = || attribute(list, "start").and_then(|start| start.parse::<u32>().ok());
         let start = (tag(list) == "ol").then(|| first().map_or(1, u64::from));
         if items.iter().any(|item| !item.is_empty()) {
-            flow.push(Block::List { start, items });
+            let letters = attribute(list, "type")
+                .and_then(|kind| kind.parse().ok())
+                .filter(|kind| "aAiI".contains(*kind));
+            flow.push(Block::List { start, letters, items });
         }
     }
 
@@ -240,6 +244,13 @@ impl<'a> Reader<'a> {
                     .rows
                     .push(cells.iter().map(|cell| self.cell(cell, rows.len() - index)).collect());
             }
+        }
+        // Spans that cover far more than the table has cells would make its grid huge.
+        let covered: usize = table.rows.iter().flatten().map(|cell| cell.columns * cell.rows).sum();
+        if covered > 10_000 + 50 * table.rows.iter().map(Vec::len).sum::<usize>() {
+            self.step
+                .lose(LossKind::Structure, "a table's merged cells are too large and were split");
+            table.rows.iter_mut().flatten().for_each(|cell| (cell.columns, cell.rows) = (1, 1));
         }
         let is_structure = |block: &Block| matches!(block, Block::Heading(..) | Block::Table(_));
         let cells = || table.rows.iter().flatten();
@@ -359,113 +370,4 @@ impl<'a> Reader<'a> {
             false => flow.line.push(wrap(inner.line)),
         }
     }
-}
-
-fn heading_level(name: &str) -> Option<u8> {
-    name.strip_prefix('h')?.parse().ok().filter(|level| (1..=6).contains(level))
-}
-
-fn is_hidden(node: &Handle) -> bool {
-    UNSEEN.contains(&tag(node))
-        || attribute(node, "hidden").is_some()
-        || dom::style(node, "display").as_deref() == Some("none")
-        // A formula drawn a second time.
-        || (attribute(node, "aria-hidden").as_deref() == Some("true") && has_class(node, "katex-html"))
-}
-
-/// A link that a page adds for getting around: back from a note, or to a heading itself.
-fn is_decoration(link: &Handle) -> bool {
-    ["footnote-back", "footnote-backref", "headerlink"].iter().any(|class| has_class(link, class))
-        || (linked_id(link).is_some() && link.children.borrow().is_empty())
-}
-
-fn linked_id(link: &Handle) -> Option<String> {
-    let address = attribute(link, "href")?;
-    Some(percent_decode_str(address.strip_prefix('#')?).decode_utf8_lossy().into_owned())
-}
-
-fn style_of(node: &Handle) -> Option<Style> {
-    let weight = dom::style(node, "font-weight");
-    Some(match tag(node) {
-        // Google Docs puts everything inside a bold element that is not bold.
-        "strong" | "b" if weight.as_deref() != Some("normal") => Style::Strong,
-        "em" | "i" | "cite" | "dfn" | "var" => Style::Emphasis,
-        "del" | "s" | "strike" => Style::Struck,
-        "u" | "ins" => Style::Underline,
-        "sup" => Style::Superscript,
-        "sub" => Style::Subscript,
-        "span" if matches!(weight.as_deref(), Some("bold" | "700")) => Style::Strong,
-        "span" if dom::style(node, "font-style").as_deref() == Some("italic") => Style::Emphasis,
-        _ => return None,
-    })
-}
-
-fn formula(node: &Handle) -> Option<Inline> {
-    let (tex, is_display) = match tag(node) {
-        "math" => {
-            let is_tex = |inner: &Handle| {
-                attribute(inner, "encoding").is_some_and(|kind| kind.ends_with("tex"))
-            };
-            let tex = descendants(node).find(is_tex).map(|note| dom::text(&note));
-            (
-                tex.or_else(|| attribute(node, "alttext"))?,
-                attribute(node, "display").as_deref() == Some("block"),
-            )
-        }
-        "span" if has_class(node, "math") => {
-            let text = dom::text(node);
-            let inside = |open, close| text.trim().strip_prefix(open)?.strip_suffix(close);
-            (inside("\\(", "\\)").or(inside("\\[", "\\]"))?.to_owned(), has_class(node, "display"))
-        }
-        "pre" => return children(node).iter().find_map(formula),
-        _ => {
-            let is_display = attribute(node, "data-math-style")? == "display";
-            (dom::text(node), is_display)
-        }
-    };
-    Some(Inline::Math { tex: tex.trim().into(), is_display })
-}
-
-fn code_block(pre: &Handle) -> Block {
-    let classes = |node: Handle| attribute(&node, "class").unwrap_or_default();
-    let classes: Vec<String> = descendants(pre).take(2).map(classes).collect();
-    let names = || classes.iter().flat_map(|class| class.split_whitespace());
-    let language = names()
-        .find_map(|name| name.strip_prefix("language-").or(name.strip_prefix("lang-")))
-        .or_else(|| {
-            names()
-                .skip_while(|&name| name != "sourceCode")
-                .find(|name| !matches!(*name, "sourceCode" | "numberSource"))
-        });
-    let text = dom::text(pre);
-    Block::Code {
-        language: language.unwrap_or_default().into(),
-        text: text.trim_end_matches('\n').into(),
-    }
-}
-
-fn picture(node: &Handle) -> Option<Inline> {
-    let link = attribute(node, "src")
-        .or_else(|| attribute(node, "data-src"))
-        .filter(|link| !link.is_empty())?;
-    let stated = dom::style(node, "width").or_else(|| attribute(node, "width")).unwrap_or_default();
-    let units = [
-        ("in", 72.0),
-        ("cm", 72.0 / 2.54),
-        ("mm", 72.0 / 25.4),
-        ("pt", 1.0),
-        ("px", 0.75),
-        ("", 0.75),
-    ];
-    let in_points = |(unit, points): (&str, f64)| {
-        Some(stated.strip_suffix(unit)?.parse::<f64>().ok()? * points)
-    };
-    Some(Inline::Picture(Picture {
-        origin: resources::decode_data_uri(&link).map_or(Origin::Link(link), Origin::Embedded),
-        description: dom::collapsed(&attribute(node, "alt").unwrap_or_default()),
-        width: units
-            .into_iter()
-            .find_map(in_points)
-            .filter(|width| width.is_finite() && *width > 0.0),
-    }))
 }

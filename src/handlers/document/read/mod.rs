@@ -2,5 +2,6 @@
 
 mod dom;
 pub(super) mod html;
+mod idioms;
 #[cfg(feature = "office")]
 pub(super) mod office;

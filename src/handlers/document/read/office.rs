@@ -107,7 +107,14 @@ impl Reader<'_> {
         let items: Vec<Vec<Block>> =
             list.items.iter().map(item).filter(|item| !item.is_empty()).collect();
         let start = list.ordered.then(|| list.start_number.unwrap_or(1).into());
-        (!items.is_empty()).then_some(Block::List { start, items })
+        let letters = match list.style {
+            Some(ir::ListStyle::LowerAlpha) => Some('a'),
+            Some(ir::ListStyle::UpperAlpha) => Some('A'),
+            Some(ir::ListStyle::LowerRoman) => Some('i'),
+            Some(ir::ListStyle::UpperRoman) => Some('I'),
+            _ => None,
+        };
+        (!items.is_empty()).then_some(Block::List { start, letters, items })
     }
 
     fn table(&mut self, table: &ir::Table) -> Option<Block> {

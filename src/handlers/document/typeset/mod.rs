@@ -58,10 +58,11 @@ impl Handler for Typeset {
         }
         let pdf = pdf.map_err(|problems| {
             let first = problems.iter().find(|problem| problem.severity == Severity::Error);
-            let hint = first.and_then(|problem| problem.hints.first()).map(|hint| hint.v.as_str());
+            let own = first.filter(|_| step.input().format == TYPST);
+            let hint = own.and_then(|problem| problem.hints.first()).map(|hint| hint.v.as_str());
             let cause = first.map(|problem| describe(step, &project, problem)).unwrap_or_default();
             Error::failed(format_args!("typesetting failed: {cause}"))
-                .with_hint(hint.unwrap_or("correct the document"))
+                .with_hint(hint.unwrap_or("correct or simplify that part of the document"))
         })?;
         let has_formulas = step.input().format != TYPST
             && project.text().contains(write::typst::DISPLAYED_FORMULA);

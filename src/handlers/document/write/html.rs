@@ -103,8 +103,9 @@ impl Writer<'_> {
                 self.html += &format!("<pre><code{class}>{}</code></pre>", escape_markup(text));
             }
             Block::Quote(blocks) => self.element("blockquote", "", |w| w.blocks(blocks))?,
-            Block::List { start, items } => {
-                let first = attribute("start", start.filter(|&start| start != 1));
+            Block::List { start, letters, items } => {
+                let first = attribute("start", start.filter(|&start| start != 1))
+                    + &attribute("type", *letters);
                 self.element(if start.is_some() { "ol" } else { "ul" }, &first, |w| {
                     items.iter().try_for_each(|item| w.element("li", "", |w| w.compact(item)))
                 })?

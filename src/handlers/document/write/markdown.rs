@@ -4,7 +4,7 @@ use comrak::Anchorizer;
 
 use super::super::model::{self, Block, Cell, Document, Inline, Origin, Picture, Style, Table};
 use super::super::page::escape_markup;
-use super::{PictureFolder, html, indented, list_item};
+use super::{PictureFolder, html, indented, list_item, report_letters};
 use crate::error::Result;
 
 pub(super) fn render(document: &Document, pictures: &mut PictureFolder) -> Result<String> {
@@ -122,7 +122,10 @@ impl Writer<'_, '_> {
                 format!("{0}{1}\n{text}\n{0}", fence(text, 3), language.replace('`', ""))
             }
             Block::Quote(blocks) => indented(&self.blocks(blocks)?, "> ", "> "),
-            Block::List { start, items } => self.list(*start, items)?,
+            Block::List { start, letters, items } => {
+                report_letters(self.pictures.step, *letters);
+                self.list(*start, items)?
+            }
             Block::Table(table) => self.table(block, table)?,
             Block::Rule => "***".into(),
         })

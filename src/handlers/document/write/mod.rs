@@ -32,12 +32,6 @@ pub(crate) fn output(step: &Step, document: &Document) -> Result<()> {
     Ok(fs::write(step.output()?, result)?)
 }
 
-pub(super) fn report_unread_formula(step: &Step, tex: &str) {
-    let start: String =
-        tex.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(60).collect();
-    step.lose(LossKind::Structure, format_args!("the formula \"{start}\" stays as its TeX source"));
-}
-
 /// Keeps a document's pictures as files beside the output, each once.
 pub(super) struct PictureFolder<'a> {
     step: &'a Step<'a>,
@@ -90,4 +84,14 @@ fn indented(text: &str, first: &str, rest: &str) -> String {
 fn list_item(start: Option<u64>, index: usize, text: &str) -> String {
     let marker = start.map_or("- ".into(), |start| format!("{}. ", start + index as u64));
     indented(text, &marker, &" ".repeat(marker.len()))
+}
+
+/// The text may refer to "item (b)", which `list_item` calls 2.
+fn report_letters(step: &Step, letters: Option<char>) {
+    if letters.is_some() {
+        step.lose(
+            LossKind::Structure,
+            "lists that count in letters or Roman numerals now count in digits",
+        );
+    }
 }

@@ -7,6 +7,7 @@
 #show link: set text(fill: rgb("#1a4f9c"))
 #show outline: it => { show link: set text(fill: black); it; v(1em) }
 #show raw.where(block: true): block.with(width: 100%, fill: luma(246), inset: 0.8em, radius: 2pt)
+#show quote.where(block: true): set block(above: 1em, below: 1.2em)
 #show quote.where(block: true): it => block(
   width: 100%, stroke: (left: 1.5pt + luma(200)), inset: (left: 1em, y: 0.3em), it.body,
 )

@@ -1,7 +1,7 @@
 //! A document as plain text.
 
 use super::super::model::{Block, Document, Inline, Style, Table};
-use super::{indented, list_item};
+use super::{indented, list_item, report_letters};
 use crate::loss::LossKind;
 use crate::step::Step;
 
@@ -31,7 +31,8 @@ impl Writer<'_> {
             Block::Heading(_, inlines) | Block::Paragraph(inlines) => self.inlines(inlines),
             Block::Code { text, .. } => text.clone(),
             Block::Quote(blocks) => indented(&self.blocks(blocks, "\n\n"), "  ", "  "),
-            Block::List { start, items } => {
+            Block::List { start, letters, items } => {
+                report_letters(self.step, *letters);
                 let item = |(index, item): (usize, &Vec<Block>)| {
                     list_item(*start, index, &self.blocks(item, "\n"))
                 };

@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 
 use super::super::model::{self, Block, Document, Inline, Origin, Picture, Style};
 use super::super::{page, resources};
-use super::{PictureFolder, report_unread_formula, typst_math};
+use super::{PictureFolder, typst_math};
 use crate::error::Result;
 use crate::format::{PNG, SVG};
 use crate::handlers::picture;
@@ -180,16 +180,18 @@ impl Writer<'_, '_> {
                 )
             }
             Block::Quote(blocks) => format!("#quote(block: true)[{}]", self.blocks(blocks)?),
-            Block::List { start, items } => self.list(*start, items)?,
+            Block::List { start, letters, items } => {
+                self.list(*start, letters.unwrap_or('1'), items)?
+            }
             Block::Table(table) => self.table(table)?,
             Block::Rule => "#line(length: 100%, stroke: 0.5pt + luma(170))".into(),
         })
     }
 
-    fn list(&mut self, start: Option<u64>, items: &[Vec<Block>]) -> Result<String> {
+    fn list(&mut self, start: Option<u64>, numerals: char, items: &[Vec<Block>]) -> Result<String> {
         let is_task = |item: &Vec<Block>| matches!(item.first(), Some(Block::Paragraph(line)) if matches!(line.first(), Some(Inline::Checkbox(_))));
         let mut source = match start {
-            Some(start) => format!("#enum(start: {start},"),
+            Some(start) => format!("#enum(start: {start}, numbering: \"{numerals}.\","),
             None if items.iter().all(is_task) => "#list(marker: [],".into(),
             None => "#list(".into(),
         };
@@ -244,7 +246,7 @@ impl Writer<'_, '_> {
                 }
                 Some(math) => format!("${}$", math.trim()),
                 None => {
-                    report_unread_formula(self.step, tex);
+                    super::super::tex::report_unread(self.step, tex);
                     format!("#raw({});", string(tex))
                 }
             },

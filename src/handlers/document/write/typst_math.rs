@@ -2,11 +2,11 @@
 
 use std::vec::IntoIter;
 
+use pulldown_latex::Storage;
 use pulldown_latex::event::{
     ColorTarget, Content, DimensionUnit, EnvironmentFlow, Event, Font, Grouping, ScriptPosition,
     ScriptType, StateChange, Visual,
 };
-use pulldown_latex::{Parser, Storage};
 
 use super::typst::string;
 
@@ -36,10 +36,10 @@ const MARKS: [(&str, &str); 20] = [
     ("_", "underline"),
 ];
 
-/// `None` when the formula is not valid, or uses commands that are not known.
+/// `None` when the formula cannot be read.
 pub(super) fn from_tex(tex: &str) -> Option<String> {
     let storage = Storage::new();
-    let events: Vec<Event> = Parser::new(tex, &storage).collect::<Result<_, _>>().ok()?;
+    let events = super::super::tex::events(tex, &storage)?;
     let rows = Translator { events: events.into_iter(), depth: 0 }.rows()?;
     Some(aligned(&rows))
 }

@@ -123,7 +123,7 @@ impl Builder {
             (self.lists.len() > kept).then(|| self.lists.pop()).flatten()
         {
             let parent = self.lists.last_mut().and_then(|outer| outer.items.last_mut());
-            parent.unwrap_or(&mut self.blocks).push(Block::List { start, items });
+            parent.unwrap_or(&mut self.blocks).push(Block::List { start, letters: None, items });
         }
     }
 

@@ -3,28 +3,16 @@
 use std::collections::BTreeMap;
 
 use kurbo::{Affine, Point, Rect};
-use unicode_normalization::UnicodeNormalization;
 
+use super::letters::{
+    into_reading_order, is_right_to_left, is_right_to_left_letter, with_accents_composed,
+};
 use super::marks::{Glyph, Marks};
 use super::{CURVES_OF_A_DRAWING, Reading, Sheet};
 
 /// In units of the font's size: the gap that is a space, and the one that parts cells or columns.
 const SPACE: f64 = 0.14;
 const WIDE_GAP: f64 = 0.85;
-/// Accents that TeX draws as glyphs of their own, and the marks that they stand for.
-const ACCENTS: [(&str, char); 11] = [
-    ("`", '\u{300}'),
-    ("´", '\u{301}'),
-    ("ˆ", '\u{302}'),
-    ("˜", '\u{303}'),
-    ("¯", '\u{304}'),
-    ("˘", '\u{306}'),
-    ("˙", '\u{307}'),
-    ("¨", '\u{308}'),
-    ("˚", '\u{30A}'),
-    ("ˇ", '\u{30C}'),
-    ("¸", '\u{327}'),
-];
 
 /// Text on one baseline with no wide gap in it. Its glyphs are in reading order, spaces included.
 #[derive(Clone)]
@@ -259,59 +247,4 @@ pub(super) fn rows(mut runs: Vec<Run>) -> Vec<Row> {
     }
     rows.iter_mut().for_each(|row| row.sort_by(|a, b| a.left.total_cmp(&b.left)));
     rows
-}
-
-/// Also spells out ligatures and the presentation forms of Arabic letters.
-fn with_accents_composed(drawn: Vec<Glyph>) -> Vec<Glyph> {
-    let mut glyphs: Vec<Glyph> = Vec::with_capacity(drawn.len());
-    let mark =
-        |glyph: &Glyph| ACCENTS.iter().find(|(accent, _)| *accent == glyph.text).map(|pair| pair.1);
-    for mut glyph in drawn {
-        if glyph.text.contains(|c| ('\u{FB00}'..='\u{FEFC}').contains(&c)) {
-            glyph.text = glyph.text.nfkc().collect();
-        }
-        let is_stacked = |last: &&mut Glyph| {
-            last.right.min(glyph.right) - last.left.max(glyph.left) > 0.1 * glyph.size
-        };
-        let composed = |letter: &Glyph, mark: char| {
-            letter.text.replace('ı', "i").chars().chain([mark]).nfc().collect()
-        };
-        match glyphs.last_mut().filter(is_stacked).map(|last| (mark(last), mark(&glyph), last)) {
-            Some((Some(mark), None, last)) => {
-                *last = Glyph { text: composed(&glyph, mark), ..glyph }
-            }
-            Some((None, Some(mark), last)) => last.text = composed(last, mark),
-            _ => glyphs.push(glyph),
-        }
-    }
-    glyphs
-}
-
-fn is_right_to_left_letter(character: char) -> bool {
-    ('\u{590}'..='\u{8FF}').contains(&character) && !character.is_numeric()
-}
-
-fn is_right_to_left<'a>(glyphs: impl Iterator<Item = &'a Glyph>) -> bool {
-    let letters =
-        glyphs.filter_map(|glyph| glyph.text.chars().next()).filter(|c| c.is_alphabetic());
-    letters.map(|letter| if is_right_to_left_letter(letter) { 1 } else { -1 }).sum::<i64>() > 0
-}
-
-/// From the order on the page: stretches against the line's own direction are turned around.
-fn into_reading_order(glyphs: &mut [Glyph]) {
-    let is_leftward = is_right_to_left(glyphs.iter());
-    if is_leftward {
-        glyphs.reverse();
-    }
-    let direction = |glyph: &Glyph| {
-        glyph.text.chars().next().filter(|c| c.is_alphanumeric()).map(is_right_to_left_letter)
-    };
-    for stretch in glyphs.split_mut(|glyph| direction(glyph) == Some(is_leftward)) {
-        let is_against = |glyph: &Glyph| direction(glyph).is_some();
-        if let (Some(first), Some(last)) =
-            (stretch.iter().position(is_against), stretch.iter().rposition(is_against))
-        {
-            stretch[first..=last].reverse();
-        }
-    }
 }

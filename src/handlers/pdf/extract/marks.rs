@@ -6,13 +6,11 @@ use std::sync::Arc;
 use hayro::hayro_interpret::font::Glyph as Drawn;
 use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
-    BlendMode, CacheKey, ClipPath, Context, Device, GlyphDrawMode, Image, ImageData,
-    InterpreterCache, InterpreterSettings, Paint, PathDrawMode, RasterImage, RectExt, SoftMask,
-    TransformExt, interpret_page,
+    BlendMode, CacheKey, ClipPath, Context, Device, GlyphDrawMode, Image, InterpreterCache,
+    InterpreterSettings, Paint, PathDrawMode, RectExt, SoftMask, TransformExt, interpret_page,
 };
 use hayro::hayro_syntax::object::{self, Array, Dict, Name, Stream};
 use hayro::hayro_syntax::page::Page;
-use image::{DynamicImage, GrayImage, RgbImage};
 use kurbo::{Affine, BezPath, PathSeg, Point, Rect, Shape};
 
 use crate::step::Step;
@@ -85,6 +83,18 @@ impl Marks {
             &mut Context::new(to_page, bounds, cache, page.xref(), settings.clone()),
             &mut recorder,
         );
+        for entry in super::super::form::entries(page).into_iter().filter(|entry| !entry.is_drawn) {
+            let (area, size) = (to_page.transform_rect_bbox(entry.area), 10.0);
+            let baseline = area.y0 + (area.height() * 0.8).min(1.2 * size);
+            recorder.marks.glyphs.push(Glyph {
+                text: entry.text,
+                left: area.x0,
+                right: area.x1,
+                baseline,
+                size,
+                ..Glyph::default()
+            });
+        }
         recorder.marks
     }
 
@@ -267,7 +277,7 @@ impl<'a> Device<'a> for Recorder {
             let is_wanted =
                 u64::from(image.width()) * u64::from(image.height()) <= self.largest_picture;
             let file = match image {
-                Image::Raster(raster) if is_wanted => picture_file(&raster, transform),
+                Image::Raster(raster) if is_wanted => super::picture_file::of(&raster, transform),
                 _ => None,
             };
             self.marks.pictures.push((shown, file));
@@ -280,52 +290,4 @@ impl<'a> Device<'a> for Recorder {
     fn push_transparency_group(&mut self, _: f32, _: Option<SoftMask<'a>>, _: BlendMode) {}
     fn pop_clip_path(&mut self) {}
     fn pop_transparency_group(&mut self) {}
-}
-
-/// The JPEG data as it is where a viewer would show it the same, or else a PNG file.
-fn picture_file(raster: &RasterImage, transform: Affine) -> Option<Vec<u8>> {
-    let [a, b, c, d, ..] = transform.as_coeffs();
-    let (stream, is_upright) = (raster.stream(), a > b.abs() && d > c.abs());
-    let space = stream.dict().get::<Name>("ColorSpace");
-    let is_plain = space.is_some_and(|space| matches!(space.as_str(), "DeviceRGB" | "DeviceGray"))
-        && !["SMask", "Mask", "Decode"].iter().any(|key| stream.dict().contains_key(key));
-    if is_upright && is_plain && stream.raw_data().starts_with(b"\xFF\xD8\xFF") {
-        return Some(stream.raw_data().into_owned());
-    }
-    let mut pixels: Option<DynamicImage> = None;
-    let decode = |color: ImageData, alpha: Option<hayro::hayro_interpret::LumaData>| {
-        let opaque = match color {
-            ImageData::Rgb(rgb) => {
-                RgbImage::from_raw(rgb.width, rgb.height, rgb.data).map(DynamicImage::from)
-            }
-            ImageData::Luma(luma) => {
-                GrayImage::from_raw(luma.width, luma.height, luma.data).map(DynamicImage::from)
-            }
-        };
-        pixels = match (opaque, alpha) {
-            (Some(opaque), Some(alpha)) => {
-                let mut masked = opaque.into_rgba8();
-                let (width, height) = masked.dimensions();
-                for (x, y, pixel) in masked.enumerate_pixels_mut() {
-                    let scaled =
-                        |at: u32, mask: u32, own: u32| at as usize * mask as usize / own as usize;
-                    let index = scaled(y, alpha.height, height) * alpha.width as usize
-                        + scaled(x, alpha.width, width);
-                    pixel[3] = alpha.data.get(index).copied().unwrap_or(u8::MAX);
-                }
-                Some(masked.into())
-            }
-            (opaque, _) => opaque,
-        };
-    };
-    raster.with_rgba(decode, None);
-    let mut pixels = pixels?;
-    let exif_turn = match a.abs() >= b.abs() {
-        true => [[3, 2], [4, 1]][usize::from(a > 0.0)][usize::from(d > 0.0)],
-        false => [[7, 6], [8, 5]][usize::from(c > 0.0)][usize::from(b > 0.0)],
-    };
-    pixels.apply_orientation(image::metadata::Orientation::from_exif(exif_turn)?);
-    let mut file = Vec::new();
-    pixels.write_with_encoder(image::codecs::png::PngEncoder::new(&mut file)).ok()?;
-    Some(file)
 }

@@ -2,11 +2,13 @@
 
 mod blocks;
 mod furniture;
+mod letters;
 mod lines;
 mod marks;
 mod ocr;
 mod order;
 mod paragraphs;
+mod picture_file;
 mod tables;
 mod wording;
 
@@ -153,12 +155,15 @@ fn report(step: &Step, sheets: &[Sheet], has_ocr: bool) {
 
 /// Such as `page 2` or `pages 1-3, 7`.
 fn page_list<'a>(sheets: impl Iterator<Item = &'a Sheet>) -> Option<String> {
+    const SHOWN: usize = 12;
     let numbers: Vec<usize> = sheets.map(|sheet| sheet.number).collect();
     let range = |run: &[usize]| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
     };
     let ranges: Vec<String> = numbers.chunk_by(|a, b| a + 1 == *b).map(range).collect();
+    let more = if ranges.len() > SHOWN { " and more" } else { "" };
     let noun = if numbers.len() == 1 { "page" } else { "pages" };
-    (!numbers.is_empty()).then(|| format!("{noun} {}", ranges.join(", ")))
+    (!numbers.is_empty())
+        .then(|| format!("{noun} {}{more}", ranges[..ranges.len().min(SHOWN)].join(", ")))
 }
