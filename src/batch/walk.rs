@@ -5,7 +5,6 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::str::FromStr;
 
-use globset::{GlobBuilder, GlobSet};
 use walkdir::{DirEntry, WalkDir};
 
 use super::{Batch, Fate, Item};
@@ -48,8 +47,8 @@ impl FromStr for Shard {
 
 struct Walker<'a> {
     batch: &'a Batch,
-    include: GlobSet,
-    exclude: GlobSet,
+    include: Vec<String>,
+    exclude: Vec<String>,
     /// Why files of a format are left out, if they are.
     objections: HashMap<Format, Option<&'static str>>,
     items: Vec<Item>,
@@ -89,16 +88,15 @@ pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
     Ok(walker.items)
 }
 
-fn globs(patterns: &[String]) -> Result<GlobSet> {
-    let glob = |pattern: &String| {
-        GlobBuilder::new(pattern.trim_end_matches('/')).case_insensitive(true).build()
+/// In lower case, as the names that they are matched against.
+fn globs(patterns: &[String]) -> Result<Vec<String>> {
+    let checked = |pattern: &String| {
+        let invalid =
+            |error| Error::usage(format_args!("the glob {pattern} is not valid: {error}"));
+        fast_glob::validate(pattern).map_err(invalid)?;
+        Ok(pattern.trim_end_matches('/').to_lowercase())
     };
-    patterns
-        .iter()
-        .map(glob)
-        .collect::<Result<Vec<_>, _>>()
-        .and_then(GlobSet::new)
-        .map_err(Error::usage)
+    patterns.iter().map(checked).collect()
 }
 
 impl Walker<'_> {
@@ -111,9 +109,15 @@ impl Walker<'_> {
             .unwrap_or(root);
         let relative_of = |path: &Path| path.strip_prefix(base).unwrap_or(path).to_owned();
         let exclude = self.exclude.clone();
-        let matches = |globs: &GlobSet, entry: &DirEntry| {
-            globs.is_match(entry.file_name())
-                || globs.is_match(entry.path().strip_prefix(root).unwrap_or(entry.path()))
+        let matches = |globs: &[String], entry: &DirEntry| {
+            let names = [
+                entry.file_name().as_ref(),
+                entry.path().strip_prefix(root).unwrap_or(entry.path()),
+            ];
+            let is_match = |glob, name: &Path| {
+                fast_glob::glob_match(glob, name.to_string_lossy().to_lowercase())
+            };
+            globs.iter().any(|glob| names.iter().any(|name| is_match(glob, name)))
         };
         let is_output = |path: &Path| {
             batch.out_dir.iter().any(|out| same_file::is_same_file(out, path).unwrap_or(false))

@@ -139,7 +139,9 @@ impl Pair<'_> {
             )
         };
         let decoded = |options: &str| {
-            let arguments = format!("-v error -i {output} {options} -");
+            // ffmpeg does not recognize a transport stream of a few packets.
+            let demuxer = if name(&self.target) == "ts" { "-f mpegts " } else { "" };
+            let arguments = format!("-v error {demuxer}-i {output} {options} -");
             sandbox.tool_bytes("ffmpeg", &arguments.split(' ').collect::<Vec<_>>())
         };
         let words = match (to, name(&self.target)) {

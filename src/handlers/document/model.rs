@@ -91,6 +91,7 @@ pub(crate) struct Cell {
     pub align: Option<&'static str>,
 }
 
+#[cfg(any(feature = "office", feature = "pdf"))]
 impl Cell {
     pub fn new(blocks: Vec<Block>) -> Self {
         Self { blocks, columns: 1, rows: 1, align: None }
@@ -147,6 +148,7 @@ pub(crate) fn words(inlines: &[Inline]) -> String {
 }
 
 /// A paragraph, unless nothing would be in it.
+#[cfg(any(feature = "office", feature = "pdf"))]
 pub(crate) fn paragraph(inlines: Vec<Inline>) -> Option<Block> {
     Some(tidy(inlines)).filter(|inlines| !inlines.is_empty()).map(Block::Paragraph)
 }
