@@ -203,3 +203,42 @@ pub(super) fn contain_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         ))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{HTML, TEXT};
+    use crate::handler::{Ability, Handler};
+    use crate::registry::Registry;
+    use crate::request::{Input, Output, Request, Unobserved};
+
+    struct Brittle;
+
+    impl Handler for Brittle {
+        fn name(&self) -> &'static str {
+            "brittle"
+        }
+
+        fn abilities(&self) -> Vec<Ability> {
+            vec![Ability::new(&[TEXT], &[HTML])]
+        }
+
+        fn convert(&self, step: &Step) -> Result<()> {
+            let text = step.read_text(step.input())?;
+            assert!(text != "bad", "index out of range");
+            Ok(std::fs::write(step.output()?, text)?)
+        }
+    }
+
+    #[test]
+    fn a_panic_fails_its_own_job_and_not_the_next() {
+        let registry = Registry::new(vec![Box::new(Brittle)]);
+        let [bad, good] = ["bad", "good"].map(|text| {
+            let mut request = Request::new(vec![Input::Bytes(text.into())], Output::Memory);
+            request.settings.to = Some(HTML);
+            crate::job::run(&registry, &request, &Unobserved)
+        });
+        assert_eq!(bad.error.unwrap().cause(), "a codec gave up on this file (index out of range)");
+        assert_eq!(good.data, b"good");
+    }
+}

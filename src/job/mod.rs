@@ -148,8 +148,7 @@ impl<'a> Job<'a> {
                 .or_else(|e| if e.kind() == ErrorKind::Unsupported { Ok(()) } else { Err(e) });
         }
         let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
-        let outcome = self.run_routes(&execution, routes, replan, report);
-        let written = outcome.map_err(|error| destination.place().obstacle().unwrap_or(error))?;
+        let written = self.run_routes(&execution, routes, replan, report)?;
         self.note_unused_options(&execution);
         self.refuse_losses()?;
         destination.publish(written, report)

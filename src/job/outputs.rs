@@ -21,14 +21,6 @@ pub(crate) enum Place<'a> {
     Staged { folder: &'a Path, side_name: &'a str },
 }
 
-impl Place<'_> {
-    /// Why nothing can be written here, if that is so. A step's own error would blame its input.
-    pub fn obstacle(self) -> Option<Error> {
-        let Self::Staged { folder, .. } = self else { return None };
-        Some(Error::from(tempfile::tempfile_in(folder).err()?).in_file(folder))
-    }
-}
-
 /// What a step has written.
 #[derive(Default)]
 pub(crate) struct Written {

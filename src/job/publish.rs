@@ -257,9 +257,7 @@ fn check_writable(folder: &Path) -> Result<()> {
         return Err(Error::failed(format!("{} is not a folder", folder.display()))
             .with_hint("choose another place"));
     }
-    #[cfg(unix)]
-    rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).map_err(io::Error::from)?;
-    Ok(())
+    Ok(tempfile::tempfile_in(folder).map(drop).map_err(|error| io::Error::from(error.kind()))?)
 }
 
 fn side_files(staged: Option<&Path>, published: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {

@@ -52,6 +52,7 @@ fn what_survives_outranks_the_number_of_steps() {
     assert_eq!(formats_on(MP4, WEBP).unwrap(), [APNG, WEBP]);
     assert_eq!(formats_on(WEBP, MP4).unwrap(), [APNG, MP4]);
     assert_eq!(formats_on(MP4, TEXT).unwrap(), [PNG, TEXT]);
+    assert_eq!(formats_on(MARKDOWN, GFM).unwrap(), [GFM]);
     assert_eq!(formats_on(RST, PDF).unwrap(), [HTML, PDF]);
     assert_eq!(formats_on(PDF, DOCX).unwrap(), [HTML, DOCX]);
     assert_eq!(formats_on(CSV, PNG).unwrap(), [HTML, PDF, PNG]);

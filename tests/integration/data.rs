@@ -130,6 +130,17 @@ fn csv_as_people_save_it_reads_like_a_clean_file() {
 }
 
 #[test]
+fn a_delimiter_speaks_of_the_input_if_that_has_it() {
+    let with_semicolon = |input: &str| {
+        Sandbox::bare()
+            .pipe(&["-f", "csv", "-t", "csv", "--delimiter", ";"], input.as_bytes())
+            .stdout
+    };
+    assert_eq!(with_semicolon("a,x;b\n"), b"\"a,x\",b\n");
+    assert_eq!(with_semicolon("a,b\n"), b"a;b\n");
+}
+
+#[test]
 fn ragged_rows_repeated_names_and_nesting_lose_no_cell() {
     let sandbox = Sandbox::bare();
     assert_eq!(

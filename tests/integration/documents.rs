@@ -215,3 +215,14 @@ fn absurd_formulas_and_tables_end_in_a_loss() {
     assert_eq!(sandbox.losses(&["a.html", "o.txt"]), ["structure"]);
     assert_has(&sandbox.text("html", "typst", "<ol type=a><li>b"), &["numbering: \"a.\""]);
 }
+
+#[test]
+fn paths_in_a_defaults_file_are_relative_to_the_user() {
+    let sandbox = Sandbox::new();
+    sandbox.write("frame.html", "[$body$]");
+    sandbox.write("d.yaml", "template: frame.html\n");
+    assert_eq!(
+        sandbox.pipe(&["-f", "md", "-t", "html", "--defaults", "d.yaml"], b"word").text().trim(),
+        "[<p>word</p>]"
+    );
+}

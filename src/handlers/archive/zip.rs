@@ -35,6 +35,9 @@ pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
     if !archive.comment().is_empty() {
         step.lose(LossKind::Metadata, "the archive's comment is left out");
     }
+    if archive.has_duplicate_names() {
+        step.lose(LossKind::Resource, "of entries with the same name, only one is kept");
+    }
     let legacy: Vec<&[u8]> =
         archive.file_names_raw().filter(|name| std::str::from_utf8(name).is_err()).collect();
     let encoding =

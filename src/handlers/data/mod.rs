@@ -8,6 +8,7 @@ mod value;
 mod write;
 
 use std::fs;
+use std::io::Read;
 
 use table::Table;
 use value::Value;
@@ -95,4 +96,14 @@ fn chosen_sheet(step: &Step, names: &[String]) -> Result<Option<usize>> {
         Error::failed(format_args!("it has no sheet or table \"{wanted}\""))
             .with_hint(format!("give --sheet one of: {}", names.join(", ")))
     })
+}
+
+/// `--delimiter`, for reading and for writing. It speaks of the input if that can have it.
+fn delimiters(step: &Step) -> Result<(Option<u8>, Option<u8>)> {
+    let Some(stated) = step.options.delimiter() else { return Ok((None, None)) };
+    let mut head = Vec::new();
+    fs::File::open(&step.input().path)?.take(1 << 16).read_to_end(&mut head)?;
+    let is_for_input = matches!(step.input().format, CSV | TSV)
+        && (head.contains(&stated) || !matches!(step.to, CSV | TSV));
+    Ok(if is_for_input { (Some(stated), None) } else { (None, Some(stated)) })
 }

@@ -16,7 +16,7 @@ use crate::options::Math;
 use crate::step::Step;
 
 /// pandoc, where it is installed, rewrites Markdown in one style; here it is only re-encoded.
-const COPY_PENALTY: u32 = 20;
+const COPY_PENALTY: u32 = 16;
 /// The deepest headings in a table of contents.
 const CONTENTS_DEPTH: u8 = 3;
 

@@ -7,6 +7,9 @@ use crate::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
 use crate::handler::{Ability, Handler};
 use crate::step::Step;
 
+/// Keeps one Markdown dialect from going through HTML to another.
+const PENALTY: u32 = 8;
+
 pub(super) struct WebPage;
 
 impl Handler for WebPage {
@@ -15,7 +18,7 @@ impl Handler for WebPage {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST])]
+        vec![Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST]).penalty(PENALTY)]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {

@@ -6,7 +6,7 @@ use csv::ByteRecord;
 
 use super::super::table::{Cell, Table, VisitRow};
 use super::super::value::{Kind, syntax_error};
-use super::super::{number, stem};
+use super::super::{delimiters, number, stem};
 use super::csv_dialect::{self, Dialect};
 use crate::error::{Classify, Error, Result};
 use crate::format::{CSV, TSV};
@@ -43,7 +43,7 @@ pub(super) fn table<'a>(step: &'a Step) -> Result<Table<'a>> {
         sample.truncate(memchr::memrchr2(b'\r', b'\n', &sample).unwrap_or(sample.len()));
     }
     let own = if step.input().format == TSV { b'\t' } else { b',' };
-    let dialect = csv_dialect::sniff(&sample, own, step.options.delimiter(), has_header);
+    let dialect = csv_dialect::sniff(&sample, own, delimiters(step)?.0, has_header);
     report(step, &dialect);
     let mut source =
         Source { step, file, dialect, has_quoting: true, has_header, is_padded: false };

@@ -7,13 +7,11 @@ use super::super::table::{Cell, Table};
 use super::super::value::Kind;
 use super::Out;
 use crate::error::{Error, Result};
-use crate::format::{CSV, TSV};
+use crate::format::TSV;
 use crate::step::Step;
 
 pub(super) fn write(step: &Step, table: &Table, out: &mut Out) -> Result<()> {
-    // Where the input is delimited too, the flag speaks of the input.
-    let stated =
-        (!matches!(step.input().format, CSV | TSV)).then(|| step.options.delimiter()).flatten();
+    let (_, stated) = super::super::delimiters(step)?;
     let is_for_excel = step.options.excel();
     out.write_all(if is_for_excel { "\u{FEFF}".as_bytes() } else { b"" })?;
     let mut writer = csv::WriterBuilder::new()

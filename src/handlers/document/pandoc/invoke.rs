@@ -18,12 +18,12 @@ use crate::step::Step;
 /// leaves local pictures readable.
 const DEAD_PROXY: &str = "http://127.0.0.1:0";
 /// pandoc's exit codes for input that it cannot parse, unpack or decode.
-const BAD_INPUT: [i32; 7] = [44, 63, 64, 65, 92, 93, 94];
+const BAD_INPUT: [i32; 9] = [44, 63, 64, 65, 91, 92, 93, 94, 95];
 
-/// Links resolve in `scratch`, and then beside `sources`.
+/// Runs in `folder`. Links resolve in `scratch`, and then beside `sources`.
 pub(super) fn run(
     step: &Step,
-    scratch: &Path,
+    (folder, scratch): (&Path, &Path),
     sources: &[Source],
     arguments: impl IntoIterator<Item = OsString>,
 ) -> Result<()> {
@@ -36,7 +36,7 @@ pub(super) fn run(
     let log = scratch.join("log.json");
     let mut pandoc = PANDOC
         .invoke()?
-        .current_dir(scratch)
+        .current_dir(folder)
         .args([prefixed("--resource-path=", &resource_path), prefixed("--log=", &log)])
         .env("TEXINPUTS", &resource_path)
         .env("LC_ALL", "C.UTF-8");

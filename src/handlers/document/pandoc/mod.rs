@@ -83,7 +83,9 @@ impl Handler for Pandoc {
         arguments.extend(extracts.then(|| prefixed("--extract-media=", &media)));
         arguments.extend(step.options.pandoc_args());
         arguments.extend(inputs.into_iter().map(OsString::from));
-        invoke::run(step, &scratch, step.inputs, arguments)?;
+        // Paths in the user's own arguments and defaults are relative to where the user is.
+        let folder = std::env::current_dir().ok().filter(|_| !extracts).unwrap_or(scratch.clone());
+        invoke::run(step, (&folder, &scratch), step.inputs, arguments)?;
 
         let extracted = scratch.join(&media);
         if let Some(side) = side {
@@ -215,7 +217,7 @@ fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
     }
     if step.to == OPML {
         fs::write(scratch.join("outline.lua"), include_str!("outline.lua"))?;
-        arguments.push("--lua-filter=outline.lua".into());
+        arguments.push(prefixed("--lua-filter=", scratch.join("outline.lua")));
     }
     Ok(arguments)
 }

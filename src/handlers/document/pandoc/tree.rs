@@ -52,7 +52,7 @@ pub(super) fn of(
         .chain(is_confined.then_some("--sandbox"));
     invoke::run(
         step,
-        scratch,
+        (scratch, scratch),
         std::slice::from_ref(source),
         fixed.map(Into::into).chain(arguments),
     )?;

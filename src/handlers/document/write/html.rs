@@ -1,6 +1,6 @@
 //! A document as HTML.
 
-use super::super::model::{self, Block, Document, Inline, Origin, Picture, Table};
+use super::super::model::{Block, Document, Inline, Origin, Picture, Table};
 use super::super::page::{self, escape_markup};
 use super::super::resources;
 use crate::error::Result;
@@ -28,15 +28,7 @@ pub(super) fn page(step: &Step, document: &Document) -> Result<String> {
     if !step.is_last || step.options.fragment() {
         return Ok(writer.html);
     }
-    let first_heading = document.blocks.iter().find_map(|block| match block {
-        Block::Heading(_, inlines) => Some(model::words(inlines)),
-        _ => None,
-    });
-    let title = document
-        .title
-        .clone()
-        .or(first_heading)
-        .unwrap_or_else(|| page::fallback_title(step.input()));
+    let title = super::title(step, document);
     let (opening, closing) = page::frame(&title, document.language.as_deref(), "");
     Ok(opening + &writer.html + closing)
 }

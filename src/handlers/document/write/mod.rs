@@ -11,8 +11,8 @@ use std::collections::HashMap;
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
 
-use super::model::Document;
-use super::resources;
+use super::model::{self, Block, Document};
+use super::{page, resources};
 use crate::error::Result;
 use crate::format::{Format, GFM, HTML, MARKDOWN, TEXT, TYPST, UNKNOWN};
 use crate::loss::LossKind;
@@ -30,6 +30,15 @@ pub(crate) fn output(step: &Step, document: &Document) -> Result<()> {
         _ => markdown::render(document, &mut pictures)?,
     };
     Ok(fs::write(step.output()?, result)?)
+}
+
+/// For a window's title bar.
+fn title(step: &Step, document: &Document) -> String {
+    let first_heading = document.blocks.iter().find_map(|block| match block {
+        Block::Heading(_, inlines) => Some(model::words(inlines)),
+        _ => None,
+    });
+    document.title.clone().or(first_heading).unwrap_or_else(|| page::fallback_title(step.input()))
 }
 
 /// Keeps a document's pictures as files beside the output, each once.

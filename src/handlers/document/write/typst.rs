@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use percent_encoding::percent_decode_str;
 
 use super::super::model::{self, Block, Document, Inline, Origin, Picture, Style};
-use super::super::{page, resources};
+use super::super::resources;
 use super::{PictureFolder, typst_math};
 use crate::error::Result;
 use crate::format::{PNG, SVG};
@@ -43,7 +43,7 @@ pub(in super::super) fn render(
     if step.is_last && step.to == crate::format::TYPST && step.options.fragment() {
         return Ok(body);
     }
-    let title = document.title.clone().unwrap_or_else(|| page::fallback_title(step.input()));
+    let title = super::title(step, document);
     let mut source = format!(
         "#set document(title: {})\n\
          #set page(width: {:.2}pt, height: {:.2}pt, margin: {margin:.1}pt, numbering: \"1\")\n\

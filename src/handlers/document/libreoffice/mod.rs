@@ -1,5 +1,8 @@
 //! Office files to PDF through LibreOffice, which keeps their page design.
 
+#[cfg(feature = "office")]
+mod omissions;
+
 use std::fs;
 use std::path::Path;
 
@@ -68,12 +71,7 @@ impl Handler for LibreOffice {
                 .with_hint("leave out --sheet, --paper and --toc"));
         }
         #[cfg(feature = "office")]
-        if lacks_math() && has_formulas(&step.input().path).unwrap_or(false) {
-            return Err(Error::unsupported("LibreOffice would leave out the formulas")
-                .with_hint("install its Math component (libreoffice-math)"));
-        }
-        #[cfg(feature = "office")]
-        crate::handlers::compress::check_packages(step)?;
+        omissions::check(step)?;
         let (source, scratch) = (step.input(), step.scratch_folder()?);
         // It locks its profile and its input, so each job has its own of both.
         let (profile, input) =
@@ -102,34 +100,6 @@ impl Handler for LibreOffice {
         #[cfg(not(feature = "pdf"))]
         Ok(fs::copy(result, step.output()?).map(drop)?)
     }
-}
-
-/// Linux distributions ship it in parts, and without Math it prints blanks and says nothing.
-#[cfg(feature = "office")]
-fn lacks_math() -> bool {
-    let program = LIBREOFFICE.locate().ok().and_then(|path| path.canonicalize().ok());
-    program.is_some_and(|path| {
-        path.with_file_name("libswlo.so").exists() && !path.with_file_name("libsmlo.so").exists()
-    })
-}
-
-#[cfg(feature = "office")]
-fn has_formulas(path: &Path) -> Option<bool> {
-    use std::io::Read;
-    const LONGEST_PART: u64 = 1 << 28;
-    let mut package = zip::ZipArchive::new(fs::File::open(path).ok()?).ok()?;
-    let says = |(part, mark): (&str, &str)| {
-        let mut bytes = Vec::new();
-        package
-            .by_name(part)
-            .is_ok_and(|file| file.take(LONGEST_PART).read_to_end(&mut bytes).is_ok())
-            && memchr::memmem::find(&bytes, mark.as_bytes()).is_some()
-    };
-    Some(
-        [("word/document.xml", "<m:oMath"), ("META-INF/manifest.xml", "opendocument.formula")]
-            .into_iter()
-            .any(says),
-    )
 }
 
 fn file_url(path: &Path) -> String {
