@@ -6,7 +6,7 @@
 use std::process::Stdio;
 
 use crate::samples;
-use crate::support::{Random, Sandbox, binary};
+use crate::support::{Random, Sandbox, binary, fixture};
 
 fn number_in(variable: &str, default: u64) -> u64 {
     std::env::var(variable).map_or(default, |text| text.parse().unwrap())
@@ -84,4 +84,12 @@ fn mutated_files_never_crash_it() {
         complaints.len()
     );
     assert!(complaints.is_empty(), "{complaints:#?}");
+}
+
+#[test]
+fn earlier_findings_are_plain_errors() {
+    for name in ["damaged/tile.avif", "damaged/count.tiff"] {
+        let run = Sandbox::bare().pipe(&[&fixture(name), "o.png"], b"");
+        assert!(run.status == 0 || run.stderr.contains("damaged input"), "{name}: {}", run.stderr);
+    }
 }

@@ -33,16 +33,29 @@ fn classify(error: TiffError) -> Error {
     }
 }
 
+/// One limit bounds the pixels and the tags, whose stated counts are allocated before they are read.
+fn limits(file: &[u8], (width, height): (u32, u32)) -> Limits {
+    const BYTES_PER_VALUE: usize = 32;
+    /// Room for a tile that is larger than the page.
+    const SLACK: usize = 64 << 20;
+    let values = (width as usize * height as usize).max(file.len());
+    let mut limits = Limits::unlimited();
+    limits.decoding_buffer_size = SLACK + BYTES_PER_VALUE * values;
+    limits
+}
+
 pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let bytes = with_palettes_as_grey(bytes);
     let mut reader = Decoder::new(Cursor::new(bytes.as_slice()))
         .map_err(classify)?
-        .with_limits(Limits::unlimited());
+        .with_limits(limits(&bytes, (0, 0)));
     let mut frames = Vec::new();
     loop {
         let is_preview = number(&mut reader, Tag::NewSubfileType).is_some_and(|kind| kind & 1 != 0);
         if frames.is_empty() || !is_preview {
-            admit(step, reader.dimensions().map_err(classify)?, frames.len() + 1)?;
+            let size = reader.dimensions().map_err(classify)?;
+            admit(step, size, frames.len() + 1)?;
+            reader = reader.with_limits(limits(&bytes, size));
             let mut frame = page(step, &mut reader, &bytes)?;
             if frames.is_empty() {
                 frame.metadata.exif = tiff_exif::extract(&bytes).ok().flatten();

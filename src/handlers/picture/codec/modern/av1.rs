@@ -42,7 +42,8 @@ impl Decoder {
         let status = unsafe {
             dav1d_default_settings(NonNull::from(&mut settings).cast());
             let settings = settings.assume_init_mut();
-            (settings.n_threads, settings.max_frame_delay, settings.all_layers) = (1, 1, 0);
+            // With one frame at a time, rav1d 1.1 aborts the process when a tile is damaged.
+            (settings.n_threads, settings.max_frame_delay, settings.all_layers) = (2, 2, 0);
             settings.frame_size_limit = step.options.max_pixels().min(u32::MAX.into()) as u32;
             dav1d_open(Some(NonNull::from(&mut decoder.0)), Some(NonNull::from(settings)))
         };
@@ -61,8 +62,10 @@ impl Decoder {
                     .ok_or_else(damaged)?;
             buffer.write(0);
             buffer.as_ptr().copy_from_nonoverlapping(unit.as_ptr(), unit.len());
+            // Asking a second time makes it wait for the frame.
             let is_decoded = dav1d_send_data(self.0, Some(NonNull::from(&mut data))).0 == 0
-                && dav1d_get_picture(self.0, Some(NonNull::from(&mut picture))).0 == 0;
+                && (0..2)
+                    .any(|_| dav1d_get_picture(self.0, Some(NonNull::from(&mut picture))).0 == 0);
             let planes = if is_decoded { copied(&picture) } else { None };
             dav1d_data_unref(Some(NonNull::from(&mut data)));
             dav1d_picture_unref(Some(NonNull::from(&mut picture)));
