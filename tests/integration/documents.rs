@@ -226,3 +226,10 @@ fn paths_in_a_defaults_file_are_relative_to_the_user() {
         "[<p>word</p>]"
     );
 }
+
+#[test]
+fn a_caption_keeps_its_figure_number() {
+    let figure =
+        "<figure><img src=p.png alt='Figure 2: Dusk'><figcaption>Dusk</figcaption></figure>";
+    assert!(Sandbox::bare().text("html", "md", figure).ends_with("\n\n*Figure 2: Dusk*\n"));
+}

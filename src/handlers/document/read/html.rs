@@ -9,7 +9,8 @@ use super::super::model::{self, Block, Cell, Document, Inline, Style, Table};
 use super::super::resources;
 use super::dom::{self, attribute, children, descendants, has_class, tag};
 use super::idioms::{
-    code_block, formula, heading_level, is_decoration, is_hidden, linked_id, picture, style_of,
+    code_block, figure_label, formula, heading_level, is_decoration, is_hidden, linked_id, picture,
+    style_of,
 };
 use crate::error::{Error, Result};
 use crate::loss::LossKind;
@@ -152,6 +153,10 @@ impl<'a> Reader<'a> {
             "table" => self.add_table(node, flow),
             "dt" | "figcaption" => {
                 flow.end_paragraph();
+                let label = flow.blocks.last().and_then(|picture| figure_label(picture, node));
+                flow.line.extend(
+                    label.map(|label| Inline::Styled(Style::Emphasis, vec![Inline::Text(label)])),
+                );
                 let style = if name == "dt" { Style::Strong } else { Style::Emphasis };
                 self.add_wrapped(node, flow, &|inner| Inline::Styled(style, inner));
                 flow.end_paragraph();

@@ -117,3 +117,12 @@ pub(super) fn picture(node: &Handle) -> Option<Inline> {
             .filter(|width| width.is_finite() && *width > 0.0),
     }))
 }
+
+/// pandoc leaves a figure's number, which the text refers to, in the picture's description alone.
+pub(super) fn figure_label(before: &Block, caption: &Handle) -> Option<String> {
+    let Block::Paragraph(line) = before else { return None };
+    let [Inline::Picture(picture)] = line.as_slice() else { return None };
+    let label = picture.description.strip_suffix(dom::collapsed(&dom::text(caption)).trim())?;
+    (tag(caption) == "figcaption" && label.contains(|c: char| c.is_ascii_digit()))
+        .then(|| label.into())
+}

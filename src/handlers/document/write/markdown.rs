@@ -86,8 +86,9 @@ impl Writer<'_, '_> {
     fn blocks(&mut self, blocks: &[Block]) -> Result<String> {
         let mut text = String::new();
         for (index, block) in blocks.iter().enumerate() {
+            let own = self.block(block)?;
             text += match (index.checked_sub(1).map(|before| &blocks[before]), block) {
-                (None, _) => "",
+                _ if text.is_empty() || own.is_empty() => "",
                 // Two lists in a row would become one.
                 (Some(Block::List { start: a, .. }), Block::List { start: b, .. })
                     if a.is_some() == b.is_some() =>
@@ -96,7 +97,7 @@ impl Writer<'_, '_> {
                 }
                 _ => "\n\n",
             };
-            text += &self.block(block)?;
+            text += &own;
         }
         Ok(text)
     }
