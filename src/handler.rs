@@ -68,6 +68,14 @@ pub(crate) struct Source {
     pub link_folders: Vec<PathBuf>,
 }
 
+impl Source {
+    /// The user's name for it without the extension, or `fallback` for a stream.
+    pub fn stem_or(&self, fallback: &str) -> String {
+        let stem = self.origin.file_stem().filter(|stem| *stem != "-");
+        stem.map_or(fallback.into(), |stem| stem.display().to_string())
+    }
+}
+
 /// Where a route may go after a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Onward {

@@ -32,13 +32,24 @@ pub(crate) fn map_in_parallel<T: Sync, R: Send>(
     threads: usize,
     work: impl Fn(&T, usize) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let workers = threads.min(items.len()).max(1);
+    let share = (threads / items.len().max(1)).max(1);
+    map_with_state(items, threads, || (), |(), _, item| work(item, share))
+}
+
+/// Like `map_in_parallel`. `work` gets its thread's own state, and the item's index.
+pub(crate) fn map_with_state<T: Sync, S, R: Send>(
+    items: &[T],
+    threads: usize,
+    new_state: impl Fn() -> S + Sync,
+    work: impl Fn(&S, usize, &T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
-    run_workers(workers, || {
+    run_workers(threads.min(items.len()), || {
+        let state = new_state();
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(item) = items.get(index) else { break };
-            let result = work(item, (threads / workers).max(1));
+            let result = work(&state, index, item);
             if result.is_err() {
                 next.store(items.len(), Ordering::Relaxed);
             }

@@ -151,16 +151,18 @@ pub(super) struct Metered<'a, R> {
 impl<R: Read> Read for Metered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.step.checkpoint()?;
-        let count = self
-            .input
-            .read(buffer)
-            .map_err(|error| error.downcast::<Error>().unwrap_or_else(Error::damaged))?;
+        let count = self.input.read(buffer).map_err(damaged)?;
         *self.unpacked += count as u64;
         if *self.unpacked > self.limit {
             return Err(too_large(self.limit).into());
         }
         Ok(count)
     }
+}
+
+/// Our own errors pass through a reader unchanged; any other is the input's fault.
+pub(super) fn damaged(error: io::Error) -> Error {
+    error.downcast::<Error>().unwrap_or_else(Error::damaged)
 }
 
 fn too_large(limit: u64) -> Error {

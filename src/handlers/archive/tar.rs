@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use tar::{Builder, EntryType, Header};
 
-use super::super::compress::{self, Metered};
+use super::super::compress::{self, Metered, damaged};
 use super::{Add, Entry, Kind, names};
 use crate::error::{Error, Result};
 use crate::handler::Source;
@@ -25,10 +25,6 @@ impl Read for Tee<'_> {
         self.copy.write_all(&buffer[..count]).map_err(Error::from)?;
         Ok(count)
     }
-}
-
-fn damaged(error: io::Error) -> Error {
-    error.downcast::<Error>().unwrap_or_else(Error::damaged)
 }
 
 fn walk(
@@ -61,13 +57,11 @@ pub(super) fn recompress(step: &Step, source: &Source) -> Result<()> {
 pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
     walk(step, source, &mut io::sink(), |entry| {
         let name = names::decode(step, &entry.path_bytes())?;
-        let target = relative(&names::decode(step, &entry.link_name_bytes().unwrap_or_default())?);
+        let target = names::decode(step, &entry.link_name_bytes().unwrap_or_default())?;
         let kind = match entry.header().entry_type() {
             EntryType::XGlobalHeader => return Ok(()),
-            EntryType::Symlink => {
-                Kind::Link(names::decode(step, &entry.link_name_bytes().unwrap_or_default())?)
-            }
-            EntryType::Link => Kind::HardLink(target),
+            EntryType::Symlink => Kind::Link(target),
+            EntryType::Link => Kind::HardLink(relative(&target)),
             kind if kind.is_dir() || name.ends_with('/') => Kind::Folder,
             EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
                 Kind::File { size: entry.size() }

@@ -78,8 +78,7 @@ impl Handler for Data {
 
 /// The name of a table that has none of its own.
 fn stem(step: &Step) -> String {
-    let stem = step.input().origin.file_stem().filter(|stem| *stem != "-");
-    stem.map_or("data".into(), |stem| stem.display().to_string())
+    step.input().stem_or("data")
 }
 
 /// The place among `names` of the one that `--sheet` asks for, if it does.

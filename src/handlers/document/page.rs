@@ -24,8 +24,7 @@ pub(crate) fn escape_markup(text: &str) -> String {
 
 /// The title of a document that states none.
 pub(crate) fn fallback_title(source: &Source) -> String {
-    let stem = source.origin.file_stem().filter(|stem| *stem != "-");
-    stem.map_or("Document".into(), |stem| stem.display().to_string())
+    source.stem_or("Document")
 }
 
 /// What stands before and after the body.

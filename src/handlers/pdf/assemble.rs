@@ -46,8 +46,7 @@ fn load(step: &Step, source: &Source) -> Result<Loaded> {
     if source.format != PDF {
         return Ok((picture_pages::pdf_of(step, source)?, None));
     }
-    open::read(step, source)?;
-    Ok((fs::read(&source.path)?, step.options.password()))
+    Ok((open::read(step, source)?.data().as_ref().to_vec(), step.options.password()))
 }
 
 fn write_pages(step: &Step, files: Vec<Loaded>) -> Result<()> {

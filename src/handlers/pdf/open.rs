@@ -1,7 +1,6 @@
 //! Opening a PDF file, and going through its pages on several threads.
 
 use std::fs;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
@@ -12,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
-use crate::sync::{lock, run_workers};
+use crate::sync::{lock, map_with_state};
 
 /// How far from the end of a file its closing mark may stand.
 const TAIL_BYTES: usize = 2048;
@@ -61,32 +60,31 @@ pub(super) fn map_pages<'a, Cache: Default, R: Send>(
     indexes: &[usize],
     work: impl Fn(usize, &'a Page<'a>, &Cache, &InterpreterSettings) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
-    run_workers(step.threads.min(indexes.len()), || {
-        let cache = Cache::default();
+    let done = Mutex::new(0_usize);
+    let new_state = || {
         let warnings = Arc::new(Mutex::new(Vec::new()));
         let sink = Arc::clone(&warnings);
         let settings = InterpreterSettings {
             warning_sink: Arc::new(move |warning| lock(&sink).push(warning)),
             ..InterpreterSettings::default()
         };
-        loop {
-            let place = next.fetch_add(1, Ordering::Relaxed);
-            let Some(&index) = indexes.get(place) else { break };
+        (Cache::default(), settings, warnings)
+    };
+    map_with_state(
+        indexes,
+        step.threads,
+        new_state,
+        |(cache, settings, warnings), place, &index| {
+            step.checkpoint()?;
             let page = &pdf.pages()[index];
-            let result = step.checkpoint().and_then(|()| work(place, page, &cache, &settings));
-            report(step, page, index + 1, std::mem::take(&mut lock(&warnings)));
-            if result.is_err() {
-                next.store(indexes.len(), Ordering::Relaxed);
-            }
-            let mut done = lock(&results);
-            done.push((place, result));
-            step.progress(done.len() as f64 / indexes.len() as f64, None);
-        }
-    });
-    let mut results = std::mem::take(&mut *lock(&results));
-    results.sort_by_key(|(place, _)| *place);
-    results.into_iter().map(|(_, result)| result).collect()
+            let result = work(place, page, cache, settings)?;
+            report(step, page, index + 1, std::mem::take(&mut lock(warnings)));
+            let mut done = lock(&done);
+            *done += 1;
+            step.progress(*done as f64 / indexes.len() as f64, None);
+            Ok(result)
+        },
+    )
 }
 
 fn report(step: &Step, page: &Page, number: usize, warnings: Vec<InterpreterWarning>) {
