@@ -42,6 +42,7 @@ mod route;
 mod step;
 mod sync;
 mod text;
+mod unpack;
 
 pub use batch::{Batch, Shard, Worklist};
 pub use error::{Error, ErrorKind};

@@ -8,6 +8,7 @@ use crate::error::{Classify, Error, Result};
 use crate::format::{BZIP2, FOLDER, Format, GZIP, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, XZ, ZSTD};
 use crate::handler::{Ability, Handler, Onward, Source};
 use crate::step::Step;
+use crate::unpack::Metered;
 
 /// Each compressor, and the tar archive that is compressed with it.
 pub(super) const WRAPPED_TARS: [(Format, Format); 4] =
@@ -138,50 +139,4 @@ pub(super) fn compressed(
         ),
         _ => through(file, write, Ok),
     }
-}
-
-/// Stops at a limit or a cancellation, and marks its errors as the input's and not the output's.
-pub(super) struct Metered<'a, R> {
-    pub step: &'a Step<'a>,
-    pub input: R,
-    pub unpacked: &'a mut u64,
-    pub limit: u64,
-}
-
-impl<R: Read> Read for Metered<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.step.checkpoint()?;
-        let count = self.input.read(buffer).map_err(damaged)?;
-        *self.unpacked += count as u64;
-        if *self.unpacked > self.limit {
-            return Err(too_large(self.limit).into());
-        }
-        Ok(count)
-    }
-}
-
-/// Our own errors pass through a reader unchanged; any other is the input's fault.
-pub(super) fn damaged(error: io::Error) -> Error {
-    error.downcast::<Error>().unwrap_or_else(Error::damaged)
-}
-
-fn too_large(limit: u64) -> Error {
-    Error::limit(format_args!("it unpacks to more than {limit} bytes"), "raise --max-unpacked")
-}
-
-/// Checks the sizes that zip-based inputs state, since their readers unpack them unobserved.
-#[cfg(any(feature = "data", feature = "office"))]
-pub(super) fn check_packages(step: &Step) -> Result<()> {
-    use crate::format::{Container, Trait};
-    let limit = step.options.max_unpacked();
-    let size = |source: &Source| {
-        let package = zip::ZipArchive::new(BufReader::new(File::open(&source.path).ok()?)).ok()?;
-        let entries = (0..package.len()).filter_map(|index| package.by_index_data(index).ok());
-        Some(entries.fold(0, |total: u64, entry| total.saturating_add(entry.size())))
-    };
-    let mut packages =
-        step.inputs.iter().filter(|source| source.format.has(Trait::In(Container::Zip)));
-    packages
-        .find(|source| size(source) > Some(limit))
-        .map_or(Ok(()), |source| Err(too_large(limit).in_file(&source.origin)))
 }

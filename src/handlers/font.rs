@@ -7,6 +7,7 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use ttf2woff2::BrotliQuality;
 
+use super::fields::Fields;
 use crate::error::{Classify, Error, Result};
 use crate::format::{Format, OTF, TTF, WOFF, WOFF2};
 use crate::handler::{Ability, Handler};
@@ -68,10 +69,6 @@ impl Handler for Font {
     }
 }
 
-fn number(bytes: &[u8], offset: usize) -> Option<usize> {
-    Some(u32::from_be_bytes(*bytes.get(offset..)?.first_chunk()?) as usize)
-}
-
 fn unpacked(step: &Step, file: &[u8]) -> Result<Vec<u8>> {
     // The lengths of the metadata and of the private block stand at these offsets.
     let (font, extras) = match file.get(..4) {
@@ -79,9 +76,8 @@ fn unpacked(step: &Step, file: &[u8]) -> Result<Vec<u8>> {
         Some(b"wOF2") => (wuff::decompress_woff2(file), [32, 44]),
         _ => return Ok(file.to_vec()),
     };
-    if step.to != step.input().format
-        && extras.into_iter().any(|offset| number(file, offset) > Some(0))
-    {
+    let is_filled = |offset| Fields::big_endian(file).number_at(offset, 4).is_ok_and(|n| n > 0);
+    if step.to != step.input().format && extras.into_iter().any(is_filled) {
         step.lose(
             LossKind::Metadata,
             "the web font's own block of credits and licence is left out",
@@ -102,16 +98,14 @@ fn tables(font: &[u8]) -> Result<Vec<Table<'_>>> {
         return Err(Error::unsupported("it is a collection of several fonts")
             .with_hint("split it with a font editor"));
     }
-    let table = |index: usize| {
-        let record = font.get(SFNT_HEADER + index * SFNT_RECORD..)?.get(..SFNT_RECORD)?;
-        Some(Table {
-            tag: &record[..4],
-            checksum: &record[4..8],
-            data: font.get(number(record, 8)?..)?.get(..number(record, 12)?)?,
-        })
+    let file = Fields::big_endian(font);
+    let table = |index: usize| -> Result<Table> {
+        let (mut record, mut body) = (file, file);
+        record.skip(SFNT_HEADER + index * SFNT_RECORD)?;
+        let (tag, checksum) = (record.take(4)?, record.take(4)?);
+        Ok(Table { tag, checksum, data: body.skip(record.number(4)?)?.take(record.number(4)?)? })
     };
-    let found =
-        number(font, 4).and_then(|counts| (0..counts >> 16).map(table).collect::<Option<Vec<_>>>());
+    let found = file.number_at(4, 2).and_then(|count| (0..count).map(table).collect()).ok();
     let is_font = |tables: &Vec<Table>| {
         tables.iter().any(|table| matches!(table.tag, b"head" | b"bhed"))
             && tables.iter().map(|table| table.data.len()).sum::<usize>() <= 2 * font.len()

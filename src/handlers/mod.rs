@@ -9,6 +9,7 @@ mod data;
 mod document;
 #[cfg(test)]
 mod example;
+mod fields;
 #[cfg(feature = "fonts")]
 mod font;
 mod left_out;

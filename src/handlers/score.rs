@@ -1,14 +1,13 @@
 //! MusicXML scores, plain and compressed.
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Write;
 
 use quick_xml::events::Event;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::archive::zip_failure;
-use super::compress::Metered;
 use crate::error::{Classify, Error, Result};
 use crate::format::{MUSICXML, MXL};
 use crate::handler::{Ability, Handler};
@@ -17,8 +16,6 @@ use crate::step::Step;
 
 const CONTAINER: &str = "META-INF/container.xml";
 const SCORE: &str = "score.musicxml";
-/// A symphony takes some tens of megabytes.
-const MAX_SCORE_BYTES: u64 = 1 << 30;
 
 pub(super) struct Score;
 
@@ -48,9 +45,7 @@ fn unpack(step: &Step) -> Result<Vec<u8>> {
     let mut read = |name: &str| -> Result<Vec<u8>> {
         let input =
             archive.by_name(name).map_err(|_| Error::damaged(format_args!("it lacks {name}")))?;
-        let (mut bytes, limit) = (Vec::new(), step.options.max_unpacked().min(MAX_SCORE_BYTES));
-        Metered { step, input, unpacked: &mut 0, limit }.read_to_end(&mut bytes)?;
-        Ok(bytes)
+        crate::unpack::markup(step, input)
     };
     let name = first_root_file(&String::from_utf8_lossy(&read(CONTAINER)?))
         .ok_or_else(|| Error::damaged("it names no score"))?;

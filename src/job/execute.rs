@@ -119,6 +119,8 @@ impl Execution<'_> {
     fn run_step(&self, leg: Leg, inputs: &[Source], turn: Turn) -> Result<(Written, OptionSet)> {
         self.job.checkpoint()?;
         let step = self.step(leg, inputs, turn);
+        #[cfg(any(feature = "data", feature = "office"))]
+        crate::unpack::check_packages(&step)?;
         let handler = &self.job.registry.members[leg.handler].handler;
         let outcome = contain_panic(|| handler.convert(&step)).and_then(|()| step.outputs.finish());
         let written = outcome.map_err(|error| {

@@ -7,12 +7,12 @@ use std::time::UNIX_EPOCH;
 
 use walkdir::WalkDir;
 
-use super::super::compress::Metered;
 use super::{Add, Entry, Kind, names};
 use crate::error::{Error, Result};
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
+use crate::unpack::Metered;
 
 /// Each input under its own name. Links inside folders are stored, not followed.
 pub(super) fn read(step: &Step, add: Add) -> Result<()> {

@@ -12,7 +12,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 
 pub(super) use self::zip::failure as zip_failure;
-use super::compress::{self, Metered};
+use super::compress;
 use crate::error::{Error, Result};
 use crate::format::{
     self, Format, LZH, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, Trait, ZIP,
@@ -20,6 +20,7 @@ use crate::format::{
 use crate::handler::{Ability, Handler, Onward, Source};
 use crate::loss::LossKind;
 use crate::step::Step;
+use crate::unpack::Metered;
 
 const TARS: [Format; 5] = [TAR, TAR_GZ, TAR_XZ, TAR_ZST, TAR_BZ2];
 /// In a Unix mode.

@@ -45,7 +45,7 @@ pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
             std::io::Error::other("stopped").into()
         })
     });
-    if password.is_some() {
+    if password.is_some() && outcome.is_ok() {
         step.note("the new archive is not encrypted");
     }
     match ours {

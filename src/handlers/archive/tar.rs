@@ -4,12 +4,13 @@ use std::io::{self, Read, Write};
 
 use tar::{Builder, EntryType, Header};
 
-use super::super::compress::{self, Metered, damaged};
+use super::super::compress;
 use super::{Add, Entry, Kind, names};
 use crate::error::{Error, Result};
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
+use crate::unpack::{Metered, damaged};
 
 /// Passes on what is read, and notices the end.
 struct Tee<'a> {

@@ -46,9 +46,6 @@ pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
         let is_encrypted = archive.by_index_data(index).map_err(failure)?.encrypted();
         let password =
             is_encrypted.then(|| step.options.password().ok_or_else(Error::locked)).transpose()?;
-        if is_encrypted {
-            step.note("the new archive is not encrypted");
-        }
         let options = ZipReadOptions::new().password(password.as_ref().map(String::as_bytes));
         let mut file = archive.by_index_with_options(index, options).map_err(failure)?;
         let name = match encoding.filter(|_| std::str::from_utf8(file.name_raw()).is_err()) {
@@ -84,6 +81,9 @@ pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
                 error
             }
         })?;
+        if is_encrypted {
+            step.note("the new archive is not encrypted");
+        }
     }
     Ok(())
 }

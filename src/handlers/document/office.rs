@@ -27,7 +27,6 @@ impl Handler for Office {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        crate::handlers::compress::check_packages(step)?;
         let document = read::office::parse(step)?;
         report_typeset_anew(step);
         match step.input().format {

@@ -27,7 +27,9 @@ pub(super) fn pages(step: &Step) -> Result<()> {
         let in_pixels = |side: f32| f64::from(side) * dpi / 72.0;
         let dpi =
             dpi * resize.map_or(1.0, |resize| resize.factor(in_pixels(width), in_pixels(height)));
-        let pixels = draw(step, page, cache, settings, dpi, paper)?;
+        // A step of its own gives the page's memory back when the page is written.
+        let drawing = step.aside(step.to);
+        let pixels = draw(&drawing, page, cache, settings, dpi, paper)?;
         if form::entries(page).iter().any(|entry| !entry.is_drawn) {
             step.lose(
                 LossKind::Resource,

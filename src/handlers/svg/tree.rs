@@ -1,21 +1,17 @@
 //! Parsing an SVG file, and noticing what in it cannot be drawn.
 
 use std::fs::File;
-use std::io::Read;
 use std::sync::Arc;
 
 use flate2::read::GzDecoder;
 use resvg::usvg::{self, FontResolver, Group, ImageHrefResolver, Node, Tree, roxmltree};
 
-use crate::error::{Classify, Error, Result};
+use crate::error::{Classify, Result};
 use crate::format::SVGZ;
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
-use crate::{fonts, text};
-
-/// The parser holds several times this in memory, and real drawings stay far below it.
-const MAX_MARKUP_BYTES: u64 = 1 << 30;
+use crate::{fonts, text, unpack};
 
 /// The drawing, with its text laid out. What cannot be drawn is reported as a loss.
 pub(crate) fn parse(step: &Step, source: &Source) -> Result<Tree> {
@@ -46,19 +42,10 @@ pub(crate) fn report_missing_glyphs(step: &Step, tree: &Tree) {
 
 /// The file's bytes, unpacked.
 pub(super) fn markup(step: &Step, source: &Source) -> Result<Vec<u8>> {
-    let mut file = File::open(&source.path)?;
-    let mut markup = Vec::new();
-    if source.format != SVGZ {
-        file.read_to_end(&mut markup)?;
-        return Ok(markup);
+    match source.format {
+        SVGZ => unpack::markup(step, GzDecoder::new(File::open(&source.path)?)),
+        _ => Ok(std::fs::read(&source.path)?),
     }
-    let limit = step.options.max_unpacked().min(MAX_MARKUP_BYTES);
-    GzDecoder::new(file).take(limit + 1).read_to_end(&mut markup).or_damaged()?;
-    if markup.len() as u64 > limit {
-        let cause = format!("it unpacks to more than {limit} bytes");
-        return Err(Error::limit(cause, "--max-unpacked sets the limit, up to 1GiB for SVG"));
-    }
-    Ok(markup)
 }
 
 pub(super) fn document(markup: &str) -> Result<roxmltree::Document<'_>> {

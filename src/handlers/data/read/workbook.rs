@@ -24,7 +24,6 @@ struct Filled {
 }
 
 pub(super) fn tables<'a>(step: &'a Step) -> Result<Vec<Table<'a>>> {
-    crate::handlers::compress::check_packages(step)?;
     let mut book = open(step)?;
     let mut sheets = book.sheets_metadata().to_vec();
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();

@@ -11,7 +11,6 @@ use crate::step::Step;
 const LONGEST_PART: u64 = 1 << 28;
 
 pub(super) fn check(step: &Step) -> Result<()> {
-    crate::handlers::compress::check_packages(step)?;
     let Ok(mut package) = zip::ZipArchive::new(File::open(&step.input().path)?) else {
         return Ok(());
     };

@@ -6,9 +6,9 @@ use std::io::Read;
 use image::{Rgba, RgbaImage};
 
 use super::admit;
-use super::bytes::Fields;
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::model::{Frame, Metadata, Picture, blend_over};
 use crate::loss::LossKind;
 use crate::step::Step;

@@ -7,8 +7,8 @@ use exr::prelude::f16;
 use image::Rgb32FImage;
 
 use super::admit;
-use super::bytes::Fields;
 use crate::error::{Classify, Result};
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::model::{Metadata, Picture};
 use crate::step::Step;
 

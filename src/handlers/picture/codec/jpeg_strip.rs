@@ -2,9 +2,9 @@
 
 use image::metadata::Orientation;
 
-use super::bytes::Fields;
 use super::jpeg::{APP0, END_OF_IMAGE, START_OF_SCAN, segment};
 use crate::error::Result;
+use crate::handlers::fields::Fields;
 
 const COMMENT: u8 = 0xFE;
 

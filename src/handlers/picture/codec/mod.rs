@@ -1,7 +1,6 @@
 //! The table of picture codecs, and what each target holds.
 
 mod aseprite;
-mod bytes;
 mod exr_chroma;
 mod gif;
 mod icon;

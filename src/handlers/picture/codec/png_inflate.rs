@@ -2,7 +2,7 @@
 
 use png::Info;
 
-use super::bytes::Fields;
+use crate::handlers::fields::Fields;
 
 /// Larger pictures gain more from being streamed.
 pub const MAX_BYTES: usize = 8 << 20;

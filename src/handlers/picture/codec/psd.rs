@@ -1,9 +1,9 @@
 //! Photoshop documents: the merged picture that follows the layers.
 
 use super::admit;
-use super::bytes::Fields;
 use crate::error::{Error, Result};
 use crate::format::Format;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::color;
 use crate::handlers::picture::model::{self, Metadata, Picture};
 use crate::loss::LossKind;

@@ -8,6 +8,7 @@ use image::{DynamicImage, ImageDecoder, ImageEncoder, ImageError, ImageResult};
 use super::{Encoding, admit};
 use crate::error::{Classify, Error, Result};
 use crate::format::{self, Format};
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::model::{Metadata, Picture, bytes_per_sample, recast};
 use crate::handlers::picture::prepare::is_translucent;
 use crate::loss::LossKind;
@@ -58,7 +59,7 @@ pub(super) fn decode(step: &Step, format: Format, bytes: &[u8]) -> Result<Pictur
 /// Whether a Targa file's extension area says that the fourth channel is not transparency.
 fn disowns_alpha(tga: &[u8]) -> bool {
     const ATTRIBUTES_TYPE: usize = 494;
-    let file = super::bytes::Fields::little_endian(tga);
+    let file = Fields::little_endian(tga);
     let footer = tga.len().checked_sub(26).filter(|_| tga.ends_with(b"TRUEVISION-XFILE.\0"));
     let area = footer.and_then(|footer| file.number_at(footer, 4).ok()).filter(|&area| area > 0);
     area.is_some_and(|area| file.number_at(area + ATTRIBUTES_TYPE, 1).is_ok_and(|kind| kind < 3))

@@ -1,9 +1,9 @@
 //! Game textures, DDS and VTF: the largest level of the first picture.
 
 use super::admit;
-use super::bytes::Fields;
 use crate::error::{Error, Result};
 use crate::format::Format;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::model::{self, Metadata, Picture};
 use crate::loss::LossKind;
 use crate::step::Step;

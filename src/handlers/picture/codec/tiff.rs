@@ -9,10 +9,10 @@ use tiff::encoder::{Compression, DeflateLevel, Predictor, Rational, TiffEncoder,
 use tiff::tags::{ResolutionUnit, Tag};
 use tiff::{ColorType, TiffError};
 
-use super::bytes::Fields;
 use super::{Encoding, admit, tiff_exif};
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::color;
 use crate::handlers::picture::model::{self, Frame, Metadata, Picture, Sequence};
 use crate::loss::LossKind;

@@ -1,7 +1,7 @@
 //! EXIF in TIFF files, where it is no block of its own but entries of the first directory.
 
-use super::bytes::Fields;
 use crate::error::{Error, Result};
+use crate::handlers::fields::Fields;
 
 /// The EXIF, GPS and interoperability directories.
 const SUBDIRECTORIES: [usize; 3] = [34665, 34853, 40965];

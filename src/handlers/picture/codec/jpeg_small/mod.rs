@@ -8,8 +8,8 @@ use std::f32::consts::{FRAC_1_SQRT_2, PI};
 use huffman::{Bits, Codes};
 use image::RgbImage;
 
-use super::bytes::Fields;
 use super::jpeg::{END_OF_IMAGE, FRAME_HEADER, START_OF_SCAN};
+use crate::handlers::fields::Fields;
 
 /// The most pixels a side that one block becomes.
 const SIDE: usize = 4;

@@ -10,7 +10,7 @@ use super::boxes::{self, children, descend};
 use super::heif;
 use crate::error::{Classify, Error, Result};
 use crate::format::Format;
-use crate::handlers::picture::codec::bytes::Fields;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::codec::{Encoding, admit};
 use crate::handlers::picture::model::{
     Frame, Metadata, Picture, Sequence, bytes_per_sample, recast,

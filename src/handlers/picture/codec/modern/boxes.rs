@@ -3,7 +3,7 @@
 use heifer::heifer_isobmff::HeifFile;
 
 use crate::error::{Classify, Error, Result};
-use crate::handlers::picture::codec::bytes::Fields;
+use crate::handlers::fields::Fields;
 use crate::handlers::picture::model::Metadata;
 
 pub(super) fn framed(kind: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {

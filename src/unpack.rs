@@ -1,0 +1,69 @@
+//! The limit on what a compressed input may unpack to.
+
+use std::io::{self, Read};
+
+use crate::error::{Error, Result};
+use crate::step::Step;
+
+/// Parsers hold several times this in memory, and real drawings and scores stay far below it.
+const MAX_MARKUP_BYTES: u64 = 1 << 30;
+
+/// Stops at a limit or a cancellation, and marks its errors as the input's and not the output's.
+pub(crate) struct Metered<'a, R> {
+    pub step: &'a Step<'a>,
+    pub input: R,
+    pub unpacked: &'a mut u64,
+    pub limit: u64,
+}
+
+impl<R: Read> Read for Metered<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.step.checkpoint()?;
+        let count = self.input.read(buffer).map_err(damaged)?;
+        *self.unpacked += count as u64;
+        if *self.unpacked > self.limit {
+            return Err(too_large(self.step, self.limit).into());
+        }
+        Ok(count)
+    }
+}
+
+/// All of a compressed XML file, for a parser that needs it in memory.
+pub(crate) fn markup(step: &Step, input: impl Read) -> Result<Vec<u8>> {
+    let (mut bytes, limit) = (Vec::new(), step.options.max_unpacked().min(MAX_MARKUP_BYTES));
+    Metered { step, input, unpacked: &mut 0, limit }.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Our own errors pass through a reader unchanged; any other is the input's fault.
+pub(crate) fn damaged(error: io::Error) -> Error {
+    error.downcast::<Error>().unwrap_or_else(Error::damaged)
+}
+
+fn too_large(step: &Step, limit: u64) -> Error {
+    let hint = match limit < step.options.max_unpacked() {
+        true => "--max-unpacked cannot raise this format's limit; unpack the file first",
+        false => "raise --max-unpacked",
+    };
+    Error::limit(format_args!("it unpacks to more than {limit} bytes"), hint)
+}
+
+/// Checks the sizes that zip-based inputs state, since their readers unpack them unobserved.
+#[cfg(any(feature = "data", feature = "office"))]
+pub(crate) fn check_packages(step: &Step) -> Result<()> {
+    use crate::format::{Category, Container, Trait};
+    use crate::handler::Source;
+    let limit = step.options.max_unpacked();
+    let size = |source: &Source| {
+        let file = io::BufReader::new(std::fs::File::open(&source.path).ok()?);
+        let package = zip::ZipArchive::new(file).ok()?;
+        let entries = (0..package.len()).filter_map(|index| package.by_index_data(index).ok());
+        Some(entries.fold(0, |total: u64, entry| total.saturating_add(entry.size())))
+    };
+    // Packing opens nothing, and repacking is metered.
+    let is_opened = |source: &&Source| {
+        source.format.has(Trait::In(Container::Zip)) && step.to.medium() != Category::Archive
+    };
+    let oversized = step.inputs.iter().filter(is_opened).find(|source| size(source) > Some(limit));
+    oversized.map_or(Ok(()), |source| Err(too_large(step, limit).in_file(&source.origin)))
+}
