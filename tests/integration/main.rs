@@ -6,6 +6,7 @@ mod contract;
 mod data;
 mod documents;
 mod faults;
+mod manual;
 mod matrix;
 mod mcp;
 mod media;

@@ -5,8 +5,8 @@
 
 use serde_json::Value;
 
-use crate::samples::{self, COLOR, HERTZ, MARKER};
-use crate::support::Sandbox;
+use crate::samples::{self, COLOR, HERTZ, MARKER, machine};
+use crate::support::{Sandbox, assert_has};
 
 /// One or two of each family.
 const SUBSET: [&str; 17] = [
@@ -36,12 +36,18 @@ fn advertised_pairs_keep_their_content() {
         };
         is_known(target) && choice.as_ref().is_none_or(|list| list.split(',').any(named))
     };
-    let sandbox = Sandbox::without_optional_programs();
+    let sandbox = machine();
     let readable = samples::formats(&sandbox, &[])
         .into_iter()
         .filter(|format| format["read"] == true && is_known(format));
-    let sources: Vec<(Vec<u8>, Value)> =
-        readable.filter_map(|format| Some((samples::of(&format)?, format))).collect();
+    let (mut sources, mut unsampled) = (Vec::new(), Vec::new());
+    for format in readable {
+        match samples::of(&format) {
+            Some(sample) => sources.push((sample, format)),
+            None => unsampled.push(name(&format).to_owned()),
+        }
+    }
+    println!("no sample can be made of {} formats: {}", unsampled.len(), unsampled.join(" "));
     let mut pairs = Vec::new();
     for (sample, source) in &sources {
         let file = input_name(source);
@@ -67,13 +73,55 @@ fn advertised_pairs_keep_their_content() {
     assert!(complaints.is_empty() && !pairs.is_empty(), "{complaints:#?}");
 }
 
+/// pandoc's writers each lack something, and most say nothing of it.
+#[test]
+fn every_part_of_a_document_reaches_every_document_format() {
+    const ARTICLE: &str = "---\ntitle: titleword\nauthor: authorword\n---\n\nleadword\n\n# headword\n\n\
+        *stressword* `codeword` [linkword](http://example.org)[^1]\n\n- itemword\n  - innerword\n\n\
+        > quoteword\n\n```\nblockword\n```\n\n|columnword|b|\n|-|-|\n|cellword|2|\n\n: captionword\n\n\
+        termword\n: meaningword\n\n[^1]: noteword\n";
+    const TABLE: &str = "<table><thead><tr><th colspan=2>columnword</th></tr></thead><tr>\
+        <td rowspan=2><p>cellword</p><ul><li>itemword</li><li>b</li></ul></td><td>nextword</td></tr>\
+        <tr><td>lastword</td></tr><tfoot><tr><td>footword</td><td>c</td></tr></tfoot></table>";
+    let sandbox = machine();
+    sandbox.write("a.md", ARTICLE);
+    let targets = samples::formats(&sandbox, &["a.md"]);
+    let pairs: Vec<_> = targets
+        .iter()
+        .filter(|target| target["category"] == "document")
+        .flat_map(|target| [("markdown", ARTICLE, target), ("html", TABLE, target)])
+        .collect();
+    let complaints = samples::complaints(
+        &pairs,
+        |(from, _, target)| format!("{from}:{}", name(target)),
+        |(from, text, target)| {
+            let (sandbox, output) = (machine(), samples::file_name("out", target));
+            let arguments = ["-f", from, "-t", name(target), "-o", &output];
+            sandbox.pipe(&arguments, text.as_bytes()).expect_status(0);
+            let found = words_in(&sandbox, &output).to_lowercase();
+            let words = text.split(|c: char| !c.is_alphabetic());
+            assert_has(&found, &Vec::from_iter(words.filter(|word| word.ends_with("word"))));
+        },
+    );
+    assert!(complaints.is_empty() && pairs.len() > 100, "{complaints:#?}");
+}
+
+/// The text of a document, with its markup.
+fn words_in(sandbox: &Sandbox, file: &str) -> String {
+    match sandbox.read(file) {
+        bytes if bytes.starts_with(b"%PDF") => sandbox.tool("pdftotext", &[file, "-"]),
+        bytes if bytes.starts_with(b"PK") => sandbox.tool("bsdtar", &["-xOf", file]),
+        bytes => String::from_utf8_lossy(&bytes).into_owned(),
+    }
+}
+
 fn input_name(format: &Value) -> String {
     samples::file_name("in", format)
 }
 
 impl Pair<'_> {
     fn check(&self) {
-        let sandbox = Sandbox::without_optional_programs();
+        let sandbox = machine();
         let (input, output) = (input_name(self.source), samples::file_name("out", &self.target));
         sandbox.write(&input, self.sample);
         let arguments = [
@@ -90,13 +138,10 @@ impl Pair<'_> {
             "1",
         ];
         let run = sandbox.pipe(&arguments, b"");
-        // What a file holds is not known from its format: not every recording has subtitles.
-        if run.stderr.contains("subtitle")
-            && run.status == 1
-            && self.source["category"] == "video"
-            && name(self.source) != "mkv"
-        {
-            return;
+        // A format does not tell whether a recording has subtitles.
+        if self.source["category"] == "video" && run.stderr.contains("no subtitles") {
+            let tracks = ["-v", "error", "-show_entries", "stream=codec_type", &input];
+            return assert!(!sandbox.tool("ffprobe", &tracks).contains("subtitle"));
         }
         run.expect_status(0);
         let output = if sandbox.path(&output).exists() {
@@ -188,10 +233,8 @@ impl Pair<'_> {
             (_, "text") if is_visual => {
                 return assert!(!bytes.trim_ascii().is_empty(), "the art is blank");
             }
-            (_, "pdf") => sandbox.tool_bytes("pdftotext", &[output, "-"]),
             ("font", _) => sandbox.ok(&[output, "-", "-t", "otf"]).stdout,
-            _ if bytes.starts_with(b"PK") => sandbox.tool_bytes("bsdtar", &["-xOf", output]),
-            _ => bytes,
+            _ => words_in(sandbox, output).into_bytes(),
         };
         assert!(String::from_utf8_lossy(&words).contains(MARKER), "the word is gone");
     }

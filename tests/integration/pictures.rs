@@ -6,6 +6,7 @@ use std::io::Cursor;
 use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::WebPDecoder};
 use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
 
+use crate::samples::two_pixels;
 use crate::support::{Random, Sandbox, fixture, gradient};
 
 #[test]
@@ -155,45 +156,12 @@ fn avif_and_jpeg_xl_come_back() {
     }
 }
 
-/// Files of two pixels, red and then blue, for the formats whose parsers are ours.
-fn red_and_blue_files() -> [(&'static str, Vec<u8>); 4] {
-    let file = |size: usize, fields: &[(usize, &[u8])], data: &[u8]| {
-        let mut header = vec![0; size];
-        fields.iter().for_each(|(at, bytes)| header[*at..at + bytes.len()].copy_from_slice(bytes));
-        [&header, data].concat()
-    };
-    let rgba = [255, 0, 0, 255, 0, 0, 255, 255];
-    let dds = [
-        (0, b"DDS \x7C".as_slice()),
-        (12, &[1]),
-        (16, &[2]),
-        (80, &[4]),
-        (84, b"DX10"),
-        (128, &[28]),
-    ];
-    let vtf = [(0, b"VTF\0\x07".as_slice()), (12, &[64]), (16, &[2, 0, 1]), (24, &[1]), (56, &[1])];
-    let psd = [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[1]), (21, &[2, 0, 8, 0, 3])];
-    let sprite = [
-        (4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()),
-        (128, &[74, 0, 0, 0, 0xFA, 0xF1]),
-        (144, &[24, 0, 0, 0, 4, 0x20, 1]),
-        (162, &[255]),
-        (168, &[34, 0, 0, 0, 5, 0x20]),
-        (180, &[255]),
-        (190, &[2, 0, 1]),
-    ];
-    [
-        ("a.dds", file(148, &dds, &rgba)),
-        ("a.vtf", file(64, &vtf, &rgba)),
-        ("a.psd", file(40, &psd, &[255, 0, 0, 0, 0, 255])),
-        ("a.aseprite", file(194, &sprite, &rgba)),
-    ]
-}
-
 #[test]
 fn textures_and_layered_files_are_read_and_survive_mutation() {
     let (sandbox, mut random) = (Sandbox::bare(), Random(4));
-    for (name, bytes) in red_and_blue_files() {
+    for format in ["dds", "vtf", "psd", "aseprite"] {
+        let (name, bytes) =
+            (&format!("a.{format}"), two_pixels(format, [[255, 0, 0], [0, 0, 255]]));
         sandbox.write(name, &bytes);
         sandbox.ok(&[name, "o.png", "-y"]);
         assert_eq!(sandbox.picture("o.png").into_raw(), [255, 0, 0, 255, 0, 0, 255, 255], "{name}");

@@ -1,6 +1,8 @@
 //! A small file of any format that can be made, holding a known word, colour or tone.
 
-use crate::support::Sandbox;
+use serde_json::Value;
+
+use crate::support::{Sandbox, fixture};
 
 pub const MARKER: &str = "Marmalade";
 pub const COLOR: [u8; 3] = [200, 60, 40];
@@ -32,23 +34,119 @@ pub fn lzh() -> Vec<u8> {
     [&[header.len() as u8, sum], header.as_slice(), MARKER.as_bytes(), &[0]].concat()
 }
 
-pub fn is_bibliography(name: &str) -> bool {
+/// A picture of two pixels in a format that is read but not written.
+pub fn two_pixels(format: &str, [left, right]: [[u8; 3]; 2]) -> Vec<u8> {
+    let file = |length: usize, fields: &[(usize, &[u8])], pixels: &[u8]| {
+        let mut header = vec![0; length];
+        fields.iter().for_each(|&(at, bytes)| header[at..][..bytes.len()].copy_from_slice(bytes));
+        [&header, pixels].concat()
+    };
+    let rgba = [left.as_slice(), &[255], &right, &[255]].concat();
+    let planes: Vec<u8> = left.into_iter().zip(right).flat_map(<[u8; 2]>::from).collect();
+    let dds = [
+        (0, b"DDS \x7C".as_slice()),
+        (12, &[1]),
+        (16, &[2]),
+        (80, &[4]),
+        (84, b"DX10"),
+        (128, &[28]),
+    ];
+    let vtf = [(0, b"VTF\0\x07".as_slice()), (12, &[64]), (16, &[2, 0, 1]), (24, &[1]), (56, &[1])];
+    let psd = [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[1]), (21, &[2, 0, 8, 0, 3])];
+    let sprite = [
+        (4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()),
+        (128, &[74, 0, 0, 0, 0xFA, 0xF1]),
+        (144, &[24, 0, 0, 0, 4, 0x20, 1]),
+        (162, &[255]),
+        (168, &[34, 0, 0, 0, 5, 0x20]),
+        (180, &[255]),
+        (190, &[2, 0, 1]),
+    ];
+    match format {
+        "dds" => file(148, &dds, &rgba),
+        "vtf" => file(64, &vtf, &rgba),
+        "psd" => file(40, &psd, &planes),
+        _ => file(194, &sprite, &rgba),
+    }
+}
+
+/// Only `scripts/matrix` and `scripts/mutate` use optional programs, so that the tests are the
+/// same on every machine.
+pub fn machine() -> Sandbox {
+    match ["MATRIX", "MUTATIONS"].iter().any(|name| std::env::var_os(name).is_some()) {
+        true => Sandbox::new(),
+        false => Sandbox::without_optional_programs(),
+    }
+}
+
+/// A sample of a format that is only read, written here or by another program.
+fn of_unwritten(name: &str) -> Option<Vec<u8>> {
+    let sandbox = machine();
+    let by_ffmpeg = |arguments: &str| {
+        let (picture, tone) = (color_source("64x64:25:0.6"), format!("sine={HERTZ}:48000:d=0.6"));
+        sandbox.ffmpeg(&format!("-f lavfi -i {picture} -f lavfi -i {tone} {arguments} made"));
+        Some(sandbox.read("made"))
+    };
+    let by_libreoffice = |seed: &str| {
+        let all = formats(&sandbox, &[]);
+        let listed = |name: &str| all.iter().find(|format| format["name"] == name);
+        // Nothing else reads OpenDocument presentations.
+        listed("odp").filter(|format| format["read"] == true)?;
+        let input = format!("made.{seed}");
+        sandbox.write(&input, of(listed(seed)?)?);
+        let profile = format!("-env:UserInstallation=file://{}", sandbox.path("profile").display());
+        sandbox.tool("soffice", &[&profile, "--headless", "--convert-to", name, &input]);
+        Some(sandbox.read(format!("made.{name}")))
+    };
+    let text = |pattern: &str| Some(pattern.replace("{}", MARKER).into_bytes());
+    match name {
+        "lzh" => Some(lzh()),
+        "heic" => std::fs::read(fixture("flat.heic")).ok(),
+        "dds" | "vtf" | "psd" | "aseprite" => Some(two_pixels(name, [COLOR; 2])),
+        "mxf" => by_ffmpeg("-f mxf"),
+        "rm" => by_ffmpeg("-c:a ac3 -f rm"),
+        "eac3" => by_ffmpeg("-vn -f eac3"),
+        "dts" => by_ffmpeg("-vn -strict experimental -f dts"),
+        "doc" => by_libreoffice("docx"),
+        "ppt" | "odp" => by_libreoffice("pptx"),
+        "xls" | "ods" => by_libreoffice("xlsx"),
+        "creole" | "t2t" | "tikiwiki" | "twiki" | "vimwiki" => text("\n{} and toast.\n"),
+        "pod" => text("=head1 Heading\n\n{} and toast.\n"),
+        "mdoc" => {
+            text(".Dd 2001-01-01\n.Dt JAM 1\n.Os\n.Sh NAME\n.Nm jam\n.Nd spread\n.Sh USE\n{}\n")
+        }
+        "ris" => text("TY  - BOOK\nTI  - {}\nPY  - 2001\nER  - \n"),
+        "endnotexml" => text(
+            "<xml><records><record><ref-type name='Book'>6</ref-type><titles><title>{}</title></titles></record></records></xml>",
+        ),
+        _ => None,
+    }
+}
+
+/// A plain picture for ffmpeg: `shape` is its size, frame rate and length.
+pub fn color_source(shape: &str) -> String {
+    format!("color=0x{}:{shape}", hex_color())
+}
+
+fn hex_color() -> String {
+    COLOR.map(|value| format!("{value:02x}")).concat()
+}
+
+fn is_bibliography(name: &str) -> bool {
     ["bibtex", "biblatex", "csljson"].contains(&name)
 }
 
 /// The bytes of a sample in the format of this row of `--list-formats --json`, if one can be made.
-pub fn of(format: &serde_json::Value) -> Option<Vec<u8>> {
+pub fn of(format: &Value) -> Option<Vec<u8>> {
     let sandbox = Sandbox::without_optional_programs();
     let name = format["name"].as_str().unwrap();
     let text = |seed, content: String| {
         sandbox.write(seed, content);
         seed
     };
-    let [red, green, blue] = COLOR;
-    let color = format!("{red:02x}{green:02x}{blue:02x}");
+    let color = hex_color();
     let seed = match format["category"].as_str().unwrap() {
-        _ if name == "lzh" => return Some(lzh()),
-        _ if format["write"] == false => return None,
+        _ if format["write"] == false => return of_unwritten(name),
         _ if is_bibliography(name) => {
             text("seed.bib", format!("@book{{key, title={{{MARKER}}}, year=2001}}"))
         }
@@ -70,7 +168,8 @@ pub fn of(format: &serde_json::Value) -> Option<Vec<u8>> {
         category => {
             let cues = text("seed.srt", format!("1\n00:00:00,000 --> 00:00:00,500\n{MARKER}\n"));
             if category != "subtitle" {
-                sandbox.ffmpeg(&format!("-f lavfi -i color=0x{color}:64x64:10:0.6 -f lavfi -i sine={HERTZ}:d=0.6 -i {cues} -c:v ffv1 -c:a flac seed.mkv"));
+                let picture = color_source("64x64:10:0.6");
+                sandbox.ffmpeg(&format!("-f lavfi -i {picture} -f lavfi -i sine={HERTZ}:d=0.6 -i {cues} -c:v ffv1 -c:a flac seed.mkv"));
             }
             if category == "subtitle" { cues } else { "seed.mkv" }
         }
@@ -79,12 +178,12 @@ pub fn of(format: &serde_json::Value) -> Option<Vec<u8>> {
 }
 
 /// The rows of `--list-formats --json`.
-pub fn formats(sandbox: &Sandbox, file: &[&str]) -> Vec<serde_json::Value> {
+pub fn formats(sandbox: &Sandbox, file: &[&str]) -> Vec<Value> {
     serde_json::from_slice(&sandbox.ok(&[&["--json", "--list-formats"], file].concat()).stdout)
         .unwrap()
 }
 
-pub fn file_name(stem: &str, format: &serde_json::Value) -> String {
+pub fn file_name(stem: &str, format: &Value) -> String {
     format!("{stem}.{}", format["extensions"][0].as_str().unwrap_or("bin"))
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::PANDOC;
+use super::{PANDOC, amendments};
 use crate::error::{Classify, Error, Result};
 use crate::format::DOCX;
 use crate::handler::Source;
@@ -87,6 +87,8 @@ fn report_warnings(step: &Step, log: &str) {
             let why =
                 if is_blocked { "is fetched only with --allow-network" } else { "was not found" };
             step.lose(LossKind::Resource, format_args!("{link} {why}"));
+        } else if let Some(detail) = line.strip_prefix(amendments::LOSS_MARK) {
+            step.lose(LossKind::Structure, detail);
         } else if says(&["nonempty <title>", "Deprecated", "translation"]) {
             continue;
         } else if says(&["include file", "Could not convert image"]) {

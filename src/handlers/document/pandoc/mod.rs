@@ -1,5 +1,6 @@
 //! Documents through pandoc, version 2.17 or later.
 
+mod amendments;
 mod formats;
 mod invoke;
 mod tree;
@@ -11,7 +12,7 @@ use std::path::{Path, PathBuf, absolute};
 use super::{MARKDOWNS, markdown, page, report_typeset_anew};
 use crate::error::{Classify, Error, Result};
 use crate::format::{
-    DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, OPML, ORG, PPTX, RTF, TEXT, TYPST,
+    DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, ORG, PPTX, RTF, TEXT, TYPST,
 };
 use crate::handler::{Ability, Handler, Source};
 use crate::loss::LossKind;
@@ -52,8 +53,6 @@ impl Handler for Pandoc {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        #[cfg(feature = "office")]
-        crate::handlers::compress::check_packages(step)?;
         let (scratch, output) = (step.scratch_folder()?, step.output()?);
         if step.inputs.iter().any(|input| matches!(input.format, DOCX | ODT | PPTX | RTF)) {
             report_typeset_anew(step);
@@ -82,6 +81,7 @@ impl Handler for Pandoc {
         arguments.extend([prefixed("--to=", writer), prefixed("--output=", &output)]);
         arguments.extend(extracts.then(|| prefixed("--extract-media=", &media)));
         arguments.extend(step.options.pandoc_args());
+        arguments.extend(amendments::arguments(step, &scratch)?);
         arguments.extend(inputs.into_iter().map(OsString::from));
         // Paths in the user's own arguments and defaults are relative to where the user is.
         let folder = std::env::current_dir().ok().filter(|_| !extracts).unwrap_or(scratch.clone());
@@ -214,10 +214,6 @@ fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
         let is_lua = filter.extension().is_some_and(|extension| extension == "lua");
         let flag = if is_lua { "--lua-filter=" } else { "--filter=" };
         arguments.push(prefixed(flag, if filter.exists() { existing(filter)? } else { filter }));
-    }
-    if step.to == OPML {
-        fs::write(scratch.join("outline.lua"), include_str!("outline.lua"))?;
-        arguments.push(prefixed("--lua-filter=", scratch.join("outline.lua")));
     }
     Ok(arguments)
 }

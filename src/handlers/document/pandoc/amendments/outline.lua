@@ -1,4 +1,8 @@
--- An outline holds only what stands under a heading, so text before the first gets one.
+-- An outline holds only what stands under a heading at the top level.
+function Div(division)
+  return division.content
+end
+
 function Pandoc(document)
   local first = document.blocks[1]
   if first and first.t ~= "Header" then
