@@ -98,6 +98,16 @@ impl Program {
         Ok(version.unwrap_or("unknown").to_owned())
     }
 
+    /// A build that is named after a date or a commit counts as new.
+    pub fn is_older_than(&self, wanted: [u32; 2]) -> bool {
+        let numbers = |version: String| {
+            let (major, rest) = version.trim_start_matches('n').split_once('.')?;
+            let minor = rest.split(|c: char| !c.is_ascii_digit()).next()?;
+            Some([major.parse().ok()?, minor.parse().ok()?])
+        };
+        self.version().ok().and_then(numbers).is_some_and(|found| found < wanted)
+    }
+
     pub fn invoke(&self) -> Result<Invocation> {
         Ok(Invocation { name: self.name, command: Command::new(self.locate()?) })
     }

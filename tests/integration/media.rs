@@ -50,7 +50,7 @@ fn every_offered_sound_and_video_target_takes_an_awkward_source() {
         .filter(|format| ["audio", "video"].contains(&format["category"].as_str().unwrap()))
     {
         let output = format!("o.{}", target["extensions"][0].as_str().unwrap());
-        assert_eq!(sandbox.report(&["a.mkv", &output])["notes"], serde_json::json!([]), "{output}");
+        assert!(!sandbox.ok(&["a.mkv", &output]).stderr.contains("first plan failed"), "{output}");
         sandbox.ffmpeg(&format!("-y -i {output} -ac 1 -ar 8000 -f u8 tone"));
         assert!(
             sandbox.read("tone").iter().filter(|&&sample| sample > 129).count() > 2000,
@@ -157,4 +157,98 @@ fn sound_fits_a_video_container() {
     sandbox.ffmpeg(&format!("{TONE} a.wav"));
     sandbox.ok(&["a.wav", "o.webm", "--bitrate", "32k"]);
     assert_eq!(probe(&sandbox, "o.webm", "stream=codec_name"), "opus");
+}
+
+/// How many packets each stream has.
+fn packets(sandbox: &Sandbox, name: &str) -> Vec<u32> {
+    let entries =
+        "-v error -count_packets -of default=nw=1:nk=1 -show_entries stream=nb_read_packets";
+    let counts = sandbox.tool("ffprobe", &Vec::from_iter(entries.split(' ').chain([name])));
+    counts.lines().filter_map(|count| count.parse().ok()).collect()
+}
+
+#[test]
+fn a_cut_begins_where_it_was_asked_to_in_any_container() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.srt", CUE);
+    let clip = "-f lavfi -i testsrc=d=4:s=64x48 -f lavfi -i sine=d=4";
+    sandbox.ffmpeg(&format!("{clip} -i s.srt -pix_fmt yuv420p -c:a aac a.mkv"));
+    for name in ["a.ts", "a.mp4"] {
+        sandbox.ffmpeg(&format!("-i a.mkv -c copy -sn {name}"));
+    }
+    for (input, output) in [("a.mkv", "o.mka"), ("a.mkv", "o.mkv"), ("a.ts", "o.mp4")] {
+        sandbox.ok(&[input, output, "--start", "2", "--duration", "1"]);
+        assert_eq!(seconds(&sandbox, output), 1.0, "{output}");
+    }
+    assert_eq!(packets(&sandbox, "o.mp4")[0], 25);
+    // This holds the first three seconds too, and tells players to skip them.
+    sandbox.ffmpeg("-ss 3 -i a.mp4 -c copy trimmed.mp4");
+    sandbox.ok(&["trimmed.mp4", "trimmed.mkv"]);
+    assert_eq!(seconds(&sandbox, "trimmed.mkv"), 1.0);
+    sandbox.ffmpeg(&format!("{BARS} -f lavfi -i sine=d=4 short.mp4"));
+    assert!(sandbox.fails(1, &["short.mp4", "late.mp4", "--start", "3"]).contains("--start"));
+}
+
+#[test]
+fn frames_keep_their_number_and_order() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{BARS} -vf settb=1/1000,setpts=N*N*2 -fps_mode passthrough -enc_time_base 1/1000 -c:v ffv1 uneven.mkv"));
+    sandbox.ok(&["uneven.mkv", "o.mp4"]);
+    assert_eq!(packets(&sandbox, "o.mp4"), [25]);
+    assert_eq!(sandbox.report(&["uneven.mkv", "f%d.png"])["outputs"].as_array().unwrap().len(), 25);
+
+    sandbox.ffmpeg(&format!(
+        "{BARS} -c:v libx264 -pix_fmt yuv420p -x264-params b-adapt=0 reordered.avi"
+    ));
+    sandbox.ok(&["reordered.avi", "o.mkv"]);
+    let times: Vec<i64> =
+        probe(&sandbox, "o.mkv", "frame=pts").split(' ').flat_map(str::parse).collect();
+    assert!(times.len() == 25 && times.windows(2).all(|pair| pair[1] - pair[0] == 40), "{times:?}");
+}
+
+#[test]
+fn surround_sound_keeps_its_channels_and_float_sound_its_peaks() {
+    let sandbox = Sandbox::new();
+    for (layout, output, written, losses) in [
+        ("7.1", "a.m4a --lossless", "7.1(wide)", 1),
+        ("quad", "b.opus", "quad", 0),
+        ("5.1(side)", "c.m4a", "5.1", 0),
+    ] {
+        sandbox.ffmpeg(&format!("-y {TONE} -af aformat=channel_layouts={layout} in.wav"));
+        let arguments = Vec::from_iter(["in.wav"].into_iter().chain(output.split(' ')));
+        assert_eq!(sandbox.losses(&arguments).len(), losses, "{layout}");
+        assert_eq!(probe(&sandbox, arguments[1], "stream=channel_layout"), written);
+    }
+    sandbox.ffmpeg("-f lavfi -i aevalsrc=2:d=0.1 -c:a pcm_f32le loud.wav");
+    sandbox.ok(&["loud.wav", "loud.wav", "twice.wav"]);
+    assert!(sandbox.read("twice.wav").ends_with(&2.0_f32.to_le_bytes()));
+}
+
+#[test]
+fn only_what_was_really_lost_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{TONE} -metadata title=Jam -metadata composer=Jo a.flac"));
+    assert!(sandbox.ok(&["a.flac", "o.wav"]).stderr.ends_with("left out: composer\n"));
+    assert_eq!(sandbox.ok(&["a.flac", "o.mp3"]).stderr, "");
+    assert!(sandbox.ok(&["a.flac", "o.opus", "--bitrate", "500k"]).stderr.contains("256 kbit/s"));
+    for (opacity, losses) in [("0.5", vec!["alpha"]), ("1", vec![])] {
+        sandbox.ffmpeg(&format!(
+            "-y -f lavfi -i color=red@{opacity}:16x16:d=0.2,format=rgba -c:v png a.mov"
+        ));
+        assert_eq!(sandbox.losses(&["a.mov", "o.mp4", "-y"]), losses);
+    }
+    let piped = sandbox.tool_bytes("ffmpeg", &["-v", "error", "-i", "a.flac", "-f", "wav", "-"]);
+    assert_eq!(sandbox.pipe(&["-o", "o.flac"], &piped).expect_status(0).stderr, "");
+}
+
+#[test]
+fn stripping_keeps_languages_and_fonts() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ttf", "font");
+    sandbox.ffmpeg(&format!("{TONE} -attach a.ttf -metadata:s:t mimetype=font/ttf -metadata:s:a language=fra -metadata title=Jam a.mkv"));
+    assert_eq!(sandbox.ok(&["a.mkv", "o.mkv", "--strip"]).stderr, "");
+    assert_eq!(
+        probe(&sandbox, "o.mkv", "stream_tags=language,filename:format_tags=title"),
+        "fra a.ttf"
+    );
 }

@@ -13,15 +13,17 @@ const PICTURE_FALLBACK_PENALTY: u32 = 5_000;
 /// An animation is a large middle file; it is chosen when the target keeps the motion.
 const ANIMATION_PENALTY: u32 = 5;
 
-#[derive(Default)]
 pub(super) struct Installed {
     pub encoders: HashSet<String>,
     pub filters: HashSet<String>,
+    /// The option that says whether frames are repeated or dropped to make a steady rate.
+    pub frame_timing_flag: &'static str,
 }
 
 impl Installed {
     pub fn ask() -> Result<Self> {
-        Ok(Self { encoders: names("-encoders")?, filters: names("-filters")? })
+        let frame_timing_flag = if FFMPEG.is_older_than([5, 1]) { "-vsync" } else { "-fps_mode" };
+        Ok(Self { encoders: names("-encoders")?, filters: names("-filters")?, frame_timing_flag })
     }
 
     pub fn first_encoder(&self, wanted: &[&'static str]) -> Option<&'static str> {

@@ -1,5 +1,7 @@
 //! Reducing ffmpeg's log, written with `-loglevel level+warning`, to what it means.
 
+use std::process::ExitStatus;
+
 use crate::error::Error;
 
 const DAMAGE_WARNINGS: [&str; 4] =
@@ -22,6 +24,11 @@ fn errors(log: &str) -> impl Iterator<Item = &str> {
 /// The first error is the cause; the later ones only tell how ffmpeg gave up.
 pub(super) fn cause(log: &str) -> &str {
     errors(log).next().or(log.lines().last().map(message)).unwrap_or("no reason given")
+}
+
+pub(super) fn crash(program: &str, status: ExitStatus) -> Error {
+    Error::failed(format_args!("{program} crashed or was killed ({status})"))
+        .with_hint("check the free memory, or try another build of ffmpeg")
 }
 
 pub(super) fn unreadable(log: &str) -> Error {

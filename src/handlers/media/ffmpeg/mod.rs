@@ -1,28 +1,31 @@
-//! Sound and video through ffmpeg 5.1 or later: probe, plan, run, and recover.
+//! Sound and video through ffmpeg: probe, plan, run, and recover.
 
+mod inputs;
 mod installed;
+mod join;
 mod log;
 mod plan;
 mod probe;
 mod run;
 mod sound;
+mod tags;
 mod targets;
 mod video;
 
 use std::fs;
 use std::path::Path;
 
+use inputs::Inputs;
 use installed::Installed;
 use plan::{Plan, Wishes};
 use probe::Probe;
-use run::Inputs;
 use targets::TARGETS;
 
 use crate::error::{Error, Result};
 use crate::format::{self, Category, Trait};
 use crate::handler::{Ability, Facts, Handler};
 use crate::options::Color;
-use crate::program::{Program, prefixed};
+use crate::program::Program;
 use crate::step::{Part, Step};
 
 static FFMPEG: Program = Program {
@@ -86,7 +89,7 @@ impl Handler for Ffmpeg {
         let plan = conversion.plan(&conversion.wishes)?;
         plan.losses.iter().for_each(|(kind, detail)| step.lose(*kind, detail));
         step.trace(
-            run::command(step, &conversion.inputs, &plan, None, "OUTPUT".into())?.command_line(),
+            run::command(step, &conversion.inputs, &plan, None, "OUTPUT".as_ref())?.command_line(),
         );
         Ok(())
     }
@@ -123,8 +126,9 @@ impl<'a> Conversion<'a> {
             (&step.options, if is_sound { Category::Audio } else { step.to.medium() });
         let takes_one_frame = step.to == format::PNG && !step.every_frame;
         let inputs = Inputs::open(step, takes_one_frame)?;
+        let uncovers = inputs.probes[0].hides_its_start() && !probe::has_edit_lists(step.to);
         let mut wishes = Wishes {
-            starts_late: inputs.starts_late,
+            starts_late: inputs.starts_late || (uncovers && medium != Category::Image),
             is_sound_only: medium == Category::Audio,
             background: Color::WHITE.rgb,
             ..Wishes::default()
@@ -168,8 +172,7 @@ impl<'a> Conversion<'a> {
 
     /// After a failure, tries once more with a plan that asks less of ffmpeg.
     fn write(&self, wishes: &Wishes, output: &Path) -> Result<()> {
-        let attempt =
-            |plan: &Plan| run::run(self.step, &self.inputs, plan, prefixed("file:", output));
+        let attempt = |plan: &Plan| run::run(self.step, &self.inputs, plan, output);
         let plan = self.plan(wishes)?;
         let Err(cause) = attempt(&plan)? else { return self.check_written(output) };
         let safer = self.plan(&Wishes { cautious: true, ..wishes.clone() })?;
@@ -177,21 +180,28 @@ impl<'a> Conversion<'a> {
             || cause.contains("No space left")
             || attempt(&safer)?.is_err()
         {
-            return Err(failure(&cause));
+            let (error, has_bitrate) = (failure(&cause), wishes.audio_bitrate.is_some());
+            let is_refused = has_bitrate && cause.contains("encoder");
+            return Err(if is_refused { error.with_hint("try another --bitrate") } else { error });
         }
         self.step.note(format_args!("the first plan failed ({cause}), so every stream was encoded anew, with 48 kHz stereo at most"));
         self.check_written(output)
     }
 
     fn check_written(&self, output: &Path) -> Result<()> {
-        let nothing = || Error::damaged("ffmpeg found nothing to convert in it");
+        let nothing = || match self.inputs.starts_late {
+            true => {
+                Error::failed("nothing to convert follows the start").with_hint("change --start")
+            }
+            false => Error::damaged("ffmpeg found nothing to convert in it"),
+        };
         fs::metadata(output).ok().filter(|file| file.len() > 0).map(drop).ok_or_else(nothing)
     }
 
     fn write_every_frame(&self) -> Result<()> {
         let folder = self.step.scratch_folder()?;
         let plan = self.plan(&self.wishes)?;
-        run::run(self.step, &self.inputs, &plan, run::numbered_pattern(&folder))?
+        run::run(self.step, &self.inputs, &plan, &inputs::numbered_pattern(&folder))?
             .map_err(|cause| failure(&cause))?;
         let frames = (1..).map(|number| (number, folder.join(format!("{number}.png"))));
         for (number, frame) in frames.take_while(|(_, frame)| frame.exists()) {

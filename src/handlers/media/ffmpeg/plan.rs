@@ -1,17 +1,15 @@
 //! The plan: a pure function from probes and wishes to ffmpeg's output arguments.
 
 use super::installed::Installed;
-use super::probe::{Probe, Stream};
+use super::probe::{Probe, Stream, has_edit_lists};
 use super::targets::{Target, lists};
-use super::{sound, video};
+use super::{join, sound, tags, video};
 use crate::error::{Error, Result};
 use crate::format::{self, Format};
 use crate::loss::LossKind;
 use crate::options::Resize;
 
 const TEXT_SUBTITLES: &str = "subrip srt ass ssa webvtt mov_text text";
-/// Tags that describe the container and not the recording.
-const TECHNICAL_TAGS: &str = "encoder major_brand minor_version compatible_brands handler_name vendor_id language duration creation_time";
 
 /// The options that bear on this target.
 #[derive(Debug, Clone, Default)]
@@ -23,7 +21,7 @@ pub(super) struct Wishes {
     pub resize: Option<Resize>,
     pub fps: Option<f64>,
     pub background: [u8; 3],
-    /// A cut inside a video needs new key frames.
+    /// A cut needs new key frames, unless the target can hide what comes before it.
     pub starts_late: bool,
     pub strip: bool,
     pub is_sound_only: bool,
@@ -37,6 +35,10 @@ pub(super) struct Plan {
     pub losses: Vec<(LossKind, String)>,
     /// The stream of a cover that must travel as an Ogg tag, which ffmpeg does not write by itself.
     pub ogg_cover: Option<usize>,
+    pub notes: Vec<String>,
+    /// For the MP4 family, whose muxer takes them as one option.
+    pub movie_flags: String,
+    pub carries_tags: bool,
 }
 
 impl Plan {
@@ -74,39 +76,15 @@ pub(super) fn recording(
         return Err(lacks(if wants_video { "video or audio" } else { "audio" }));
     }
     if let [_, _, ..] = probes {
-        joined(&mut plan, probes, target, wishes, installed, has_video)?;
+        join::inputs(&mut plan, probes, target, wishes, installed, has_video)?;
     } else {
-        let (mut videos, mut sounds, mut subtitles, mut covers) = (0, 0, 0, 0);
-        for stream in &first.streams {
-            match stream.codec_type.as_str() {
-                _ if stream.is_cover() && wishes.strip => {}
-                _ if stream.is_cover() => cover(&mut plan, stream, target, wishes, &mut covers),
-                "video" if wants_video && videos == 0 => {
-                    videos += 1;
-                    video::single(&mut plan, stream, target, wishes, installed)?;
-                }
-                "audio"
-                    if (sounds == 0 || target.holds_tracks) && !stream.codec_name.is_empty() =>
-                {
-                    plan.add(format!("-map 0:{}", stream.index));
-                    sound::track(&mut plan, sounds, stream, target, wishes, installed, true)?;
-                    sounds += 1;
-                }
-                "subtitle" => {
-                    subtitles += usize::from(subtitle(&mut plan, subtitles, stream, target, wishes))
-                }
-                "attachment" if target.format == format::MKV && !wishes.cautious => {
-                    plan.add(format!("-map 0:{} -c:t copy", stream.index))
-                }
-                // Time codes and the like, which no player shows.
-                "data" => {}
-                _ => plan.drop_stream(stream),
-            }
-        }
+        single(&mut plan, first, target, wishes, installed)?;
     }
-    tags(&mut plan, first, target, wishes);
+    tags::carry(&mut plan, first, target, wishes);
+    if has_edit_lists(target.format) {
+        plan.add(format!("-movflags +faststart{}", plan.movie_flags));
+    }
     plan.add(match target.format {
-        format::MP4 | format::MOV | format::M4A | format::THREE_GP => "-movflags +faststart",
         format::MP3 => "-id3v2_version 3",
         format::AIFF => "-write_id3v2 1",
         format::WAV => "-rf64 auto",
@@ -114,6 +92,69 @@ pub(super) fn recording(
     });
     plan.add(format!("-max_muxing_queue_size 9999 -f {}", target.muxer));
     Ok(plan)
+}
+
+/// Copies, encodes or names each stream of one input.
+fn single(
+    plan: &mut Plan,
+    probe: &Probe,
+    target: &Target,
+    wishes: &Wishes,
+    installed: &Installed,
+) -> Result<()> {
+    // Elsewhere, copied sound would begin at the seek point before the cut.
+    let cuts_exactly = target.format == format::M4A || probe.format.format_name == "mp3";
+    let may_copy_sound = !wishes.starts_late || (wishes.is_sound_only && cuts_exactly);
+    let is_wanted = |track: &Stream| match target.holds_tracks {
+        true => !track.codec_name.is_empty(),
+        false => probe.sound().is_some_and(|chosen| chosen.index == track.index),
+    };
+    // Players choose tracks by their language, so it outlasts --strip.
+    let keep_language = |plan: &mut Plan, place: String, stream: &Stream| {
+        let language = stream.language().filter(|_| wishes.strip && target.holds_tracks);
+        language.iter().for_each(|code| plan.add(format!("-metadata:s:{place} language={code}")));
+    };
+    let (mut videos, mut sounds, mut subtitles, mut covers, mut attachments) = (0, 0, 0, 0, 0);
+    for stream in &probe.streams {
+        match stream.codec_type.as_str() {
+            _ if stream.is_cover() && wishes.strip => {}
+            _ if stream.is_cover() => cover(plan, stream, target, wishes, &mut covers),
+            "video" if !target.video_encoders.is_empty() && videos == 0 => {
+                videos += 1;
+                video::single(plan, stream, target, wishes, installed)?;
+            }
+            "audio" if is_wanted(stream) => {
+                plan.add(format!("-map 0:{}", stream.index));
+                if may_copy_sound && sound::can_copy(stream, target, wishes) {
+                    plan.add(format!("-c:a:{sounds} copy"));
+                } else if let Some(filter) =
+                    sound::encoder(plan, sounds, stream, target, wishes, installed)?
+                {
+                    plan.add(format!("-filter:a:{sounds} {filter}"));
+                }
+                keep_language(plan, format!("a:{sounds}"), stream);
+                sounds += 1;
+            }
+            "subtitle" => {
+                if subtitle(plan, subtitles, stream, target, wishes) {
+                    keep_language(plan, format!("s:{subtitles}"), stream);
+                    subtitles += 1;
+                }
+            }
+            "attachment" if target.format == format::MKV && !wishes.cautious => {
+                // Its name and type are tags, which it must keep under --strip too.
+                plan.add(format!("-map 0:{0} -c:t copy", stream.index));
+                if wishes.strip {
+                    plan.add(format!("-map_metadata:s:t:{attachments} 0:s:{}", stream.index));
+                }
+                attachments += 1;
+            }
+            // Time codes and the like, which no player shows.
+            "data" => {}
+            _ => plan.drop_stream(stream),
+        }
+    }
+    Ok(())
 }
 
 fn cover(plan: &mut Plan, stream: &Stream, target: &Target, wishes: &Wishes, covers: &mut usize) {
@@ -149,107 +190,17 @@ fn subtitle(
             return false;
         }
     };
-    if codec != "copy" && stream.codec_name == "ass" {
-        plan.lose(LossKind::Layout, "the subtitles' styles and positions are left out");
+    if codec != "copy" {
+        report_styles(plan, stream);
     }
     plan.add(format!("-map 0:{} -c:s:{position} {codec}", stream.index));
     true
 }
 
-fn tags(plan: &mut Plan, probe: &Probe, target: &Target, wishes: &Wishes) {
-    if wishes.strip {
-        return plan
-            .add("-map_metadata:g -1 -map_metadata:s -1 -map_chapters -1 -fflags +bitexact");
+fn report_styles(plan: &mut Plan, subtitles: &Stream) {
+    if subtitles.codec_name == "ass" {
+        plan.lose(LossKind::Layout, "the subtitles' styles and positions are left out");
     }
-    // Ogg keeps its tags on the stream, and everything else on the file.
-    let on_stream = probe.of_kind("audio").next().filter(|_| probe.format.format_name == "ogg");
-    plan.add(
-        on_stream.map_or("-map_metadata 0".into(), |stream| {
-            format!("-map_metadata 0:s:{}", stream.index)
-        }),
-    );
-    let mut names = on_stream.map_or(&probe.format.tags, |stream| &stream.tags).keys();
-    if !target.holds_tags && names.any(|name| !lists(TECHNICAL_TAGS, &name.to_lowercase())) {
-        plan.lose(LossKind::Metadata, format!("{} holds no tags", target.format));
-    }
-    if !target.holds_chapters && !probe.chapters.is_empty() {
-        plan.lose(LossKind::Metadata, format!("{} holds no chapters", target.format));
-    }
-}
-
-/// Brings every input to the first one's frame and the richest one's sound, and joins them.
-fn joined(
-    plan: &mut Plan,
-    probes: &[Probe],
-    target: &Target,
-    wishes: &Wishes,
-    installed: &Installed,
-    has_video: bool,
-) -> Result<()> {
-    let sounds = probes.iter().filter_map(|probe| probe.of_kind("audio").next());
-    let richest =
-        sounds.max_by_key(|stream| (stream.channels, stream.sample_rate(), stream.depth()));
-    let lead = probes.iter().find_map(Probe::video).filter(|_| has_video);
-    let (mut graph, mut ends) = (String::new(), String::new());
-    for (n, probe) in probes.iter().enumerate() {
-        let (picture, track) = (probe.video().filter(|_| has_video), probe.of_kind("audio").next());
-        let is_taken = |stream: &&Stream| {
-            [picture, track].iter().flatten().any(|taken| taken.index == stream.index)
-        };
-        probe
-            .streams
-            .iter()
-            .filter(|stream| !is_taken(stream) && stream.codec_type != "data")
-            .for_each(|stream| plan.drop_stream(stream));
-        if !probe.chapters.is_empty() && n > 0 {
-            plan.lose(LossKind::Metadata, "only the first input's chapters are kept");
-        }
-        if let Some(lead) = lead {
-            let picture = picture.ok_or_else(|| lacks("video in one of the inputs"))?;
-            let rate = wishes.fps.or(lead.frame_rate()).unwrap_or(25.0);
-            let filters = video::filters(
-                plan,
-                picture,
-                video::frame_size(lead, wishes),
-                false,
-                wishes,
-                installed,
-            );
-            graph += &format!("[{n}:{}]{filters},fps={rate}[v{n}];", picture.index);
-            ends += &format!("[v{n}]");
-        }
-        if let Some(richest) = richest {
-            // A silent clip gets a moment of silence, which joining pads to the clip's length.
-            let source = track.map_or("anullsrc,atrim=duration=0.02,".into(), |track| {
-                format!("[{n}:{}]", track.index)
-            });
-            track.or(picture).ok_or_else(|| lacks("audio in one of the inputs"))?;
-            let precision = if richest.sample_fmt.starts_with("s16") { "s16" } else { "s32" };
-            graph += &format!(
-                "{source}aformat=sample_fmts={precision}:sample_rates={}:channel_layouts={}c[a{n}];",
-                richest.sample_rate(),
-                richest.channels
-            );
-            ends += &format!("[a{n}]");
-        }
-    }
-    let outputs =
-        [lead.map(|_| "[v]"), richest.map(|_| "[a]")].map(Option::unwrap_or_default).concat();
-    plan.add(format!(
-        "-filter_complex {graph}{ends}concat=n={}:v={}:a={}{outputs}",
-        probes.len(),
-        u8::from(lead.is_some()),
-        u8::from(richest.is_some())
-    ));
-    if let Some(lead) = lead {
-        plan.add("-map [v]");
-        video::encoder(plan, lead, target, wishes, installed)?;
-    }
-    if let Some(richest) = richest {
-        plan.add("-map [a]");
-        sound::track(plan, 0, richest, target, wishes, installed, false)?;
-    }
-    Ok(())
 }
 
 /// To a subtitle file: the first track that is text.
@@ -261,6 +212,9 @@ pub(super) fn extracted_subtitles(probe: &Probe, to: Format) -> Result<Plan> {
         .of_kind("subtitle")
         .filter(|stream| stream.index != chosen.index)
         .for_each(|stream| plan.drop_stream(stream));
+    if to != format::ASS {
+        report_styles(&mut plan, chosen);
+    }
     plan.add(format!(
         "-map 0:{} -f {}",
         chosen.index,

@@ -10,7 +10,9 @@ use serde::de::IgnoredAny;
 
 use super::{FFPROBE, log};
 use crate::error::{Classify, Error, Result};
+use crate::format::{Format, M4A, MOV, MP4, THREE_GP};
 use crate::handler::Source;
+use crate::handlers::fields::Fields;
 use crate::program::prefixed;
 use crate::step::Step;
 
@@ -20,12 +22,24 @@ pub(super) struct Probe {
     pub streams: Vec<Stream>,
     pub chapters: Vec<IgnoredAny>,
     pub format: Container,
+    /// The first few, of a container that can hide some.
+    packets: Vec<Packet>,
     /// The file states no duration, so a shorter result is no sign of damage.
     #[serde(skip)]
     pub is_duration_estimated: bool,
     /// The container shows that its end is missing, which ffmpeg passes over in silence.
     #[serde(skip)]
     pub is_cut_off: bool,
+    /// It was written to a pipe, so its header claims more than there is.
+    #[serde(skip)]
+    pub is_open_ended: bool,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+struct Packet {
+    stream_index: usize,
+    flags: String,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -50,7 +64,9 @@ pub(super) struct Stream {
     pub field_order: String,
     avg_frame_rate: String,
     nb_frames: String,
+    has_b_frames: u32,
     pub channels: u32,
+    pub channel_layout: String,
     pub sample_fmt: String,
     sample_rate: String,
     bits_per_sample: u32,
@@ -58,9 +74,12 @@ pub(super) struct Stream {
     disposition: BTreeMap<String, i64>,
     pub tags: BTreeMap<String, String>,
     side_data_list: Vec<SideData>,
-    /// Some pixel is really transparent. Known for WebM by a tag, and for pictures by decoding.
+    /// It has an alpha channel; for a picture, one that is not opaque throughout.
     #[serde(skip)]
     pub has_alpha: bool,
+    /// Its frames are reordered and its container stores no times, so only decoding finds them.
+    #[serde(skip)]
+    pub lacks_times: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -75,24 +94,46 @@ fn ratio(text: &str) -> Option<f64> {
         .filter(|ratio| ratio.is_finite() && *ratio > 0.0)
 }
 
+/// Whether the container can tell players to skip a part of what it holds.
+pub(super) fn has_edit_lists(format: Format) -> bool {
+    matches!(format, MP4 | MOV | M4A | THREE_GP)
+}
+
+/// ffmpeg, SoX and arecord each write a size near the largest when they cannot know the real one.
+fn has_placeholder_size(wave: &Path) -> Result<bool> {
+    let mut header = [0; 8];
+    File::open(wave)?.read_exact(&mut header)?;
+    let size = Fields::little_endian(&header).number_at(4, 4)?;
+    Ok(header.starts_with(b"RIFF") && matches!(size, 0x7FFF_F000..=0x8000_0100 | 0xFFFF_FFFF))
+}
+
 impl Probe {
-    pub fn of(step: &Step, source: &Source) -> Result<Self> {
-        let shown = [
-            "-loglevel",
-            "level+warning",
-            "-of",
-            "json",
-            "-show_streams",
-            "-show_format",
-            "-show_chapters",
-        ];
-        let ffprobe = FFPROBE.invoke()?.args(shown).args(super::access_rules(step));
-        let finished = ffprobe.arg(prefixed("file:", &source.path)).run(step)?;
-        if !finished.status.success() {
-            return Err(log::unreadable(&finished.stderr).in_file(&source.origin));
+    /// Of a file that ffmpeg has written.
+    pub fn of_result(step: &Step, path: &Path) -> Result<Self> {
+        Ok(Self::ask(step, path, &[])?.0)
+    }
+
+    /// Also returns ffprobe's log.
+    fn ask(step: &Step, path: &Path, extras: &[&str]) -> Result<(Self, String)> {
+        let shown = "-loglevel level+warning -of json -show_streams -show_format -show_chapters";
+        let ffprobe = FFPROBE.invoke()?.args(shown.split(' ')).args(super::access_rules(step));
+        let finished = ffprobe.args(extras).arg(prefixed("file:", path)).run(step)?;
+        if finished.status.code().is_none() {
+            return Err(log::crash("ffprobe", finished.status));
         }
-        let mut probe: Self = serde_json::from_str(&String::from_utf8_lossy(&finished.stdout))
-            .or_failed("reading ffprobe's answer")?;
+        if !finished.status.success() {
+            return Err(log::unreadable(&finished.stderr));
+        }
+        let probe = serde_json::from_str(&String::from_utf8_lossy(&finished.stdout));
+        Ok((probe.or_failed("reading ffprobe's answer")?, finished.stderr))
+    }
+
+    pub fn of(step: &Step, source: &Source) -> Result<Self> {
+        const PACKETS: &[&str] =
+            &["-show_entries", "packet=stream_index,flags", "-read_intervals", "%+#32"];
+        let extras = if has_edit_lists(source.format) { PACKETS } else { &[] };
+        let (mut probe, log) =
+            Self::ask(step, &source.path, extras).map_err(|error| error.in_file(&source.origin))?;
         if step.confinement().is_some()
             && ["hls", "dash", "concat"].contains(&probe.format.format_name.as_str())
         {
@@ -101,15 +142,21 @@ impl Probe {
             )
             .with_hint("convert its parts"));
         }
-        probe.is_duration_estimated = finished.stderr.contains("Estimating duration");
+        probe.is_open_ended =
+            probe.format.format_name == "wav" && has_placeholder_size(&source.path)?;
+        probe.is_duration_estimated = probe.is_open_ended || log.contains("Estimating duration");
         probe.is_cut_off = probe.lacks_its_end(&source.path)?;
         for stream in &mut probe.streams {
             let is_tagged = stream
                 .tags
                 .iter()
                 .any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
-            stream.has_alpha = is_tagged
-                || ["yuva", "gbrap", "argb"].iter().any(|kind| stream.pix_fmt.starts_with(kind));
+            let with_alpha = ["yuva", "gbrap", "argb", "abgr", "rgba", "bgra", "ya"];
+            stream.has_alpha =
+                is_tagged || with_alpha.iter().any(|kind| stream.pix_fmt.starts_with(kind));
+            stream.lacks_times = probe.format.format_name == "avi"
+                && stream.has_b_frames > 0
+                && matches!(stream.codec_name.as_str(), "h264" | "hevc");
         }
         Ok(probe)
     }
@@ -140,6 +187,17 @@ impl Probe {
         })
     }
 
+    /// Whether it was trimmed without encoding, and still holds what was cut off its start.
+    pub fn hides_its_start(&self) -> bool {
+        // An encoder's own lead-in is hidden too.
+        const LEAD_IN_PACKETS: usize = 3;
+        let hidden = |stream: &Stream| {
+            let own = self.packets.iter().filter(|packet| packet.stream_index == stream.index);
+            own.filter(|packet| packet.flags.contains('D')).count()
+        };
+        self.streams.iter().any(|stream| hidden(stream) > LEAD_IN_PACKETS)
+    }
+
     pub fn duration(&self) -> Option<f64> {
         self.format.duration.parse().ok().filter(|seconds: &f64| *seconds > 0.0)
     }
@@ -147,6 +205,12 @@ impl Probe {
     /// Covers are not video, although ffprobe calls them so.
     pub fn of_kind<'a>(&'a self, kind: &'a str) -> impl Iterator<Item = &'a Stream> {
         self.streams.iter().filter(move |stream| stream.codec_type == kind && !stream.is_cover())
+    }
+
+    /// The track that a player would choose.
+    pub fn sound(&self) -> Option<&Stream> {
+        let known = self.of_kind("audio").filter(|stream| !stream.codec_name.is_empty());
+        known.min_by_key(|stream| stream.disposition.get("default") != Some(&1))
     }
 
     pub fn video(&self) -> Option<&Stream> {
@@ -190,14 +254,24 @@ impl Stream {
         stated.max(16)
     }
 
+    /// Its samples may go beyond full scale.
+    pub fn is_float(&self) -> bool {
+        self.codec_name.starts_with("pcm_f")
+            || (self.codec_name == "wavpack" && self.sample_fmt.starts_with("flt"))
+    }
+
+    pub fn language(&self) -> Option<&str> {
+        let is_code = |tag: &&str| tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+        self.tags.get("language").map(String::as_str).filter(is_code).filter(|tag| *tag != "und")
+    }
+
     pub fn label(&self) -> String {
-        let language = self.tags.get("language").filter(|language| *language != "und");
         format!(
             "{} track {} ({}{})",
             self.codec_type,
             self.index,
-            self.codec_name,
-            language.map(|l| format!(", {l}")).unwrap_or_default()
+            self.tags.get("filename").unwrap_or(&self.codec_name),
+            self.language().map(|l| format!(", {l}")).unwrap_or_default()
         )
     }
 }

@@ -1,118 +1,24 @@
-//! Running a plan: the inputs' arguments, progress, and noticing damage.
+//! Running a plan: progress, and noticing damage.
 
-use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 use std::sync::Mutex;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::inputs::Inputs;
 use super::plan::Plan;
 use super::probe::Probe;
-use super::{FFMPEG, access_rules, log};
+use super::{FFMPEG, access_rules, log, tags};
 use crate::error::{Error, Result};
 use crate::format::{self, Category};
-use crate::handlers::picture;
 use crate::loss::LossKind;
 use crate::program::{Invocation, prefixed};
 use crate::step::Step;
 use crate::sync::lock;
 
-/// How long a lone picture is shown.
-const STILL_SECONDS: f64 = 5.0;
 /// Stated and real lengths differ by a frame or an encoder's padding.
 const LENGTH_TOLERANCE_SECONDS: f64 = 0.3;
-
-/// The step's inputs, probed, with the arguments that open them.
-pub(super) struct Inputs {
-    pub probes: Vec<Probe>,
-    arguments: Vec<OsString>,
-    /// The length of the result.
-    pub seconds: Option<f64>,
-    pub starts_late: bool,
-}
-
-impl Inputs {
-    pub fn open(step: &Step, takes_one_frame: bool) -> Result<Self> {
-        if step.to.medium() == Category::Video
-            && step.inputs.iter().all(|input| input.format == format::PNG)
-        {
-            return Self::slides(step);
-        }
-        let mut probes =
-            step.inputs.iter().map(|input| Probe::of(step, input)).collect::<Result<Vec<_>>>()?;
-        let total: Option<f64> = probes.iter().map(Probe::duration).sum();
-        let start = step.options.start().map(|start| start.as_secs_f64());
-        if let Some((start, total)) = start.zip(total).filter(|(start, total)| start >= total) {
-            return Err(Error::failed(format_args!("it ends at {total:.2} s, before {start} s"))
-                .with_hint("change --start"));
-        }
-        // The very first frame is often black.
-        let seek = start
-            .or(total.filter(|&total| takes_one_frame && total > 3.0).map(|total| total / 10.0));
-        let seeking = seek
-            .into_iter()
-            .flat_map(|seconds| ["-ss".into(), OsString::from(seconds.to_string())]);
-        let mut arguments = Vec::from_iter(seeking.clone().filter(|_| probes.len() == 1));
-        for (input, probe) in step.inputs.iter().zip(&mut probes) {
-            if input.format.medium() == Category::Image && step.to.medium() == Category::Video {
-                let is_translucent = picture::is_translucent(step, input)?;
-                probe.streams.iter_mut().for_each(|stream| stream.has_alpha = is_translucent);
-            }
-            // ffmpeg's own VP8 and VP9 decoders ignore transparency.
-            let decoder =
-                probe.video().filter(|video| video.has_alpha).and_then(|video| {
-                    match video.codec_name.as_str() {
-                        "vp9" => Some(["-c:v", "libvpx-vp9"]),
-                        "vp8" => Some(["-c:v", "libvpx"]),
-                        _ => None,
-                    }
-                });
-            let rules = access_rules(step).into_iter().chain(decoder.into_iter().flatten());
-            arguments.extend(rules.chain(["-fflags", "+genpts", "-i"]).map(OsString::from));
-            arguments.push(prefixed("file:", &input.path));
-        }
-        let limit = (!takes_one_frame)
-            .then(|| step.options.duration())
-            .flatten()
-            .map(|limit| limit.as_secs_f64());
-        arguments.extend(seeking.filter(|_| probes.len() > 1));
-        arguments.extend(
-            limit.into_iter().flat_map(|seconds| ["-t".into(), seconds.to_string().into()]),
-        );
-        let rest = total.map(|total| total - start.unwrap_or(0.0));
-        let seconds = rest.into_iter().chain(limit).reduce(f64::min);
-        Ok(Self { probes, arguments, seconds, starts_late: start.is_some() })
-    }
-
-    /// Still pictures as one numbered sequence, which takes little memory however many they are.
-    fn slides(step: &Step) -> Result<Self> {
-        let (folder, count) = (step.scratch_folder()?, step.inputs.len() as f64);
-        let mut probe = Probe::of(step, step.input())?;
-        for (number, input) in step.inputs.iter().enumerate() {
-            let is_translucent = picture::is_translucent(step, input)
-                .map_err(|error| error.in_file(&input.origin))?;
-            probe.streams.iter_mut().for_each(|stream| stream.has_alpha |= is_translucent);
-            let slide = folder.join(format!("{number}.png"));
-            fs::hard_link(&input.path, &slide)
-                .or_else(|_| fs::copy(&input.path, &slide).map(drop))?;
-        }
-        let by_duration = || step.options.duration().map(|duration| count / duration.as_secs_f64());
-        let rate = step.options.fps().or_else(by_duration).unwrap_or(if count > 1.0 {
-            1.0
-        } else {
-            1.0 / STILL_SECONDS
-        });
-        let arguments =
-            ["-framerate".into(), rate.to_string().into(), "-i".into(), numbered_pattern(&folder)]
-                .into();
-        Ok(Self { probes: vec![probe], arguments, seconds: Some(count / rate), starts_late: false })
-    }
-}
-
-pub(super) fn numbered_pattern(folder: &Path) -> OsString {
-    format!("file:{}/%d.png", folder.to_string_lossy().replace('%', "%%")).into()
-}
 
 fn ffmpeg() -> Result<Invocation> {
     Ok(FFMPEG.invoke()?.args([
@@ -131,21 +37,28 @@ pub(super) fn command(
     inputs: &Inputs,
     plan: &Plan,
     tags: Option<&Path>,
-    output: OsString,
+    output: &Path,
 ) -> Result<Invocation> {
-    let last_input =
-        inputs.arguments.iter().rposition(|argument| argument == "-i").map_or(0, |at| at + 2);
-    let (opening, trimming) = inputs.arguments.split_at(last_input);
-    let mut command = ffmpeg()?.args(["-progress", "pipe:1"]).args(opening);
+    let mut command = ffmpeg()?.args(["-progress", "pipe:1"]).args(&inputs.opening);
     if let Some(tags) = tags {
         command = command
             .args(["-f", "ffmetadata", "-i"])
             .arg(prefixed("file:", tags))
             .args(["-map_metadata", "1"]);
     }
-    let command =
-        command.args(trimming).args(&plan.arguments).args(["-threads", &step.threads.to_string()]);
-    Ok(command.args(step.options.ffmpeg_args()).arg(output))
+    let command = command
+        .args(&inputs.trimming)
+        .args(&plan.arguments)
+        .args(["-threads", &step.threads.to_string()]);
+    Ok(command.args(step.options.ffmpeg_args()).arg(prefixed("file:", output)))
+}
+
+/// What ffmpeg has told of its progress.
+#[derive(Default)]
+struct Progress {
+    seconds: f64,
+    frames: Option<u64>,
+    speed: Option<f64>,
 }
 
 /// On failure, the inner error is the cause from ffmpeg's log.
@@ -153,44 +66,43 @@ pub(super) fn run(
     step: &Step,
     inputs: &Inputs,
     plan: &Plan,
-    output: OsString,
+    output: &Path,
 ) -> Result<Result<(), String>> {
     let tags = plan.ogg_cover.map(|stream| ogg_cover_tag(step, stream)).transpose()?;
-    let (reached, speed) = (Mutex::new(0.0_f64), Mutex::new(None));
-    let finished =
-        command(step, inputs, plan, tags.as_deref(), output)?.run_with_lines(step, &|line| {
-            match line.split_once('=') {
-                Some(("out_time_us", time)) => {
-                    *lock(&reached) = time.parse::<f64>().unwrap_or(0.0) / 1e6
-                }
-                Some(("speed", factor)) => {
-                    *lock(&speed) = factor.trim().trim_end_matches('x').parse().ok()
-                }
-                Some(("progress", _)) => inputs
-                    .seconds
-                    .into_iter()
-                    .for_each(|total| step.progress(*lock(&reached) / total, *lock(&speed))),
-                _ => {}
+    let progress = Mutex::new(Progress::default());
+    let follow = |line: &str| {
+        let mut progress = lock(&progress);
+        match (line.split_once('='), inputs.seconds) {
+            (Some(("out_time_us", time)), _) => {
+                progress.seconds = time.parse().unwrap_or(0.0) / 1e6
             }
-        })?;
+            (Some(("frame", count)), _) => progress.frames = count.parse().ok(),
+            (Some(("speed", factor)), _) => {
+                progress.speed = factor.trim().trim_end_matches('x').parse().ok()
+            }
+            (Some(("progress", _)), Some(total)) => {
+                step.progress(progress.seconds / total, progress.speed)
+            }
+            _ => {}
+        }
+    };
+    let finished =
+        command(step, inputs, plan, tags.as_deref(), output)?.run_with_lines(step, &follow)?;
+    let progress = std::mem::take(&mut *lock(&progress));
+    if finished.status.code().is_none() {
+        return Err(log::crash("ffmpeg", finished.status));
+    }
+    if inputs.starts_late && progress.frames == Some(0) && step.to.medium() != Category::Audio {
+        return Err(Error::failed("its picture ends before the start").with_hint("change --start"));
+    }
     if !finished.status.success() {
         return Ok(Err(log::cause(&finished.stderr).to_owned()));
     }
-    let reached = *lock(&reached);
-    let is_stated = step.to.medium() == Category::Audio
-        && step.options.ffmpeg_args().is_empty()
-        && inputs
-            .probes
-            .iter()
-            .all(|probe| !probe.is_duration_estimated && probe.video().is_none());
-    let expected = inputs
-        .seconds
-        .filter(|&expected| is_stated && reached < expected * 0.95 - LENGTH_TOLERANCE_SECONDS);
-    let shortfall =
-        expected.map(|expected| format!("it ends after {reached:.1} of {expected:.1} s"));
-    let missing_end =
-        inputs.probes.iter().any(|probe| probe.is_cut_off).then_some("its end is missing");
-    if let Some(sign) = shortfall.as_deref().or(missing_end).or(log::damage(&finished.stderr)) {
+    let any = |holds: fn(&Probe) -> bool| inputs.probes.iter().any(holds);
+    let shortfall = shortfall(step, inputs, progress.seconds, output);
+    let missing_end = any(|probe| probe.is_cut_off).then_some("its end is missing");
+    let logged = log::damage(&finished.stderr).filter(|_| !any(|probe| probe.is_open_ended));
+    if let Some(sign) = shortfall.as_deref().or(missing_end).or(logged) {
         if step.input().format.medium() == Category::Image {
             return Err(Error::damaged(sign));
         }
@@ -199,8 +111,47 @@ pub(super) fn run(
             format_args!("the input is damaged ({sign}); what could be read was converted"),
         );
     }
-    plan.losses.iter().for_each(|(kind, detail)| step.lose(*kind, detail));
+    for (kind, detail) in &plan.losses {
+        if *kind != LossKind::Alpha || !is_opaque(step, inputs)? {
+            step.lose(*kind, detail);
+        }
+    }
+    plan.notes.iter().for_each(|note| step.note(note));
+    if plan.carries_tags {
+        tags::report_missing(step, &inputs.probes[0], output);
+    }
     Ok(Ok(()))
+}
+
+/// Says so if sound came out shorter than its file states.
+fn shortfall(step: &Step, inputs: &Inputs, reported: f64, output: &Path) -> Option<String> {
+    let is_stated = step.to.medium() == Category::Audio
+        && step.options.ffmpeg_args().is_empty()
+        && inputs
+            .probes
+            .iter()
+            .all(|probe| !probe.is_duration_estimated && probe.video().is_none());
+    let expected = inputs.seconds.filter(|_| is_stated)?;
+    let is_short = |seconds: &f64| *seconds < expected * 0.95 - LENGTH_TOLERANCE_SECONDS;
+    // Some versions report the time of the stream that is furthest behind, which may be a cover.
+    let written = || Probe::of_result(step, output).ok().and_then(|result| result.duration());
+    let reached = Some(reported).filter(is_short).map(|reported| written().unwrap_or(reported));
+    Some(format!("it ends after {:.1} of {expected:.1} s", reached.filter(is_short)?))
+}
+
+/// Whether the one input is a video whose alpha channel hides nothing in any frame.
+fn is_opaque(step: &Step, inputs: &Inputs) -> Result<bool> {
+    const FIRST_TRANSLUCENT_FRAME: &str = "-vf format=rgba,alphaextract,signalstats,\
+        metadata=select:key=lavfi.signalstats.YMIN:value=254.5:function=less -frames:v 1 -f framecrc pipe:1";
+    let ([probe], Category::Video) = (&inputs.probes[..], step.input().format.medium()) else {
+        return Ok(false);
+    };
+    let track = format!("0:{}", probe.video().map_or(0, |video| video.index));
+    let search = ffmpeg()?.args(&inputs.opening).args(["-map", &track]);
+    let finished = search.args(FIRST_TRANSLUCENT_FRAME.split(' ')).run(step)?;
+    let is_comment = |line: &str| line.starts_with('#');
+    Ok(finished.status.success()
+        && String::from_utf8_lossy(&finished.stdout).lines().all(is_comment))
 }
 
 /// A file with the cover as a FLAC picture block in a tag, which is how Ogg holds one.

@@ -27,33 +27,37 @@ fn rules(encoder: &str) -> (&'static [u32], u32) {
     }
 }
 
-pub(super) fn track(
+pub(super) fn can_copy(stream: &Stream, target: &Target, wishes: &Wishes) -> bool {
+    let is_changed =
+        (wishes.quality.is_some() && wishes.is_sound_only) || wishes.audio_bitrate.is_some();
+    // MP4 has no place for the lowest rates of MP3.
+    let fits = target.format != format::MP4
+        || stream.codec_name != "mp3"
+        || stream.sample_rate() >= 16_000;
+    lists(target.audio_copies, &stream.codec_name) && fits && !is_changed && !wishes.cautious
+}
+
+/// Encodes the `n`th track of the result, and returns the filter that it needs first.
+pub(super) fn encoder(
     plan: &mut Plan,
     n: usize,
     stream: &Stream,
     target: &Target,
     wishes: &Wishes,
     installed: &Installed,
-    may_copy: bool,
-) -> Result<()> {
+) -> Result<Option<String>> {
     let quality = wishes.quality.filter(|_| wishes.is_sound_only).map(f64::from);
     let wants_alac = wishes.lossless && target.format == format::M4A;
-    let is_unchanged = quality.is_none()
-        && wishes.audio_bitrate.is_none()
-        && !wishes.cautious
-        && (wishes.is_sound_only || !wishes.starts_late);
-    if may_copy && is_unchanged && lists(target.audio_copies, &stream.codec_name) {
-        plan.add(format!("-c:a:{n} copy"));
-        return Ok(());
-    }
     let wanted = if wants_alac { &["alac"] } else { target.audio_encoders };
     let encoder = installed
         .first_encoder(wanted)
         .ok_or_else(|| Error::unsupported(format_args!("this ffmpeg lacks {}", wanted[0])))?;
     let channels = conform(plan, n, stream, encoder, wishes);
+    let filter =
+        (channels == stream.channels).then(|| relabelling(plan, stream, encoder)).flatten();
     if wanted == PCM || matches!(encoder, "flac" | "alac" | "wavpack") {
         lossless(plan, n, stream, target, encoder);
-        return Ok(());
+        return Ok(filter);
     }
     // Bits per second and channel at which listeners cannot tell the result from its source.
     let per_channel = |transparent: f64| {
@@ -61,7 +65,7 @@ pub(super) fn track(
     };
     let rate = match (wishes.audio_bitrate, encoder) {
         (_, "libopencore_amrnb") => format!("-b:a:{n} 12200"),
-        (Some(bits), _) => format!("-b:a:{n} {bits}"),
+        (Some(bits), _) => format!("-b:a:{n} {}", allowed_bitrate(plan, bits, encoder, channels)),
         (None, "libmp3lame") => {
             format!("-q:a:{n} {}", quality.map_or(2.0, |q| ((100.0 - q) / 11.0).round()))
         }
@@ -76,7 +80,47 @@ pub(super) fn track(
         ),
     };
     plan.add(format!("-c:a:{n} {encoder} {rate}"));
-    Ok(())
+    Ok(filter)
+}
+
+fn allowed_bitrate(plan: &mut Plan, wanted: u64, encoder: &str, channels: u32) -> u64 {
+    const MP2_RATES: [u64; 14] = [32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384];
+    let allowed = match encoder {
+        "libmp3lame" => wanted.min(320_000),
+        "libopus" => wanted.min(256_000 * u64::from(channels)),
+        "libvorbis" => wanted.min(240_000 * u64::from(channels)),
+        "mp2" => 1000 * MP2_RATES.into_iter().rfind(|rate| rate * 1000 <= wanted).unwrap_or(32),
+        _ => wanted,
+    };
+    if allowed != wanted {
+        plan.notes.push(format!(
+            "the sound has {} kbit/s, the nearest that its codec allows",
+            allowed / 1000
+        ));
+    }
+    allowed
+}
+
+/// Gives the channels a speaker layout that the encoder knows. Left alone, it would refuse them,
+/// mix some away, or describe them in a way that players refuse.
+fn relabelling(plan: &mut Plan, stream: &Stream, encoder: &str) -> Option<String> {
+    // From three channels up.
+    let layouts = match encoder {
+        "libopus" => ["3.0", "quad", "5.0", "5.1", "6.1", "7.1"],
+        "alac" => ["3.0", "4.0", "5.0", "5.1", "6.1(back)", "7.1(wide)"],
+        "aac" => ["", "", "5.0", "5.1", "", ""],
+        _ => return None,
+    };
+    let (own, count) = (stream.channel_layout.as_str(), stream.channels as usize);
+    let known = *layouts.get(count.checked_sub(3)?).filter(|known| ![own, ""].contains(known))?;
+    if !["", "unknown", known].contains(&own.trim_end_matches("(side)")) {
+        plan.lose(
+            LossKind::Metadata,
+            format!("the channels of the speaker layout {own} are labelled {known}"),
+        );
+    }
+    let order: Vec<String> = (0..count).map(|channel| channel.to_string()).collect();
+    Some(format!("channelmap=map={}:channel_layout={known}", order.join("|")))
 }
 
 /// Meets the encoder's rules, and returns the number of channels.
@@ -107,16 +151,13 @@ fn conform(plan: &mut Plan, n: usize, stream: &Stream, encoder: &str, wishes: &W
             LossKind::Streams,
             format!("{} channels were mixed into {channels}", stream.channels),
         );
-    }
-    // Opus refuses the side-speaker variants of its layouts; a bare count names the usual one.
-    if channels < stream.channels || (encoder == "libopus" && channels > 2) {
         plan.add(format!("-ac:a:{n} {channels}"));
     }
     channels
 }
 
 fn lossless(plan: &mut Plan, n: usize, stream: &Stream, target: &Target, encoder: &str) {
-    let (depth, is_float) = (stream.depth(), stream.codec_name.starts_with("pcm_f"));
+    let (depth, is_float) = (stream.depth(), stream.is_float());
     if target.audio_encoders == PCM {
         let order = if matches!(target.format, format::WAV | format::CAF) { "le" } else { "be" };
         let kind = if is_float { 'f' } else { 's' };

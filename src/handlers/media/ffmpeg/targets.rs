@@ -103,11 +103,7 @@ pub(super) static TARGETS: &[Target] = &[
         ..sound(M4A, "ipod", "aac alac", &["aac"])
     },
     Target { holds_cover: true, ..sound(FLAC, "flac", "", &["flac"]) },
-    Target {
-        holds_cover: true,
-        holds_chapters: true,
-        ..sound(OGG, "ogg", "vorbis", &["libvorbis"])
-    },
+    Target { holds_cover: true, ..sound(OGG, "ogg", "vorbis", &["libvorbis"]) },
     Target { holds_cover: true, holds_chapters: true, ..sound(OPUS, "opus", "opus", &["libopus"]) },
     Target { holds_chapters: true, holds_tracks: true, ..sound(MKA, "matroska", "*", &["flac"]) },
     sound(WAV, "wav", "", PCM),

@@ -12,7 +12,9 @@ use crate::loss::LossKind;
 const ANIMATION_FPS: f64 = 15.0;
 /// Fine enough for the uneven delays of an animated picture.
 const FPS_FROM_ANIMATION: f64 = 50.0;
-const TONE_MAP: &str = "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv420p";
+/// These store each frame's own time.
+const TIMED_MUXERS: &str = "mp4 mov 3gp matroska webm flv mpegts";
+const TONE_MAP: &str = "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv420p,sidedata=delete:MASTERING_DISPLAY_METADATA,sidedata=delete:CONTENT_LIGHT_LEVEL";
 
 pub(super) fn single(
     plan: &mut Plan,
@@ -25,7 +27,12 @@ pub(super) fn single(
     if can_copy(stream, target, wishes) {
         let needs_tag =
             stream.codec_name == "hevc" && matches!(target.format, format::MP4 | format::MOV);
-        plan.add(if needs_tag { "-c:v:0 copy -tag:v:0 hvc1" } else { "-c:v:0 copy" });
+        // Without `unofficial`, the Dolby Vision record is left out.
+        plan.add(if needs_tag {
+            "-c:v:0 copy -tag:v:0 hvc1 -strict unofficial"
+        } else {
+            "-c:v:0 copy"
+        });
         return Ok(());
     }
     let keeps_alpha = stream.has_alpha && target.format == format::WEBM;
@@ -33,6 +40,9 @@ pub(super) fn single(
         filters(plan, stream, frame_size(stream, wishes), keeps_alpha, wishes, installed);
     if let Some(rate) = wishes.fps.or((stream.codec_name == "apng").then_some(FPS_FROM_ANIMATION)) {
         chain += &format!(",fps={rate}");
+    } else if stream.codec_name != "png" && lists(TIMED_MUXERS, target.muxer) {
+        // By default, frames would be dropped or repeated to fit a guessed steady rate.
+        plan.add(format!("{} vfr -enc_time_base:v:0 1/90000", installed.frame_timing_flag));
     }
     plan.add(format!("-filter:v:0 {chain}"));
     encoder(plan, stream, target, wishes, installed)
@@ -47,7 +57,7 @@ fn can_copy(stream: &Stream, target: &Target, wishes: &Wishes) -> bool {
         stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == format::MKV;
     let holds_rotation = matches!(target.format, format::MP4 | format::MOV | format::THREE_GP);
     lists(target.video_copies, &stream.codec_name)
-        && !(is_changed || wishes.starts_late || wishes.cautious)
+        && !(is_changed || wishes.starts_late || wishes.cautious || stream.lacks_times)
         && plays_everywhere
         && (holds_rotation || !stream.is_rotated())
 }
@@ -142,11 +152,8 @@ pub(super) fn encoder(
     let tuning = match encoder {
         "libx264" => "-preset fast",
         "libvpx-vp9" => "-deadline good -cpu-used 4 -row-mt 1",
-        "mpeg2video"
-            if !stream.frame_rate().is_some_and(|rate| {
-                wishes.fps.is_none() && [24.0, 25.0, 30.0, 50.0, 60.0].contains(&rate.round())
-            }) =>
-        {
+        "mpeg2video" if !is_broadcast_rate(wishes.fps.or(stream.frame_rate())) => {
+            plan.notes.push("MPEG-2 lacks this frame rate, so it has 30 frames a second".into());
             "-r 30"
         }
         _ => "",
@@ -160,6 +167,10 @@ pub(super) fn encoder(
     Ok(())
 }
 
+fn is_broadcast_rate(rate: Option<f64>) -> bool {
+    rate.is_some_and(|rate| [24.0, 25.0, 30.0, 50.0, 60.0].contains(&rate.round()))
+}
+
 /// To PNG (one frame, or every one), GIF or APNG.
 pub(super) fn frames(
     probe: &Probe,
@@ -170,10 +181,8 @@ pub(super) fn frames(
 ) -> Result<Plan> {
     let mut plan = Plan::default();
     let stream = probe.video().ok_or_else(|| lacks("video"))?;
-    probe
-        .of_kind("audio")
-        .chain(probe.of_kind("subtitle"))
-        .for_each(|other| plan.drop_stream(other));
+    let others = probe.of_kind("video").skip(1).chain(probe.of_kind("audio"));
+    others.chain(probe.of_kind("subtitle")).for_each(|other| plan.drop_stream(other));
     if probe.format.format_name.ends_with("_pipe") || probe.format.format_name == "image2" {
         plan.lose(
             LossKind::Metadata,
@@ -192,15 +201,13 @@ pub(super) fn frames(
     let rate = wishes.fps.or(capped).map(|rate| format!("fps={rate},")).unwrap_or_default();
     let ((width, height), corrections) =
         (wanted_size(stream, wishes), corrections(&mut plan, stream, installed));
-    let has_alpha =
-        stream.has_alpha || lists("rgba bgra ya8 pal8 rgba64be rgba64le", &stream.pix_fmt);
-    let pixels = if has_alpha { "rgba" } else { "rgb24" };
+    let pixels = if stream.has_alpha || stream.pix_fmt == "pal8" { "rgba" } else { "rgb24" };
     let chain = format!(
         "{rate}{corrections}scale={width}:{height}:flags=lanczos+accurate_rnd+full_chroma_int,setsar=1,format={pixels}"
     );
     plan.add(format!("-map 0:{} -map_metadata -1", stream.index));
     plan.add(match to {
-        _ if every_frame => format!("-vf {chain} -c:v {} -f image2", if to == format::GIF { "gif" } else { "png" }),
+        _ if every_frame => format!("-vf {chain} {} passthrough -c:v {} -f image2", installed.frame_timing_flag, if to == format::GIF { "gif" } else { "png" }),
         format::GIF => format!("-vf {chain},split[a][b];[a]palettegen=stats_mode=diff[p];[b][p]paletteuse=diff_mode=rectangle -loop 0 -f gif"),
         format::APNG => format!("-vf {chain} -plays 0 -f apng"),
         // The filter picks the most typical of the next frames, which passes over a fade from black.
