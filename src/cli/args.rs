@@ -1,7 +1,7 @@
 //! The command line's grammar. Help, completions and the man page all derive from it.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueHint};
 use convert_cli::{Existing, Format, Options, Settings, Shard};
@@ -150,11 +150,36 @@ pub struct Args {
     pub man: bool,
 
     /// Serve the Model Context Protocol on stdin and stdout, for assistants
-    #[arg(long, group = "mode", conflicts_with = "paths", help_heading = "MCP")]
+    #[arg(long, group = "mode", conflicts_with_all = SET_BY_EACH_CALL, help_heading = "MCP")]
     pub mcp: bool,
     /// Read and write only inside this folder; repeatable
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, hide_short_help = true, help_heading = "MCP")]
     allow_dir: Vec<PathBuf>,
+}
+
+/// An MCP client chooses these, or could not tell that they were in force.
+const SET_BY_EACH_CALL: [&str; 15] = [
+    "paths",
+    "from",
+    "to",
+    "overwrite",
+    "skip_existing",
+    "update",
+    "dry_run",
+    "quality",
+    "resize",
+    "pages",
+    "sheet",
+    "password",
+    "reference_doc",
+    "filters",
+    "defaults",
+];
+
+/// Expands `~`, for a path that comes from an MCP client or its configuration and met no shell.
+pub fn with_home(path: &Path) -> PathBuf {
+    let inside = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
+    inside().unwrap_or_else(|| path.to_owned())
 }
 
 impl Args {
@@ -166,7 +191,7 @@ impl Args {
             (format(&self.from)?, format(&self.to)?, format(&self.via)?);
         settings.handler.clone_from(&self.handler);
         settings.options = self.options.clone();
-        for folder in &self.allow_dir {
+        for folder in self.allow_dir.iter().map(|folder| with_home(folder)) {
             anyhow::ensure!(
                 folder.is_dir(),
                 "--allow-dir {}: there is no such folder",

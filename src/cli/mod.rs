@@ -14,6 +14,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use args::Args;
+#[cfg(feature = "mcp")]
+pub use args::with_home;
 use clap::{CommandFactory, FromArgMatches};
 use convert_cli::{Error, ErrorKind};
 #[cfg(feature = "mcp")]

@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use convert_cli::{
-    ErrorKind, Existing, Format, Input, Observer, Options, Output, Report, Request, Settings,
-};
+use convert_cli::{Existing, Format, Input, Observer, Options, Output, Report, Request, Settings};
 use rmcp::model::{JsonObject, Tool, ToolAnnotations};
 use serde_json::{Value, json};
 
@@ -14,11 +12,11 @@ use super::parameters::Kind::{Flag, Percent, Text, Texts};
 use super::parameters::{self, Arguments, Parameter};
 
 pub const NAME: &str = "convert-contents";
-/// About 25,000 tokens, which is what common clients take from one call.
-const MAX_REPLY_CHARACTERS: usize = 100_000;
+/// Common clients refuse a longer result, or put it in a file.
+const MAX_REPLY_BYTES: usize = 48_000;
 /// Besides textual data and subtitles.
-const BASIC_FORMATS: [&str; 7] =
-    ["markdown", "gfm", "commonmark", "html", "mathml", "text", "ipynb"];
+const BASIC_FORMATS: [&str; 8] =
+    ["markdown", "pandoc-markdown", "gfm", "commonmark", "html", "mathml", "text", "ipynb"];
 
 const DESCRIPTION: &str = "Converts text or a file to another format: documents (markdown, html, txt, pdf, \
 docx, odt, pptx, epub, rst, latex, ipynb), pictures, sound, video, tables and data, archives and fonts. \
@@ -42,7 +40,7 @@ const PARAMETERS: &[Parameter] = &[
     Parameter(
         "output_file",
         Text,
-        "Absolute path to write, with its name and extension. Several pages or sheets become name-1.ext or name-Sheet.ext.",
+        "Absolute path to write, with its name and extension. Several pages or sheets become name-1.ext or name-Sheet.ext, and %03d in the name asks for every frame.",
     ),
     Parameter(
         "reference_doc",
@@ -71,29 +69,36 @@ const PARAMETERS: &[Parameter] = &[
     Parameter("password", Text, "Password of an encrypted PDF or archive."),
 ];
 
-pub fn tool() -> Tool {
-    Tool::new(NAME, DESCRIPTION, parameters::schema(PARAMETERS, &[])).with_annotations(
-        ToolAnnotations::with_title("Convert text or a file").read_only(false).open_world(false),
-    )
+pub fn tool(settings: &Settings) -> Tool {
+    let annotations = ToolAnnotations::with_title("Convert text or a file").read_only(false);
+    Tool::new(NAME, DESCRIPTION, parameters::schema(PARAMETERS, &[]))
+        .with_annotations(annotations.open_world(settings.options.allow_network))
 }
 
 pub fn run(arguments: &JsonObject, settings: Settings, observer: &dyn Observer) -> Result<Reply> {
-    let request = request(&Arguments::checked(arguments, PARAMETERS)?, settings)?;
+    let mut request = request(&Arguments::checked(arguments, PARAMETERS)?, settings)?;
+    let correction = overrule_default_format(&mut request);
     let mut report = request.run_with(observer);
+    report.notes.extend(correction);
     match report.error.take() {
-        Some(error) if error.kind() == ErrorKind::Exists => {
-            let file = error.file().map(|path| format!("{}: ", path.display())).unwrap_or_default();
-            bail!(
-                "{file}{}; set overwrite to true to replace it, or choose another output_file",
-                error.cause()
-            )
-        }
         Some(error) if request.inputs.iter().all(|input| matches!(input, Input::Bytes(_))) => {
             bail!("{}", error.to_string().replacen("-: ", "contents: ", 1))
         }
         Some(error) => Err(error.into()),
         None => Ok(reply(&report, request.output == Output::Memory)),
     }
+}
+
+/// mcp-pandoc's callers send its default, `markdown`, with any file, since it goes by the name.
+fn overrule_default_format(request: &mut Request) -> Option<String> {
+    let [input @ Input::Path(_)] = &request.inputs[..] else { return None };
+    let named = request.settings.from.take_if(|format| format.name() == "markdown")?;
+    let found =
+        convert_cli::identify(input, &request.settings).ok().map(|identity| identity.format);
+    let is_other = |found: &Format| !["markdown", "text", "unknown"].contains(&found.name());
+    let other = found.filter(is_other);
+    request.settings.from = other.is_none().then_some(named);
+    other.map(|found| format!("the file is {found} and not {named}, so it is read as that"))
 }
 
 fn request(arguments: &Arguments, mut settings: Settings) -> Result<Request> {
@@ -107,7 +112,7 @@ fn request(arguments: &Arguments, mut settings: Settings) -> Result<Request> {
                 format.is_text(),
                 "{format} is not text and cannot be given as contents; use input_file"
             );
-            Input::Bytes(contents.into())
+            Input::Bytes(contents.into_bytes())
         }
         (None, Some(path)) => Input::Path(path),
         _ => bail!("give exactly one of contents and input_file"),
@@ -115,7 +120,7 @@ fn request(arguments: &Arguments, mut settings: Settings) -> Result<Request> {
     let output = match arguments.path("output_file")? {
         Some(path) => {
             settings.to = settings.to.or(path.extension().is_none().then_some(markdown));
-            Output::Path(path)
+            Output::Pattern(path)
         }
         None => {
             let format = *settings.to.get_or_insert(markdown);
@@ -140,10 +145,9 @@ fn request(arguments: &Arguments, mut settings: Settings) -> Result<Request> {
 
 fn set_options(arguments: &Arguments, options: &mut Options) -> Result<()> {
     options.quality =
-        arguments.0.get("quality").and_then(Value::as_u64).map(|quality| quality as u8);
+        arguments.0.get("quality").and_then(Value::as_f64).map(|quality| quality as u8);
     (options.resize, options.pages) = (arguments.parsed("resize")?, arguments.parsed("pages")?);
-    (options.sheet, options.password) =
-        (arguments.text("sheet").map(Into::into), arguments.text("password").map(Into::into));
+    (options.sheet, options.password) = (arguments.text("sheet"), arguments.text("password"));
     (options.reference_doc, options.defaults) =
         (arguments.path("reference_doc")?, arguments.path("defaults_file")?);
     let is_confined = !options.allowed_folders.is_empty();
@@ -192,25 +196,30 @@ fn reply(report: &Report, is_inline: bool) -> Reply {
         .filter(|_| !is_inline)
         .map(|path| path.display().to_string())
         .collect();
-    let mut remarks: Vec<String> =
-        report.losses.iter().map(|loss| format!("Lost: {loss}")).collect();
-    remarks.extend(report.notes.iter().map(|note| format!("Note: {note}")));
-    let mut data = json!({"outputs": files, "losses": report.losses, "notes": report.notes, "route": report.route});
+    let text = String::from_utf8_lossy(&report.data);
+    let shown = &text[..text.floor_char_boundary(MAX_REPLY_BYTES)];
+    let cut = (shown.len() < text.len()).then(|| {
+        format!(
+            "these are the first {} of {} characters; give output_file to get all of it, or pages or sheet to choose a part",
+            shown.chars().count(),
+            text.chars().count()
+        )
+    });
+    let notes: Vec<String> =
+        report.notes.iter().chain(&cut).map(|note| parameters::reworded(note)).collect();
+    let mut losses = report.losses.clone();
+    losses.iter_mut().for_each(|loss| loss.detail = parameters::reworded(&loss.detail));
+    let mut data =
+        json!({"outputs": files, "losses": losses, "notes": notes, "route": report.route});
     let result = if is_inline {
-        let text = String::from_utf8_lossy(&report.data);
-        let shown: String = text.chars().take(MAX_REPLY_CHARACTERS).collect();
-        let is_cut = shown.len() < text.len();
-        remarks.extend(is_cut.then(|| {
-            format!(
-                "Cut: these are the first {MAX_REPLY_CHARACTERS} of {} characters. Give output_file to get all of it, or pages or sheet to choose a part.",
-                text.chars().count()
-            )
-        }));
-        (data["contents"], data["truncated"]) = (json!(shown), json!(is_cut));
-        shown
+        (data["contents"], data["truncated"]) = (json!(shown), json!(cut.is_some()));
+        shown.to_owned()
     } else {
         format!("Wrote {}", files.join(", "))
     };
-    let remarks = (!remarks.is_empty()).then(|| parameters::reworded(&remarks.join("\n")));
+    let lost = losses.iter().map(|loss| format!("Lost: {loss}"));
+    let remarks: Vec<String> =
+        lost.chain(notes.iter().map(|note| format!("Note: {note}"))).collect();
+    let remarks = (!remarks.is_empty()).then(|| remarks.join("\n"));
     Reply { texts: [result].into_iter().chain(remarks).collect(), data }
 }

@@ -16,6 +16,7 @@ use rmcp::model::{
     ServerConfig,
 };
 use rmcp::service::{RequestContext, ServerInitializeError};
+use rmcp::transport::async_rw::AsyncRwTransport;
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use serde_json::Value;
 use tokio::runtime::Handle;
@@ -24,6 +25,8 @@ use tokio::runtime::Handle;
 const STACK_SIZE: usize = 8 << 20;
 /// Further calls wait their turn. Two of these threads serve stdin and stdout.
 const MAX_THREADS: usize = 66;
+/// A longer message is dropped, and its sender may wait for ever.
+const MAX_MESSAGE_BYTES: usize = 1 << 30;
 
 /// What a tool answers: words for the model, and the same as data.
 struct Reply {
@@ -39,7 +42,10 @@ pub fn serve(settings: Settings) -> Result<()> {
         .max_blocking_threads(MAX_THREADS)
         .build()?;
     let outcome = runtime.block_on(async {
-        match (Server { settings }).serve(rmcp::transport::stdio()).await {
+        let (input, output) = rmcp::transport::stdio();
+        let transport =
+            AsyncRwTransport::new_server(input, output).with_max_line_length(MAX_MESSAGE_BYTES);
+        match (Server { settings }).serve(transport).await {
             Ok(running) => running.waiting().await.map(drop).context("the MCP server stopped"),
             Err(ServerInitializeError::ConnectionClosed(_)) => Ok(()),
             Err(error) => Err(error).context("the MCP client did not start a session"),
@@ -66,7 +72,10 @@ impl ServerHandler for Server {
         _: Option<PaginatedRequestParams>,
         _: RequestContext<RoleServer>,
     ) -> Result<ListToolsResult, ErrorData> {
-        Ok(ListToolsResult::with_all_items(vec![conversion::tool(), inspection::tool()]))
+        Ok(ListToolsResult::with_all_items(vec![
+            conversion::tool(&self.settings),
+            inspection::tool(),
+        ]))
     }
 
     async fn call_tool(

@@ -1,8 +1,9 @@
 //! A tool's parameters: one table gives both its schema and the check of a call's arguments.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail, ensure};
+use percent_encoding::percent_decode_str;
 use rmcp::model::JsonObject;
 use serde_json::{Value, json};
 
@@ -30,15 +31,17 @@ impl Kind {
     /// What was expected, if the value is something else.
     fn objection(self, value: &Value) -> Option<&'static str> {
         let (fits, expected) = match self {
-            Self::Text => (value.is_string(), "a string"),
+            // Models send a page or a sheet as a number.
+            Self::Text => (value.is_string() || value.is_u64(), "a string"),
             Self::Texts => (
                 value.as_array().is_some_and(|all| all.iter().all(Value::is_string)),
                 "an array of strings",
             ),
             Self::Flag => (value.is_boolean(), "true or false"),
-            Self::Percent => {
-                (value.as_u64().is_some_and(|n| (1..=100).contains(&n)), "an integer from 1 to 100")
-            }
+            Self::Percent => (
+                value.as_f64().is_some_and(|n| n.fract() == 0.0 && (1.0..=100.0).contains(&n)),
+                "an integer from 1 to 100",
+            ),
         };
         (!fits && !value.is_null()).then_some(expected)
     }
@@ -78,8 +81,11 @@ impl<'a> Arguments<'a> {
         Ok(Self(given))
     }
 
-    pub fn text(&self, name: &str) -> Option<&'a str> {
-        self.0.get(name)?.as_str().filter(|text| !text.is_empty())
+    pub fn text(&self, name: &str) -> Option<String> {
+        match self.0.get(name)? {
+            Value::Number(number) => Some(number.to_string()),
+            other => other.as_str().filter(|text| !text.is_empty()).map(Into::into),
+        }
     }
 
     pub fn texts(&self, name: &str) -> impl Iterator<Item = &'a str> {
@@ -98,24 +104,22 @@ impl<'a> Arguments<'a> {
     /// Absolute, with `~` expanded as a shell would. A device could be the protocol's own stream.
     pub fn path(&self, name: &str) -> Result<Option<PathBuf>> {
         let Some(text) = self.text(name) else { return Ok(None) };
-        let in_home = || Some(std::env::home_dir()?.join(text.strip_prefix("~/")?));
-        let path = std::path::absolute(in_home().unwrap_or_else(|| text.into()))?;
+        let decoded = |url| percent_decode_str(url).decode_utf8_lossy().into_owned();
+        let text = text.strip_prefix("file://").map(decoded).unwrap_or(text.clone());
+        let path = std::path::absolute(crate::cli::with_home(text.as_ref()))?;
         let is_special = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
             || ["/dev/std", "/dev/fd/", "/proc/"]
                 .iter()
                 .any(|start| path.to_string_lossy().starts_with(start));
-        ensure!(
-            !is_special,
-            "{name}: {} is not a regular file; name one that is",
-            Path::new(text).display()
-        );
+        ensure!(!is_special, "{name}: {text} is not a regular file; name one that is");
         Ok(Some(path))
     }
 }
 
 /// The library's messages name flags, and a client knows parameters.
 pub fn reworded(message: &str) -> String {
-    const NAMES: [(&str, &str); 9] = [
+    const NAMES: [(&str, &str); 10] = [
+        ("replace it with --overwrite (-y)", "set overwrite to true to replace it"),
         (" --from", " input_format"),
         (" --to ", " output_format "),
         (" --to,", " output_format,"),

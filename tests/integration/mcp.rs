@@ -114,7 +114,7 @@ fn results_come_inline_or_as_files_with_their_losses() {
     );
     assert_eq!(sandbox.picture("o.jpg").height(), 30);
     let long = client.convert(json!({"contents": "é".repeat(150_000), "output_format": "txt"}));
-    assert_eq!(long["content"][0]["text"].as_str().unwrap().chars().count(), 100_000);
+    assert_eq!(long["content"][0]["text"].as_str().unwrap().chars().count(), 24_000);
     assert_has(long["content"][1]["text"].as_str().unwrap(), &["output_file"]);
     client.close();
 }
@@ -188,4 +188,23 @@ fn a_slow_call_reports_progress_blocks_no_other_and_can_be_cancelled() {
     eventually(|| has_ended(&sandbox.read_text("pid")));
     client.close();
     sandbox.assert_no_temp_files();
+}
+
+#[test]
+fn calls_as_models_and_older_clients_write_them_are_understood() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.write("a.typ", "one #pagebreak() two");
+    sandbox.ok(&["a.typ", "a b.pdf"]);
+    sandbox.ok(&["a.png", "a.png", "moving.gif"]);
+    let mut client = Client::start(&sandbox, &[]);
+    let url = format!("file://{}", sandbox.path("a%20b.pdf").display());
+    let read = client.convert(json!({"input_file": url, "input_format": "markdown", "pages": 2}));
+    assert_eq!(read["content"][0]["text"], "two\n");
+    assert_has(&read["structuredContent"]["notes"].to_string(), &["is pdf and not markdown"]);
+    client.convert(json!({"input_file": "moving.gif", "output_file": "f-%d.jpg", "quality": 90.0}));
+    assert!(sandbox.error_from_gradient("f-2.jpg") < 8.0);
+    let page = client.convert(json!({"contents": "[up](#top)\n\n# Top", "output_format": "html"}));
+    assert_has(page["content"][0]["text"].as_str().unwrap(), &["id=\"top\""]);
+    client.close();
+    assert_has(&sandbox.fails(2, &["--mcp", "--dry-run"]), &["--dry-run"]);
 }
