@@ -91,7 +91,12 @@ impl Batch {
         let mut items = walk::collect(self)?;
         // Names are given before sharding, so that every shard settles a clash in the same way.
         names::assign(self, &mut items);
-        items.retain(|item| self.shard.is_none_or(|shard| shard.contains(&item.relative)));
+        // A folder that is missing or unreadable may hold files of every shard.
+        let is_ours = |item: &Item, shard: Shard| {
+            shard.contains(&item.relative)
+                || !(item.input.is_file() || matches!(item.fate, Fate::Skip(_)))
+        };
+        items.retain(|item| self.shard.is_none_or(|shard| is_ours(item, shard)));
         Ok(Worklist { batch: self, items })
     }
 

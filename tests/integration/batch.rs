@@ -111,3 +111,12 @@ fn gnu_parallel_drives_shards_that_cover_everything_once() {
     sandbox.ok(&["in", "--to", "bmp", "-d", "first", "--shard", "1/3"]);
     assert_eq!(outputs(&sandbox, "first/"), ["5.bmp", "8.bmp"]);
 }
+
+#[test]
+fn a_missing_folder_fails_every_shard() {
+    for shard in ["1/3", "2/3", "3/3"] {
+        let log =
+            Sandbox::bare().fails(1, &["gone", "-r", "-t", "jpg", "-d", "o", "--shard", shard]);
+        assert!(log.contains("gone: No such file"), "{log}");
+    }
+}
