@@ -48,22 +48,38 @@ fn too_large(step: &Step, limit: u64) -> Error {
     Error::limit(format_args!("it unpacks to more than {limit} bytes"), hint)
 }
 
-/// Checks the sizes that zip-based inputs state, since their readers unpack them unobserved.
+/// Checks zip-based inputs, since their readers unpack them unobserved.
 #[cfg(any(feature = "data", feature = "office"))]
 pub(crate) fn check_packages(step: &Step) -> Result<()> {
     use crate::format::{Category, Container, Trait};
-    use crate::handler::Source;
-    let limit = step.options.max_unpacked();
-    let size = |source: &Source| {
-        let file = io::BufReader::new(std::fs::File::open(&source.path).ok()?);
-        let package = zip::ZipArchive::new(file).ok()?;
-        let entries = (0..package.len()).filter_map(|index| package.by_index_data(index).ok());
-        Some(entries.fold(0, |total: u64, entry| total.saturating_add(entry.size())))
-    };
     // Packing opens nothing, and repacking is metered.
-    let is_opened = |source: &&Source| {
-        source.format.has(Trait::In(Container::Zip)) && step.to.medium() != Category::Archive
+    let is_opened = |format: crate::Format| {
+        format.has(Trait::In(Container::Zip)) && step.to.medium() != Category::Archive
     };
-    let oversized = step.inputs.iter().filter(is_opened).find(|source| size(source) > Some(limit));
-    oversized.map_or(Ok(()), |source| Err(too_large(step, limit).in_file(&source.origin)))
+    let mut packages = step.inputs.iter().filter(|source| is_opened(source.format));
+    packages.try_for_each(|source| {
+        check_package(step, &source.path).map_err(|error| error.in_file(&source.origin))
+    })
+}
+
+#[cfg(any(feature = "data", feature = "office"))]
+fn check_package(step: &Step, path: &std::path::Path) -> Result<()> {
+    use std::io::BufRead;
+    let mut file = io::BufReader::new(std::fs::File::open(path)?);
+    // Office puts an encrypted package into a compound file.
+    if file.fill_buf()?.starts_with(b"\xD0\xCF\x11\xE0") {
+        let mark: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        if memchr::memmem::find(&std::fs::read(path)?, &mark).is_some() {
+            return Err(Error::failed(
+                "it is encrypted, and Office files cannot be decrypted here",
+            )
+            .with_hint("save it without a password"));
+        }
+    }
+    // The reader has better words for a broken file.
+    let Ok(package) = zip::ZipArchive::new(file) else { return Ok(()) };
+    let entries = (0..package.len()).filter_map(|index| package.by_index_data(index).ok());
+    let size = entries.fold(0, |total: u64, entry| total.saturating_add(entry.size()));
+    let limit = step.options.max_unpacked();
+    if size > limit { Err(too_large(step, limit)) } else { Ok(()) }
 }

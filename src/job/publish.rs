@@ -74,7 +74,9 @@ impl<'a> Destination<'a> {
             real.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(&real).to_owned();
         check_writable(&staging).map_err(|error| error.in_file(path))?;
         let stem = naming::without_extension(path);
-        let side_name = format!("{}_files", stem.file_name().unwrap_or_default().display());
+        // In a link, these would start a fragment, a query or an escape.
+        let side_name = format!("{}_files", stem.file_name().unwrap_or_default().display())
+            .replace(['#', '?', '%'], "_");
         let mut files =
             Files { job, inputs, path, numbering, staging, side_name, early_verdict: None };
         if files.numbering.is_none() {

@@ -81,6 +81,15 @@ fn encoding_of(step: &Step, source: &Source, sample: &[u8]) -> Result<&'static E
     if valid == sample.len() || is_mostly_utf8() {
         return Ok(UTF_8);
     }
+    let content =
+        format::detect_head(&sample[..sample.len().min(format::HEAD_SIZE)], "".as_ref()).format;
+    if content != format::UNKNOWN && !content.is_text() {
+        return Err(Error::failed(format_args!(
+            "it is {content}, and not the text that {} is",
+            source.format
+        ))
+        .with_hint("leave out --from"));
+    }
     if let Some(declared) = declared_encoding(source.format, sample) {
         return Ok(declared);
     }

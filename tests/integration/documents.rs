@@ -1,6 +1,4 @@
-//! Markdown, HTML and plain text natively, and conversions with the real pandoc.
-
-use std::net::TcpListener;
+//! Markdown, HTML, plain text and Office files, natively.
 
 use crate::support::{Sandbox, assert_has};
 
@@ -36,36 +34,6 @@ fn plain_text_is_not_markdown_in_any_encoding() {
             "<p>*Déjà* &lt;vu&gt;</p>\n"
         );
     }
-}
-
-#[test]
-fn words_and_pictures_survive_docx() {
-    let sandbox = Sandbox::new().with_gradients(&["d/p.png"]);
-    sandbox.write("d/a.md", "Some *words*.\n\n![bird](p.png)\n");
-    sandbox.write("b.rst", "Then **more**.\n");
-    sandbox.ok(&["d/a.md", "b.rst", "o.docx"]);
-    sandbox.ok(&["o.docx", "back/o.md"]);
-    let (markdown, files) = (sandbox.read_text("back/o.md"), sandbox.files());
-    let picture = files.iter().find(|name| name.starts_with("back/o_files/")).unwrap();
-    assert!(
-        ["*words*", "**more**", &picture["back/".len()..]]
-            .iter()
-            .all(|part| markdown.contains(part)),
-        "{markdown}"
-    );
-    assert_eq!(sandbox.error_from_gradient(picture), 0.0);
-    assert_eq!(sandbox.losses(&["o.docx", "o.odt"]), ["layout"]);
-    sandbox.ok(&["o.docx", "o.html"]);
-    assert!(sandbox.read_text("o.html").contains("data:image/png;base64,"));
-}
-
-#[test]
-fn a_document_does_not_reach_the_network() {
-    let (sandbox, listener) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
-    sandbox.write("a.md", format!("![x](http://{}/a.png)", listener.local_addr().unwrap()));
-    assert_eq!(sandbox.losses(&["a.md", "o.docx", "--timeout", "30"]), ["resource"]);
-    listener.set_nonblocking(true).unwrap();
-    assert!(listener.accept().is_err());
 }
 
 #[test]
@@ -149,57 +117,6 @@ fn slides_and_word_files_are_read_without_pandoc() {
 }
 
 #[test]
-fn safe_keeps_near_pictures_and_drops_the_rest() {
-    let sandbox = Sandbox::new().with_gradients(&["d/near.png", "far.png"]);
-    sandbox.write("secret.txt", "classified");
-    sandbox.write(
-        "d/a.md",
-        "![](near.png) ![](../far.png) <script>run()</script> [go](javascript:run())\n",
-    );
-    sandbox.write(
-        "d/b.rst",
-        format!("Text\n\n.. include:: {}\n", sandbox.path("secret.txt").display()),
-    );
-    assert_has(
-        &sandbox.losses(&["d/a.md", "o.docx", "--safe"]).join(" "),
-        &["resource", "structure"],
-    );
-    assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.docx"]).matches("media/").count(), 1);
-    sandbox.ok(&["d/a.md", "d/b.rst", "o.html", "--safe"]);
-    let page = sandbox.read_text("o.html");
-    assert_eq!(page.matches("data:image/png").count(), 1);
-    assert!(!page.contains("run()") && !page.contains("classified"), "{page}");
-}
-
-#[test]
-fn joined_documents_keep_pictures_of_the_same_name_apart() {
-    let sandbox = Sandbox::new().with_gradients(&["x/p.png"]);
-    sandbox.ok(&["x/p.png", "y/p.png", "--resize", "50%"]);
-    for name in ["x/a", "y/a"] {
-        sandbox.write(format!("{name}.md"), "![](p.png)");
-        sandbox.ok(&[&format!("{name}.md"), &format!("{name}.docx")]);
-    }
-    sandbox.ok(&["x/a.docx", "y/a.docx", "o.md"]);
-    let pictures = sandbox.files().into_iter().filter(|name| name.starts_with("o_files/"));
-    let mut heights: Vec<u32> = pictures.map(|name| sandbox.picture(&name).height()).collect();
-    heights.sort_unstable();
-    assert_eq!(heights, [75, 150]);
-}
-
-#[test]
-fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a.md", "Text\n\n<table><tr><td>cell</td></tr></table>\n");
-    assert_eq!(sandbox.losses(&["a.md", "o.docx"]), ["structure"]);
-    assert_has(&sandbox.text("md", "pandoc-json", "word"), &["pandoc-api-version"]);
-    assert_has(&sandbox.fails(3, &["a.md", "o.json"]), &["no conversion"]);
-    assert_has(
-        &sandbox.text("bibtex", "md", "@book{k, title={Marmalade}, year=2001}"),
-        &["Marmalade", "2001"],
-    );
-}
-
-#[test]
 fn absurd_formulas_and_tables_end_in_a_loss() {
     let sandbox = Sandbox::bare();
     for formula in [
@@ -214,17 +131,6 @@ fn absurd_formulas_and_tables_end_in_a_loss() {
         .write("a.html", "<table>".to_owned() + &"<tr><td colspan=1000 rowspan=900>a".repeat(1000));
     assert_eq!(sandbox.losses(&["a.html", "o.txt"]), ["structure"]);
     assert_has(&sandbox.text("html", "typst", "<ol type=a><li>b"), &["numbering: \"a.\""]);
-}
-
-#[test]
-fn paths_in_a_defaults_file_are_relative_to_the_user() {
-    let sandbox = Sandbox::new();
-    sandbox.write("frame.html", "[$body$]");
-    sandbox.write("d.yaml", "template: frame.html\n");
-    assert_eq!(
-        sandbox.pipe(&["-f", "md", "-t", "html", "--defaults", "d.yaml"], b"word").text().trim(),
-        "[<p>word</p>]"
-    );
 }
 
 #[test]

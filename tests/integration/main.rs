@@ -12,6 +12,7 @@ mod mcp;
 mod media;
 mod mutation;
 mod optional_programs;
+mod pandoc;
 mod pdf;
 mod pictures;
 mod programs;

@@ -99,7 +99,7 @@ fn make(sandbox: &Sandbox, name: &str, formats: &[Value]) {
     };
     match name.trim_end_matches('/').rsplit_once('.') {
         None => {
-            (0..40).for_each(|n| sandbox.write(format!("{name}/{n}.png"), sandbox.read("in.png")))
+            (0..16).for_each(|n| sandbox.write(format!("{name}/{n}.png"), sandbox.read("in.png")))
         }
         Some((_, "pdf")) => convert("typst", [MARKER; 8].join("#pagebreak()")),
         Some((_, "xlsx")) => convert("json", r#"{"2025": [{"a": 1}], "2026": [{"a": 2}]}"#.into()),

@@ -78,9 +78,9 @@ fn advertised_pairs_keep_their_content() {
 fn every_part_of_a_document_reaches_every_document_format() {
     const ARTICLE: &str = "---\ntitle: titleword\nauthor: authorword\n---\n\nleadword\n\n# headword\n\n\
         *stressword* `codeword` [linkword](http://example.org)[^1]\n\n- itemword\n  - innerword\n\n\
-        > quoteword\n\n```\nblockword\n```\n\n|columnword|b|\n|-|-|\n|cellword|2|\n\n: captionword\n\n\
+        > quoteword\n\n```\nblockword\n```\n\n|columnword|b|\n|-|-|\n|cellword|2|\n\n\
         termword\n: meaningword\n\n[^1]: noteword\n";
-    const TABLE: &str = "<table><thead><tr><th colspan=2>columnword</th></tr></thead><tr>\
+    const TABLE: &str = "<table><caption>captionword</caption><thead><tr><th colspan=2>columnword</th></tr></thead><tr>\
         <td rowspan=2><p>cellword</p><ul><li>itemword</li><li>b</li></ul></td><td>nextword</td></tr>\
         <tr><td>lastword</td></tr><tfoot><tr><td>footword</td><td>c</td></tr></tfoot></table>";
     let sandbox = machine();

@@ -36,6 +36,20 @@ fn libreoffice_prints_a_batch_side_by_side_and_fetches_nothing() {
 }
 
 #[test]
+#[ignore = "needs LibreOffice: scripts/test --all"]
+fn a_generated_workbook_is_computed_and_what_is_not_printed_is_named() {
+    let (sandbox, mut book) = (Sandbox::new(), rust_xlsxwriter::Workbook::new());
+    let sheet = book.add_worksheet().set_header("&F").set_column_width(1, 2).unwrap();
+    sheet.write_formula(0, 0, "=400+17").unwrap();
+    let money = rust_xlsxwriter::Format::new().set_num_format("0.00");
+    sheet.write_number_with_format(0, 1, 123_456, &money).unwrap();
+    book.add_worksheet().set_hidden(true).write(0, 0, "secret").unwrap();
+    book.save(sandbox.path("budget.xlsx")).unwrap();
+    assert_eq!(sandbox.losses(&["budget.xlsx", "o.pdf"]), ["pages", "precision"]);
+    assert_has(&sandbox.tool("pdftotext", &["o.pdf", "-"]), &["budget.xlsx", "417"]);
+}
+
+#[test]
 #[ignore = "needs LibreOffice to make the files: scripts/test --all"]
 fn old_office_formats_are_read_natively() {
     let sandbox = Sandbox::new();
@@ -66,6 +80,16 @@ fn a_scan_is_read_by_ocr() {
     let run = sandbox.ok(&["scan.pdf", "-", "-t", "txt"]);
     assert_has(run.text(), &["The quick brown fox jumps over the lazy dog."]);
     assert_has(&run.stderr, &["OCR"]);
+
+    sandbox.write("long.md", "The quick brown fox jumps over the lazy dog. ".repeat(8));
+    sandbox.ok(&["long.md", "long.png", "--paper", "a6", "--dpi", "300"]);
+    image::imageops::rotate180(&sandbox.picture("long.png"))
+        .save(sandbox.path("turned.png"))
+        .unwrap();
+    sandbox.ok(&["turned.png", "turned.pdf", "--dpi", "300"]);
+    assert_has(sandbox.ok(&["turned.pdf", "-", "-t", "txt"]).text(), &["The quick brown fox"]);
+    let sandbox = sandbox.with_env("CONVERT_OCR_LANGUAGES", "eng+none");
+    assert_has(&sandbox.fails(3, &["scan.pdf", "o.txt"]), &["lacks the language none"]);
 }
 
 #[test]

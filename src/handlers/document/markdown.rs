@@ -58,7 +58,8 @@ pub(super) fn document(step: &Step) -> Result<Document> {
 fn html(step: &Step, source: &str) -> Result<String> {
     let (is_fragment, arena) = (step.options.fragment(), Arena::new());
     let has_contents = step.is_last && step.options.toc();
-    let parsed = Parsed::new(step, &arena, source, has_contents || !is_fragment);
+    let has_heading_ids = has_contents || !is_fragment || source.contains("](#");
+    let parsed = Parsed::new(step, &arena, source, has_heading_ids);
     if step.to == MATHML || step.options.math() == Some(Math::Mathml) {
         replace_math(step, parsed.root);
     }

@@ -6,6 +6,8 @@ mod markdown;
 pub(super) mod model;
 #[cfg(feature = "office")]
 mod office;
+#[cfg(feature = "office")]
+mod package;
 pub(super) mod page;
 mod pandoc;
 mod plain;

@@ -61,8 +61,12 @@ fn fetch(step: &Step, link: &str) -> Result<Vec<u8>, String> {
     }
     let curl = CURL.invoke().map(|curl| {
         curl.args(["--disable", "--silent", "--show-error", "--fail", "--location", "--globoff"])
+            .arg("--compressed")
             .args(["--proto", "=http,https", "--max-time", "60", "--max-filesize", "200M", "--url"])
-            .arg(prefixed(if link.starts_with("//") { "https:" } else { "" }, link))
+            .arg(prefixed(
+                if link.starts_with("//") { "https:" } else { "" },
+                link.replace(' ', "%20"),
+            ))
     });
     match curl.and_then(|curl| curl.run(step)) {
         Ok(finished) if finished.status.success() => Ok(finished.stdout),

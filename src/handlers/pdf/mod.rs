@@ -9,6 +9,7 @@ mod picture_pages;
 mod render;
 
 pub(super) use assemble::write_output;
+pub(super) use extract::shows;
 
 use super::document::write;
 use super::picture;

@@ -3,8 +3,9 @@
 #[cfg(feature = "office")]
 mod omissions;
 
+use std::fmt::Display;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
@@ -73,9 +74,9 @@ impl Handler for LibreOffice {
         #[cfg(feature = "office")]
         omissions::check(step)?;
         let (source, scratch) = (step.input(), step.scratch_folder()?);
-        // It locks its profile and its input, so each job has its own of both.
-        let (profile, input) =
-            (scratch.join("profile"), scratch.join(format!("in.{}", source.format.extension())));
+        // It locks its profile and its input, so each job has its own of both. A header may print the name.
+        let name = format!("{}.{}", source.stem_or("document"), source.format.extension());
+        let (profile, input) = (scratch.join("profile"), scratch.join(name));
         fs::copy(&source.path, &input)?;
         fs::create_dir_all(profile.join("user"))?;
         fs::write(profile.join("user/registrymodifications.xcu"), settings(step))?;
@@ -90,16 +91,31 @@ impl Handler for LibreOffice {
             .env("TMPDIR", &scratch)
             .run(step)?;
         // It exits with 0 even when it could not load the file.
-        let result = scratch.join("in.pdf");
-        if !finished.status.success() || !result.is_file() {
+        let is_pdf = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "pdf");
+        let result = fs::read_dir(&scratch)?.flatten().map(|entry| entry.path()).find(is_pdf);
+        let Some(result) = result.filter(|_| finished.status.success()) else {
             return Err(Error::unsupported("LibreOffice could not open it")
                 .with_hint("check that the file is complete and has no password"));
-        }
-        #[cfg(feature = "pdf")]
-        return crate::handlers::pdf::write_output(step, &fs::read(result)?);
-        #[cfg(not(feature = "pdf"))]
-        Ok(fs::copy(result, step.output()?).map(drop)?)
+        };
+        publish(step, &result)
     }
+}
+
+#[cfg(feature = "pdf")]
+fn publish(step: &Step, printed: &Path) -> Result<()> {
+    use crate::handlers::pdf;
+    let bytes = fs::read(printed)?;
+    let is_workbook = matches!(step.input().format, XLSX | XLSB | XLS | ODS);
+    if is_workbook && pdf::shows(step, bytes.clone(), "###")? {
+        let detail = "a value too wide for its column is printed as ###; --paper a4 typesets the values instead";
+        step.lose(crate::loss::LossKind::Precision, detail);
+    }
+    pdf::write_output(step, &bytes)
+}
+
+#[cfg(not(feature = "pdf"))]
+fn publish(step: &Step, printed: &Path) -> Result<()> {
+    Ok(fs::copy(printed, step.output()?).map(drop)?)
 }
 
 fn file_url(path: &Path) -> String {
@@ -108,17 +124,31 @@ fn file_url(path: &Path) -> String {
     format!("file:///{}", percent_encode(path.trim_start_matches('/').as_bytes(), ESCAPED))
 }
 
-/// No macros, and no linked files unless the network is allowed.
+/// No macros, no linked files unless the network is allowed, and pictures at their own size.
 fn settings(step: &Step) -> String {
-    let item = |name, value: bool| {
+    const SECURITY: &str = "Common/Security/Scripting";
+    const EXPORT: &str = "Common/Filter/PDF/Export";
+    let item = |group: &str, name: &str, value: &dyn Display| {
         format!(
-            "<item oor:path=\"/org.openoffice.Office.Common/Security/Scripting\">\
+            "<item oor:path=\"/org.openoffice.Office.{group}\">\
              <prop oor:name=\"{name}\" oor:op=\"fuse\"><value>{value}</value></prop></item>"
         )
     };
+    let mut items = vec![
+        item(SECURITY, "DisableMacrosExecution", &true),
+        item(SECURITY, "BlockUntrustedRefererLinks", &!step.options.allow_network()),
+        item(EXPORT, "ReduceImageResolution", &false),
+    ];
+    items.push(match (!step.options.lossless()).then(|| step.options.quality()).flatten() {
+        Some(quality) => item(EXPORT, "Quality", &quality),
+        None => item(EXPORT, "UseLosslessCompression", &true),
+    });
+    #[cfg(feature = "office")]
+    items.extend(
+        omissions::lacks_results(step).then(|| item("Calc/Formula/Load", "OOXMLRecalcMode", &0)),
+    );
     format!(
-        "<?xml version=\"1.0\"?><oor:items xmlns:oor=\"http://openoffice.org/2001/registry\">{}{}</oor:items>",
-        item("DisableMacrosExecution", true),
-        item("BlockUntrustedRefererLinks", !step.options.allow_network())
+        "<?xml version=\"1.0\"?><oor:items xmlns:oor=\"http://openoffice.org/2001/registry\">{}</oor:items>",
+        items.concat()
     )
 }

@@ -1,41 +1,74 @@
 //! What LibreOffice would leave out of a file without a word.
 
-use std::fs::File;
-use std::io::Read;
-
+use super::super::package::Package;
 use super::LIBREOFFICE;
 use crate::error::{Error, Result};
-use crate::loss::LossKind;
+use crate::format::RTF;
+use crate::loss::LossKind::{self, Metadata, Pages, Resource, Structure};
 use crate::step::Step;
 
-const LONGEST_PART: u64 = 1 << 28;
+const LINKED: &str = "pictures that the file only links to may be missing";
+const COMMENTS: &str = "comments are not printed";
+const HIDDEN_SHEETS: &str = "hidden sheets are not printed";
+const HIDDEN_SLIDES: &str = "hidden slides are not printed";
+const PRINT_AREA: &str = "only a sheet's print area is printed";
+
+/// The start of a part's name, the marks of one tag in it, and the loss that they mean.
+const SIGNS: [(&str, &[&str], LossKind, &str); 18] = [
+    ("word/_rels/", &["relationships/image", "\"External\""], Resource, LINKED),
+    ("ppt/slides/_rels/", &["relationships/image", "\"External\""], Resource, LINKED),
+    ("xl/drawings/_rels/", &["relationships/image", "\"External\""], Resource, LINKED),
+    ("content.xml", &["draw:image", "href=\"../"], Resource, LINKED),
+    ("content.xml", &["draw:image", "href=\"http"], Resource, LINKED),
+    ("content.xml", &["draw:image", "href=\"file:"], Resource, LINKED),
+    ("word/comments.xml", &["w:comment "], Metadata, COMMENTS),
+    ("xl/comments", &["comment "], Metadata, COMMENTS),
+    ("ppt/comments/", &["cm "], Metadata, COMMENTS),
+    ("content.xml", &["/office:annotation>"], Metadata, COMMENTS),
+    ("ppt/notesSlides/", &["/a:r>"], Structure, "speaker notes are not printed"),
+    ("ppt/slides/slide", &["p:sld ", "show=\"0\""], Pages, HIDDEN_SLIDES),
+    ("content.xml", &["presentation:visibility=\"hidden\""], Pages, HIDDEN_SLIDES),
+    ("xl/workbook.xml", &["sheet ", "state=\"hidden"], Pages, HIDDEN_SHEETS),
+    ("xl/workbook.xml", &["sheet ", "state=\"veryHidden"], Pages, HIDDEN_SHEETS),
+    ("content.xml", &["table-properties", "table:display=\"false\""], Pages, HIDDEN_SHEETS),
+    ("xl/workbook.xml", &["_xlnm.Print_Area"], Pages, PRINT_AREA),
+    ("content.xml", &["table:print-ranges="], Pages, PRINT_AREA),
+];
 
 pub(super) fn check(step: &Step) -> Result<()> {
-    let Ok(mut package) = zip::ZipArchive::new(File::open(&step.input().path)?) else {
-        return Ok(());
-    };
-    let mut has_tag = |part: &str, marks: &[&str]| {
-        let mut markup = String::new();
-        package
-            .by_name(part)
-            .is_ok_and(|file| file.take(LONGEST_PART).read_to_string(&mut markup).is_ok())
-            && markup.split('<').any(|tag| marks.iter().all(|mark| tag.contains(mark)))
-    };
+    let source = step.input();
+    if source.format == RTF
+        && memchr::memmem::find(&std::fs::read(&source.path)?, b"INCLUDEPICTURE").is_some()
+    {
+        step.lose(Resource, LINKED);
+    }
+    let Some(mut package) = Package::open(&source.path) else { return Ok(()) };
     if lacks_math()
-        && (has_tag("word/document.xml", &["m:oMath"])
-            || has_tag("META-INF/manifest.xml", &["opendocument.formula"]))
+        && (package.has_tag("word/document.xml", &["m:oMath"])
+            || package.has_tag("META-INF/manifest.xml", &["opendocument.formula"]))
     {
         return Err(Error::unsupported("LibreOffice would leave out the formulas")
             .with_hint("install its Math component (libreoffice-math)"));
     }
-    if has_tag("word/_rels/document.xml.rels", &["relationships/image", "\"External\""])
-        || ["href=\"../", "href=\"http", "href=\"file:"]
-            .iter()
-            .any(|link| has_tag("content.xml", &["draw:image", link]))
-    {
-        step.lose(LossKind::Resource, "pictures that the file only links to may be missing");
+    for (part, marks, kind, detail) in SIGNS {
+        if package.has_tag(part, marks) {
+            step.lose(kind, detail);
+        }
+    }
+    #[cfg(feature = "pdf")]
+    for part in ["word/document.xml", "ppt/slides/slide", "xl/sharedStrings.xml", "content.xml"] {
+        for markup in package.parts(part) {
+            let text = super::super::package::characters(&markup);
+            crate::fonts::report_missing(step, super::super::typeset::without_glyph(text));
+        }
     }
     Ok(())
+}
+
+/// Programs that write workbooks store no results, and ask the reader to compute them.
+pub(super) fn lacks_results(step: &Step) -> bool {
+    Package::open(&step.input().path)
+        .is_some_and(|mut package| package.has_tag("xl/workbook.xml", &["fullCalcOnLoad=\"1\""]))
 }
 
 /// Linux distributions ship it in parts.

@@ -88,11 +88,14 @@ pub(super) fn discover() -> Result<Vec<Ability>> {
 }
 
 fn abilities(read: &[Format], written: &[Format]) -> Vec<Ability> {
+    // Its reader of slides drops the speaker notes.
+    let is_native = |format: &Format| *format == PPTX && cfg!(feature = "office");
+    let read: Vec<Format> = read.iter().copied().filter(|format| !is_native(format)).collect();
     let (references, documents): (Vec<Format>, Vec<Format>) =
         written.iter().partition(|&&format| is_bibliography(format));
     let sources: Vec<Format> =
         read.iter().copied().filter(|&format| is_bibliography(format)).collect();
-    vec![Ability::new(read, &documents).joins(), Ability::new(&sources, &references).joins()]
+    vec![Ability::new(&read, &documents).joins(), Ability::new(&sources, &references).joins()]
 }
 
 fn format_named(name: &str) -> Format {
@@ -117,10 +120,11 @@ fn format_named(name: &str) -> Format {
 
 pub(super) fn reader(format: Format) -> &'static str {
     match format {
-        // People's Markdown is GitHub's, where a list needs no blank line before it.
+        // As the native reader has it. pandoc's own would take `C:\Users` for TeX and drop it.
         MARKDOWN => {
-            "markdown+lists_without_preceding_blankline+autolink_bare_uris-citations-blank_before_header-blank_before_blockquote"
+            "gfm+footnotes+tex_math_dollars+yaml_metadata_block+implicit_figures-emoji+definition_lists"
         }
+        GFM => "gfm+footnotes+tex_math_dollars+yaml_metadata_block+implicit_figures-emoji",
         other => own_name(other),
     }
 }

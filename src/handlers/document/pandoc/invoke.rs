@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{PANDOC, amendments};
 use crate::error::{Classify, Error, Result};
-use crate::format::DOCX;
+use crate::format::{DOCX, LATEX, RST};
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::program::{Finished, prefixed};
@@ -19,6 +19,20 @@ use crate::step::Step;
 const DEAD_PROXY: &str = "http://127.0.0.1:0";
 /// pandoc's exit codes for input that it cannot parse, unpack or decode.
 const BAD_INPUT: [i32; 9] = [44, 63, 64, 65, 91, 92, 93, 94, 95];
+/// These speak of something that costs the user nothing, or that was mended beforehand.
+const IDLE_WARNINGS: [&str; 5] = [
+    "nonempty <title>",
+    "Deprecated",
+    "translation",
+    "IO Error (ignored)",
+    "Unsupported code page",
+];
+/// TeX commands that only arrange the page.
+const WORDLESS_COMMANDS: &str = "noindent indent centering raggedright raggedleft newpage clearpage \
+    cleardoublepage pagebreak linebreak maketitle tableofcontents listoffigures listoftables appendix \
+    frontmatter mainmatter backmatter hfill vfill smallskip medskip bigskip relax protect sloppy \
+    makeatletter makeatother normalsize small footnotesize scriptsize tiny large Large LARGE huge Huge \
+    hline toprule midrule bottomrule tightlist";
 
 /// Runs in `folder`. Links resolve in `scratch`, and then beside `sources`.
 pub(super) fn run(
@@ -38,6 +52,7 @@ pub(super) fn run(
         .invoke()?
         .current_dir(folder)
         .args([prefixed("--resource-path=", &resource_path), prefixed("--log=", &log)])
+        .arg("--preserve-tabs")
         .env("TEXINPUTS", &resource_path)
         .env("LC_ALL", "C.UTF-8");
     if !step.options.allow_network() {
@@ -54,7 +69,7 @@ pub(super) fn run(
         return Err(failure(step, &finished));
     }
     report_warnings(step, &finished.stderr);
-    report_dropped_markup(step, &fs::read(log).unwrap_or_default());
+    report_dropped_markup(step, sources, &fs::read(log).unwrap_or_default());
     Ok(())
 }
 
@@ -66,6 +81,10 @@ fn failure(step: &Step, finished: &Finished) -> Error {
     let cause = lines.take(3).map(str::trim).collect::<Vec<_>>().join(" ");
     let is_bad_input = finished.status.code().is_some_and(|code| BAD_INPUT.contains(&code));
     match step.inputs {
+        _ if PANDOC.is_older_than([2, 17]) => {
+            Error::unsupported(format_args!("this pandoc is too old for it: {cause}"))
+                .with_hint("install pandoc 2.17 or later")
+        }
         // The native reader takes some files that pandoc does not.
         [only] if is_bad_input && only.format == DOCX && cfg!(feature = "office") => {
             Error::unsupported(format_args!("pandoc cannot read it: {cause}"))
@@ -82,15 +101,24 @@ fn report_warnings(step: &Step, log: &str) {
         let line = warning.lines().next().unwrap_or_default().trim_end_matches([':', ' ']);
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| warning.contains(phrase));
         if let Some(rest) = line.strip_prefix("Could not fetch resource") {
-            let link = rest.split(": ").next().unwrap_or_default().trim();
-            let is_blocked = link.contains("//") && !step.options.allow_network();
-            let why =
-                if is_blocked { "is fetched only with --allow-network" } else { "was not found" };
+            let (link, reason) = rest.trim().split_once(": ").unwrap_or((rest.trim(), ""));
+            let why = match link.contains("//") && !step.options.allow_network() {
+                true => "is fetched only with --allow-network",
+                false if reason.contains("not a jpeg or png") => {
+                    "is left out, as it is neither JPEG nor PNG"
+                }
+                false => "was not found",
+            };
             step.lose(LossKind::Resource, format_args!("{link} {why}"));
         } else if let Some(detail) = line.strip_prefix(amendments::LOSS_MARK) {
             step.lose(LossKind::Structure, detail);
-        } else if says(&["nonempty <title>", "Deprecated", "translation"]) {
+        } else if says(&IDLE_WARNINGS) {
             continue;
+        } else if says(&["include file"]) && step.confinement().is_some() {
+            step.lose(
+                LossKind::Resource,
+                format_args!("{line}; --safe and --allow-dir follow no includes"),
+            );
         } else if says(&["include file", "Could not convert image"]) {
             step.lose(LossKind::Resource, line);
         } else if says(&[
@@ -108,23 +136,21 @@ fn report_warnings(step: &Step, log: &str) {
 }
 
 /// pandoc does not count these as warnings, but they can hold words.
-fn report_dropped_markup(step: &Step, log: &[u8]) {
+fn report_dropped_markup(step: &Step, sources: &[Source], log: &[u8]) {
+    let skips_words = sources.iter().any(|source| matches!(source.format, LATEX | RST));
     let messages: Vec<Value> = serde_json::from_slice(log).unwrap_or_default();
     let dropped = |message: &Value| {
         let is_unrendered = message["type"].as_str()?.ends_with("NotRendered");
         let text = match &message["contents"] {
             content if is_unrendered => content["c"][1].as_str().or(content["t"].as_str())?,
-            content
-                if message["type"] == "SkippedContent" && step.input().format.name() == "latex" =>
-            {
-                content.as_str()?
-            }
+            content if message["type"] == "SkippedContent" && skips_words => content.as_str()?,
             _ => return None,
         };
-        // A command without an argument, a closing tag and a comment say nothing.
         let is_empty =
             ["<!--", "</", "\\usepackage", "\\label"].iter().any(|start| text.starts_with(start))
-                || (text.starts_with('\\') && !text.contains('{'));
+                || text.strip_prefix('\\').is_some_and(|command| {
+                    WORDLESS_COMMANDS.split(' ').any(|known| known == command.trim())
+                });
         (!is_empty).then(|| {
             text.split_whitespace()
                 .collect::<Vec<_>>()

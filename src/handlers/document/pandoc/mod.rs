@@ -1,15 +1,22 @@
 //! Documents through pandoc, version 2.17 or later.
 
 mod amendments;
+mod defaults;
+#[cfg(feature = "office")]
+mod docx;
 mod formats;
+mod input;
 mod invoke;
+mod rtf;
 mod tree;
 
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf, absolute};
 
-use super::{MARKDOWNS, markdown, page, report_typeset_anew};
+use input::Readable;
+
+use super::{page, report_typeset_anew};
 use crate::error::{Classify, Error, Result};
 use crate::format::{
     DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, ORG, PPTX, RTF, TEXT, TYPST,
@@ -67,27 +74,36 @@ impl Handler for Pandoc {
         let extracts =
             !holds_pictures(step.to) && step.to != TEXT && step.inputs.iter().any(carries_pictures);
         let side = if extracts && !embeds { step.side_folder()? } else { None };
-        // A relative folder gives relative links; its files are moved once pandoc has written them.
         let media = side.as_ref().map_or("media".into(), |side| side.name.clone());
+        // Paths in the user's own arguments and defaults are relative to where the user is.
+        let users_folder = std::env::current_dir().ok().filter(|_| has_users_options(step));
 
-        let (reader, inputs) =
-            readable_inputs(step, &scratch, extracts || holds_pictures(step.to))?;
-        let mut arguments = [vec![prefixed("--from=", reader)], options(step, &scratch)?].concat();
+        let inputs = readable_inputs(step, &scratch, extracts || holds_pictures(step.to))?;
+        let mut arguments =
+            [vec![prefixed("--from=", inputs[0].reader)], options(step, &scratch)?].concat();
         // These would leave a list of references for their own tools to print.
         let spells_out =
             formats::is_bibliography(step.input().format) && matches!(step.to, ORG | TYPST);
         let writer =
             format!("{}{}", formats::writer(step.to), if spells_out { "-citations" } else { "" });
         arguments.extend([prefixed("--to=", writer), prefixed("--output=", &output)]);
-        arguments.extend(extracts.then(|| prefixed("--extract-media=", &media)));
-        arguments.extend(step.options.pandoc_args());
-        arguments.extend(amendments::arguments(step, &scratch)?);
-        arguments.extend(inputs.into_iter().map(OsString::from));
-        // Paths in the user's own arguments and defaults are relative to where the user is.
-        let folder = std::env::current_dir().ok().filter(|_| !extracts).unwrap_or(scratch.clone());
-        invoke::run(step, (&folder, &scratch), step.inputs, arguments)?;
-
+        // A relative folder gives relative links; its files are moved once pandoc has written them.
         let extracted = scratch.join(&media);
+        let extract_to = if users_folder.is_some() { extracted.as_path() } else { media.as_ref() };
+        arguments.extend(extracts.then(|| prefixed("--extract-media=", extract_to)));
+        arguments.extend(step.options.pandoc_args());
+        arguments.extend(amendments::for_writer(step, inputs.iter().any(|input| input.has_html))?);
+        arguments.extend(inputs.into_iter().map(|input| input.path.into()));
+        invoke::run(
+            step,
+            (users_folder.as_ref().unwrap_or(&scratch), &scratch),
+            step.inputs,
+            arguments,
+        )?;
+
+        if extracts && users_folder.is_some() {
+            make_links_relative(&output, &scratch)?;
+        }
         if let Some(side) = side {
             copy_tree(&extracted, &side.path)?;
         } else if embeds {
@@ -118,41 +134,39 @@ fn carries_pictures(source: &Source) -> bool {
     holds_pictures(source.format) || (source.format == HTML && !source.is_original)
 }
 
-/// pandoc takes one reader for all inputs, and only UTF-8.
-fn readable_inputs(
-    step: &Step,
-    scratch: &Path,
-    reads_pictures: bool,
-) -> Result<(&'static str, Vec<PathBuf>)> {
+fn has_users_options(step: &Step) -> bool {
+    let options = &step.options;
+    options.defaults().is_some()
+        || !options.filters().is_empty()
+        || !options.pandoc_args().is_empty()
+}
+
+/// pandoc takes one reader for all inputs, so several become its own trees first.
+fn readable_inputs(step: &Step, scratch: &Path, reads_pictures: bool) -> Result<Vec<Readable>> {
     let needs_trees = step.inputs.len() > 1 || step.confinement().is_some();
-    let readable = |(index, input): (usize, &Source)| -> Result<PathBuf> {
-        let mut path = input.path.clone();
-        if input.format.is_text() && input.format != RTF {
-            let text = step.read_text(input)?;
-            // pandoc's Office writers do not log this.
-            if MARKDOWNS.contains(&input.format)
-                && matches!(step.to, DOCX | ODT | PPTX)
-                && markdown::has_raw_html(&text)
-            {
-                step.lose(LossKind::Structure, "HTML tags in the Markdown were dropped; --via html keeps their tables and pictures");
-            }
-            // The original stays where it is if it can, since it may include files beside it.
-            if fs::read(&path)? != text.as_bytes() {
-                path = scratch.join(format!("input-{index}"));
-                fs::write(&path, text)?;
-            }
+    let readable = |index: usize| -> Result<Readable> {
+        let input = input::prepare(step, &step.inputs[index])?;
+        if !needs_trees {
+            return Ok(input);
         }
-        if needs_trees { tree::of(step, scratch, input, &path, reads_pictures) } else { Ok(path) }
+        let path = tree::of(step, scratch, index, &input, reads_pictures)?;
+        // A confined document may reach nothing through its HTML.
+        Ok(Readable {
+            path,
+            reader: "json",
+            has_html: input.has_html && step.confinement().is_none(),
+        })
     };
-    let paths = step
-        .inputs
-        .iter()
-        .enumerate()
-        .map(|pair| readable(pair).map_err(|error| error.in_file(&pair.1.origin)));
-    Ok((
-        if needs_trees { "json" } else { formats::reader(step.input().format) },
-        paths.collect::<Result<_>>()?,
-    ))
+    let named = |(index, input): (usize, &Source)| {
+        readable(index).map_err(|error| error.in_file(&input.origin))
+    };
+    step.inputs.iter().enumerate().map(named).collect()
+}
+
+fn make_links_relative(document: &Path, folder: &Path) -> Result<()> {
+    let prefix = format!("{}/", folder.display());
+    let text = fs::read_to_string(document)?.replace(&prefix, "");
+    Ok(fs::write(document, text.replace(&prefix.replace(' ', "%20"), ""))?)
 }
 
 fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
@@ -161,8 +175,8 @@ fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
         fs::metadata(&path).and_then(|_| absolute(&path)).map_err(|e| Error::from(e).in_file(&path))
     };
     let mut arguments: Vec<OsString> = vec!["--wrap=preserve".into()];
-    if let Some(defaults) = options.defaults() {
-        arguments.push(prefixed("--defaults=", existing(defaults)?));
+    if let Some(file) = options.defaults() {
+        arguments.extend(defaults::arguments(step, scratch, &existing(file)?)?);
     }
     if !options.fragment() {
         arguments.push("--standalone".into());

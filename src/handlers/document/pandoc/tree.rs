@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::super::resources;
-use super::{formats, invoke};
+use super::input::Readable;
+use super::{amendments, formats, invoke};
 use crate::error::{Classify, Result};
-use crate::format::UNKNOWN;
+use crate::format::{IPYNB, MARKDOWN, UNKNOWN};
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::program::prefixed;
@@ -35,18 +36,23 @@ const HARMLESS_ATTRIBUTES: [&str; 7] =
 pub(super) fn of(
     step: &Step,
     scratch: &Path,
-    source: &Source,
-    path: &Path,
+    index: usize,
+    input: &Readable,
     copies_pictures: bool,
 ) -> Result<PathBuf> {
+    let source = &step.inputs[index];
     let is_confined = step.confinement().is_some();
     let tree_path = step.scratch_folder()?.join("tree.json");
     fs::write(scratch.join("unpack.lua"), UNPACK)?;
-    let arguments = [
-        prefixed("--from=", formats::reader(source.format)),
+    let mut arguments = vec![
+        prefixed("--from=", input.reader),
         prefixed("--output=", &tree_path),
-        path.into(),
+        input.path.clone().into(),
     ];
+    // The first input's title page is that of the whole.
+    if index > 0 {
+        arguments.push(amendments::title_as_text(step, source)?);
+    }
     let fixed = ["--to=json", "--lua-filter=unpack.lua"]
         .into_iter()
         .chain(is_confined.then_some("--sandbox"));
@@ -59,11 +65,21 @@ pub(super) fn of(
 
     let mut tree: Value =
         serde_json::from_slice(&fs::read(&tree_path)?).or_failed("reading pandoc's tree")?;
-    if let Some(fields) = tree["meta"]
-        .as_object_mut()
-        .filter(|_| is_confined && !formats::is_bibliography(source.format))
-    {
-        fields.retain(|name, _| HARMLESS_FIELDS.contains(&name.as_str()));
+    // These writers only copy metadata.
+    let copies_fields = step.to == IPYNB || step.to.mime() == MARKDOWN.mime();
+    let is_inert =
+        formats::is_bibliography(source.format) || (copies_fields && !step.options.safe());
+    if let Some(fields) = tree["meta"].as_object_mut().filter(|_| is_confined && !is_inert) {
+        fields.retain(|name, _| {
+            let is_harmless = HARMLESS_FIELDS.contains(&name.as_str());
+            if !is_harmless && copies_fields {
+                step.lose(
+                    LossKind::Metadata,
+                    format_args!("the field {name} was dropped for safety"),
+                );
+            }
+            is_harmless
+        });
     }
     // Raw markup can run a script in a page, and make a writer that packs pictures read a file.
     let drops_raw = step.options.safe() || (is_confined && !step.to.is_text());

@@ -1,5 +1,6 @@
 //! The fonts that Typst may choose from.
 
+use std::collections::BTreeSet;
 use std::sync::{LazyLock, OnceLock};
 
 use resvg::usvg::fontdb::ID;
@@ -62,10 +63,20 @@ impl FontSet {
     }
 
     pub fn covers(&self, text: &str) -> bool {
-        let mut others: Vec<char> = text.chars().filter(|c| !c.is_ascii()).collect();
-        others.sort_unstable();
-        others.dedup();
-        let infos = || (0..self.slots.len()).filter_map(|index| self.book.info(index));
-        others.into_iter().all(|c| infos().any(|info| info.coverage.contains(c.into())))
+        self.lacking(text.chars()).is_empty()
     }
+
+    fn lacking(&self, text: impl IntoIterator<Item = char>) -> BTreeSet<char> {
+        let mut others: BTreeSet<char> = text.into_iter().filter(|c| !c.is_ascii()).collect();
+        let infos = || (0..self.slots.len()).filter_map(|index| self.book.info(index));
+        others.retain(|&c| !infos().any(|info| info.coverage.contains(c.into())));
+        others
+    }
+}
+
+/// The letters of `text` that no font on this machine has.
+#[cfg(feature = "office")]
+pub(in super::super) fn without_glyph(text: impl Iterator<Item = char>) -> BTreeSet<char> {
+    let unusual = bundled().lacking(text.filter(|c| c.is_alphanumeric()));
+    if unusual.is_empty() { unusual } else { with_system().lacking(unusual) }
 }

@@ -4,6 +4,9 @@ mod font_set;
 mod formula_text;
 mod world;
 
+#[cfg(feature = "office")]
+pub(super) use font_set::without_glyph;
+
 use typst::diag::{Severity, SourceDiagnostic};
 use typst::layout::{Frame, FrameItem};
 use typst::{World, WorldExt};

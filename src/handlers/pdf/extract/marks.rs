@@ -13,6 +13,7 @@ use hayro::hayro_syntax::object::{self, Array, Dict, Name, Stream};
 use hayro::hayro_syntax::page::Page;
 use kurbo::{Affine, BezPath, PathSeg, Point, Rect, Shape};
 
+use super::ocr::Scan;
 use crate::step::Step;
 
 /// The interpreter scales every font to this many units.
@@ -109,8 +110,9 @@ impl Marks {
             || (is_mute && (covered > 0.0 || self.curves > 0))
     }
 
-    pub fn replace_text(&mut self, glyphs: Vec<Glyph>) {
-        *self = Self { bounds: self.bounds, glyphs, ..Self::default() };
+    pub fn of_scan(Scan { bounds, glyphs, figures }: Scan) -> Self {
+        let pictures = figures.into_iter().map(|area| (area, None)).collect();
+        Self { bounds, glyphs, pictures, ..Self::default() }
     }
 }
 

@@ -14,6 +14,7 @@ mod wording;
 
 use hayro::RenderCache;
 use hayro::hayro_interpret::InterpreterCache;
+use hayro::hayro_syntax::Pdf;
 use kurbo::Rect;
 use lines::Run;
 use marks::Marks;
@@ -64,10 +65,10 @@ pub(super) fn document(step: &Step) -> Result<Document> {
         let reading = match (marks.is_scan(), &has_ocr) {
             (false, _) => Reading::Text,
             (true, Err(_)) => Reading::Unread,
-            (true, Ok(_)) => match ocr::words(step, page, outlines, settings)? {
-                words if words.is_empty() => Reading::Unread,
-                words => {
-                    marks.replace_text(words);
+            (true, Ok(_)) => match ocr::read(step, page, outlines, settings)? {
+                scan if scan.glyphs.is_empty() => Reading::Unread,
+                scan => {
+                    marks = Marks::of_scan(scan);
                     Reading::Recognized
                 }
             },
@@ -83,7 +84,7 @@ pub(super) fn document(step: &Step) -> Result<Document> {
             )
             .with_hint(missing.hint().unwrap_or_default()),
             _ if is_scan => Error::failed("its pages are pictures in which OCR finds no text")
-                .with_hint("convert them to png"),
+                .with_hint("name their language in CONVERT_OCR_LANGUAGES (rus+eng), or convert them to png"),
             _ => Error::failed("its pages are blank").with_hint("check the file, or --pages"),
         });
     }
@@ -108,6 +109,18 @@ pub(super) fn document(step: &Step) -> Result<Document> {
         }
     }
     Ok(Document { blocks: blocks::classify(pieces, body_size, &wording), ..Document::default() })
+}
+
+/// Whether a page of a PDF file that a program has just written shows these characters in a row.
+pub(crate) fn shows(step: &Step, pdf: Vec<u8>, wanted: &str) -> Result<bool> {
+    let pdf =
+        Pdf::new(pdf).map_err(|_| Error::failed("the PDF that was written cannot be read"))?;
+    let indexes = Vec::from_iter(0..pdf.pages().len());
+    let found = open::map_pages(step, &pdf, &indexes, |_, page, fonts, settings| {
+        let glyphs = Marks::of(step, page, fonts, settings, false).glyphs;
+        Ok(String::from_iter(glyphs.into_iter().map(|glyph| glyph.text)).contains(wanted))
+    })?;
+    Ok(found.contains(&true))
 }
 
 fn picture(area: Rect, bytes: Vec<u8>) -> Item {

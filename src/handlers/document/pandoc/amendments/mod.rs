@@ -4,7 +4,10 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 
+use super::is_web_page;
 use crate::error::Result;
+use crate::format::{EPUB, EPUB2, IPYNB, MARKDOWN};
+use crate::handler::Source;
 use crate::handlers::document::page;
 use crate::program::prefixed;
 use crate::step::Step;
@@ -15,11 +18,8 @@ pub(super) const LOSS_MARK: &str = "Lost: ";
 /// A filter and the writers that need it; `bbcode` stands for its dialects too.
 struct Amendment(&'static str, &'static str);
 
-const TITLE: Amendment = Amendment(
-    include_str!("title.lua"),
-    "bbcode commonmark dokuwiki haddock icml ipynb jira markdown_github markdown_phpextra \
-     markdown_strict markua mediawiki textile xwiki zimwiki",
-);
+const WITHOUT_TITLE_PAGE: &str = "bbcode commonmark dokuwiki haddock icml ipynb jira markdown_github \
+    markdown_phpextra markdown_strict markua mediawiki textile xwiki zimwiki";
 
 /// In the order in which they run.
 const BODY: [Amendment; 5] = [
@@ -31,19 +31,31 @@ const BODY: [Amendment; 5] = [
 ];
 
 /// They follow the user's own filters, whose work they must see.
-pub(super) fn arguments(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
+pub(super) fn for_writer(step: &Step, has_html: bool) -> Result<Vec<OsString>> {
     let name = step.to.name();
-    let is_needed = |Amendment(_, writers): &&Amendment| {
+    let is_among = |writers: &str| {
         writers.split(' ').any(|one| one == name || (one == "bbcode" && name.starts_with(one)))
     };
-    let title = Some(&TITLE).filter(|title| is_needed(title) && !step.options.fragment());
-    if title.is_some() {
-        fs::write(scratch.join("fallback-title"), page::fallback_title(step.input()))?;
-    }
-    let write = |(index, Amendment(source, _)): (usize, &Amendment)| {
-        let path = scratch.join(format!("amendment-{index}.lua"));
-        fs::write(&path, source)?;
-        Ok(prefixed("--lua-filter=", path))
-    };
-    title.into_iter().chain(BODY.iter().filter(is_needed)).enumerate().map(write).collect()
+    let holds_html = matches!(step.to, IPYNB | EPUB | EPUB2)
+        || is_web_page(step.to)
+        || step.to.mime() == MARKDOWN.mime();
+    let html = (has_html && !holds_html)
+        .then(|| filter(&step.scratch_folder()?, include_str!("html.lua")));
+    let title = (is_among(WITHOUT_TITLE_PAGE) && !step.options.fragment())
+        .then(|| title_as_text(step, step.input()));
+    let body = BODY.iter().filter(|Amendment(_, writers)| is_among(writers));
+    let body = body.map(|Amendment(source, _)| filter(&step.scratch_folder()?, source));
+    html.into_iter().chain(title).chain(body).collect()
+}
+
+pub(super) fn title_as_text(step: &Step, source: &Source) -> Result<OsString> {
+    let folder = step.scratch_folder()?;
+    fs::write(folder.join("fallback-title"), page::fallback_title(source))?;
+    filter(&folder, include_str!("title.lua"))
+}
+
+fn filter(folder: &Path, source: &str) -> Result<OsString> {
+    let path = folder.join("amendment.lua");
+    fs::write(&path, source)?;
+    Ok(prefixed("--lua-filter=", path))
 }

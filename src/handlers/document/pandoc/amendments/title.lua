@@ -27,7 +27,9 @@ function Pandoc(document)
   end
   for _, field in ipairs { "subtitle", "author", "date", "abstract" } do
     front:extend(paragraphs(document.meta[field]))
+    document.meta[field] = nil
   end
+  document.meta.title = nil
   for place, block in ipairs(front) do
     document.blocks:insert(place + (is_shown and 1 or 0), block)
   end

@@ -103,7 +103,8 @@ pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<
     let bare = Picture::still(picture.frames[0].pixels.clone(), Metadata::default());
     fs::write(folder.join("in.png"), png::encode(&step.aside(PNG), &bare, encoding)?)?;
     let options = [
-        format!("--quality={}", encoding.quality),
+        // Lower ones are beyond the range of older versions.
+        format!("--quality={}", encoding.quality.max(5)),
         format!("--num_threads={}", step.threads),
         "--container=0".into(),
     ];
