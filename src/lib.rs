@@ -26,6 +26,7 @@ mod confine;
 mod error;
 mod fonts;
 mod format;
+mod globs;
 mod handler;
 mod handlers;
 mod job;

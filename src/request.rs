@@ -123,7 +123,7 @@ impl Request {
 
     /// Converts, with progress and cancellation. A failure is in [`Report::error`].
     pub fn run_with(&self, observer: &dyn Observer) -> Report {
-        crate::job::run(Registry::standard(), self, observer)
+        crate::job::run(Registry::standard(), self, None, observer)
     }
 }
 

@@ -3,14 +3,17 @@
 mod names;
 mod walk;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use names::Taken;
 pub use walk::Shard;
 
 use crate::error::{Error, Result};
 use crate::format::Format;
+use crate::job::{self, Neighbours};
+use crate::registry::Registry;
 use crate::report::{Report, Status};
 use crate::request::{Input, Observer, Output, Request, Settings};
 use crate::sync::{lock, run_workers};
@@ -48,6 +51,7 @@ pub struct Batch {
 pub struct Worklist<'a> {
     batch: &'a Batch,
     items: Vec<Item>,
+    taken: Taken,
 }
 
 #[derive(Debug)]
@@ -90,14 +94,14 @@ impl Batch {
     pub fn prepare(&self) -> Result<Worklist<'_>> {
         let mut items = walk::collect(self)?;
         // Names are given before sharding, so that every shard settles a clash in the same way.
-        names::assign(self, &mut items);
+        let taken = names::assign(self, &mut items);
         // A folder that is missing or unreadable may hold files of every shard.
         let is_ours = |item: &Item, shard: Shard| {
             shard.contains(&item.relative)
                 || !(item.input.is_file() || matches!(item.fate, Fate::Skip(_)))
         };
         items.retain(|item| self.shard.is_none_or(|shard| is_ours(item, shard)));
-        Ok(Worklist { batch: self, items })
+        Ok(Worklist { batch: self, items, taken })
     }
 
     /// The files that have a route to the target, in natural order, for joining them into one.
@@ -124,6 +128,7 @@ impl Worklist<'_> {
         let workers = budget.min(jobs).max(1);
         let mut settings = self.batch.settings.clone();
         settings.to = Some(self.batch.to);
+        settings.options.not_packed.extend_from_slice(&self.batch.exclude);
         settings.threads = (budget / workers).try_into().ok();
 
         let (queue, has_failed) = (Mutex::new(self.items.into_iter()), AtomicBool::new(false));
@@ -132,7 +137,7 @@ impl Worklist<'_> {
                 || self.batch.fail_fast && has_failed.load(Ordering::Relaxed))
             {
                 let Some(item) = lock(&queue).next() else { break };
-                let report = run_item(&item.input, item.fate, &settings, observer);
+                let report = run_item(self.batch, &self.taken, item, &settings, observer);
                 has_failed.fetch_or(report.status == Status::Failed, Ordering::Relaxed);
                 on_report(report);
             }
@@ -140,14 +145,28 @@ impl Worklist<'_> {
     }
 }
 
-fn run_item(input: &Path, fate: Fate, settings: &Settings, observer: &dyn Observer) -> Report {
-    match fate {
-        Fate::Convert(output) => {
-            let inputs = vec![Input::Path(input.to_owned())];
-            Request { inputs, output: Output::Path(output), settings: settings.clone() }
-                .run_with(observer)
-        }
-        Fate::Skip(reason) => Report::skipped(input, reason),
-        Fate::Fail(error) => Report::failed(input, *error),
-    }
+fn run_item(
+    batch: &Batch,
+    taken: &Taken,
+    item: Item,
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Report {
+    let (short_name, long_name) = (names::short_name(batch, &item), names::long_name(batch, &item));
+    let output = match item.fate {
+        Fate::Convert(output) => output,
+        Fate::Skip(reason) => return Report::skipped(&item.input, reason),
+        Fate::Fail(error) => return Report::failed(&item.input, *error),
+    };
+    let renaming = (output != short_name).then(|| {
+        format!("wrote {}, since {} is another file's name", output.display(), short_name.display())
+    });
+    let inputs = vec![Input::Path(item.input)];
+    let request = Request { inputs, output: Output::Path(output), settings: settings.clone() };
+    let neighbours = Neighbours { taken, long_name: &long_name };
+    let mut report = job::run(Registry::standard(), &request, Some(neighbours), observer);
+    report
+        .notes
+        .extend(renaming.filter(|_| report.status == Status::Ok && report.outputs.len() == 1));
+    report
 }

@@ -31,14 +31,38 @@ impl Places {
     }
 }
 
-pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
+/// The files that a batch reads, protects or plans to write.
+#[derive(Debug)]
+pub(crate) struct Taken(HashSet<u64>);
+
+impl Taken {
+    pub fn has_any(&self, paths: &[PathBuf]) -> bool {
+        let mut places = Places::default();
+        paths.iter().any(|path| self.0.contains(&places.key(path)))
+    }
+}
+
+fn extension(batch: &Batch) -> &str {
+    batch.extension.as_deref().unwrap_or(batch.to.extension())
+}
+
+/// The input's own name, in the output's folder.
+fn place_of(batch: &Batch, item: &Item) -> PathBuf {
+    batch.out_dir.as_ref().map_or(item.input.clone(), |out| out.join(&item.relative))
+}
+
+pub(super) fn short_name(batch: &Batch, item: &Item) -> PathBuf {
+    with_suffix(&stem(&place_of(batch, item), batch.to, &item.input), extension(batch))
+}
+
+/// With the input's extension too: `x.png.webp`.
+pub(super) fn long_name(batch: &Batch, item: &Item) -> PathBuf {
+    with_suffix(&place_of(batch, item), extension(batch))
+}
+
+pub(super) fn assign(batch: &Batch, items: &mut [Item]) -> Taken {
     let mut places = Places::default();
-    let extension = batch.extension.as_deref().unwrap_or(batch.to.extension());
-    let place_of = |item: &Item| {
-        batch.out_dir.as_ref().map_or(item.input.clone(), |out| out.join(&item.relative))
-    };
-    let short_name =
-        |item: &Item| with_suffix(&stem(&place_of(item), batch.to, &item.input), extension);
+    let short_name = |item: &Item| short_name(batch, item);
 
     let is_resuming = matches!(batch.settings.existing, Existing::Skip | Existing::Update);
     let wants_change = !batch.settings.options.is_plain() && !is_resuming;
@@ -69,19 +93,21 @@ pub(super) fn assign(batch: &Batch, items: &mut [Item]) {
 
     let mut given = HashSet::new();
     for item in items.iter_mut().filter(|item| matches!(item.fate, Fate::Convert(_))) {
-        let (short, whole) = (short_name(item), place_of(item));
+        let (short, whole) = (short_name(item), place_of(batch, item));
         let key = places.key(&short);
         if claims[&key] == 1 && !inputs.contains(&key) {
             item.fate = Fate::Convert(short);
             continue;
         }
-        let numbered = (2..).map(|number| with_suffix(&whole, &format!("{number}.{extension}")));
-        let free = [with_suffix(&whole, extension)].into_iter().chain(numbered).find(|name| {
+        let numbered =
+            (2..).map(|number| with_suffix(&whole, &format!("{number}.{}", extension(batch))));
+        let free = [long_name(batch, item)].into_iter().chain(numbered).find(|name| {
             let key = places.key(name);
             !claims.contains_key(&key) && !inputs.contains(&key) && given.insert(key)
         });
         item.fate = Fate::Convert(free.unwrap_or(short));
     }
+    Taken(inputs.into_iter().chain(claims.into_keys()).chain(given).collect())
 }
 
 /// With `--overwrite`, a file that the walk found might be an original, so it is never replaced.

@@ -10,6 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::{Batch, Fate, Item};
 use crate::error::{Error, Result};
 use crate::format::{self, Category, Format, Trait};
+use crate::globs::Globs;
 use crate::handler::Source;
 use crate::job;
 use crate::registry::Registry;
@@ -47,15 +48,15 @@ impl FromStr for Shard {
 
 struct Walker<'a> {
     batch: &'a Batch,
-    include: Vec<String>,
-    exclude: Vec<String>,
+    include: Globs,
+    exclude: Globs,
     /// Why files of a format are left out, if they are.
     objections: HashMap<Format, Option<&'static str>>,
     items: Vec<Item>,
 }
 
 pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
-    let (include, exclude) = (globs(&batch.include)?, globs(&batch.exclude)?);
+    let (include, exclude) = (Globs::new(&batch.include)?, Globs::new(&batch.exclude)?);
     let mut walker =
         Walker { batch, include, exclude, objections: HashMap::new(), items: Vec::new() };
     let packs_folders = batch.to.medium() == Category::Archive
@@ -88,17 +89,6 @@ pub(super) fn collect(batch: &Batch) -> Result<Vec<Item>> {
     Ok(walker.items)
 }
 
-/// In lower case, as the names that they are matched against.
-fn globs(patterns: &[String]) -> Result<Vec<String>> {
-    let checked = |pattern: &String| {
-        let invalid =
-            |error| Error::usage(format_args!("the glob {pattern} is not valid: {error}"));
-        fast_glob::validate(pattern).map_err(invalid)?;
-        Ok(pattern.trim_end_matches('/').to_lowercase())
-    };
-    patterns.iter().map(checked).collect()
-}
-
 impl Walker<'_> {
     fn walk(&mut self, root: &Path) {
         let batch = self.batch;
@@ -109,16 +99,7 @@ impl Walker<'_> {
             .unwrap_or(root);
         let relative_of = |path: &Path| path.strip_prefix(base).unwrap_or(path).to_owned();
         let exclude = self.exclude.clone();
-        let matches = |globs: &[String], entry: &DirEntry| {
-            let names = [
-                entry.file_name().as_ref(),
-                entry.path().strip_prefix(root).unwrap_or(entry.path()),
-            ];
-            let is_match = |glob, name: &Path| {
-                fast_glob::glob_match(glob, name.to_string_lossy().to_lowercase())
-            };
-            globs.iter().any(|glob| names.iter().any(|name| is_match(glob, name)))
-        };
+        let matches = |globs: &Globs, entry: &DirEntry| globs.match_file(root, entry.path());
         let is_output = |path: &Path| {
             batch.out_dir.iter().any(|out| same_file::is_same_file(out, path).unwrap_or(false))
         };

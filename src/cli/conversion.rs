@@ -97,6 +97,8 @@ fn one_job(args: &Args, paths: &[PathBuf], output: &Path, mut settings: Settings
             .any(|path| path.is_dir())
             .then(|| output.extension()?.to_str()?.parse().ok())?
     });
+    settings.options.packed_only.clone_from(&args.include);
+    settings.options.not_packed.clone_from(&args.exclude);
     // An archive takes a folder as it is; anything else takes the files in it.
     let paths = match target.filter(|target| target.category() != "archive") {
         Some(target) if paths.iter().any(|path| path.is_dir()) => {

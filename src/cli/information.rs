@@ -28,9 +28,15 @@ pub fn list_formats(args: &Args, settings: &Settings, out: &mut dyn Write) -> Re
         formats.iter().for_each(|support| {
             groups.entry(support.format.category()).or_default().push(support.format.name())
         });
-        return Ok(groups.iter().try_for_each(|(category, names)| {
-            writeln!(out, "  {category:<9} {}", names.join(" "))
-        })?);
+        for (category, names) in &groups {
+            writeln!(out, "  {category:<9} {}", names.join(" "))?;
+        }
+        if groups.keys().all(|category| *category == "archive")
+            && identity.format.category() != "archive"
+        {
+            writeln!(out, "Nothing here reads it; --doctor shows the programs that add formats.")?;
+        }
+        return Ok(());
     }
     for group in formats.chunk_by(|a, b| a.format.category() == b.format.category()) {
         writeln!(out, "{}", console::style(group[0].format.category()).bold())?;

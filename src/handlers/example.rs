@@ -44,7 +44,7 @@ fn a_registered_handler_is_reached_through_other_handlers() {
     request.settings.to = Some(TEXT);
     request.settings.handler = Some("average".into());
 
-    let report = crate::job::run(&Registry::new(handlers), &request, &Unobserved);
+    let report = crate::job::run(&Registry::new(handlers), &request, None, &Unobserved);
     assert_eq!(report.data, b"#643200\n");
     assert_eq!(
         report.route.iter().map(|step| step.handler).collect::<Vec<_>>(),

@@ -1,4 +1,4 @@
-//! Plain text as a picture: black on white, as wide as its longest line.
+//! Plain text as a picture: black on white, or white on a dark background, as wide as its longest line.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -11,6 +11,7 @@ use crate::error::{Classify, Error, Result};
 use crate::fonts;
 use crate::format::{PNG, TEXT};
 use crate::handler::{Ability, Handler};
+use crate::options::Color;
 use crate::step::Step;
 
 const DEFAULT_FONT_SIZE: f64 = 48.0;
@@ -40,8 +41,16 @@ impl Handler for TextImage {
         let longest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
         step.check_pixels((longest as f64 * size / 4.0) as u64, height as u64, 1)?;
 
+        let [red, green, blue] = step
+            .options
+            .background()
+            .filter(|color| color.alpha > 0)
+            .unwrap_or(Color::WHITE)
+            .rgb
+            .map(u32::from);
+        let ink = if 3 * red + 6 * green + blue < 1100 { "white" } else { "black" };
         let mut markup = format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1" font-size="{size}" xml:space="preserve">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1" font-size="{size}" fill="{ink}" xml:space="preserve">"#
         );
         for (number, line) in (1..).zip(&lines) {
             markup += &format!(
@@ -55,7 +64,7 @@ impl Handler for TextImage {
         svg::report_missing_glyphs(step, &tree);
         let right_edge = |node: &Node| node.abs_bounding_box().right();
         let width = tree.root().children().iter().map(right_edge).fold(1.0, f32::max).ceil();
-        svg::draw(step, &tree, (width.into(), height), Some(crate::options::Color::WHITE))
+        svg::draw(step, &tree, (width.into(), height), Some(Color::WHITE))
     }
 }
 

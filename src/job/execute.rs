@@ -238,7 +238,7 @@ mod tests {
         let [bad, good] = ["bad", "good"].map(|text| {
             let mut request = Request::new(vec![Input::Bytes(text.into())], Output::Memory);
             request.settings.to = Some(HTML);
-            crate::job::run(&registry, &request, &Unobserved)
+            crate::job::run(&registry, &request, None, &Unobserved)
         });
         assert_eq!(bad.error.unwrap().cause(), "a codec gave up on this file (index out of range)");
         assert_eq!(good.data, b"good");

@@ -22,6 +22,7 @@ pub(crate) use memory::Reservation;
 pub(crate) use naming::without_extension;
 pub(crate) use outputs::Outputs;
 use publish::Destination;
+pub(crate) use publish::Neighbours;
 use target::Target;
 use workspace::Workspace;
 pub use workspace::abandon;
@@ -56,7 +57,12 @@ pub(crate) struct Job<'a> {
     notes: Mutex<Vec<String>>,
 }
 
-pub(crate) fn run(registry: &Registry, request: &Request, observer: &dyn Observer) -> Report {
+pub(crate) fn run(
+    registry: &Registry,
+    request: &Request,
+    neighbours: Option<Neighbours>,
+    observer: &dyn Observer,
+) -> Report {
     let Some(name) = request.inputs.first().map(|input| input.name()) else {
         return Report::failed(
             Path::new("-"),
@@ -65,7 +71,7 @@ pub(crate) fn run(registry: &Registry, request: &Request, observer: &dyn Observe
     };
     let job = Job::new(registry, &request.settings, observer, name);
     let mut report = Report::new(name, Status::Ok);
-    if let Err(error) = execute::contain_panic(|| job.convert(request, &mut report)) {
+    if let Err(error) = execute::contain_panic(|| job.convert(request, neighbours, &mut report)) {
         report.status = Status::Failed;
         if error.kind() != ErrorKind::Loss {
             lock(&job.losses).clear();
@@ -113,7 +119,12 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn convert(&self, request: &Request, report: &mut Report) -> Result<()> {
+    fn convert(
+        &self,
+        request: &Request,
+        neighbours: Option<Neighbours>,
+        report: &mut Report,
+    ) -> Result<()> {
         let target = Target::resolve(self, &request.output)?;
         let options = &self.settings.options;
         let named_files =
@@ -151,7 +162,7 @@ impl<'a> Job<'a> {
         let written = self.run_routes(&execution, routes, replan, report)?;
         self.note_unused_options(&execution);
         self.refuse_losses()?;
-        destination.publish(written, report)
+        destination.publish(written, neighbours, report)
     }
 
     /// Runs the routes, and the next best ones while a handler does not support its input.

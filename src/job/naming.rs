@@ -32,6 +32,8 @@ impl Numbering {
             let (digits, after) = name[start + 1..].split_once('d')?;
             // `%20d` is more likely a space in a name from the web than a number twenty wide.
             let width = match digits.as_bytes() {
+                // As in `50%done`.
+                [] if after.starts_with(char::is_alphabetic) => return None,
                 [] => 0,
                 [b'0', width @ b'1'..=b'9'] | [width @ b'1'..=b'9'] => usize::from(width - b'0'),
                 _ => return None,
@@ -108,6 +110,7 @@ mod tests {
         assert_eq!(named("o.png", &[Part::Number(7)]), [Path::new("o.png")]);
         assert_eq!(named("5%_f%03d.png", &[Part::Number(7)]), [Path::new("5%_f007.png")]);
         assert_eq!(named("my%20dog.png", &[Part::Number(7)]), [Path::new("my%20dog.png")]);
+        assert_eq!(named("50%done.png", &[Part::Number(7)]), [Path::new("50%done.png")]);
     }
 
     #[test]

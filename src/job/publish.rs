@@ -9,6 +9,7 @@ use super::Job;
 use super::intake::{Intake, is_descriptor};
 use super::naming::{self, Numbering};
 use super::outputs::{Place, Written};
+use crate::batch::Taken;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Format;
 use crate::report::{Report, Status};
@@ -32,6 +33,14 @@ pub(super) struct Files<'a> {
     side_name: String,
     /// What was decided about `path` before the work, so that nobody is asked twice.
     early_verdict: Option<Verdict>,
+}
+
+/// For a job in a batch: the names that its pages or sheets must not take, and what they are
+/// named after instead.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbours<'a> {
+    pub taken: &'a Taken,
+    pub long_name: &'a Path,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,9 +120,14 @@ impl<'a> Destination<'a> {
         }
     }
 
-    pub fn publish(&self, written: Written, report: &mut Report) -> Result<()> {
+    pub fn publish(
+        &self,
+        written: Written,
+        neighbours: Option<Neighbours>,
+        report: &mut Report,
+    ) -> Result<()> {
         let file = match (self, written.files.as_slice()) {
-            (Self::Files(files), _) => return files.publish(written, report),
+            (Self::Files(files), _) => return files.publish(written, neighbours, report),
             (_, [(_, file)]) => file,
             (_, several) => {
                 return Err(Error::failed(format!(
@@ -169,9 +183,19 @@ impl Files<'_> {
         self.inputs.iter().filter_map(|input| input.modified).max()
     }
 
-    fn publish(&self, written: Written, report: &mut Report) -> Result<()> {
+    fn publish(
+        &self,
+        written: Written,
+        neighbours: Option<Neighbours>,
+        report: &mut Report,
+    ) -> Result<()> {
         let (parts, staged): (Vec<_>, Vec<_>) = written.files.into_iter().unzip();
-        let names = naming::names(self.path, self.numbering.as_ref(), &parts);
+        let mut names = naming::names(self.path, self.numbering.as_ref(), &parts);
+        if let Some(batch) =
+            neighbours.filter(|batch| parts.len() > 1 && batch.taken.has_any(&names))
+        {
+            names = naming::names(batch.long_name, None, &parts);
+        }
         let side_path = self.path.with_file_name(&self.side_name);
         // Linked files go first, so that a published document never lacks them.
         let mut moves = side_files(written.side_folder.as_deref(), &side_path)?;

@@ -155,6 +155,12 @@ pub struct Options {
     /// When not empty, every file that is read or written must lie in one of these folders.
     #[arg(skip)]
     pub allowed_folders: Vec<PathBuf>,
+    /// When not empty, only a folder's files that match one of these globs are packed.
+    #[arg(skip)]
+    pub packed_only: Vec<String>,
+    /// A folder's files and folders that match one of these globs are not packed.
+    #[arg(skip)]
+    pub not_packed: Vec<String>,
 }
 
 impl Options {

@@ -103,6 +103,12 @@ impl<'a> OptionReader<'a> {
         self.options.terminal
     }
 
+    /// The globs that a packed file must match, and those that it must not.
+    #[cfg(feature = "archives")]
+    pub fn packing_globs(&self) -> (&[String], &[String]) {
+        (&self.options.packed_only, &self.options.not_packed)
+    }
+
     pub fn allowed_folders(&self) -> &[PathBuf] {
         &self.options.allowed_folders
     }

@@ -141,3 +141,15 @@ fn a_score_is_packed_and_unpacked() {
     );
     assert_eq!(sandbox.ok(&["a.mxl", "-", "-t", "musicxml"]).text(), samples::SCORE);
 }
+
+#[test]
+fn globs_choose_what_is_packed() {
+    let sandbox = Sandbox::new();
+    ["p/a.txt", "p/b.rs", "p/key.env", "p/target/c.txt"]
+        .iter()
+        .for_each(|name| sandbox.write(name, "x"));
+    sandbox.ok(&["p", "--to", "zip", "--exclude", "*.ENV", "--exclude", "target"]);
+    assert_eq!(sandbox.tool("bsdtar", &["-tf", "p.zip"]), "p/\np/a.txt\np/b.rs\n");
+    sandbox.ok(&["p", "o.tar", "--include", "*.txt"]);
+    assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.tar"]), "p/\np/a.txt\np/target/c.txt\n");
+}

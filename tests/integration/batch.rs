@@ -120,3 +120,13 @@ fn a_missing_folder_fails_every_shard() {
         assert!(log.contains("gone: No such file"), "{log}");
     }
 }
+
+#[test]
+fn pages_do_not_take_the_name_of_another_output() {
+    let sandbox = Sandbox::bare().with_gradients(&["in/m-1.bmp"]);
+    sandbox.write("m.typ", "one #pagebreak() two");
+    sandbox.ok(&["m.typ", "in/m.pdf"]);
+    sandbox.ok(&["in", "--to", "png", "-d", "out", "-y", "--dpi", "10"]);
+    assert_eq!(sandbox.files()[3..], ["out/m-1.png", "out/m.pdf-1.png", "out/m.pdf-2.png"]);
+    assert_eq!(sandbox.error_from_gradient("out/m-1.png"), 0.0);
+}

@@ -149,7 +149,7 @@ fn ragged_rows_repeated_names_and_nesting_lose_no_cell() {
     );
     assert_eq!(
         sandbox.text("json", "csv", r#"{"data":[{"a":{"b":1}},{"a.b":2,"c":[3]}]}"#),
-        "a.b,a.b,c\n1,,\n,2,[3]\n"
+        "a.b,a.b_2,c\n1,,\n,2,[3]\n"
     );
 }
 
@@ -265,4 +265,24 @@ fn bad_input_names_its_place_and_limits_refuse() {
         .collect();
     assert_has(&fails("yaml", "json", &format!("a0: &a0 x\n{laughs}")), &["aliases"]);
     assert_has(&fails("csv", "xlsx", &format!("a\n{}", "x".repeat(40_000))), &["32767"]);
+}
+
+#[test]
+fn quotes_in_tab_separated_values_stay_characters() {
+    let sandbox = Sandbox::bare();
+    assert_eq!(sandbox.text("tsv", "csv", "a\tb\n\"Al\" Jo\t2\n"), "a,b\n\"\"\"Al\"\" Jo\",2\n");
+    assert_eq!(sandbox.text("tsv", "jsonl", "a\tb\n\"x\t1\ny\t2\n12\"\t3\n").lines().count(), 3);
+    assert_eq!(sandbox.text("tsv", "csv", "a\tb\n1\t\"two\nlines\"\n"), "a,b\n1,\"two\nlines\"\n");
+}
+
+#[test]
+fn skipped_rows_and_parent_keys_do_not_vanish() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("titled.csv", "Staff,,\na,b,c\n1,2,3\n");
+    assert_eq!(sandbox.losses(&["titled.csv", "o.json"]), ["structure"]);
+    sandbox.write("lone.csv", "x\n1\n\n3\n");
+    assert!(sandbox.ok(&["lone.csv", "o.yaml"]).stderr.contains("empty lines"));
+    sandbox.write("a.json", r#"{"us": {"items": [{"a": 1}]}, "eu": {"items": [{"a": 2}]}}"#);
+    sandbox.ok(&["a.json", "o.csv"]);
+    assert_eq!(sandbox.read_text("o-eu.items.csv"), "a\n2\n");
 }

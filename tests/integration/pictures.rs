@@ -234,3 +234,16 @@ fn heic_and_fax_files_look_like_their_source() {
         fax.dimensions() == (96, 60) && clear.all(|(level, dot)| (*level > 128) == (*dot == 255))
     );
 }
+
+#[test]
+fn only_colours_beyond_srgb_are_a_loss() {
+    let sandbox = Sandbox::bare();
+    for (color, losses) in [([255, 0, 0], vec!["color"]), ([180, 120, 90], vec![])] {
+        let mut file = Vec::new();
+        let mut encoder = PngEncoder::new(&mut file);
+        encoder.set_icc_profile(moxcms::ColorProfile::new_display_p3().encode().unwrap()).unwrap();
+        encoder.write_image(&color, 1, 1, image::ExtendedColorType::Rgb8).unwrap();
+        sandbox.write("a.png", file);
+        assert_eq!(sandbox.losses(&["a.png", "o.bmp", "-y"]), losses);
+    }
+}

@@ -33,3 +33,11 @@ fn text_takes_a_font_size_per_line_and_half_a_line_more() {
     sandbox.write("rare.txt", "\u{F1234}");
     assert_eq!(sandbox.losses(&["rare.txt", "rare.png"]), ["glyphs"]);
 }
+
+#[test]
+fn text_on_a_dark_background_is_white() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.txt", "Hello");
+    sandbox.ok(&["a.txt", "o.png", "--background", "navy"]);
+    assert!(sandbox.picture("o.png").pixels().any(|pixel| pixel.0 == [255; 4]));
+}

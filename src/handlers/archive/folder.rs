@@ -5,10 +5,11 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::{Add, Entry, Kind, names};
 use crate::error::{Error, Result};
+use crate::globs::Globs;
 use crate::handler::Source;
 use crate::loss::LossKind;
 use crate::step::Step;
@@ -17,18 +18,24 @@ use crate::unpack::Metered;
 /// Each input under its own name. Links inside folders are stored, not followed.
 pub(super) fn read(step: &Step, add: Add) -> Result<()> {
     let (output, mut roots) = (step.output()?.canonicalize()?, Vec::new());
+    let (include, exclude) = step.options.packing_globs();
+    let (include, exclude) = (Globs::new(include)?, Globs::new(exclude)?);
     for source in step.inputs {
         let (base, root) = (source.path.canonicalize()?, root_name(step, source)?);
         if roots.contains(&root) {
             return Err(Error::failed(format_args!("two inputs are called {root}"))
                 .with_hint("pack the folder that holds both"));
         }
-        for found in WalkDir::new(&base).sort_by_file_name() {
+        let is_entered =
+            |found: &DirEntry| found.depth() == 0 || !exclude.match_file(&base, found.path());
+        for found in WalkDir::new(&base).sort_by_file_name().into_iter().filter_entry(is_entered) {
             let found = found.map_err(|error| {
                 let path = error.path().unwrap_or(&base).to_owned();
                 Error::from(io::Error::from(error)).in_file(path)
             })?;
-            if found.path() == output {
+            let is_included =
+                found.depth() == 0 || include.is_empty() || include.match_file(&base, found.path());
+            if found.path() == output || !is_included {
                 continue;
             }
             let inner = found

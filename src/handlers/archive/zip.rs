@@ -52,6 +52,9 @@ pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
             Some(encoding) => names::decode_as(step, encoding, file.name_raw()),
             None => file.name().map_err(failure)?.into_owned(),
         };
+        if !file.comment().is_empty() {
+            step.lose(LossKind::Metadata, "the entries' comments are left out");
+        }
         let is_unix = file.system() == System::Unix;
         let name = if is_unix { name } else { name.replace('\\', "/") };
         let mode = file.unix_mode().filter(|&mode| is_unix && mode != 0);
@@ -116,6 +119,12 @@ pub(super) fn write(step: &Step, fill: impl FnOnce(Add) -> Result<()>) -> Result
                 format_args!("{name} occurs twice, and only the later one is kept"),
             );
             writer.hide_file(&name).map_err(failure)?;
+        }
+        if entry.kind != Kind::Folder && entry.permissions() > 0o777 {
+            step.lose(
+                LossKind::Metadata,
+                format_args!("the set-ID or sticky bit of {name} is left out"),
+            );
         }
         append(&mut writer, name, entry, content).map_err(failure)
     })?;

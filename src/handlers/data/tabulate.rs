@@ -16,7 +16,9 @@ pub(super) fn tree<'a>(step: &'a Step, tree: Value) -> Result<Vec<Table<'a>>> {
     match tree {
         Value::List(items) => lists.push((stem(step), items)),
         Value::Map(mut map) => {
-            take_lists(&mut map, &mut lists);
+            let mut found = Vec::new();
+            take_lists(&mut map, "", &mut found);
+            lists = named_briefly(found);
             // The elements around a lone XML record are not its columns.
             while let (XML, 1, Some((_, Value::Map(inner)))) =
                 (step.input().format, map.len(), map.first_mut())
@@ -39,19 +41,34 @@ pub(super) fn tree<'a>(step: &'a Step, tree: Value) -> Result<Vec<Table<'a>>> {
     lists.into_iter().map(table).collect()
 }
 
-fn take_lists(map: &mut Map, lists: &mut Vec<(String, Vec<Value>)>) {
+/// Each list of records, with the path of the map that holds it and its key there.
+type Found = Vec<(String, String, Vec<Value>)>;
+
+fn take_lists(map: &mut Map, path: &str, found: &mut Found) {
     map.retain(|key, value| {
         let is_table = value.is_record_list();
         match value {
-            Value::List(items) if is_table => lists.push((key.clone(), std::mem::take(items))),
+            Value::List(items) if is_table => {
+                found.push((path.into(), key.clone(), std::mem::take(items)))
+            }
             Value::Map(inner) if !inner.is_empty() => {
-                take_lists(inner, lists);
+                take_lists(inner, &format!("{path}{key}."), found);
                 return !inner.is_empty();
             }
             _ => {}
         }
         !is_table
     });
+}
+
+/// By its key, or by its whole path when another list has that key too.
+fn named_briefly(found: Found) -> Vec<(String, Vec<Value>)> {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    found.iter().for_each(|(_, key, _)| *counts.entry(key.clone()).or_default() += 1);
+    let named = |(path, key, items): (String, String, _)| {
+        (if counts[&key] > 1 { path + &key } else { key }, items)
+    };
+    found.into_iter().map(named).collect()
 }
 
 /// The columns are the union of the records' keys, nested ones as `a.b`.
@@ -73,7 +90,7 @@ pub(super) fn records<'a>(step: &'a Step, name: String, records: Records<'a>) ->
         });
         Ok(())
     })?;
-    let width = header.len();
+    let (width, header) = (header.len(), super::table::unique(header, false));
     let rows = move |visit: super::table::VisitRow| {
         records(&mut |record| {
             let mut texts = vec![(Kind::Null, Cow::Borrowed("")); width];

@@ -100,7 +100,9 @@ impl<'a> Parsed<'a> {
         extension.description_lists = step.input().format == MARKDOWN;
         if is_extended {
             (extension.table, extension.strikethrough, extension.autolink) = (true, true, true);
-            (extension.tasklist, extension.footnotes, extension.alerts) = (true, true, true);
+            (extension.tasklist, extension.alerts) = (true, true);
+            // Numbering footnotes is a pass over the whole tree.
+            extension.footnotes = source.contains("[^");
             (extension.math_dollars, extension.math_code) = (true, true);
         }
         let (front, source) =

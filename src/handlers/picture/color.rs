@@ -1,10 +1,11 @@
 //! Colour: ICC profiles, inks and linear light, each brought to sRGB.
 
-use image::{DynamicImage, Rgba32FImage};
+use image::{DynamicImage, GenericImageView, Pixel, Rgb, RgbImage, Rgba32FImage};
 use moxcms::{CmsError, ColorProfile, DataColorSpace, Layout, TransformOptions};
 
 use super::model::{self, bytes_per_sample, recast};
 use crate::error::Result;
+use crate::format::Category;
 use crate::loss::LossKind;
 use crate::step::Step;
 
@@ -21,34 +22,60 @@ pub(super) fn fits(icc: &[u8], pixels: &DynamicImage) -> bool {
 }
 
 pub(super) fn to_srgb(step: &Step, pixels: DynamicImage, icc: &[u8]) -> DynamicImage {
-    let converted =
-        ColorProfile::new_from_slice(icc).and_then(|profile| transform(&pixels, &profile));
-    let Ok(converted) = converted else {
+    let srgb = ColorProfile::new_srgb();
+    let converted = ColorProfile::new_from_slice(icc)
+        .and_then(|profile| Ok((transform(&pixels, &profile, &srgb)?, profile)));
+    let Ok((converted, profile)) = converted else {
         step.lose(LossKind::Color, "the colour profile cannot be read, so sRGB is assumed");
         return pixels;
     };
+    if step.target.medium() != Category::Document && was_clipped(&pixels, &converted, &profile) {
+        step.lose(LossKind::Color, "colours beyond sRGB became the nearest ones within it");
+    }
     let kind = pixels.color();
     recast(converted, kind.has_color(), kind.has_alpha(), bytes_per_sample(&pixels) > 1)
 }
 
-fn transform(pixels: &DynamicImage, profile: &ColorProfile) -> Result<DynamicImage, CmsError> {
+/// Whether a colour among a grid of samples fails to find its way back from sRGB.
+fn was_clipped(original: &DynamicImage, converted: &DynamicImage, profile: &ColorProfile) -> bool {
+    /// Of 255; rounding moves a colour by less.
+    const VISIBLE: u8 = 10;
+    let (width, height) = (original.width(), original.height());
+    let (across, down) = (width.min(128), height.min(128));
+    let grid = |pixels: &DynamicImage| {
+        RgbImage::from_fn(across, down, |x, y| {
+            pixels.get_pixel(x * (width / across), y * (height / down)).to_rgb()
+        })
+    };
+    let Ok(back) = transform(&grid(converted).into(), &ColorProfile::new_srgb(), profile) else {
+        return false;
+    };
+    let has_moved = |(a, b): (&Rgb<u8>, &Rgb<u8>)| (0..3).any(|c| a[c].abs_diff(b[c]) > VISIBLE);
+    grid(original).pixels().zip(back.into_rgb8().pixels()).any(has_moved)
+}
+
+fn transform(
+    pixels: &DynamicImage,
+    profile: &ColorProfile,
+    target: &ColorProfile,
+) -> Result<DynamicImage, CmsError> {
     let layouts = [Layout::Gray, Layout::GrayAlpha, Layout::Rgb, Layout::Rgba];
     let from = layouts[usize::from(pixels.color().channel_count()) - 1];
     let (to, channels) =
         if pixels.color().has_alpha() { (Layout::Rgba, 4) } else { (Layout::Rgb, 3) };
-    let (width, height, srgb) = (pixels.width(), pixels.height(), ColorProfile::new_srgb());
+    let (width, height) = (pixels.width(), pixels.height());
     let length = width as usize * height as usize * channels;
     let options = TransformOptions::default();
     let converted = if let Some(deep) = pixels.as_flat_samples_u16() {
         let mut samples = vec![0; length];
         profile
-            .create_transform_16bit(from, &srgb, to, options)?
+            .create_transform_16bit(from, target, to, options)?
             .transform(deep.samples, &mut samples)?;
         model::from_u16(width, height, channels, samples)
     } else {
         let mut samples = vec![0; length];
         profile
-            .create_transform_8bit(from, &srgb, to, options)?
+            .create_transform_8bit(from, target, to, options)?
             .transform(pixels.as_bytes(), &mut samples)?;
         model::from_u8(width, height, channels, samples)
     };

@@ -7,6 +7,7 @@ mod hdr;
 mod model;
 mod png_to_jpeg;
 mod prepare;
+mod resolution;
 
 use std::fs;
 use std::path::Path;
@@ -176,6 +177,10 @@ fn keep_first_frame(step: &Step, picture: &mut Picture) {
         Sequence::Pages => {
             step.lose(LossKind::Pages, format_args!("only the first of {count} pages was taken"))
         }
+        Sequence::Animation { .. } if step.target == PNG => step.lose(
+            LossKind::Animation,
+            format_args!("only the first of {count} frames was taken; --to apng keeps them, and %03d in the output's name writes each"),
+        ),
         Sequence::Animation { .. } => step.lose(
             LossKind::Animation,
             format_args!(

@@ -46,6 +46,7 @@ impl Metadata {
         self.exif = exif.map(|exif| exif.strip_prefix(b"Exif\0\0").unwrap_or(exif).to_vec());
         let orientation =
             self.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
+        self.dpi = self.dpi.or_else(|| super::resolution::read(self.exif.as_ref()?));
         self.orientation = orientation.filter(|&turn| turn != Orientation::NoTransforms);
         self
     }

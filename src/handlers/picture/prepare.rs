@@ -53,8 +53,11 @@ pub(super) fn fit_metadata(step: &Step, metadata: &mut Metadata, holds: Holds) {
     if step.options.strip() {
         (metadata.exif, metadata.xmp, metadata.dpi) = (None, None, None);
     }
-    if holds.dpi {
-        metadata.dpi = step.options.dpi().map(|dpi| (dpi, dpi)).or(metadata.dpi);
+    if holds.dpi
+        && let Some(dpi) = step.options.dpi()
+    {
+        metadata.dpi = Some((dpi, dpi));
+        metadata.exif.iter_mut().for_each(|exif| super::resolution::write(exif, dpi));
     }
     for (name, block, is_held) in
         [("EXIF", &mut metadata.exif, holds.exif), ("XMP", &mut metadata.xmp, holds.xmp)]

@@ -10,6 +10,7 @@ use super::super::{delimiters, number, stem};
 use super::csv_dialect::{self, Dialect};
 use crate::error::{Classify, Error, Result};
 use crate::format::{CSV, TSV};
+use crate::loss::LossKind;
 use crate::step::Step;
 use crate::text::Utf8File;
 
@@ -45,8 +46,9 @@ pub(super) fn table<'a>(step: &'a Step) -> Result<Table<'a>> {
     let own = if step.input().format == TSV { b'\t' } else { b',' };
     let dialect = csv_dialect::sniff(&sample, own, delimiters(step)?.0, has_header);
     report(step, &dialect);
-    let mut source =
-        Source { step, file, dialect, has_quoting: true, has_header, is_padded: false };
+    let rows = &sample[dialect.start..];
+    let has_quoting = dialect.delimiter != b'\t' || !csv_dialect::has_rows_in_quotes(rows);
+    let mut source = Source { step, file, dialect, has_quoting, has_header, is_padded: false };
     source.check_quoting()?;
 
     let first = source
@@ -59,6 +61,17 @@ pub(super) fn table<'a>(step: &'a Step) -> Result<Table<'a>> {
         && first.iter().skip(1).all(|name| name.starts_with(b" ") && name.len() > 1);
     if source.is_padded {
         step.note("the space after each separator is left out");
+    }
+    let has_gap = |gap: &[u8]| memchr::memmem::find(rows.trim_ascii(), gap).is_some();
+    if first.len() == 1 && (has_gap(b"\n\n") || has_gap(b"\n\r\n")) {
+        step.note("empty lines were skipped; write an empty value of a lone column as \"\"");
+    }
+    if has_header
+        && !matches!(step.to, CSV | TSV)
+        && !first.is_empty()
+        && first.iter().all(number::prints_back)
+    {
+        step.note("the first row is all numbers and was taken for the header; --no-header keeps it as data");
     }
     let named = |name| String::from_utf8_lossy(source.unpadded(name)).into_owned();
     let mut header: Vec<String> = first.iter().filter(|_| has_header).map(named).collect();
@@ -84,10 +97,13 @@ fn report(step: &Step, dialect: &Dialect) {
         ));
     }
     if !dialect.title.is_empty() {
-        step.note(format_args!(
-            "the title above the header was skipped (\"{:.80}\"); --no-header keeps every row",
-            dialect.title
-        ));
+        step.lose(
+            LossKind::Structure,
+            format_args!(
+                "the title above the header was skipped (\"{:.80}\"); --no-header keeps every row",
+                dialect.title
+            ),
+        );
     }
 }
 

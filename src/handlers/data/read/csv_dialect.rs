@@ -114,6 +114,19 @@ fn read(sample: &[u8], delimiter: u8, may_have_title: bool) -> Reading {
     Reading { delimiter, width, fit: agreeing * 100 / rows.len().max(1), start }
 }
 
+/// Whether every line is a whole row, so that a quote that spans lines can only be a character.
+pub(super) fn has_rows_in_quotes(sample: &[u8]) -> bool {
+    let widths = |has_quoting| -> Vec<usize> {
+        reader(sample, b'\t', has_quoting)
+            .into_byte_records()
+            .flatten()
+            .map(|row| row.len())
+            .collect()
+    };
+    let lines = widths(false);
+    lines.iter().all(|&width| width > 1 && width == lines[0]) && widths(true).len() < lines.len()
+}
+
 fn is_blank_line_at(sample: &[u8], offset: usize) -> bool {
     let is_end = |byte: &&u8| matches!(byte, b'\r' | b'\n');
     let ends = sample[..offset]
@@ -132,6 +145,7 @@ pub(super) fn first_bad_quote(mut input: impl Read, delimiter: u8) -> io::Result
     // One byte of context stays before each block.
     let mut buffer = vec![b'\n'; 1 << 16];
     let (mut offset, mut opened, mut may_have_closed) = (0, None, false);
+    let mut is_padding = false;
     loop {
         let count = input.read(&mut buffer[1..])?;
         if count == 0 {
@@ -141,8 +155,9 @@ pub(super) fn first_bad_quote(mut input: impl Read, delimiter: u8) -> io::Result
         while at <= count {
             if std::mem::take(&mut may_have_closed) {
                 match buffer[at] {
-                    b'"' => {}
-                    byte if is_edge(byte) || byte == b' ' => opened = None,
+                    b'"' if !is_padding => {}
+                    byte if is_edge(byte) => (opened, is_padding) = (None, false),
+                    b' ' => (may_have_closed, is_padding) = (true, true),
                     _ => return Ok(opened),
                 }
                 at += 1;
@@ -186,8 +201,8 @@ mod tests {
     fn only_broken_quoting_is_reported() {
         let check = |text: &str| first_bad_quote(text.as_bytes(), b',').unwrap();
         assert_eq!(
-            ["\"a\"\"b\",5\" tall\n\"\"", "a,\"b\nc", "a,\"b\"c"].map(check),
-            [None, Some(2), Some(2)]
+            ["\"a\"\"b\",5\" tall\n\"\"", "a,\"b\nc", "a,\"b\"c", "\"a\" ,\"b\" c"].map(check),
+            [None, Some(2), Some(2), Some(5)]
         );
     }
 

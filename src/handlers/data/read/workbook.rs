@@ -174,7 +174,7 @@ fn table<'a>(step: &'a Step, name: String, mut cells: Vec<Filled>) -> Table<'a> 
         };
         let skipped = title_rows(&rows.iter().enumerate().map(outline).collect::<Vec<_>>(), width);
         if skipped > 0 {
-            step.note(format_args!("the title above the header of {name} was skipped (\"{:.80}\"); --no-header keeps every row", cells[0].text));
+            step.lose(LossKind::Structure, format_args!("the title above the header of {name} was skipped (\"{:.80}\"); --no-header keeps every row", cells[0].text));
         }
         rows[skipped]
             .iter()

@@ -72,7 +72,7 @@ fn report_renamed(step: &Step, table: &Table, keys: &[String]) {
     let names: Vec<&str> = renamed.map(|(_, key)| key.as_str()).take(10).collect();
     if !names.is_empty() {
         step.note(format_args!(
-            "columns without a name of their own are called {}",
+            "columns with an empty or repeated name are called {}",
             names.join(", ")
         ));
     }

@@ -175,6 +175,10 @@ impl<'a> Conversion<'a> {
         let attempt = |plan: &Plan| run::run(self.step, &self.inputs, plan, output);
         let plan = self.plan(wishes)?;
         let Err(cause) = attempt(&plan)? else { return self.check_written(output) };
+        // As the last resort for a picture, it has less to say than the reader that refused first.
+        if self.step.input().format.medium() == Category::Image && self.step.to == format::PNG {
+            return Err(Error::unsupported(cause));
+        }
         let safer = self.plan(&Wishes { cautious: true, ..wishes.clone() })?;
         if safer.arguments == plan.arguments
             || cause.contains("No space left")

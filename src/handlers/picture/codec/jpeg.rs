@@ -45,8 +45,9 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
         DensityUnit::Dpcm => Some(2.54),
         _ => None,
     };
-    metadata.dpi =
-        per_inch.map(|factor| (f64::from(density.x) * factor, f64::from(density.y) * factor));
+    metadata.dpi = per_inch
+        .map(|factor| (f64::from(density.x) * factor, f64::from(density.y) * factor))
+        .or(metadata.dpi);
     (metadata.icc, metadata.xmp) =
         (decoder.icc_profile().ok().flatten(), decoder.xmp_data().map(<[u8]>::to_vec));
     if decoder.iptc_data().is_some_and(|iptc| iptc.len() > 16) && !step.options.strip() {
