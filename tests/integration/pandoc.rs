@@ -80,8 +80,8 @@ fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
     let sandbox = Sandbox::new();
     sandbox.write("a.md", "Press <kbd>Tab</kbd>\n\n<table><tr><td>cell</td></tr></table>\n");
     assert_eq!(sandbox.losses(&["a.md", "o.docx"]), ["structure"]);
-    assert_has(&sandbox.tool("pandoc", &["o.docx", "-t", "html"]), &["Press Tab", "<td>cell</td>"]);
-    sandbox.write("a.tex", "\\noindent by \\companyname{} or \\owner");
+    assert_has(&sandbox.tool("pandoc", &["o.docx", "-t", "html"]), &["Press Tab", "cell"]);
+    sandbox.write("a.tex", "\\FloatBarrier\n\\noindent by \\companyname{} or \\owner");
     assert_has(&sandbox.ok(&["a.tex", "o.rst"]).stderr, &["dropped: \\companyname{} and 1 more"]);
     assert_has(&sandbox.text("md", "pandoc-json", "word"), &["pandoc-api-version"]);
     assert_has(&sandbox.fails(3, &["a.md", "o.json"]), &["no conversion"]);
@@ -103,7 +103,7 @@ fn paths_in_a_defaults_file_are_relative_to_the_user() {
 }
 
 #[test]
-fn markdown_is_githubs_unless_it_is_written_for_pandoc() {
+fn markdown_keeps_its_ordinary_text_and_pandocs_own_blocks() {
     let sandbox = Sandbox::new();
     let lines = [r"Open C:\Users\me with --force", "@bob. said 5~10~15 :smile:", "Note: kept"];
     sandbox.write(
@@ -114,9 +114,13 @@ fn markdown_is_githubs_unless_it_is_written_for_pandoc() {
     let text = sandbox.tool("pandoc", &["o.docx", "-t", "plain", "--preserve-tabs"]);
     assert_has(&text, &[&lines[..], &["\tcc"]].concat());
 
-    sandbox.write("grid.md", "+---+---+\n| a | b |\n+---+---+\n");
-    let run = sandbox.ok(&["grid.md", "-", "-t", "docbook"]);
-    assert!(run.text().contains("<entry>") && run.stderr.contains("--from gfm"));
+    sandbox.write("b.md", "![Dusk](p.png)\n\n\\newpage\n\n+---+---+\n| a | b |\n+---+---+\n\n$5-$10, 10<sup>3</sup>\n");
+    let latex = sandbox.ok(&["b.md", "-", "-t", "latex", "--fragment"]);
+    assert_has(
+        latex.text(),
+        &[r"\caption{Dusk}", "\n\\newpage", "longtable", r"\$5-\$10, 10\textsuperscript{3}"],
+    );
+    assert_eq!(sandbox.text("rst", "md", "::\n\n\tif x:\n\t\ty\n"), "    if x:\n        y\n");
 }
 
 #[test]
@@ -145,8 +149,8 @@ fn a_defaults_file_gives_citations_and_cannot_hide_or_print_what_it_should_not()
 #[test]
 fn what_its_readers_skip_is_mended_or_named() {
     let sandbox = Sandbox::new();
-    let russian = r"{\rtf1\ansi\ansicpg1251 \'cc\'e8\'f0\par}";
-    assert_eq!(sandbox.text("rtf", "md", russian), "Мир\n");
+    let russian = r"{\rtf1\ansi\ansicpg1251 \'cc\'e8\'f0, \'e4\'e0.\par}";
+    assert_eq!(sandbox.text("rtf", "md", russian), "Мир, да.\n");
     assert_has(
         &sandbox.text("html", "rst", "<p>Before</p><main>Inside</main>"),
         &["Before", "Inside"],

@@ -47,6 +47,9 @@ const IMPORT_FILTERS: [(Format, &str); 11] = [
     (ODS, "calc8"),
 ];
 
+/// Leaves room for its lock file's name.
+const LONGEST_STEM: usize = 200;
+
 pub(super) struct LibreOffice;
 
 impl Handler for LibreOffice {
@@ -75,7 +78,12 @@ impl Handler for LibreOffice {
         omissions::check(step)?;
         let (source, scratch) = (step.input(), step.scratch_folder()?);
         // It locks its profile and its input, so each job has its own of both. A header may print the name.
-        let name = format!("{}.{}", source.stem_or("document"), source.format.extension());
+        let stem = source.stem_or("document");
+        let name = format!(
+            "{}.{}",
+            &stem[..stem.floor_char_boundary(LONGEST_STEM)],
+            source.format.extension()
+        );
         let (profile, input) = (scratch.join("profile"), scratch.join(name));
         fs::copy(&source.path, &input)?;
         fs::create_dir_all(profile.join("user"))?;
@@ -106,6 +114,8 @@ fn publish(step: &Step, printed: &Path) -> Result<()> {
     use crate::handlers::pdf;
     let bytes = fs::read(printed)?;
     let is_workbook = matches!(step.input().format, XLSX | XLSB | XLS | ODS);
+    #[cfg(feature = "office")]
+    let is_workbook = is_workbook && !omissions::has_text(step, "###");
     if is_workbook && pdf::shows(step, bytes.clone(), "###")? {
         let detail = "a value too wide for its column is printed as ###; --paper a4 typesets the values instead";
         step.lose(crate::loss::LossKind::Precision, detail);
@@ -139,10 +149,11 @@ fn settings(step: &Step) -> String {
         item(SECURITY, "BlockUntrustedRefererLinks", &!step.options.allow_network()),
         item(EXPORT, "ReduceImageResolution", &false),
     ];
-    items.push(match (!step.options.lossless()).then(|| step.options.quality()).flatten() {
-        Some(quality) => item(EXPORT, "Quality", &quality),
-        None => item(EXPORT, "UseLosslessCompression", &true),
-    });
+    // Without JPEG, a cropped photograph would take dozens of times its size.
+    let is_lossless = step.options.lossless();
+    items.push(item(EXPORT, "UseLosslessCompression", &is_lossless));
+    let quality = (!is_lossless).then(|| step.options.quality()).flatten();
+    items.extend(quality.map(|quality| item(EXPORT, "Quality", &quality)));
     #[cfg(feature = "office")]
     items.extend(
         omissions::lacks_results(step).then(|| item("Calc/Formula/Load", "OOXMLRecalcMode", &0)),

@@ -65,6 +65,18 @@ pub(super) fn check(step: &Step) -> Result<()> {
     Ok(())
 }
 
+#[cfg(feature = "pdf")]
+pub(super) fn has_text(step: &Step, text: &str) -> bool {
+    let is_in = |package: &mut Package, name| {
+        package
+            .parts(name)
+            .any(|part| super::super::package::characters(&part).collect::<String>().contains(text))
+    };
+    Package::open(&step.input().path).is_some_and(|mut package| {
+        ["xl/sharedStrings.xml", "content.xml"].into_iter().any(|name| is_in(&mut package, name))
+    })
+}
+
 /// Programs that write workbooks store no results, and ask the reader to compute them.
 pub(super) fn lacks_results(step: &Step) -> bool {
     Package::open(&step.input().path)

@@ -39,6 +39,9 @@ pub(super) fn inspect_and_mend(step: &Step, source: &Source) -> Result<Option<Ve
     if !body.contains("<w:fldSimple") {
         return Ok(None);
     }
+    if package.has_tag(BODY, &["w:fldSimple", "HYPERLINK"]) {
+        step.lose(LossKind::Structure, "links that are simple fields keep only their words");
+    }
     // A field's text, such as a figure's number or a cross-reference, becomes ordinary text.
     let is_field = |piece: &str| piece.trim_start_matches('/').starts_with("w:fldSimple");
     let unwrapped: Vec<&str> = body.split('<').filter(|piece| !is_field(piece)).collect();

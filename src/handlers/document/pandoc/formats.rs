@@ -118,17 +118,6 @@ fn format_named(name: &str) -> Format {
     }
 }
 
-pub(super) fn reader(format: Format) -> &'static str {
-    match format {
-        // As the native reader has it. pandoc's own would take `C:\Users` for TeX and drop it.
-        MARKDOWN => {
-            "gfm+footnotes+tex_math_dollars+yaml_metadata_block+implicit_figures-emoji+definition_lists"
-        }
-        GFM => "gfm+footnotes+tex_math_dollars+yaml_metadata_block+implicit_figures-emoji",
-        other => own_name(other),
-    }
-}
-
 pub(super) fn writer(format: Format) -> &'static str {
     match format {
         MARKDOWN | GFM => "gfm+footnotes+tex_math_dollars+yaml_metadata_block",
@@ -138,6 +127,6 @@ pub(super) fn writer(format: Format) -> &'static str {
     }
 }
 
-fn own_name(format: Format) -> &'static str {
+pub(super) fn own_name(format: Format) -> &'static str {
     format.name().trim_start_matches("pandoc-")
 }

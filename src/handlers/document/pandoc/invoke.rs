@@ -1,5 +1,6 @@
 //! Running pandoc, and turning what it says into errors, losses and notes.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,12 +28,10 @@ const IDLE_WARNINGS: [&str; 5] = [
     "IO Error (ignored)",
     "Unsupported code page",
 ];
-/// TeX commands that only arrange the page.
-const WORDLESS_COMMANDS: &str = "noindent indent centering raggedright raggedleft newpage clearpage \
-    cleardoublepage pagebreak linebreak maketitle tableofcontents listoffigures listoftables appendix \
-    frontmatter mainmatter backmatter hfill vfill smallskip medskip bigskip relax protect sloppy \
-    makeatletter makeatother normalsize small footnotesize scriptsize tiny large Large LARGE huge Huge \
-    hline toprule midrule bottomrule tightlist";
+/// TeX commands that stand beside words and only arrange them.
+const WORDLESS_COMMANDS: &str = "noindent indent centering raggedright raggedleft maketitle pagebreak \
+    newpage linebreak hfill vfill smallskip medskip bigskip relax protect normalsize small footnotesize \
+    scriptsize tiny large Large LARGE huge Huge hline toprule midrule bottomrule";
 
 /// Runs in `folder`. Links resolve in `scratch`, and then beside `sources`.
 pub(super) fn run(
@@ -52,7 +51,6 @@ pub(super) fn run(
         .invoke()?
         .current_dir(folder)
         .args([prefixed("--resource-path=", &resource_path), prefixed("--log=", &log)])
-        .arg("--preserve-tabs")
         .env("TEXINPUTS", &resource_path)
         .env("LC_ALL", "C.UTF-8");
     if !step.options.allow_network() {
@@ -139,6 +137,9 @@ fn report_warnings(step: &Step, log: &str) {
 fn report_dropped_markup(step: &Step, sources: &[Source], log: &[u8]) {
     let skips_words = sources.iter().any(|source| matches!(source.format, LATEX | RST));
     let messages: Vec<Value> = serde_json::from_slice(log).unwrap_or_default();
+    let markup = LazyCell::new(|| {
+        String::from_iter(sources.iter().flat_map(|source| fs::read_to_string(&source.path)))
+    });
     let dropped = |message: &Value| {
         let is_unrendered = message["type"].as_str()?.ends_with("NotRendered");
         let text = match &message["contents"] {
@@ -146,11 +147,10 @@ fn report_dropped_markup(step: &Step, sources: &[Source], log: &[u8]) {
             content if message["type"] == "SkippedContent" && skips_words => content.as_str()?,
             _ => return None,
         };
-        let is_empty =
-            ["<!--", "</", "\\usepackage", "\\label"].iter().any(|start| text.starts_with(start))
-                || text.strip_prefix('\\').is_some_and(|command| {
-                    WORDLESS_COMMANDS.split(' ').any(|known| known == command.trim())
-                });
+        let is_empty = ["<!--", "</", "\\usepackage", "\\label"]
+            .iter()
+            .any(|start| text.starts_with(start))
+            || text.strip_prefix('\\').is_some_and(|command| is_wordless(command.trim(), &markup));
         (!is_empty).then(|| {
             text.split_whitespace()
                 .collect::<Vec<_>>()
@@ -172,4 +172,16 @@ fn report_dropped_markup(step: &Step, sources: &[Source], log: &[u8]) {
             format_args!("markup that {} cannot hold was dropped: {first}{others}", step.target),
         );
     }
+}
+
+/// A command without an argument may stand for words, unless it has a line to itself.
+fn is_wordless(command: &str, markup: &str) -> bool {
+    let is_alone = |line: &str| {
+        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('%'));
+        words.all(|word| word.starts_with('\\') && !word.contains('{'))
+    };
+    let name = format!("\\{command}");
+    WORDLESS_COMMANDS.split(' ').any(|known| known == command)
+        || (!matches!(command, "today" | "printbibliography")
+            && markup.lines().filter(|line| line.contains(&name)).all(is_alone))
 }

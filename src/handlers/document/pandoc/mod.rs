@@ -2,6 +2,7 @@
 
 mod amendments;
 mod defaults;
+mod dialect;
 #[cfg(feature = "office")]
 mod docx;
 mod formats;
@@ -75,12 +76,13 @@ impl Handler for Pandoc {
             !holds_pictures(step.to) && step.to != TEXT && step.inputs.iter().any(carries_pictures);
         let side = if extracts && !embeds { step.side_folder()? } else { None };
         let media = side.as_ref().map_or("media".into(), |side| side.name.clone());
-        // Paths in the user's own arguments and defaults are relative to where the user is.
-        let users_folder = std::env::current_dir().ok().filter(|_| has_users_options(step));
+        // Paths in the user's own arguments and defaults, and some in documents, are relative to
+        // where the user is.
+        let users_folder =
+            std::env::current_dir().ok().filter(|_| !extracts || has_users_options(step));
 
         let inputs = readable_inputs(step, &scratch, extracts || holds_pictures(step.to))?;
-        let mut arguments =
-            [vec![prefixed("--from=", inputs[0].reader)], options(step, &scratch)?].concat();
+        let mut arguments = Vec::from_iter(inputs[0].arguments().chain(options(step, &scratch)?));
         // These would leave a list of references for their own tools to print.
         let spells_out =
             formats::is_bibliography(step.input().format) && matches!(step.to, ORG | TYPST);
@@ -153,7 +155,7 @@ fn readable_inputs(step: &Step, scratch: &Path, reads_pictures: bool) -> Result<
         // A confined document may reach nothing through its HTML.
         Ok(Readable {
             path,
-            reader: "json",
+            reader: "json".into(),
             has_html: input.has_html && step.confinement().is_none(),
         })
     };

@@ -66,8 +66,9 @@ fn characters(rest: &mut &[u8], page: &'static Encoding) -> String {
         *rest = &rest[length..];
     }
     let text = page.decode_without_bom_handling(&bytes).0;
-    let units: String = text.encode_utf16().map(|unit| format!("\\u{unit}?")).collect();
-    format!("{{\\uc1{units}}}")
+    let units: String = text.encode_utf16().map(|unit| format!("\\u{unit} ")).collect();
+    // With a fallback character, pandoc would also drop the one after the group.
+    format!("{{\\uc0{units}}}")
 }
 
 /// The word and number at the start of `text`, if it has them, and the length of its first token.
@@ -91,6 +92,7 @@ fn code_page(number: i32) -> Option<&'static Encoding> {
 
 fn character_set(number: i32) -> Option<&'static Encoding> {
     code_page(match number {
+        0 | 2 => 1252,
         128 => 932,
         129 => 949,
         134 => 936,
@@ -113,12 +115,12 @@ mod tests {
     use super::with_unicode;
     use crate::random::Random;
 
-    const MIXED: &[u8] = br"{\rtf1\deff0{\fonttbl{\f0\fcharset0 A;}{\f1\fcharset204 B;}{\f2\fcharset128 C;}}\'e9 {\f1\'e9 \u1081\'e9}{\f2\'83A}\'e9}";
+    const MIXED: &[u8] = br"{\rtf1\ansicpg1251\deff0{\fonttbl{\f0\fcharset0 A;}{\f1\fcharset204 B;}{\f2\fcharset128 C;}}\'e9 {\f1\'e9 \u1081\'e9}{\f2\'83A}\'e9}";
 
     #[test]
     fn each_font_has_its_own_code_page_and_fallbacks_stay() {
         let result = String::from_utf8(with_unicode(MIXED).unwrap()).unwrap();
-        let body = r"\'e9 {\f1{\uc1\u1081?} \u1081\'e9}{\f2{\uc1\u12450?}}\'e9}";
+        let body = r"\'e9 {\f1{\uc0\u1081 } \u1081\'e9}{\f2{\uc0\u12450 }}\'e9}";
         assert!(result.ends_with(body), "{result}");
         assert_eq!(with_unicode(br"{\rtf1\ansicpg1252 caf\'e9}"), None);
     }

@@ -44,11 +44,8 @@ pub(super) fn of(
     let is_confined = step.confinement().is_some();
     let tree_path = step.scratch_folder()?.join("tree.json");
     fs::write(scratch.join("unpack.lua"), UNPACK)?;
-    let mut arguments = vec![
-        prefixed("--from=", input.reader),
-        prefixed("--output=", &tree_path),
-        input.path.clone().into(),
-    ];
+    let mut arguments = Vec::from_iter(input.arguments());
+    arguments.extend([prefixed("--output=", &tree_path), input.path.clone().into()]);
     // The first input's title page is that of the whole.
     if index > 0 {
         arguments.push(amendments::title_as_text(step, source)?);

@@ -12,7 +12,7 @@ use crate::step::Step;
 
 /// Tags that describe the container and not the recording.
 const TECHNICAL: &str = "encoder major_brand minor_version compatible_brands handler_name vendor_id \
-    language duration creation_time software itunsmpb itunnorm gapless_playback encoded_by \
+    language duration creation_time software itunsmpb itunnorm gapless_playback encoded_by encoding_params encoder_options \
     wmfsdkversion wmfsdkneeded isvbr deviceconformancetemplate";
 
 /// Ogg keeps its tags on the stream, and everything else on the file.
@@ -26,7 +26,7 @@ fn all(probe: &Probe) -> &BTreeMap<String, String> {
 
 fn descriptive(probe: &Probe) -> impl Iterator<Item = (&String, &String)> {
     let says_something = |(name, value): &(&String, &String)| {
-        !lists(TECHNICAL, &name.to_lowercase())
+        !lists(TECHNICAL, &name.to_lowercase().replace(' ', "_"))
             && !name.starts_with("id3v2_priv")
             && !value.trim().is_empty()
     };
@@ -47,6 +47,7 @@ pub(super) fn carry(plan: &mut Plan, probe: &Probe, target: &Target, wishes: &Wi
     if matches!(target.format, MP4 | MOV) && all(probe).keys().any(|name| name.starts_with("com."))
     {
         plan.movie_flags += "+use_metadata_tags";
+        plan.add("-metadata major_brand= -metadata minor_version= -metadata compatible_brands=");
     }
     match (target.holds_tags, descriptive(probe).next()) {
         (false, Some(_)) => {

@@ -4,9 +4,8 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 
-use super::is_web_page;
 use crate::error::Result;
-use crate::format::{EPUB, EPUB2, IPYNB, MARKDOWN};
+use crate::format::{DOCX, HTML, LATEX, ODT, PPTX, RTF};
 use crate::handler::Source;
 use crate::handlers::document::page;
 use crate::program::prefixed;
@@ -36,11 +35,9 @@ pub(super) fn for_writer(step: &Step, has_html: bool) -> Result<Vec<OsString>> {
     let is_among = |writers: &str| {
         writers.split(' ').any(|one| one == name || (one == "bbcode" && name.starts_with(one)))
     };
-    let holds_html = matches!(step.to, IPYNB | EPUB | EPUB2)
-        || is_web_page(step.to)
-        || step.to.mime() == MARKDOWN.mime();
-    let html = (has_html && !holds_html)
-        .then(|| filter(&step.scratch_folder()?, include_str!("html.lua")));
+    let drops_html = matches!(step.to, DOCX | ODT | PPTX | RTF | LATEX);
+    let html =
+        (has_html && drops_html).then(|| filter(&step.scratch_folder()?, include_str!("html.lua")));
     let title = (is_among(WITHOUT_TITLE_PAGE) && !step.options.fragment())
         .then(|| title_as_text(step, step.input()));
     let body = BODY.iter().filter(|Amendment(_, writers)| is_among(writers));
@@ -50,7 +47,8 @@ pub(super) fn for_writer(step: &Step, has_html: bool) -> Result<Vec<OsString>> {
 
 pub(super) fn title_as_text(step: &Step, source: &Source) -> Result<OsString> {
     let folder = step.scratch_folder()?;
-    fs::write(folder.join("fallback-title"), page::fallback_title(source))?;
+    let fallback = (source.format == HTML).then(|| page::fallback_title(source));
+    fs::write(folder.join("fallback-title"), fallback.unwrap_or_default())?;
     filter(&folder, include_str!("title.lua"))
 }
 

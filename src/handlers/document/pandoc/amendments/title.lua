@@ -10,7 +10,7 @@ local function paragraphs(value)
     value:map(function(item) all:extend(paragraphs(item)) end)
     return all
   elseif kind == "table" then
-    return paragraphs(value.name)
+    return paragraphs(value.name or value.text or stringify(value.given or "") .. " " .. stringify(value.family or ""))
   end
   return value and stringify(value) ~= "" and { pandoc.Para(kind == "Inlines" and value or stringify(value)) } or {}
 end
