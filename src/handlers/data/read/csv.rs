@@ -7,16 +7,15 @@ use csv::ByteRecord;
 use super::super::table::{Cell, Table, VisitRow};
 use super::super::value::{Kind, syntax_error};
 use super::super::{delimiters, number, stem};
+use super::csv_ahead;
 use super::csv_dialect::{self, Dialect};
-use crate::error::{Classify, Error, Result};
+use crate::error::{Error, Result};
 use crate::format::{CSV, TSV};
 use crate::loss::LossKind;
 use crate::step::Step;
 use crate::text::Utf8File;
 
 const SAMPLE_BYTES: u64 = 1 << 18;
-/// Rows between two looks at the clock.
-const CHECK_INTERVAL: u64 = 4096;
 
 struct Source<'a> {
     step: &'a Step<'a>,
@@ -151,21 +150,17 @@ impl Source<'_> {
 
     /// Goes through the rows below the header, and returns how many were blank.
     fn each_record(&self, mut take: impl FnMut(&ByteRecord) -> Result<()>) -> Result<u64> {
-        let (mut reader, mut record) = (self.reader()?, ByteRecord::new());
-        let (mut count, mut blanks) = (0, 0);
-        while reader.read_byte_record(&mut record).or_damaged()? {
-            if is_blank(&record) {
-                blanks += 1;
-                continue;
+        let (mut is_header, mut blanks) = (self.has_header, 0);
+        csv_ahead::each_batch(self.reader()?, self.step.threads, |records| {
+            for record in records {
+                if is_blank(record) {
+                    blanks += 1;
+                } else if !std::mem::take(&mut is_header) {
+                    take(record)?;
+                }
             }
-            count += 1;
-            if count % CHECK_INTERVAL == 0 {
-                self.step.checkpoint()?;
-            }
-            if count > 1 || !self.has_header {
-                take(&record)?;
-            }
-        }
+            self.step.checkpoint()
+        })?;
         Ok(blanks)
     }
 

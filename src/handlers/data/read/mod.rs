@@ -1,6 +1,7 @@
 //! A reader for each format.
 
 mod csv;
+mod csv_ahead;
 mod csv_dialect;
 mod json;
 pub(super) mod sqlite;
