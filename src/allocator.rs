@@ -9,12 +9,21 @@ struct HugePages;
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
 
-/// Keeps freed bands and strips for reuse instead of returning each to the kernel.
-pub fn keep_freed_memory() {
-    // SAFETY: `mallopt` takes plain integers, and no other thread runs yet.
+/// Keeps freed bands and strips for reuse instead of returning each to the kernel, and has the
+/// heap grow by huge pages once it is past what a small job needs.
+pub fn tune() {
+    const HEAP: usize = 15 * HUGE_PAGE;
+    // SAFETY: `mallopt` takes plain integers, no other thread runs yet, and the block is only
+    // advised on and freed.
     unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP + HUGE_PAGE) as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, (HEAP + HUGE_PAGE) as i32);
+        let heap = libc::malloc(HEAP).cast::<u8>();
+        if !heap.is_null() {
+            advised(heap.add(HUGE_PAGE), HEAP - HUGE_PAGE);
+        }
+        libc::free(heap.cast());
         libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * HUGE_PAGE as i32);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 * HUGE_PAGE as i32);
     }
 }
 

@@ -8,6 +8,6 @@ mod mcp;
 
 fn main() -> std::process::ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    allocator::keep_freed_memory();
+    allocator::tune();
     cli::run()
 }

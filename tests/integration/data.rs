@@ -286,3 +286,16 @@ fn skipped_rows_and_parent_keys_do_not_vanish() {
     sandbox.ok(&["a.json", "o.csv"]);
     assert_eq!(sandbox.read_text("o-eu.items.csv"), "a\n2\n");
 }
+
+#[test]
+fn a_long_table_keeps_its_order_on_any_number_of_threads() {
+    let sandbox = Sandbox::bare();
+    let lines = |pattern: &str| -> String {
+        (0..5000).map(|n| pattern.replace('N', &n.to_string())).collect()
+    };
+    sandbox.write("a.csv", format!("n\n{}", lines("N\n")));
+    for threads in ["1", "4"] {
+        let run = sandbox.ok(&["a.csv", "-", "-t", "jsonl", "-j", threads]);
+        assert!(run.text() == lines("{\"n\":N}\n"));
+    }
+}
