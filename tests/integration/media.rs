@@ -252,3 +252,11 @@ fn stripping_keeps_languages_and_fonts() {
         "fra a.ttf"
     );
 }
+
+#[test]
+fn a_single_row_of_pixels_becomes_a_video() {
+    let sandbox = Sandbox::new();
+    image::RgbImage::new(2, 1).save(sandbox.path("row.png")).unwrap();
+    sandbox.ok(&["row.png", "o.mp4"]);
+    assert_eq!(probe(&sandbox, "o.mp4", "stream=width,height"), "2 2");
+}

@@ -99,6 +99,15 @@ fn jpeg_xl_is_lossy_on_request() {
     sandbox.ok(&["a.png", "a.jxl", "--quality", "70"]);
     sandbox.ok(&["a.jxl", "back.png"]);
     assert!((0.01..4.0).contains(&sandbox.error_from_gradient("back.png")));
+
+    image::RgbImage::from_pixel(8, 1, image::Rgb([200, 60, 40]))
+        .save(sandbox.path("row.png"))
+        .unwrap();
+    sandbox.ok(&["row.png", "row.jxl"]);
+    sandbox.ok(&["row.jxl", "row.bmp"]);
+    assert_eq!(sandbox.picture("row.bmp"), sandbox.picture("row.png"));
+    sandbox.tool("cjxl", &["row.png", "lossy.jxl", "--quality=80"]);
+    assert_has(&sandbox.fails(3, &["lossy.jxl", "o.png"]), &["one pixel high"]);
 }
 
 #[test]

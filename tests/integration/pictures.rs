@@ -6,7 +6,7 @@ use std::io::Cursor;
 use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::WebPDecoder};
 use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
 
-use crate::samples::two_pixels;
+use crate::samples::unwritten_picture;
 use crate::support::{Random, Sandbox, fixture, gradient};
 
 #[test]
@@ -161,7 +161,7 @@ fn textures_and_layered_files_are_read_and_survive_mutation() {
     let (sandbox, mut random) = (Sandbox::bare(), Random(4));
     for format in ["dds", "vtf", "psd", "aseprite"] {
         let (name, bytes) =
-            (&format!("a.{format}"), two_pixels(format, [[255, 0, 0], [0, 0, 255]]));
+            (&format!("a.{format}"), unwritten_picture(format, 2, &[[255, 0, 0], [0, 0, 255]]));
         sandbox.write(name, &bytes);
         sandbox.ok(&[name, "o.png", "-y"]);
         assert_eq!(sandbox.picture("o.png").into_raw(), [255, 0, 0, 255, 0, 0, 255, 255], "{name}");

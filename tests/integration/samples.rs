@@ -34,33 +34,47 @@ pub fn lzh() -> Vec<u8> {
     [&[header.len() as u8, sum], header.as_slice(), MARKER.as_bytes(), &[0]].concat()
 }
 
-/// A picture of two pixels in a format that is read but not written.
-pub fn two_pixels(format: &str, [left, right]: [[u8; 3]; 2]) -> Vec<u8> {
+/// A picture in a format that is read but not written, `width` pixels to a row.
+pub fn unwritten_picture(format: &str, width: u8, pixels: &[[u8; 3]]) -> Vec<u8> {
+    let height = (pixels.len() / usize::from(width)) as u8;
     let file = |length: usize, fields: &[(usize, &[u8])], pixels: &[u8]| {
         let mut header = vec![0; length];
         fields.iter().for_each(|&(at, bytes)| header[at..][..bytes.len()].copy_from_slice(bytes));
         [&header, pixels].concat()
     };
-    let rgba = [left.as_slice(), &[255], &right, &[255]].concat();
-    let planes: Vec<u8> = left.into_iter().zip(right).flat_map(<[u8; 2]>::from).collect();
+    let rgba: Vec<u8> =
+        pixels.iter().flat_map(|&[red, green, blue]| [red, green, blue, 255]).collect();
+    let planes: Vec<u8> =
+        (0..3).flat_map(|channel| pixels.iter().map(move |pixel| pixel[channel])).collect();
+    let with_pixels = |size: usize| ((size + rgba.len()) as u32).to_le_bytes();
     let dds = [
         (0, b"DDS \x7C".as_slice()),
-        (12, &[1]),
-        (16, &[2]),
+        (12, &[height]),
+        (16, &[width]),
         (80, &[4]),
         (84, b"DX10"),
         (128, &[28]),
     ];
-    let vtf = [(0, b"VTF\0\x07".as_slice()), (12, &[64]), (16, &[2, 0, 1]), (24, &[1]), (56, &[1])];
-    let psd = [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[1]), (21, &[2, 0, 8, 0, 3])];
+    let vtf = [
+        (0, b"VTF\0\x07".as_slice()),
+        (12, &[64]),
+        (16, &[width, 0, height]),
+        (24, &[1]),
+        (56, &[1]),
+    ];
+    let psd =
+        [(0, b"8BPS\0\x01".as_slice()), (13, &[3]), (17, &[height]), (21, &[width, 0, 8, 0, 3])];
     let sprite = [
-        (4, b"\xE0\xA5\x01\0\x02\0\x01\0\x20".as_slice()),
-        (128, &[74, 0, 0, 0, 0xFA, 0xF1]),
+        (4, b"\xE0\xA5\x01".as_slice()),
+        (8, &[width, 0, height, 0, 32]),
+        (128, &with_pixels(66)),
+        (132, &[0xFA, 0xF1]),
         (144, &[24, 0, 0, 0, 4, 0x20, 1]),
         (162, &[255]),
-        (168, &[34, 0, 0, 0, 5, 0x20]),
+        (168, &with_pixels(26)),
+        (172, &[5, 0x20]),
         (180, &[255]),
-        (190, &[2, 0, 1]),
+        (190, &[width, 0, height]),
     ];
     match format {
         "dds" => file(148, &dds, &rgba),
@@ -83,7 +97,7 @@ pub fn machine() -> Sandbox {
 fn of_unwritten(name: &str) -> Option<Vec<u8>> {
     let sandbox = machine();
     let by_ffmpeg = |arguments: &str| {
-        let (picture, tone) = (color_source("64x64:25:0.6"), format!("sine={HERTZ}:48000:d=0.6"));
+        let (picture, tone) = (color_source("64x64:25:0.6"), format!("sine={HERTZ}:r=48000:d=0.6"));
         sandbox.ffmpeg(&format!("-f lavfi -i {picture} -f lavfi -i {tone} {arguments} made"));
         Some(sandbox.read("made"))
     };
@@ -102,7 +116,7 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
     match name {
         "lzh" => Some(lzh()),
         "heic" => std::fs::read(fixture("flat.heic")).ok(),
-        "dds" | "vtf" | "psd" | "aseprite" => Some(two_pixels(name, [COLOR; 2])),
+        "dds" | "vtf" | "psd" | "aseprite" => Some(unwritten_picture(name, 32, &[COLOR; 32 * 32])),
         "mxf" => by_ffmpeg("-f mxf"),
         "rm" => by_ffmpeg("-c:a ac3 -f rm"),
         "eac3" => by_ffmpeg("-vn -f eac3"),

@@ -118,7 +118,7 @@ pub(super) fn filters(
     chain += &match is_alike {
         true => format!("scale={width}:{height}:out_range=tv{matrix},format={pixels}"),
         false => format!(
-            "scale=iw*sar:ih,scale={width}:{height}:force_original_aspect_ratio=decrease:force_divisible_by=2:out_range=tv{matrix},format={pixels},pad={width}:{height}:-1:-1"
+            r"scale=max(iw*sar\,2):max(ih\,2),scale={width}:{height}:force_original_aspect_ratio=decrease:force_divisible_by=2:out_range=tv{matrix},format={pixels},pad={width}:{height}:-1:-1"
         ),
     };
     chain + ",setsar=1"

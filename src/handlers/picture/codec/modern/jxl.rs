@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use jxl_oxide::{AuxBoxData, EnumColourEncoding, JxlImage, RenderingIntent};
+use jxl_oxide::{AuxBoxData, EnumColourEncoding, FrameHeader, JxlImage, RenderingIntent};
 use zune_core::bit_depth::BitDepth;
 use zune_core::colorspace::ColorSpace;
 use zune_core::options::EncoderOptions;
@@ -51,6 +51,14 @@ pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
     let mut frames = Vec::new();
     for index in 0..image.num_loaded_keyframes() {
         admit(step, (image.width(), image.height()), index + 1)?;
+        // jxl-render 0.12 has a wrong weight in its smoothing of a single row.
+        let is_misread = |frame: &FrameHeader| {
+            frame.height == 1 && frame.width > 1 && frame.restoration_filter.gab.enabled()
+        };
+        if image.frame_header(index).is_some_and(is_misread) {
+            return Err(Error::unsupported("lossy JPEG XL that is one pixel high is not read")
+                .with_hint("decode it with djxl"));
+        }
         let render = image.render_frame(index).or_damaged()?;
         let mut stream = render.stream();
         let (width, height, channels) =
@@ -90,8 +98,14 @@ pub static CJXL: Program = Program {
 /// Lossy for a source that is lossy already, or when a quality or a size is asked for.
 pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
     let is_asked = step.options.quality().is_some() || step.options.max_size().is_some();
-    if encoding.lossless || (step.input().format.has(Trait::Lossless) && !is_asked) {
+    let is_lossless = encoding.lossless || (step.input().format.has(Trait::Lossless) && !is_asked);
+    // The native encoder refuses a single row or column.
+    let is_line = picture.frames[0].pixels.width().min(picture.frames[0].pixels.height()) < 2;
+    if is_lossless && !is_line {
         return lossless(picture);
+    }
+    if is_line {
+        CJXL.locate()?;
     }
     let Ok(cjxl) = CJXL.invoke() else {
         step.note(
@@ -104,7 +118,7 @@ pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<
     fs::write(folder.join("in.png"), png::encode(&step.aside(PNG), &bare, encoding)?)?;
     let options = [
         // Lower ones are beyond the range of older versions.
-        format!("--quality={}", encoding.quality.max(5)),
+        format!("--quality={}", if is_lossless || is_line { 100 } else { encoding.quality.max(5) }),
         format!("--num_threads={}", step.threads),
         "--container=0".into(),
     ];
