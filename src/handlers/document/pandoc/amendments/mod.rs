@@ -24,7 +24,7 @@ const WITHOUT_TITLE_PAGE: &str = "bbcode commonmark dokuwiki haddock icml ipynb 
 const BODY: [Amendment; 5] = [
     Amendment(include_str!("captions.lua"), "jira tei xwiki"),
     Amendment(include_str!("table_feet.lua"), "odt opendocument"),
-    Amendment(include_str!("simple_tables.lua"), "bbcode markua muse opml vimdoc"),
+    Amendment(include_str!("simple_tables.lua"), "bbcode djot markua muse opml vimdoc"),
     Amendment(include_str!("tables_as_lists.lua"), "bbcode_fluxbb bbcode_phpbb opml"),
     Amendment(include_str!("outline.lua"), "opml"),
 ];
