@@ -152,8 +152,8 @@ fn what_its_readers_skip_is_mended_or_named() {
     let russian = r"{\rtf1\ansi\ansicpg1251 \'cc\'e8\'f0, \'e4\'e0.\par}";
     assert_eq!(sandbox.text("rtf", "md", russian), "Мир, да.\n");
     assert_has(
-        &sandbox.text("html", "rst", "<p>Before</p><main>Inside</main>"),
-        &["Before", "Inside"],
+        &sandbox.text("html", "rst", "<p>Before</p><main id=a><h1>Inside</h1></main>"),
+        &["Before", "Inside\n======"],
     );
 
     sandbox.write("a.md", "Figure HERE");

@@ -74,8 +74,7 @@ fn without_main(page: &str) -> String {
     let plain = |piece: &str| {
         let (tag, text) = piece.split_at(piece.find('>').unwrap_or(0));
         let is_main = tag.trim_start_matches('/').split_whitespace().next() == Some("main");
-        let tag = if is_main { tag.replacen("main", "div", 1) } else { tag.to_owned() };
-        tag.replace(" role=\"main\"", "") + text
+        if is_main { format!("!-- --{text}") } else { tag.replace(" role=\"main\"", "") + text }
     };
     page.split('<').map(plain).collect::<Vec<_>>().join("<")
 }
