@@ -77,13 +77,14 @@ impl Handler for LibreOffice {
         #[cfg(feature = "office")]
         omissions::check(step)?;
         let (source, scratch) = (step.input(), step.scratch_folder()?);
-        // It locks its profile and its input, so each job has its own of both. A header may print the name.
+        // A page's header may print the name.
         let stem = source.stem_or("document");
         let name = format!(
             "{}.{}",
             &stem[..stem.floor_char_boundary(LONGEST_STEM)],
             source.format.extension()
         );
+        // It locks its profile and its input, so each job has its own of both.
         let (profile, input) = (scratch.join("profile"), scratch.join(name));
         fs::copy(&source.path, &input)?;
         fs::create_dir_all(profile.join("user"))?;

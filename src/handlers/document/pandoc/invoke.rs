@@ -181,8 +181,8 @@ fn is_wordless(command: &str, markup: &str) -> bool {
         words.all(|word| word.starts_with('\\') && !word.contains('{'))
     };
     let name = format!("\\{command}");
-    let may_be_layout = markup.contains(&name)
-        && !command.contains('{')
+    let may_be_layout = !command.contains('{')
+        && markup.contains(&name)
         && !matches!(command, "today" | "printbibliography");
     WORDLESS_COMMANDS.split(' ').any(|known| known == command)
         || (may_be_layout && markup.lines().filter(|line| line.contains(&name)).all(is_alone))
