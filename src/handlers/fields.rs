@@ -17,6 +17,11 @@ impl<'a> Fields<'a> {
         Self { rest, is_big_endian: true }
     }
 
+    /// In the byte order that a TIFF file or an EXIF block announces.
+    pub fn of_tiff(rest: &'a [u8]) -> Self {
+        Self { rest, is_big_endian: !rest.starts_with(b"II") }
+    }
+
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
         self.rest.split_off(..count).ok_or_else(|| Error::damaged("the file ends too early"))
     }

@@ -31,14 +31,14 @@ impl Package {
 
     /// Whether one tag in those parts has all of `marks`.
     pub fn has_tag(&mut self, start: &str, marks: &[&str]) -> bool {
-        self.parts(start)
-            .any(|markup| tags(&markup).any(|tag| marks.iter().all(|mark| tag.contains(mark))))
+        self.parts(start).any(|markup| has_tag(&markup, marks))
     }
 }
 
-/// Each tag, without its `<`.
-fn tags(markup: &str) -> impl Iterator<Item = &str> {
-    markup.split('<').filter_map(|piece| Some(&piece[..=piece.find('>')?]))
+/// Whether one tag, without its `<`, has all of `marks`.
+pub(super) fn has_tag(markup: &str, marks: &[&str]) -> bool {
+    let mut tags = markup.split('<').filter_map(|piece| Some(&piece[..=piece.find('>')?]));
+    tags.any(|tag| marks.iter().all(|mark| tag.contains(mark)))
 }
 
 /// The characters between the tags.

@@ -9,10 +9,6 @@ const CENTIMETRES: usize = 3;
 /// What the standard asks for when the resolution is not known.
 const UNKNOWN_DPI: f64 = 72.0;
 
-fn fields(exif: &[u8]) -> Fields<'_> {
-    if exif.starts_with(b"II") { Fields::little_endian(exif) } else { Fields::big_endian(exif) }
-}
-
 /// The value of a tag in the first directory, read as `size` bytes.
 fn value(exif: Fields, tag: usize, size: usize) -> Option<usize> {
     let directory = exif.number_at(4, 4).ok()?;
@@ -26,7 +22,7 @@ fn units_per_inch(exif: Fields) -> f64 {
 }
 
 pub(super) fn read(exif: &[u8]) -> Option<(f64, f64)> {
-    let exif = fields(exif);
+    let exif = Fields::of_tiff(exif);
     let dpi = |tag| {
         let at = value(exif, tag, 4)?;
         let ratio = exif.number_at(at, 4).ok()? as f64 / exif.number_at(at + 4, 4).ok()? as f64;
@@ -38,11 +34,13 @@ pub(super) fn read(exif: &[u8]) -> Option<(f64, f64)> {
 
 /// Changes it where it is stated, since some programs believe it over the file's own.
 pub(super) fn write(exif: &mut [u8], dpi: f64) {
-    let ratio = [(dpi / units_per_inch(fields(exif)) * 1000.0).round() as u32, 1000];
+    let ratio = [(dpi / units_per_inch(Fields::of_tiff(exif)) * 1000.0).round() as u32, 1000];
     let bytes =
         ratio.map(if exif.starts_with(b"II") { u32::to_le_bytes } else { u32::to_be_bytes });
     for tag in [X_RESOLUTION, Y_RESOLUTION] {
-        if let Some(stored) = value(fields(exif), tag, 4).and_then(|at| exif.get_mut(at..at + 8)) {
+        if let Some(stored) =
+            value(Fields::of_tiff(exif), tag, 4).and_then(|at| exif.get_mut(at..at + 8))
+        {
             stored.copy_from_slice(bytes.as_flattened());
         }
     }

@@ -1,6 +1,8 @@
 //! What LibreOffice would leave out of a file without a word.
 
-use super::super::package::Package;
+use std::collections::HashMap;
+
+use super::super::package::{Package, has_tag};
 use super::LIBREOFFICE;
 use crate::error::{Error, Result};
 use crate::format::RTF;
@@ -50,14 +52,16 @@ pub(super) fn check(step: &Step) -> Result<()> {
         return Err(Error::unsupported("LibreOffice would leave out the formulas")
             .with_hint("install its Math component (libreoffice-math)"));
     }
+    let mut unpacked: HashMap<&str, Vec<String>> = HashMap::new();
     for (part, marks, kind, detail) in SIGNS {
-        if package.has_tag(part, marks) {
+        let parts = unpacked.entry(part).or_insert_with(|| package.parts(part).collect());
+        if parts.iter().any(|markup| has_tag(markup, marks)) {
             step.lose(kind, detail);
         }
     }
     #[cfg(feature = "pdf")]
     for part in ["word/document.xml", "ppt/slides/slide", "xl/sharedStrings.xml", "content.xml"] {
-        for markup in package.parts(part) {
+        for markup in unpacked.remove(part).unwrap_or_else(|| package.parts(part).collect()) {
             let text = super::super::package::characters(&markup);
             crate::fonts::report_missing(step, super::super::typeset::without_glyph(text));
         }

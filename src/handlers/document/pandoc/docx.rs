@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::error::{Classify, Result};
 use crate::handler::Source;
-use crate::handlers::document::package::Package;
+use crate::handlers::document::package::{Package, has_tag};
 use crate::loss::LossKind;
 use crate::step::Step;
 
@@ -39,7 +39,7 @@ pub(super) fn inspect_and_mend(step: &Step, source: &Source) -> Result<Option<Ve
     if !body.contains("<w:fldSimple") {
         return Ok(None);
     }
-    if package.has_tag(BODY, &["w:fldSimple", "HYPERLINK"]) {
+    if has_tag(&body, &["w:fldSimple", "HYPERLINK"]) {
         step.lose(LossKind::Structure, "links that are simple fields keep only their words");
     }
     // A field's text, such as a figure's number or a cross-reference, becomes ordinary text.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::{dialect, formats, rtf};
 use crate::error::Result;
-use crate::format::{HTML, MARKDOWN, RTF};
+use crate::format::{DOCX, HTML, LATEX, MARKDOWN, ODT, PPTX, RTF};
 use crate::handler::Source;
 use crate::handlers::document::{MARKDOWNS, markdown};
 use crate::program::prefixed;
@@ -15,7 +15,7 @@ use crate::step::Step;
 pub(super) struct Readable {
     pub path: PathBuf,
     pub reader: String,
-    /// It is Markdown with HTML in it.
+    /// It is Markdown with HTML in it that the writer would drop.
     pub has_html: bool,
 }
 
@@ -29,10 +29,12 @@ pub(super) fn prepare(step: &Step, source: &Source) -> Result<Readable> {
     let rewritten = match source.format {
         RTF => rtf::with_unicode(&fs::read(&source.path)?),
         #[cfg(feature = "office")]
-        crate::format::DOCX => super::docx::inspect_and_mend(step, source)?,
+        DOCX => super::docx::inspect_and_mend(step, source)?,
         format if format.is_text() => {
             let text = step.read_text(source)?;
-            readable.has_html = MARKDOWNS.contains(&format) && markdown::has_raw_html(&text);
+            let drops_html = matches!(step.to, DOCX | ODT | PPTX | RTF | LATEX);
+            readable.has_html =
+                drops_html && MARKDOWNS.contains(&format) && markdown::has_raw_html(&text);
             let text = match format {
                 MARKDOWN => {
                     let (reader, text) = dialect::of(step, text);

@@ -19,9 +19,9 @@ pub(super) fn with_unicode(rtf: &[u8]) -> Option<Vec<u8>> {
     let (mut own_page, mut font_pages) = (WINDOWS_1252, HashMap::new());
     let (mut default_font, mut to_skip) = (None, 0);
     while let [first, ..] = *rest {
-        let page = font_pages.get(&group.font.or(default_font)).copied().unwrap_or(own_page);
-        if to_skip == 0 && page != WINDOWS_1252 && escaped_byte(rest).is_some() {
-            result.extend(characters(&mut rest, page).into_bytes());
+        let page = || font_pages.get(&group.font.or(default_font)).copied().unwrap_or(own_page);
+        if to_skip == 0 && escaped_byte(rest).is_some() && page() != WINDOWS_1252 {
+            result.extend(characters(&mut rest, page()).into_bytes());
             is_changed = true;
             continue;
         }

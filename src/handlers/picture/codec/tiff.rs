@@ -79,8 +79,7 @@ pub(super) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
 /// The `tiff` crate refuses palette pages, but reads their indexes once they are labelled grey.
 fn with_palettes_as_grey(original: &[u8]) -> Vec<u8> {
     let (mut bytes, is_little) = (original.to_vec(), original.starts_with(b"II"));
-    let file =
-        if is_little { Fields::little_endian(original) } else { Fields::big_endian(original) };
+    let file = Fields::of_tiff(original);
     let read = |at, size| file.number_at(at, size).ok();
     let (count_size, word) = if read(2, 2) == Some(43) { (8, 8) } else { (2, 4) };
     let mut visited = std::collections::HashSet::new();

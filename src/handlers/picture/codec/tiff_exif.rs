@@ -50,11 +50,7 @@ pub(super) fn embed(file: &mut Vec<u8>, exif: &[u8]) -> Result<()> {
 
 /// The wanted entries, and the offset of the next directory.
 fn first_directory(file: &[u8], wanted: fn(usize) -> bool) -> Result<(Vec<Entry>, usize)> {
-    let fields = if file.starts_with(b"II") {
-        Fields::little_endian(file)
-    } else {
-        Fields::big_endian(file)
-    };
+    let fields = Fields::of_tiff(file);
     if fields.number_at(2, 2)? != 42 {
         return Err(Error::unsupported("EXIF is not read from BigTIFF"));
     }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::format::{DOCX, HTML, LATEX, ODT, PPTX, RTF};
+use crate::format::HTML;
 use crate::handler::Source;
 use crate::handlers::document::page;
 use crate::program::prefixed;
@@ -35,9 +35,7 @@ pub(super) fn for_writer(step: &Step, has_html: bool) -> Result<Vec<OsString>> {
     let is_among = |writers: &str| {
         writers.split(' ').any(|one| one == name || (one == "bbcode" && name.starts_with(one)))
     };
-    let drops_html = matches!(step.to, DOCX | ODT | PPTX | RTF | LATEX);
-    let html =
-        (has_html && drops_html).then(|| filter(&step.scratch_folder()?, include_str!("html.lua")));
+    let html = has_html.then(|| filter(&step.scratch_folder()?, include_str!("html.lua")));
     let title = (is_among(WITHOUT_TITLE_PAGE) && !step.options.fragment())
         .then(|| title_as_text(step, step.input()));
     let body = BODY.iter().filter(|Amendment(_, writers)| is_among(writers));

@@ -118,7 +118,7 @@ pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<
     fs::write(folder.join("in.png"), png::encode(&step.aside(PNG), &bare, encoding)?)?;
     let options = [
         // Lower ones are beyond the range of older versions.
-        format!("--quality={}", if is_lossless || is_line { 100 } else { encoding.quality.max(5) }),
+        format!("--quality={}", if is_line { 100 } else { encoding.quality.max(5) }),
         format!("--num_threads={}", step.threads),
         "--container=0".into(),
     ];
