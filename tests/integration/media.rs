@@ -50,7 +50,15 @@ fn every_offered_sound_and_video_target_takes_an_awkward_source() {
         .filter(|format| ["audio", "video"].contains(&format["category"].as_str().unwrap()))
     {
         let output = format!("o.{}", target["extensions"][0].as_str().unwrap());
-        assert!(!sandbox.ok(&["a.mkv", &output]).stderr.contains("first plan failed"), "{output}");
+        let notes = match output.as_str() {
+            "o.mpg" => vec!["MPEG-2 lacks this frame rate, so it has 30 frames a second"],
+            _ => vec![],
+        };
+        assert_eq!(
+            sandbox.report(&["a.mkv", &output])["notes"],
+            serde_json::json!(notes),
+            "{output}"
+        );
         sandbox.ffmpeg(&format!("-y -i {output} -ac 1 -ar 8000 -f u8 tone"));
         assert!(
             sandbox.read("tone").iter().filter(|&&sample| sample > 129).count() > 2000,

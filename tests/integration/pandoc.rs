@@ -54,10 +54,7 @@ fn safe_keeps_near_pictures_and_drops_the_rest() {
     sandbox.ok(&["d/a.md", "d/b.rst", "o.html", "--safe"]);
     let page = sandbox.read_text("o.html");
     assert_eq!(page.matches("data:image/png").count(), 1);
-    assert!(
-        !["<script>run", "javascript:", "classified"].iter().any(|bad| page.contains(bad)),
-        "{page}"
-    );
+    assert!(!["run()", "javascript:", "classified"].iter().any(|bad| page.contains(bad)), "{page}");
 }
 
 #[test]
