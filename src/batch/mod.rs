@@ -96,11 +96,14 @@ impl Batch {
         // Names are given before sharding, so that every shard settles a clash in the same way.
         let taken = names::assign(self, &mut items);
         // A folder that is missing or unreadable may hold files of every shard.
-        let is_ours = |item: &Item, shard: Shard| {
-            shard.contains(&item.relative)
-                || !(item.input.is_file() || matches!(item.fate, Fate::Skip(_)))
+        let is_unseen = |item: &Item| match item.fate {
+            Fate::Convert(_) => !item.input.exists(),
+            Fate::Fail(_) => !item.input.is_file(),
+            Fate::Skip(_) => false,
         };
-        items.retain(|item| self.shard.is_none_or(|shard| is_ours(item, shard)));
+        items.retain(|item| {
+            self.shard.is_none_or(|shard| shard.contains(&item.relative) || is_unseen(item))
+        });
         Ok(Worklist { batch: self, items, taken })
     }
 

@@ -130,3 +130,12 @@ fn pages_do_not_take_the_name_of_another_output() {
     assert_eq!(sandbox.files()[3..], ["out/m-1.png", "out/m.pdf-1.png", "out/m.pdf-2.png"]);
     assert_eq!(sandbox.error_from_gradient("out/m-1.png"), 0.0);
 }
+
+#[test]
+fn a_folder_is_packed_by_one_shard_only() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("p/a.txt", "x");
+    let jobs =
+        |shard| sandbox.ok(&["p", "-t", "zip", "-y", "--json", "--shard", shard]).json_lines();
+    assert_eq!(jobs("1/2").len() + jobs("2/2").len(), 1);
+}

@@ -42,9 +42,12 @@ fn was_clipped(original: &DynamicImage, converted: &DynamicImage, profile: &Colo
     const VISIBLE: u8 = 10;
     let (width, height) = (original.width(), original.height());
     let (across, down) = (width.min(128), height.min(128));
+    let spread = |index: u32, side: u32, count: u32| {
+        (u64::from(index) * u64::from(side) / u64::from(count)) as u32
+    };
     let grid = |pixels: &DynamicImage| {
         RgbImage::from_fn(across, down, |x, y| {
-            pixels.get_pixel(x * (width / across), y * (height / down)).to_rgb()
+            pixels.get_pixel(spread(x, width, across), spread(y, height, down)).to_rgb()
         })
     };
     let Ok(back) = transform(&grid(converted).into(), &ColorProfile::new_srgb(), profile) else {
