@@ -16,6 +16,7 @@ mod pandoc;
 mod pdf;
 mod pictures;
 mod programs;
+mod public_api;
 mod samples;
 mod shell;
 mod support;
