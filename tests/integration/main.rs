@@ -19,5 +19,6 @@ mod programs;
 mod public_api;
 mod samples;
 mod shell;
+mod snapshots;
 mod support;
 mod text_art;
