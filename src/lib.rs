@@ -21,37 +21,35 @@
 
 #![warn(missing_docs)]
 
-mod batch;
-mod confine;
-mod error;
-mod fonts;
-mod format;
-mod globs;
-mod handler;
+mod api;
+mod base;
+mod codecs;
+mod content;
+mod engine;
 mod handlers;
-mod job;
-mod listing;
-mod loss;
-mod options;
-mod program;
-#[cfg(test)]
-mod random;
-mod registry;
-mod report;
-mod request;
-mod route;
-mod step;
-mod sync;
-mod text;
-mod unpack;
+mod programs;
 
-pub use batch::{Batch, Shard, Worklist};
-pub use error::{Error, ErrorKind};
-pub use format::Format;
-pub use handler::Facts;
-pub use job::{Identity, abandon, identify};
-pub use listing::{ProgramStatus, Support, formats, programs};
-pub use loss::{Loss, LossKind};
-pub use options::{Color, Math, Options, Pages, Paper, Resize};
-pub use report::{Report, RouteStep, Status};
-pub use request::{Event, Existing, Input, Observer, Output, Request, Settings};
+use std::sync::LazyLock;
+
+pub use api::{abandon, formats, identify, programs};
+pub use base::error::{Error, ErrorKind};
+pub use base::format::Format;
+pub use base::loss::{Loss, LossKind};
+pub use base::observer::{Event, Observer};
+pub use base::testimony::Measure;
+pub use base::values::{Color, Math, Pages, Paper, Resize};
+pub use content::facts::Facts;
+pub use engine::batch::{Batch, Shard, Worklist};
+pub use engine::job::Identity;
+pub use engine::listing::{ProgramStatus, Support};
+pub use engine::options::Options;
+use engine::registry::Registry;
+pub use engine::report::{Check, Report, RouteStep, Status};
+pub use engine::request::{Existing, Input, Output, Request, Settings};
+
+/// Every handler and auditor of this build.
+fn registry() -> &'static Registry {
+    static REGISTRY: LazyLock<Registry> =
+        LazyLock::new(|| Registry::new(handlers::all(), handlers::auditors::all()));
+    &REGISTRY
+}

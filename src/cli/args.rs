@@ -111,6 +111,9 @@ pub struct Args {
     /// Fail rather than lose anything
     #[arg(long, help_heading = "Reporting")]
     strict: bool,
+    /// Read the result back, compare it with the source, and say what was compared
+    #[arg(long, help_heading = "Reporting")]
+    pub verify: bool,
     /// Print errors only
     #[arg(
         short,
@@ -207,6 +210,7 @@ impl Args {
         };
         (settings.keep_times, settings.strict, settings.dry_run) =
             (self.keep_times, self.strict, self.dry_run);
+        settings.verify = self.verify;
         settings.threads = self.jobs;
         Ok(settings)
     }

@@ -76,6 +76,12 @@ impl<'a> Printer<'a> {
             {
                 self.remark("note:", &report.input, &note);
             }
+            if self.args.verify && !self.args.quiet {
+                for check in &report.checks {
+                    let text = format!("{}: {}", check.what.name(), check.detail);
+                    self.remark("check:", &report.input, &text);
+                }
+            }
             let is_shown = |error: &&Error| {
                 !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::ClosedPipe)
             };

@@ -7,10 +7,10 @@ use image::Rgba;
 use image::imageops::{self, FilterType};
 
 use super::picture;
-use crate::error::{Error, Result};
-use crate::format::TEXT;
-use crate::handler::{Ability, Handler, Onward};
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::format::TEXT;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
 
 const DEFAULT_COLUMNS: u32 = 80;
 /// A character cell is about twice as tall as it is wide.

@@ -4,11 +4,14 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
-use crate::error::{Classify, Error, Result};
-use crate::format::{BZIP2, FOLDER, Format, GZIP, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, XZ, ZSTD};
-use crate::handler::{Ability, Handler, Onward, Source};
-use crate::step::Step;
-use crate::unpack::Metered;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{
+    BZIP2, FOLDER, Format, GZIP, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, XZ, ZSTD,
+};
+use crate::base::source::Source;
+use crate::base::unpack::Metered;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
 
 /// Each compressor, and the tar archive that is compressed with it.
 pub(super) const WRAPPED_TARS: [(Format, Format); 4] =
@@ -56,14 +59,15 @@ impl Handler for Compress {
         let mut unpacked = 0;
         let input = decompressed(source.format, &source.path)?;
         let limit = if compressor_of(source.format).is_some() {
-            step.options.max_unpacked()
+            step.limits().max_unpacked
         } else {
             u64::MAX
         };
-        let mut input = Metered { step, input, unpacked: &mut unpacked, limit };
+        let mut input = Metered { context: step, input, unpacked: &mut unpacked, limit };
         // On the way to another format, the wrapper comes off even if that format is compressed.
-        let wrapper =
-            Some(step.to).filter(|to| WRAPPERS.contains(to)).unwrap_or(crate::format::UNKNOWN);
+        let wrapper = Some(step.to)
+            .filter(|to| WRAPPERS.contains(to))
+            .unwrap_or(crate::base::format::UNKNOWN);
         compressed(step, wrapper, |output| Ok(io::copy(&mut input, output).map(drop)?))
     }
 }

@@ -2,13 +2,14 @@
 
 use std::fs;
 
-use crate::error::Result;
-use crate::format::{PNG, TEXT};
-use crate::handler::{Ability, Handler, Onward};
-use crate::loss::LossKind;
-use crate::registry::Registry;
-use crate::request::{Input, Output, Request, Unobserved};
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::{PNG, TEXT};
+use crate::base::loss::LossKind;
+use crate::base::observer::Unobserved;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::registry::Registry;
+use crate::engine::request::{Input, Output, Request};
+use crate::engine::step::Step;
 
 struct AverageColor;
 
@@ -44,7 +45,8 @@ fn a_registered_handler_is_reached_through_other_handlers() {
     request.settings.to = Some(TEXT);
     request.settings.handler = Some("average".into());
 
-    let report = crate::job::run(&Registry::new(handlers), &request, None, &Unobserved);
+    let report =
+        crate::engine::job::run(&Registry::new(handlers, Vec::new()), &request, None, &Unobserved);
     assert_eq!(report.data, b"#643200\n");
     assert_eq!(
         report.route.iter().map(|step| step.handler).collect::<Vec<_>>(),

@@ -7,12 +7,12 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use ttf2woff2::BrotliQuality;
 
-use super::fields::Fields;
-use crate::error::{Classify, Error, Result};
-use crate::format::{Format, OTF, TTF, WOFF, WOFF2};
-use crate::handler::{Ability, Handler};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::fields::Fields;
+use crate::base::format::{Format, OTF, TTF, WOFF, WOFF2};
+use crate::base::loss::LossKind;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 const FORMATS: [Format; 4] = [TTF, OTF, WOFF, WOFF2];
 const TRUETYPE: [u8; 4] = [0, 1, 0, 0];

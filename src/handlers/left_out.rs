@@ -1,9 +1,10 @@
 //! Stands in for the features that this build lacks, so that a route which needs one can name it.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::*;
-use crate::handler::{Ability, Handler, Onward};
-use crate::step::Step;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::format::*;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
 /// Each feature, and whether it was built.
 const FEATURES: [(&str, bool); 6] = [
@@ -47,7 +48,7 @@ impl Handler for LeftOut {
                 Ability::from_anything(&of(Category::Archive))
                     .joins()
                     .onward(Onward::Nowhere)
-                    .penalty(1),
+                    .penalty(preferences::PACKING),
                 among(Category::Score),
             ],
             "data" => vec![
@@ -56,7 +57,10 @@ impl Handler for LeftOut {
             ],
             "fonts" => vec![among(Category::Font)],
             "office" => {
-                vec![Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT]).penalty(30)]
+                vec![
+                    Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT])
+                        .penalty(preferences::OFFICE_NOT_BUILT),
+                ]
             }
             "pdf" => vec![
                 Ability::new(&[PDF], &[PNG, HTML, MARKDOWN, GFM, TEXT]).first_only(),

@@ -3,26 +3,27 @@
 #[cfg(feature = "archives")]
 mod archive;
 mod ascii;
+pub(crate) mod auditors;
 mod compress;
 #[cfg(feature = "data")]
 mod data;
 mod document;
 #[cfg(test)]
 mod example;
-mod fields;
 #[cfg(feature = "fonts")]
 mod font;
 mod left_out;
 mod media;
 #[cfg(feature = "pdf")]
 mod pdf;
-mod picture;
+pub(crate) mod picture;
+mod preferences;
 #[cfg(feature = "archives")]
 mod score;
-mod svg;
+pub(crate) mod svg;
 mod text_image;
 
-use crate::handler::Handler;
+use crate::engine::handler::Handler;
 
 /// Of two routes that cost the same, the one by the earlier handler is taken.
 pub(crate) fn all() -> Vec<Box<dyn Handler>> {

@@ -8,11 +8,11 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::archive::zip_failure;
-use crate::error::{Classify, Error, Result};
-use crate::format::{MUSICXML, MXL};
-use crate::handler::{Ability, Handler};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{MUSICXML, MXL};
+use crate::base::loss::LossKind;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 const CONTAINER: &str = "META-INF/container.xml";
 const SCORE: &str = "score.musicxml";
@@ -31,7 +31,7 @@ impl Handler for Score {
     fn convert(&self, step: &Step) -> Result<()> {
         let source = step.input();
         let score = if source.format == MXL { unpack(step)? } else { fs::read(&source.path)? };
-        check(&crate::text::decode(step, source, score.clone())?)?;
+        check(&crate::base::text::decode(step, source, score.clone())?)?;
         match (source.format, step.to) {
             (MXL, MXL) => Ok(fs::write(step.output()?, fs::read(&source.path)?)?),
             (_, MXL) => pack(File::create(step.output()?)?, &score).map_err(zip_failure),
@@ -45,7 +45,7 @@ fn unpack(step: &Step) -> Result<Vec<u8>> {
     let mut read = |name: &str| -> Result<Vec<u8>> {
         let input =
             archive.by_name(name).map_err(|_| Error::damaged(format_args!("it lacks {name}")))?;
-        crate::unpack::markup(step, input)
+        crate::base::unpack::markup(step, input)
     };
     let name = first_root_file(&String::from_utf8_lossy(&read(CONTAINER)?))
         .ok_or_else(|| Error::damaged("it names no score"))?;

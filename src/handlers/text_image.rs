@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use resvg::usvg::{self, Node, Tree};
 
-use super::document::page::escape_markup;
 use super::svg;
-use crate::error::{Classify, Error, Result};
-use crate::fonts;
-use crate::format::{PNG, TEXT};
-use crate::handler::{Ability, Handler};
-use crate::options::Color;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{PNG, TEXT};
+use crate::base::values::Color;
+use crate::codecs::document::page::escape_markup;
+use crate::codecs::fonts;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 const DEFAULT_FONT_SIZE: f64 = 48.0;
 const TAB_STOP: usize = 8;

@@ -1,11 +1,13 @@
 //! Tests of the real binary with its default features, linked as one program to keep the build short.
 
 mod archives;
+mod audit;
 mod batch;
 mod contract;
 mod data;
 mod documents;
 mod faults;
+mod identity;
 mod manual;
 mod matrix;
 mod mcp;

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-#[path = "../../src/random.rs"]
+#[path = "../../src/base/random.rs"]
 mod random;
 pub use random::Random;
 

@@ -8,12 +8,12 @@ use std::time::UNIX_EPOCH;
 use walkdir::{DirEntry, WalkDir};
 
 use super::{Add, Entry, Kind, names};
-use crate::error::{Error, Result};
-use crate::globs::Globs;
-use crate::handler::Source;
-use crate::loss::LossKind;
-use crate::step::Step;
-use crate::unpack::Metered;
+use crate::base::error::{Error, Result};
+use crate::base::globs::Globs;
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::base::unpack::Metered;
+use crate::engine::step::Step;
 
 /// Each input under its own name. Links inside folders are stored, not followed.
 pub(super) fn read(step: &Step, add: Add) -> Result<()> {
@@ -88,7 +88,7 @@ fn add_one(step: &Step, path: &Path, name: String, add: Add) -> Result<()> {
     add(
         &entry,
         &mut Metered {
-            step,
+            context: step,
             input: File::open(path)?.take(size),
             unpacked: &mut count,
             limit: u64::MAX,

@@ -7,9 +7,9 @@ use delharc::header::ext::{EXT_HEADER_FILENAME, EXT_HEADER_PATH};
 use delharc::{LhaDecodeReader, LhaHeader};
 
 use super::{Add, Entry, Kind, names};
-use crate::error::{Classify, Error, Result};
-use crate::handler::Source;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::source::Source;
+use crate::engine::step::Step;
 
 pub(super) fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
     let mut reader =

@@ -13,14 +13,16 @@ use std::io::{self, Read, Seek};
 
 pub(super) use self::zip::failure as zip_failure;
 use super::compress;
-use crate::error::{Error, Result};
-use crate::format::{
+use crate::base::error::{Error, Result};
+use crate::base::format::{
     self, Format, LZH, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, Trait, ZIP,
 };
-use crate::handler::{Ability, Handler, Onward, Source};
-use crate::loss::LossKind;
-use crate::step::Step;
-use crate::unpack::Metered;
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::base::unpack::Metered;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
 const TARS: [Format; 5] = [TAR, TAR_GZ, TAR_XZ, TAR_ZST, TAR_BZ2];
 /// In a Unix mode.
@@ -75,7 +77,7 @@ impl Handler for Archive {
         vec![
             Ability::new(&[written.as_slice(), &[LZH]].concat(), &written),
             Ability::from_anything(&written)
-                .penalty(1)
+                .penalty(preferences::PACKING)
                 .joins()
                 .first_only()
                 .on_request()
@@ -121,7 +123,7 @@ fn as_archive(source: &Source) -> Option<Source> {
 }
 
 fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
-    let (mut unpacked, limit) = (0, step.options.max_unpacked());
+    let (mut unpacked, limit) = (0, step.limits().max_unpacked);
     let checked: Add = &mut |entry, content| {
         if entry.name.starts_with('/') || entry.name.split('/').any(|part| part == "..") {
             step.note(format_args!(
@@ -130,7 +132,7 @@ fn read(step: &Step, source: &Source, add: Add) -> Result<()> {
             ));
         }
         let before = unpacked;
-        let mut content = Metered { step, input: content, unpacked: &mut unpacked, limit };
+        let mut content = Metered { context: step, input: content, unpacked: &mut unpacked, limit };
         // The rest must be read too, for its checksum.
         add(entry, &mut content).and_then(|()| Ok(io::copy(&mut content, &mut io::sink())?))?;
         match entry.kind {

@@ -2,10 +2,10 @@
 
 use encoding_rs::Encoding;
 
-use crate::error::Result;
-use crate::loss::LossKind;
-use crate::step::Step;
-use crate::text;
+use crate::base::error::Result;
+use crate::base::loss::LossKind;
+use crate::base::text;
+use crate::engine::step::Step;
 
 /// By `--encoding`, or by a guess from `sample`, which holds such names.
 pub(super) fn encoding(step: &Step, sample: &[u8]) -> Result<(&'static Encoding, bool)> {

@@ -6,9 +6,9 @@ use std::io::{BufReader, BufWriter, Cursor, Read, Write};
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, ArchiveWriter, Password, SourceReader};
 
 use super::{Add, Entry, Kind, LINK_TYPE, TYPE_BITS, from_windows, link_target, to_windows};
-use crate::error::{Error, ErrorKind, Result};
-use crate::handler::Source;
-use crate::step::Step;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::source::Source;
+use crate::engine::step::Step;
 
 /// Among the Windows attributes: the upper half holds a Unix mode.
 const HAS_UNIX_MODE: u32 = 0x8000;

@@ -4,13 +4,13 @@ use std::io::{self, Read, Write};
 
 use tar::{Builder, EntryType, Header};
 
-use super::super::compress;
 use super::{Add, Entry, Kind, names};
-use crate::error::{Error, Result};
-use crate::handler::Source;
-use crate::loss::LossKind;
-use crate::step::Step;
-use crate::unpack::{Metered, damaged};
+use crate::base::error::{Error, Result};
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::base::unpack::{Metered, damaged};
+use crate::engine::step::Step;
+use crate::handlers::compress;
 
 /// Passes on what is read, and notices the end.
 struct Tee<'a> {
@@ -35,7 +35,8 @@ fn walk(
     mut visit: impl FnMut(&mut tar::Entry<&mut Tee>) -> Result<()>,
 ) -> Result<()> {
     let input = compress::decompressed(source.format, &source.path)?;
-    let mut input = Metered { step, input, unpacked: &mut 0, limit: step.options.max_unpacked() };
+    let mut input =
+        Metered { context: step, input, unpacked: &mut 0, limit: step.limits().max_unpacked };
     let mut tee = Tee { input: &mut input, copy, has_ended: false };
     for entry in tar::Archive::new(&mut tee).entries().map_err(damaged)? {
         visit(&mut entry.map_err(damaged)?)?;

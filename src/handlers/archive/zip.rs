@@ -12,11 +12,11 @@ use super::{
     Add, Entry, Kind, LINK_TYPE, TYPE_BITS, from_local, from_windows, link_target, names,
     to_windows,
 };
-use crate::error::{Error, Result};
-use crate::format::{Format, Trait};
-use crate::handler::Source;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::format::{Format, Trait};
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::engine::step::Step;
 
 pub(in super::super) fn failure(error: ZipError) -> Error {
     match error {
@@ -170,7 +170,9 @@ fn append(
 
 /// Deflating these again takes long and gains nothing.
 fn is_compressed(name: &str) -> bool {
-    use crate::format::{AVIF, HEIC, JPEG, JXL, M4A, MKV, MOV, MP3, MP4, SEVEN_ZIP, WEBM, WEBP};
+    use crate::base::format::{
+        AVIF, HEIC, JPEG, JXL, M4A, MKV, MOV, MP3, MP4, SEVEN_ZIP, WEBM, WEBP,
+    };
     Format::announced_by(name.as_ref()).is_some_and(|(format, _)| {
         format.has(Trait::Wrapper)
             || matches!(

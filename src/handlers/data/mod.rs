@@ -13,17 +13,16 @@ use std::io::Read;
 use table::Table;
 use value::Value;
 
-use crate::error::{Error, Result};
-use crate::format::{
+use crate::base::error::{Error, Result};
+use crate::base::format::{
     CSV, Format, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML,
     YAML,
 };
-use crate::handler::{Ability, Handler, Onward};
-use crate::step::Step;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
 const WRITTEN: [Format; 9] = [CSV, TSV, JSON, JSONL, YAML, TOML, XML, XLSX, SQLITE];
-/// Puts LibreOffice first for a workbook on its way to PDF.
-const PAGE_PENALTY: u32 = 10;
 
 /// Takes each record in turn.
 type Visit<'v> = &'v mut dyn FnMut(&Value) -> Result<()>;
@@ -49,12 +48,14 @@ impl Handler for Data {
         vec![
             Ability::new(&read, &WRITTEN),
             Ability::new(&read, &[MARKDOWN, GFM]).onward(Onward::Nowhere),
-            Ability::new(&read, &[HTML]).penalty(PAGE_PENALTY).onward(Onward::AnyMedium),
+            Ability::new(&read, &[HTML])
+                .penalty(preferences::TABLE_AS_PAGE)
+                .onward(Onward::AnyMedium),
         ]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let (from, losses_before) = (step.input().format, step.loss_count());
+        let (from, losses_before) = (step.input().format, step.savepoint());
         let content = read::content(step)?;
         // Once checked, these are best left as they are: with comments, formulas or indexes.
         let is_unchanged = from == step.to
@@ -63,7 +64,7 @@ impl Handler for Data {
         if !is_unchanged {
             return write::output(step, content);
         }
-        step.forget_losses_after(losses_before);
+        step.roll_back(losses_before);
         match from {
             SQLITE => read::sqlite::copy(step),
             YAML | TOML => Ok(fs::write(step.output()?, step.read_text(step.input())?)?),

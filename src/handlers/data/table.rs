@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::value::{Kind, Value};
-use crate::error::Result;
+use crate::base::error::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Cell<'a> {

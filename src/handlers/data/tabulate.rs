@@ -6,9 +6,9 @@ use std::collections::HashMap;
 use super::table::{Cell, Table};
 use super::value::{Kind, Map, Value};
 use super::{Records, chosen_sheet, stem, write};
-use crate::error::Result;
-use crate::format::XML;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::XML;
+use crate::engine::step::Step;
 
 /// A list is a table. In a map, each list of records is one, and the rest is a table of one row.
 pub(super) fn tree<'a>(step: &'a Step, tree: Value) -> Result<Vec<Table<'a>>> {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) const MAX_DEPTH: usize = 256;
 

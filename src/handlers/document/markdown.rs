@@ -5,18 +5,18 @@ use std::fs;
 use comrak::nodes::NodeValue;
 use comrak::{Anchorizer, Arena, Node, Options};
 
-use super::front_matter::FrontMatter;
-use super::model::Document;
-use super::{MARKDOWNS, page, read, tex, write};
-use crate::error::{Classify, Result};
-use crate::format::{COMMONMARK, GFM, HTML, MARKDOWN, MATHML, TEXT, TYPST};
-use crate::handler::{Ability, Handler};
-use crate::loss::LossKind;
-use crate::options::Math;
-use crate::step::Step;
+use super::MARKDOWNS;
+use crate::base::error::{Classify, Result};
+use crate::base::format::{COMMONMARK, GFM, HTML, MARKDOWN, MATHML, TEXT, TYPST};
+use crate::base::loss::LossKind;
+use crate::base::values::Math;
+use crate::codecs::document::front_matter::FrontMatter;
+use crate::codecs::document::{page, read, tex, write};
+use crate::content::document::Document;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
-/// pandoc, where it is installed, rewrites Markdown in one style; here it is only re-encoded.
-const COPY_PENALTY: u32 = 16;
 /// The deepest headings in a table of contents.
 const CONTENTS_DEPTH: u8 = 3;
 
@@ -30,14 +30,14 @@ impl Handler for Markdown {
     fn abilities(&self) -> Vec<Ability> {
         vec![
             Ability::new(&MARKDOWNS, &[HTML, MATHML, TEXT, TYPST]),
-            Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(COPY_PENALTY),
+            Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(preferences::COPYING_MARKDOWN),
         ]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
         let result = match step.to {
             HTML | MATHML => html(step, &step.read_text(step.input())?)?,
-            MARKDOWN | GFM if !step.options.safe() => step.read_text(step.input())?,
+            MARKDOWN | GFM if !step.limits().safe => step.read_text(step.input())?,
             _ => return write::output(step, &document(step)?),
         };
         Ok(fs::write(step.output()?, result)?)
@@ -76,7 +76,7 @@ fn html(step: &Step, source: &str) -> Result<String> {
     }
     let title = title.clone().or(parsed.first_heading);
     let title = title.unwrap_or_else(|| page::fallback_title(step.input()));
-    let has_math = body.contains("data-math-style") && !step.options.safe();
+    let has_math = body.contains("data-math-style") && !step.limits().safe;
     let head = if has_math { mathjax_loader() } else { String::new() };
     let (opening, closing) = page::frame(&title, language.as_deref(), &head);
     Ok(opening + &page::embed_resources(step, step.inputs, &body) + closing)
@@ -93,7 +93,7 @@ struct Parsed<'a> {
 impl<'a> Parsed<'a> {
     fn new(step: &Step, arena: &'a Arena<'a>, source: &str, has_heading_ids: bool) -> Self {
         let mut options = Options::default();
-        options.render.r#unsafe = !step.options.safe();
+        options.render.r#unsafe = !step.limits().safe;
         let is_extended = step.input().format != COMMONMARK;
         let extension = &mut options.extension;
         extension.header_id_prefix = has_heading_ids.then(String::new);
@@ -115,7 +115,7 @@ impl<'a> Parsed<'a> {
     fn body(&self, step: &Step) -> Result<String> {
         let mut body = String::with_capacity(self.length * 5 / 4);
         comrak::format_html(self.root, &self.options, &mut body).or_failed("writing HTML")?;
-        if step.options.safe() && body.contains("<!-- raw HTML omitted -->") {
+        if step.limits().safe && body.contains("<!-- raw HTML omitted -->") {
             step.lose(LossKind::Structure, "--safe dropped raw HTML");
         }
         Ok(body)

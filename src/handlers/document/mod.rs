@@ -1,31 +1,19 @@
 //! Documents: Markdown, HTML, text and Office files natively, and the rest through pandoc.
 
-mod front_matter;
 mod libreoffice;
 mod markdown;
-pub(super) mod model;
 #[cfg(feature = "office")]
 mod office;
-#[cfg(feature = "office")]
-mod package;
-pub(super) mod page;
 mod pandoc;
 mod plain;
-mod read;
-mod resources;
-mod tex;
 #[cfg(feature = "pdf")]
 mod typeset;
 mod web_page;
-pub(super) mod write;
 
-#[cfg(feature = "pdf")]
-pub(super) use resources::is_script;
-
-use crate::format::{COMMONMARK, Category, Format, GFM, MARKDOWN, PDF};
-use crate::handler::Handler;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::format::{COMMONMARK, Category, Format, GFM, MARKDOWN, PDF};
+use crate::base::loss::LossKind;
+use crate::engine::handler::Handler;
+use crate::engine::step::Step;
 
 const MARKDOWNS: [Format; 3] = [MARKDOWN, GFM, COMMONMARK];
 

@@ -1,16 +1,13 @@
 //! Word and PowerPoint files, with no other program.
 
-use super::{read, report_typeset_anew, write};
-use crate::error::Result;
-use crate::format::{DOC, DOCX, PPT, PPTX};
-use crate::handler::{Ability, Handler};
-use crate::loss::LossKind;
-use crate::step::Step;
-
-/// Puts LibreOffice first on the way to PDF.
-const PENALTY: u32 = 10;
-/// Puts pandoc first too: it reads equations, and more of a Word file's structure.
-const DOCX_PENALTY: u32 = 60;
+use super::report_typeset_anew;
+use crate::base::error::Result;
+use crate::base::format::{DOC, DOCX, PPT, PPTX};
+use crate::base::loss::LossKind;
+use crate::codecs::document::{read, write};
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
 pub(super) struct Office;
 
@@ -21,8 +18,10 @@ impl Handler for Office {
 
     fn abilities(&self) -> Vec<Ability> {
         vec![
-            Ability::new(&[PPTX, PPT, DOC], &write::FORMATS).penalty(PENALTY).first_only(),
-            Ability::new(&[DOCX], &write::FORMATS).penalty(DOCX_PENALTY).first_only(),
+            Ability::new(&[PPTX, PPT, DOC], &write::FORMATS)
+                .penalty(preferences::READING_OFFICE)
+                .first_only(),
+            Ability::new(&[DOCX], &write::FORMATS).penalty(preferences::READING_DOCX).first_only(),
         ]
     }
 

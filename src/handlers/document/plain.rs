@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use super::model::{Block, Document, Inline};
-use super::write;
-use crate::error::Result;
-use crate::format::TEXT;
-use crate::handler::{Ability, Handler};
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::TEXT;
+use crate::codecs::document::write;
+use crate::content::document::{Block, Document, Inline};
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 pub(super) struct PlainText;
 

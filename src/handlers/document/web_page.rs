@@ -1,14 +1,12 @@
 //! HTML to Markdown, text and Typst, with no other program.
 
-use super::model::Document;
-use super::{read, write};
-use crate::error::Result;
-use crate::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
-use crate::handler::{Ability, Handler};
-use crate::step::Step;
-
-/// Keeps one Markdown dialect from going through HTML to another.
-const PENALTY: u32 = 8;
+use crate::base::error::Result;
+use crate::base::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::codecs::document::{read, write};
+use crate::content::document::Document;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
 
 pub(super) struct WebPage;
 
@@ -18,7 +16,9 @@ impl Handler for WebPage {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST]).penalty(PENALTY)]
+        vec![
+            Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST]).penalty(preferences::READING_HTML),
+        ]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {

@@ -3,7 +3,7 @@
 mod ffmpeg;
 mod subtitle;
 
-use crate::handler::Handler;
+use crate::engine::handler::Handler;
 
 pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
     vec![Box::new(subtitle::Subtitles), Box::new(ffmpeg::Ffmpeg)]

@@ -1,26 +1,16 @@
 //! PDF files: their pages as pictures, their content as a document, and joining and splitting.
 
-mod assemble;
-mod extract;
-mod form;
-mod navigation;
-mod open;
-mod picture_pages;
-mod render;
-
-pub(super) use assemble::write_output;
-pub(super) use extract::shows;
-
-use super::document::write;
 use super::picture;
-use crate::error::Result;
-use crate::format::{GFM, HTML, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
-use crate::handler::{Ability, Facts, Handler, Onward};
-use crate::program::Program;
-use crate::step::Step;
-
-/// Recovering structure from a page is guesswork, so any real reader of the source comes first.
-const EXTRACTION_PENALTY: u32 = 200;
+use crate::base::error::Result;
+use crate::base::format::{GFM, HTML, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
+use crate::codecs::document::read::pdf as extract;
+use crate::codecs::document::write;
+use crate::codecs::pdf::{assemble, open, render};
+use crate::content::facts::Facts;
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
+use crate::programs::Program;
 
 pub(super) struct Pdf;
 
@@ -34,8 +24,10 @@ impl Handler for Pdf {
         vec![
             Ability::new(&[PDF], &[PNG]).first_only(),
             // Another document on its way to pictures is text turned into a picture.
-            Ability::new(&[PDF], &[PNG]).penalty(1).on_request(),
-            Ability::new(&[PDF], &[HTML, MARKDOWN, GFM, TEXT]).penalty(EXTRACTION_PENALTY),
+            Ability::new(&[PDF], &[PNG])
+                .penalty(preferences::TYPESET_PAGES_AS_PICTURES)
+                .on_request(),
+            Ability::new(&[PDF], &[HTML, MARKDOWN, GFM, TEXT]).penalty(preferences::READING_PDF),
             Ability::new(&pages, &[PDF]).joins().onward(Onward::Nowhere),
         ]
     }

@@ -1,31 +1,25 @@
 //! Native raster pictures: decode, prepare once for the target, encode.
 
-mod codec;
-mod color;
-mod embed;
-mod hdr;
-mod model;
-mod png_to_jpeg;
-mod prepare;
-mod resolution;
-
 use std::fs;
 use std::path::Path;
 
-use codec::{Encoding, Holds, Writer};
-pub(super) use embed::embeddable;
+pub(crate) use crate::codecs::picture::embed::embeddable;
+use crate::codecs::picture::{Encoding, Holds, Writer};
+use crate::content::picture::{Frame, Metadata, Picture, Sequence};
 use image::{DynamicImage, RgbaImage};
-use model::{Frame, Metadata, Picture, Sequence};
 
-use crate::error::{Error, Result};
-use crate::format::{APNG, Category, Format, GIF, JPEG, PNG, TIFF, WEBP};
-use crate::handler::{Ability, Facts, Handler, Source};
-use crate::loss::LossKind;
-use crate::step::{Part, Step};
+use crate::base::error::{Error, Result};
+use crate::base::format::{APNG, Category, Format, GIF, JPEG, PNG, TIFF, WEBP};
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::codecs::picture::{self as codec, png_to_jpeg, prepare};
+use crate::content::facts::Facts;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::{Part, Step};
 
 const DEFAULT_FPS: f64 = 10.0;
 
-pub(super) struct Pictures;
+pub(crate) struct Pictures;
 
 impl Handler for Pictures {
     fn name(&self) -> &'static str {
@@ -39,8 +33,8 @@ impl Handler for Pictures {
     }
 
     #[cfg(feature = "modern-pictures")]
-    fn optional_programs(&self) -> &'static [&'static crate::program::Program] {
-        static PROGRAMS: [&crate::program::Program; 1] = [&codec::CJXL];
+    fn optional_programs(&self) -> &'static [&'static crate::programs::Program] {
+        static PROGRAMS: [&crate::programs::Program; 1] = [&codec::CJXL];
         &PROGRAMS
     }
 
@@ -49,10 +43,10 @@ impl Handler for Pictures {
             return Ok(());
         }
         let writer = codec::writer(step.to)?;
-        let losses_before = step.loss_count();
+        let losses_before = step.savepoint();
         let picture = read_inputs(step)?;
         if is_unchanged(step, &picture, writer.holds) {
-            step.forget_losses_after(losses_before);
+            step.roll_back(losses_before);
             let mut bytes = fs::read(&step.input().path)?;
             if step.options.strip() {
                 bytes =
@@ -79,12 +73,12 @@ impl Handler for Pictures {
     }
 }
 
-pub(super) fn readable() -> Vec<Format> {
+pub(crate) fn readable() -> Vec<Format> {
     codec::readable().collect()
 }
 
 /// The first frame of the step's input: upright, sRGB, 8 bits.
-pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
+pub(crate) fn read_rgba(step: &Step) -> Result<RgbaImage> {
     let mut picture = codec::decode(step, step.input())?;
     keep_first_frame(step, &mut picture);
     let mut frame = picture.frames.swap_remove(0);
@@ -93,14 +87,14 @@ pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
 }
 
 /// Whether any pixel of any frame is really transparent.
-pub(super) fn is_translucent(step: &Step, source: &Source) -> Result<bool> {
+pub(crate) fn is_translucent(step: &Step, source: &Source) -> Result<bool> {
     Ok(codec::decode(step, source)?
         .frames
         .iter()
         .any(|frame| prepare::is_translucent(&frame.pixels)))
 }
 
-pub(super) fn write_png_to(
+pub(crate) fn write_png_to(
     step: &Step,
     pixels: impl Into<DynamicImage>,
     dpi: Option<f64>,
@@ -170,7 +164,7 @@ fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
         })
 }
 
-fn keep_first_frame(step: &Step, picture: &mut Picture) {
+pub(crate) fn keep_first_frame(step: &Step, picture: &mut Picture) {
     let count = picture.frames.len();
     match picture.sequence {
         _ if count == 1 => {}

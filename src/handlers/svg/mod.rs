@@ -1,27 +1,27 @@
 //! SVG to pixels, drawn at the size that was asked for; and SVG to and from its compressed form.
 
-mod tree;
-
 use std::fs::{self, File};
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 use resvg::tiny_skia::{self, Pixmap, Transform};
 
-pub(super) use tree::{parse, report_missing_glyphs};
+pub(crate) use crate::codecs::svg::tree::{parse, report_missing_glyphs};
 
-use crate::error::{Classify, Error, Result};
-use crate::format::{PNG, SVG, SVGZ};
-use crate::handler::{Ability, Facts, Handler};
-use crate::options::Color;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{PNG, SVG, SVGZ};
+use crate::base::values::Color;
+use crate::codecs::svg::tree;
+use crate::content::facts::Facts;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 /// The resolution of an SVG's own pixels.
 const CSS_DPI: f64 = 96.0;
 /// The largest size in an icon file.
 const ICON_SIDE: f64 = 1024.0;
 
-pub(super) struct Svg;
+pub(crate) struct Svg;
 
 impl Handler for Svg {
     fn name(&self) -> &'static str {
@@ -43,7 +43,7 @@ impl Handler for Svg {
             );
         }
         let markup = tree::markup(step, step.input())?;
-        tree::document(&crate::text::decode(step, step.input(), markup.clone())?)?;
+        tree::document(&crate::base::text::decode(step, step.input(), markup.clone())?)?;
         if step.to == SVG {
             return Ok(fs::write(step.output()?, markup)?);
         }
@@ -59,7 +59,7 @@ impl Handler for Svg {
 }
 
 /// Writes the step's output: this much of the drawing, on `--background` or else on `paper`.
-pub(super) fn draw(
+pub(crate) fn draw(
     step: &Step,
     tree: &resvg::usvg::Tree,
     (own_width, own_height): (f64, f64),
@@ -70,7 +70,9 @@ pub(super) fn draw(
         (Some(resize), _) => resize.factor(own_width, own_height),
         (None, Some(dpi)) => dpi / CSS_DPI,
         // A small drawing would otherwise be blown up from pixels for the icon's larger sizes.
-        (None, None) if matches!(step.target, crate::format::ICO | crate::format::ICNS) => {
+        (None, None)
+            if matches!(step.target, crate::base::format::ICO | crate::base::format::ICNS) =>
+        {
             ICON_SIDE / own_width.max(own_height)
         }
         (None, None) => 1.0,
@@ -94,13 +96,13 @@ pub(super) fn draw(
 }
 
 /// The drawing's width and height in points.
-pub(super) fn points(tree: &resvg::usvg::Tree) -> (f64, f64) {
+pub(crate) fn points(tree: &resvg::usvg::Tree) -> (f64, f64) {
     let scaled = |pixels: f32| f64::from(pixels) * 72.0 / CSS_DPI;
     (scaled(tree.size().width()), scaled(tree.size().height()))
 }
 
 /// Like `points`, for a drawing inside a document. It follows no link.
-pub(super) fn size_in_points(markup: &[u8]) -> Result<(f64, f64)> {
+pub(crate) fn size_in_points(markup: &[u8]) -> Result<(f64, f64)> {
     let mut options = resvg::usvg::Options::default();
     options.image_href_resolver.resolve_string = Box::new(|_, _| None);
     Ok(points(&resvg::usvg::Tree::from_data(markup, &options).or_damaged()?))

@@ -9,11 +9,11 @@ use super::super::value::{Kind, syntax_error};
 use super::super::{delimiters, number, stem};
 use super::csv_ahead;
 use super::csv_dialect::{self, Dialect};
-use crate::error::{Error, Result};
-use crate::format::{CSV, TSV};
-use crate::loss::LossKind;
-use crate::step::Step;
-use crate::text::Utf8File;
+use crate::base::error::{Error, Result};
+use crate::base::format::{CSV, TSV};
+use crate::base::loss::LossKind;
+use crate::base::text::Utf8File;
+use crate::engine::step::Step;
 
 const SAMPLE_BYTES: u64 = 1 << 18;
 

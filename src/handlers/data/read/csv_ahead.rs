@@ -6,7 +6,7 @@ use std::thread;
 
 use csv::{ByteRecord, Reader};
 
-use crate::error::{Classify, Result};
+use crate::base::error::{Classify, Result};
 
 /// Enough to make handing them over cheap, and few enough to stay in the cache.
 const BATCH_RECORDS: usize = 1024;

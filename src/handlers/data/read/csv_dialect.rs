@@ -175,7 +175,7 @@ pub(super) fn first_bad_quote(mut input: impl Read, delimiter: u8) -> io::Result
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Random;
+    use crate::base::random::Random;
 
     const CASES: [(&str, u8, &str); 9] = [
         ("a,b\n1,2\n", b',', ""),

@@ -8,9 +8,9 @@ use serde_json::value::RawValue;
 
 use super::super::Content;
 use super::super::value::{Kind, Map, Value, check_depth, syntax_error};
-use crate::error::{Classify, Error, Result};
-use crate::step::Step;
-use crate::text::Utf8File;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::text::Utf8File;
+use crate::engine::step::Step;
 
 pub(super) fn parse(step: &Step, text: &str) -> Result<Value> {
     let mut values = values(step, text, 0).or_else(|error| {

@@ -12,10 +12,10 @@ mod yaml;
 
 use super::Content;
 use super::value::{Map, Value};
-use crate::error::Result;
-use crate::format::{CSV, JSON, JSONL, SQLITE, TOML, TSV, XML, YAML};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::{CSV, JSON, JSONL, SQLITE, TOML, TSV, XML, YAML};
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 pub(super) fn content<'a>(step: &'a Step) -> Result<Content<'a>> {
     let text = || step.read_text(step.input());

@@ -14,9 +14,9 @@ use super::super::table::{Cell, Table, VisitRow};
 use super::super::value::Kind;
 use super::super::write::sqlite::quoted;
 use super::super::{chosen_sheet, number};
-use crate::error::{Classify, Error, Result};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 /// Views are taken only by name, since they repeat what the tables hold.
 const LIST: &str = "SELECT s.name, l.type = 'view' FROM sqlite_schema s JOIN pragma_table_list l ON l.name = s.name
@@ -105,7 +105,7 @@ fn scalar<'r>(step: &Step, value: ValueRef<'r>, is_flag: bool) -> (Kind, Cow<'r,
             (Kind::Text, text)
         }
         ValueRef::Blob(bytes) => {
-            if step.to != crate::format::SQLITE {
+            if step.to != crate::base::format::SQLITE {
                 step.note("binary values are written in Base64");
             }
             (Kind::Bytes, BASE64_STANDARD.encode(bytes).into())

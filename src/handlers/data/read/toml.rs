@@ -4,8 +4,8 @@ use toml_edit::{DocumentMut, Item, TableLike, Value as Toml};
 
 use super::super::number;
 use super::super::value::{Kind, Value, syntax_error_at};
-use crate::error::Result;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::engine::step::Step;
 
 pub(super) fn parse(step: &Step, text: &str) -> Result<Value> {
     let document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| {

@@ -8,10 +8,10 @@ use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets};
 use super::super::table::{Cell, Outline, Table, VisitRow, title_rows};
 use super::super::value::Kind;
 use super::super::{chosen_sheet, number};
-use crate::error::{Classify, Error, Result};
-use crate::format::{CSV, ODS, TSV, XLS, XLSB, XLSX};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{CSV, ODS, TSV, XLS, XLSB, XLSX};
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 type Book = Sheets<BufReader<File>>;
 

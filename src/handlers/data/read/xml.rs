@@ -7,9 +7,9 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::super::value::{Map, Value, check_depth, syntax_error_at};
-use crate::error::Result;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 /// Longer entities are no abbreviations, and could make a small file huge.
 const LONGEST_ENTITY: usize = 1000;

@@ -7,9 +7,9 @@ use saphyr_parser::{Event, Parser, ScalarStyle, Span, StrInput, Tag};
 use super::super::number;
 use super::super::value::{Kind, Map, Value, check_depth, syntax_error};
 use super::super::write::json;
-use crate::error::{Error, Result};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 /// Aliases of aliases grow exponentially: they may add this many bytes, and as many again as a
 /// hundred times the file's size.

@@ -6,9 +6,9 @@ use std::io::Write;
 use super::super::table::{Cell, Table};
 use super::super::value::Kind;
 use super::Out;
-use crate::error::{Error, Result};
-use crate::format::TSV;
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::format::TSV;
+use crate::engine::step::Step;
 
 pub(super) fn write(step: &Step, table: &Table, out: &mut Out) -> Result<()> {
     let (_, stated) = super::super::delimiters(step)?;

@@ -6,10 +6,10 @@ use super::super::number;
 use super::super::table::{Cell, Table};
 use super::super::value::{Kind, Path, Value};
 use super::{Each, Out};
-use crate::error::Result;
-use crate::format::JSON;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::JSON;
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 pub(in super::super) fn compact(step: &Step, value: &Value) -> String {
     let mut writer = Writer { step, bytes: Vec::new(), is_indented: false };

@@ -16,9 +16,9 @@ use std::path::Path;
 use super::table::Table;
 use super::value::Value;
 use super::{Content, Visit, stem, tabulate};
-use crate::error::Result;
-use crate::format::{CSV, JSON, JSONL, SQLITE, TOML, TSV, XLSX, XML, YAML};
-use crate::step::{Part, Step};
+use crate::base::error::Result;
+use crate::base::format::{CSV, JSON, JSONL, SQLITE, TOML, TSV, XLSX, XML, YAML};
+use crate::engine::step::{Part, Step};
 
 type Out = BufWriter<File>;
 /// Goes through a list of records once.

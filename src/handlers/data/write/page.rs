@@ -5,11 +5,11 @@ use std::io::Write;
 use super::super::table::{Cell, Table};
 use super::super::value::Kind;
 use super::Out;
-use crate::error::Result;
-use crate::format::HTML;
-use crate::handlers::document::page::{self, escape_markup};
-use crate::handlers::document::write::markdown;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::HTML;
+use crate::codecs::document::page::{self, escape_markup};
+use crate::codecs::document::write::markdown;
+use crate::engine::step::Step;
 
 pub(super) fn write(step: &Step, tables: &[Table], out: &mut Out) -> Result<()> {
     let is_page = step.to == HTML && step.is_last && !step.options.fragment();

@@ -7,8 +7,8 @@ use rusqlite::types::Value;
 use super::super::number;
 use super::super::table::{self, Cell, Table};
 use super::super::value::Kind;
-use crate::error::{Classify, Error, Result};
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::engine::step::Step;
 
 /// As SQLite is built by default, and so as other programs can read.
 const MAX_COLUMNS: usize = 2000;

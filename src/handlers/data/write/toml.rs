@@ -5,9 +5,9 @@ use std::io::Write;
 use super::super::value::{Kind, Map, Path, Value};
 use super::super::{number, stem};
 use super::{Each, Out, quoted};
-use crate::error::Result;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 pub(super) fn tree(step: &Step, tree: &Value, out: &mut Out) -> Result<()> {
     let mut writer = Writer { step, text: String::new() };

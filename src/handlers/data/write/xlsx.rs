@@ -5,8 +5,8 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 use super::super::number;
 use super::super::table::{self, Cell, Table};
 use super::super::value::Kind;
-use crate::error::{Error, Result};
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::engine::step::Step;
 
 const MAX_ROWS: u32 = 1 << 20;
 const MAX_COLUMNS: usize = 1 << 14;

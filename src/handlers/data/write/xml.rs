@@ -4,10 +4,10 @@ use std::io::Write;
 
 use super::super::value::{Path, Value};
 use super::{Each, Out};
-use crate::error::Result;
-use crate::handlers::document::page::escape_markup;
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::loss::LossKind;
+use crate::codecs::document::page::escape_markup;
+use crate::engine::step::Step;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 

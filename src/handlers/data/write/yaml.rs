@@ -5,7 +5,7 @@ use std::io::Write;
 use super::super::number;
 use super::super::value::{Kind, Value};
 use super::{Each, Out, is_unprintable, quoted};
-use crate::error::Result;
+use crate::base::error::Result;
 
 const RESERVED: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
 /// A longer key must be announced with `?`.

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
-use crate::error::{Error, Result};
-use crate::format::{DOC, DOCX, Format, ODP, ODS, ODT, PDF, PPT, PPTX, RTF, XLS, XLSB, XLSX};
-use crate::handler::{Ability, Handler};
-use crate::program::{Program, prefixed};
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::format::{DOC, DOCX, Format, ODP, ODS, ODT, PDF, PPT, PPTX, RTF, XLS, XLSB, XLSX};
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::programs::{Program, prefixed};
 
 static LIBREOFFICE: Program = Program {
     name: "LibreOffice",
@@ -112,16 +112,16 @@ impl Handler for LibreOffice {
 
 #[cfg(feature = "pdf")]
 fn publish(step: &Step, printed: &Path) -> Result<()> {
-    use crate::handlers::pdf;
+    use crate::codecs::document::read::pdf;
     let bytes = fs::read(printed)?;
     let is_workbook = matches!(step.input().format, XLSX | XLSB | XLS | ODS);
     #[cfg(feature = "office")]
     let is_workbook = is_workbook && !omissions::has_text(step, "###");
     if is_workbook && pdf::shows(step, bytes.clone(), "###")? {
         let detail = "a value too wide for its column is printed as ###; --paper a4 typesets the values instead";
-        step.lose(crate::loss::LossKind::Precision, detail);
+        step.lose(crate::base::loss::LossKind::Precision, detail);
     }
-    pdf::write_output(step, &bytes)
+    crate::codecs::pdf::assemble::write_output(step, &bytes)
 }
 
 #[cfg(not(feature = "pdf"))]
@@ -147,7 +147,7 @@ fn settings(step: &Step) -> String {
     };
     let mut items = vec![
         item(SECURITY, "DisableMacrosExecution", &true),
-        item(SECURITY, "BlockUntrustedRefererLinks", &!step.options.allow_network()),
+        item(SECURITY, "BlockUntrustedRefererLinks", &!step.limits().allow_network),
         item(EXPORT, "ReduceImageResolution", &false),
     ];
     // Without JPEG, a cropped photograph would take dozens of times its size.

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::super::package::{Package, has_tag};
 use super::LIBREOFFICE;
-use crate::error::{Error, Result};
-use crate::format::RTF;
-use crate::loss::LossKind::{self, Metadata, Pages, Resource, Structure};
-use crate::step::Step;
+use crate::base::error::{Error, Result};
+use crate::base::format::RTF;
+use crate::base::loss::LossKind::{self, Metadata, Pages, Resource, Structure};
+use crate::base::package::{Package, has_tag};
+use crate::engine::step::Step;
 
 const LINKED: &str = "pictures that the file only links to may be missing";
 const COMMENTS: &str = "comments are not printed";
@@ -62,8 +62,8 @@ pub(super) fn check(step: &Step) -> Result<()> {
     #[cfg(feature = "pdf")]
     for part in ["word/document.xml", "ppt/slides/slide", "xl/sharedStrings.xml", "content.xml"] {
         for markup in unpacked.remove(part).unwrap_or_else(|| package.parts(part).collect()) {
-            let text = super::super::package::characters(&markup);
-            crate::fonts::report_missing(step, super::super::typeset::without_glyph(text));
+            let text = crate::base::package::characters(&markup);
+            crate::codecs::fonts::report_missing(step, super::super::typeset::without_glyph(text));
         }
     }
     Ok(())
@@ -74,7 +74,7 @@ pub(super) fn has_text(step: &Step, text: &str) -> bool {
     let is_in = |package: &mut Package, name| {
         package
             .parts(name)
-            .any(|part| super::super::package::characters(&part).collect::<String>().contains(text))
+            .any(|part| crate::base::package::characters(&part).collect::<String>().contains(text))
     };
     Package::open(&step.input().path).is_some_and(|mut package| {
         ["xl/sharedStrings.xml", "content.xml"].into_iter().any(|name| is_in(&mut package, name))

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 
-use crate::error::Result;
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::engine::step::Step;
+use crate::programs::prefixed;
 
 /// They hold markup of the final format, which a middle step would print as text.
 const FOR_THE_WRITER: [&str; 6] = [

@@ -1,7 +1,7 @@
 //! People's Markdown, which is mostly GitHub's, in a reader that was made for pandoc's own.
 
 use super::has_users_options;
-use crate::step::Step;
+use crate::engine::step::Step;
 
 /// GitHub needs no blank line before a list, a heading or a quotation.
 const FORGIVING: &str = "markdown+lists_without_preceding_blankline+autolink_bare_uris-blank_before_header-blank_before_blockquote";

@@ -5,11 +5,11 @@ use std::io::{Cursor, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::error::{Classify, Result};
-use crate::handler::Source;
-use crate::handlers::document::package::{Package, has_tag};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::{Classify, Result};
+use crate::base::loss::LossKind;
+use crate::base::package::{Package, has_tag};
+use crate::base::source::Source;
+use crate::engine::step::Step;
 
 const BODY: &str = "word/document.xml";
 

@@ -1,9 +1,9 @@
 //! pandoc's names for formats, and what the installed version reads and writes.
 
 use super::PANDOC;
-use crate::error::Result;
-use crate::format::*;
-use crate::handler::Ability;
+use crate::base::error::Result;
+use crate::base::format::*;
+use crate::engine::handler::Ability;
 
 /// Tables are not documents, pandoc's PDF needs TeX, and the rest are other names of one format.
 const NOT_OFFERED: [&str; 6] = ["csv", "tsv", "xlsx", "pdf", "html5", "epub3"];

@@ -5,12 +5,12 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::{dialect, formats, rtf};
-use crate::error::Result;
-use crate::format::{DOCX, HTML, LATEX, MARKDOWN, ODT, PPTX, RTF};
-use crate::handler::Source;
+use crate::base::error::Result;
+use crate::base::format::{DOCX, HTML, LATEX, MARKDOWN, ODT, PPTX, RTF};
+use crate::base::source::Source;
+use crate::engine::step::Step;
 use crate::handlers::document::{MARKDOWNS, markdown};
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::programs::prefixed;
 
 pub(super) struct Readable {
     pub path: PathBuf,

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::{PANDOC, amendments};
-use crate::error::{Classify, Error, Result};
-use crate::format::{DOCX, LATEX, RST};
-use crate::handler::Source;
-use crate::loss::LossKind;
-use crate::program::{Finished, prefixed};
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{DOCX, LATEX, RST};
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::engine::step::Step;
+use crate::programs::{Finished, prefixed};
 
 /// Nothing can listen on port 0, so every fetch fails on this machine; unlike `--sandbox`, that
 /// leaves local pictures readable.
@@ -53,7 +53,7 @@ pub(super) fn run(
         .args([prefixed("--resource-path=", &resource_path), prefixed("--log=", &log)])
         .env("TEXINPUTS", &resource_path)
         .env("LC_ALL", "C.UTF-8");
-    if !step.options.allow_network() {
+    if !step.limits().allow_network {
         let proxies = [
             ("no_proxy", ""),
             ("NO_PROXY", ""),
@@ -100,7 +100,7 @@ fn report_warnings(step: &Step, log: &str) {
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| warning.contains(phrase));
         if let Some(rest) = line.strip_prefix("Could not fetch resource") {
             let (link, reason) = rest.trim().split_once(": ").unwrap_or((rest.trim(), ""));
-            let why = match link.contains("//") && !step.options.allow_network() {
+            let why = match link.contains("//") && !step.limits().allow_network {
                 true => "is fetched only with --allow-network",
                 false if reason.contains("not a jpeg or png") => {
                     "is left out, as it is neither JPEG nor PNG"

@@ -17,16 +17,18 @@ use std::path::{Path, PathBuf, absolute};
 
 use input::Readable;
 
-use super::{page, report_typeset_anew};
-use crate::error::{Classify, Error, Result};
-use crate::format::{
+use super::report_typeset_anew;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{
     DOCX, EPUB, EPUB2, FB2, Format, HTML, IPYNB, MATHML, ODT, ORG, PPTX, RTF, TEXT, TYPST,
 };
-use crate::handler::{Ability, Handler, Source};
-use crate::loss::LossKind;
-use crate::options::Math;
-use crate::program::{Program, prefixed};
-use crate::step::Step;
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::base::values::Math;
+use crate::codecs::document::page;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::programs::{Program, prefixed};
 
 static PANDOC: Program = Program {
     name: "pandoc",
@@ -217,7 +219,7 @@ fn options(step: &Step, scratch: &Path) -> Result<Vec<OsString>> {
         matches!(step.to, DOCX | ODT | PPTX).then(|| options.reference_doc()).flatten()
     {
         let reference = existing(reference)?;
-        let found = crate::format::detect_file(&reference, &reference)?.format;
+        let found = crate::base::format::detect_file(&reference, &reference)?.format;
         if found != step.to {
             let cause = format!("the reference document is {found}, and the output is {}", step.to);
             return Err(Error::usage(cause)

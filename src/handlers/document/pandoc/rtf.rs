@@ -86,7 +86,7 @@ fn control_word(text: &[u8]) -> (&[u8], Option<i32>, usize) {
 }
 
 fn code_page(number: i32) -> Option<&'static Encoding> {
-    let named = |prefix| crate::text::encoding_named(&format!("{prefix}{number}")).ok();
+    let named = |prefix| crate::base::text::encoding_named(&format!("{prefix}{number}")).ok();
     named("windows-").or_else(|| named("cp"))
 }
 
@@ -113,7 +113,7 @@ fn character_set(number: i32) -> Option<&'static Encoding> {
 #[cfg(test)]
 mod tests {
     use super::with_unicode;
-    use crate::random::Random;
+    use crate::base::random::Random;
 
     const MIXED: &[u8] = br"{\rtf1\ansicpg1251\deff0{\fonttbl{\f0\fcharset0 A;}{\f1\fcharset204 B;}{\f2\fcharset128 C;}}\'e9 {\f1\'e9 \u1081\'e9}{\f2\'83A}\'e9}";
 

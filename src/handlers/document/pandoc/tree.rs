@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::super::resources;
 use super::input::Readable;
 use super::{amendments, formats, invoke};
-use crate::error::{Classify, Result};
-use crate::format::{IPYNB, MARKDOWN, UNKNOWN};
-use crate::handler::Source;
-use crate::loss::LossKind;
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::base::error::{Classify, Result};
+use crate::base::format::{IPYNB, MARKDOWN, UNKNOWN};
+use crate::base::loss::LossKind;
+use crate::base::source::Source;
+use crate::codecs::document::resources;
+use crate::engine::step::Step;
+use crate::programs::prefixed;
 
 const UNPACK: &str = include_str!("unpack.lua");
 /// Metadata that is only ever shown. Other fields name files, or go into the output as code.
@@ -65,7 +65,7 @@ pub(super) fn of(
     // These writers only copy metadata.
     let copies_fields = step.to == IPYNB || step.to.mime() == MARKDOWN.mime();
     let is_inert =
-        formats::is_bibliography(source.format) || (copies_fields && !step.options.safe());
+        formats::is_bibliography(source.format) || (copies_fields && !step.limits().safe);
     if let Some(fields) = tree["meta"].as_object_mut().filter(|_| is_confined && !is_inert) {
         fields.retain(|name, _| {
             let is_harmless = HARMLESS_FIELDS.contains(&name.as_str());
@@ -79,7 +79,7 @@ pub(super) fn of(
         });
     }
     // Raw markup can run a script in a page, and make a writer that packs pictures read a file.
-    let drops_raw = step.options.safe() || (is_confined && !step.to.is_text());
+    let drops_raw = step.limits().safe || (is_confined && !step.to.is_text());
     Cleaner { step, scratch, source, copies_pictures, drops_raw }.clean(&mut tree)?;
     fs::write(&tree_path, tree.to_string())?;
     Ok(tree_path)

@@ -8,7 +8,7 @@ use typst::foundations::Bytes;
 use typst::text::{Font, FontBook, FontInfo};
 use typst::utils::LazyHash;
 
-use crate::fonts;
+use crate::codecs::fonts;
 
 pub(super) struct FontSet {
     pub book: LazyHash<FontBook>,

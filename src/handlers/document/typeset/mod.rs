@@ -14,13 +14,14 @@ use typst_layout::PagedDocument;
 use typst_pdf::PdfOptions;
 use world::Project;
 
-use super::write::{self, PictureFolder};
-use super::{MARKDOWNS, markdown, plain, resources, web_page};
-use crate::error::{Error, Result};
-use crate::format::{HTML, PDF, TEXT, TYPST};
-use crate::handler::{Ability, Handler};
-use crate::program::Program;
-use crate::step::{SideFolder, Step};
+use super::{MARKDOWNS, markdown, plain, web_page};
+use crate::base::error::{Error, Result};
+use crate::base::format::{HTML, PDF, TEXT, TYPST};
+use crate::codecs::document::resources;
+use crate::codecs::document::write::{self, PictureFolder};
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::{SideFolder, Step};
+use crate::programs::Program;
 
 pub(super) struct Typeset;
 
@@ -47,7 +48,7 @@ impl Handler for Typeset {
                 .pages()
                 .iter()
                 .for_each(|page| collect_missing_glyphs(&page.frame, &mut missing));
-            crate::fonts::report_missing(step, missing);
+            crate::codecs::fonts::report_missing(step, missing);
             typst_pdf::pdf(&document, &PdfOptions::default())
         });
         // The compiler remembers all its work, which a batch or a server cannot afford.
@@ -70,7 +71,7 @@ impl Handler for Typeset {
         let has_formulas = step.input().format != TYPST
             && project.text().contains(write::typst::DISPLAYED_FORMULA);
         let copyable = has_formulas.then(|| formula_text::added(&pdf)).flatten();
-        crate::handlers::pdf::write_output(step, &copyable.unwrap_or(pdf))
+        crate::codecs::pdf::assemble::write_output(step, &copyable.unwrap_or(pdf))
     }
 }
 

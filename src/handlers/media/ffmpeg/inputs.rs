@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use super::access_rules;
 use super::probe::{Probe, Stream};
-use crate::error::{Error, Result};
-use crate::format::{self, Category};
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Category};
+use crate::engine::step::Step;
 use crate::handlers::picture;
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::programs::prefixed;
 
 /// How long a lone picture is shown.
 const STILL_SECONDS: f64 = 5.0;

@@ -4,14 +4,10 @@ use std::collections::HashSet;
 
 use super::FFMPEG;
 use super::targets::{self, TARGETS};
-use crate::error::Result;
-use crate::format::*;
-use crate::handler::{Ability, Onward};
-
-/// The native codecs keep profiles and metadata, so ffmpeg gets only what they refuse.
-const PICTURE_FALLBACK_PENALTY: u32 = 5_000;
-/// An animation is a large middle file; it is chosen when the target keeps the motion.
-const ANIMATION_PENALTY: u32 = 5;
+use crate::base::error::Result;
+use crate::base::format::*;
+use crate::engine::handler::{Ability, Onward};
+use crate::handlers::preferences;
 
 pub(super) struct Installed {
     pub encoders: HashSet<String>,
@@ -131,10 +127,10 @@ fn abilities(read: Vec<Format>, written: Vec<Format>) -> Vec<Ability> {
         .on_request(),
         Ability::new(&read, &sound_targets).joins(),
         Ability::new(&videos, &[PNG]).onward(Onward::AnyMedium),
-        Ability::new(&videos, &[GIF, APNG]).penalty(ANIMATION_PENALTY),
+        Ability::new(&videos, &[GIF, APNG]).penalty(preferences::VIDEO_AS_ANIMATION),
         Ability::new(&videos, &[SRT, VTT, ASS]),
         Ability::new(&[JPEG, TIFF, BMP, TGA, EXR, DDS, PSD], &[PNG])
-            .penalty(PICTURE_FALLBACK_PENALTY)
+            .penalty(preferences::PICTURES_BY_FFMPEG)
             .first_only(),
     ]
 }

@@ -5,8 +5,8 @@ use super::plan::{Plan, Wishes, lacks};
 use super::probe::{Probe, Stream};
 use super::targets::Target;
 use super::{sound, video};
-use crate::error::Result;
-use crate::loss::LossKind;
+use crate::base::error::Result;
+use crate::base::loss::LossKind;
 
 /// Brings every input to the first one's frame and the richest one's sound, and joins them.
 pub(super) fn inputs(

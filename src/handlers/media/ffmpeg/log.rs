@@ -2,7 +2,7 @@
 
 use std::process::ExitStatus;
 
-use crate::error::Error;
+use crate::base::error::Error;
 
 const DAMAGE_WARNINGS: [&str; 4] =
     ["corrupt", "truncat", "partial file", "filesize and duration do not match"];

@@ -21,12 +21,13 @@ use plan::{Plan, Wishes};
 use probe::Probe;
 use targets::TARGETS;
 
-use crate::error::{Error, Result};
-use crate::format::{self, Category, Trait};
-use crate::handler::{Ability, Facts, Handler};
-use crate::options::Color;
-use crate::program::Program;
-use crate::step::{Part, Step};
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Category, Trait};
+use crate::base::values::Color;
+use crate::content::facts::Facts;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::{Part, Step};
+use crate::programs::Program;
 
 static FFMPEG: Program = Program {
     name: "ffmpeg",
@@ -103,7 +104,7 @@ impl Handler for Ffmpeg {
 
 /// The protocols that an input, and whatever it refers to, may use.
 fn access_rules(step: &Step) -> [&'static str; 2] {
-    let protocols = if step.options.allow_network() {
+    let protocols = if step.limits().allow_network {
         "file,crypto,data,http,https,tcp,tls"
     } else {
         "file,crypto,data"

@@ -4,10 +4,10 @@ use super::installed::Installed;
 use super::probe::{Probe, Stream, has_edit_lists};
 use super::targets::{Target, lists};
 use super::{join, sound, tags, video};
-use crate::error::{Error, Result};
-use crate::format::{self, Format};
-use crate::loss::LossKind;
-use crate::options::Resize;
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Format};
+use crate::base::loss::LossKind;
+use crate::base::values::Resize;
 
 const TEXT_SUBTITLES: &str = "subrip srt ass ssa webvtt mov_text text";
 

@@ -9,12 +9,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::{FFPROBE, log};
-use crate::error::{Classify, Error, Result};
-use crate::format::{Format, M4A, MOV, MP4, THREE_GP};
-use crate::handler::Source;
-use crate::handlers::fields::Fields;
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::fields::Fields;
+use crate::base::format::{Format, M4A, MOV, MP4, THREE_GP};
+use crate::base::source::Source;
+use crate::engine::step::Step;
+use crate::programs::prefixed;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]

@@ -10,12 +10,12 @@ use super::inputs::Inputs;
 use super::plan::Plan;
 use super::probe::Probe;
 use super::{FFMPEG, access_rules, log, tags};
-use crate::error::{Error, Result};
-use crate::format::{self, Category};
-use crate::loss::LossKind;
-use crate::program::{Invocation, prefixed};
-use crate::step::Step;
-use crate::sync::lock;
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Category};
+use crate::base::loss::LossKind;
+use crate::base::sync::lock;
+use crate::engine::step::Step;
+use crate::programs::{Invocation, prefixed};
 
 /// Stated and real lengths differ by a frame or an encoder's padding.
 const LENGTH_TOLERANCE_SECONDS: f64 = 0.3;

@@ -4,9 +4,9 @@ use super::installed::Installed;
 use super::plan::{Plan, Wishes};
 use super::probe::Stream;
 use super::targets::{PCM, Target, lists};
-use crate::error::{Error, Result};
-use crate::format;
-use crate::loss::LossKind;
+use crate::base::error::{Error, Result};
+use crate::base::format;
+use crate::base::loss::LossKind;
 
 const MPEG_RATES: &[u32] = &[8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
 

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::plan::{Plan, Wishes};
 use super::probe::{Probe, Stream};
 use super::targets::{Target, lists};
-use crate::format::{MOV, MP4};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::format::{MOV, MP4};
+use crate::base::loss::LossKind;
+use crate::engine::step::Step;
 
 /// Tags that describe the container and not the recording.
 const TECHNICAL: &str = "encoder major_brand minor_version compatible_brands handler_name vendor_id \

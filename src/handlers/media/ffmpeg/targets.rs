@@ -1,6 +1,6 @@
 //! What each target holds and its usual players play.
 
-use crate::format::*;
+use crate::base::format::*;
 
 pub(super) struct Target {
     pub format: Format,

@@ -4,9 +4,9 @@ use super::installed::Installed;
 use super::plan::{Plan, Wishes, lacks};
 use super::probe::{Probe, Stream};
 use super::targets::{Target, lists};
-use crate::error::{Error, Result};
-use crate::format::{self, Format};
-use crate::loss::LossKind;
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Format};
+use crate::base::loss::LossKind;
 
 /// Smooth enough, and a fraction of the size of every frame.
 const ANIMATION_FPS: f64 = 15.0;

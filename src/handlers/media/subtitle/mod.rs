@@ -5,11 +5,11 @@ mod write;
 
 use std::fs;
 
-use crate::error::Result;
-use crate::format::{ASS, SRT, TEXT, VTT};
-use crate::handler::{Ability, Handler};
-use crate::loss::LossKind;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::{ASS, SRT, TEXT, VTT};
+use crate::base::loss::LossKind;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
 
 #[derive(Debug, Clone, PartialEq)]
 struct Cue {
@@ -62,7 +62,7 @@ impl Handler for Subtitles {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Random;
+    use crate::base::random::Random;
 
     fn cues(random: &mut Random) -> Vec<Cue> {
         let texts = ["a < b & c", "two\nlines", "Zoë, 42", "x --> y", "7"];

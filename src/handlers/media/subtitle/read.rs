@@ -1,8 +1,8 @@
 //! Parsing subtitles. A cue that cannot be read is an error, never skipped.
 
 use super::{Cue, Span, Track};
-use crate::error::{Error, Result};
-use crate::format::{ASS, Format, VTT};
+use crate::base::error::{Error, Result};
+use crate::base::format::{ASS, Format, VTT};
 
 /// `text` has `\n` line ends.
 pub(super) fn track(text: &str, format: Format) -> Result<Track> {

@@ -1,7 +1,7 @@
 //! Writing subtitles.
 
 use super::{Cue, Span};
-use crate::format::{ASS, Format, SRT, TEXT, VTT};
+use crate::base::format::{ASS, Format, SRT, TEXT, VTT};
 
 const ASS_HEADER: &str = "[Script Info]
 ScriptType: v4.00+

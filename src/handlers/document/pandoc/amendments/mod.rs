@@ -4,12 +4,12 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 
-use crate::error::Result;
-use crate::format::HTML;
-use crate::handler::Source;
-use crate::handlers::document::page;
-use crate::program::prefixed;
-use crate::step::Step;
+use crate::base::error::Result;
+use crate::base::format::HTML;
+use crate::base::source::Source;
+use crate::codecs::document::page;
+use crate::engine::step::Step;
+use crate::programs::prefixed;
 
 /// Starts a warning by which a filter reports a loss.
 pub(super) const LOSS_MARK: &str = "Lost: ";

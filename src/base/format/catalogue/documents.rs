@@ -1,0 +1,44 @@
+use crate::base::format::Category::*;
+use crate::base::format::Container::*;
+use crate::base::format::Trait::*;
+
+formats! {
+    TEXT = "text", "Plain text", ["txt", "text", "log"], "text/plain", [Document], [Textual];
+    MARKDOWN = "markdown", "Markdown", ["md", "markdown", "mdown", "mkd"], "text/markdown", [Document], [Lossless, Structure, Textual];
+    GFM = "gfm", "GitHub-flavoured Markdown", ["md"], "text/markdown", [Document], [Lossless, Structure, Textual];
+    COMMONMARK = "commonmark", "CommonMark", ["md"], "text/markdown", [Document], [Structure, Textual];
+    HTML = "html", "Web page", ["html", "htm", "xhtml"], "text/html", [Document], [Lossless, Structure, Textual, Hub];
+    MATHML = "mathml", "Web page with MathML", ["html"], "application/mathml+xml", [Document], [Structure, Textual, NamedOnly];
+    PDF = "pdf", "Portable Document Format", ["pdf"], "application/pdf", [Document], [Pages];
+    DOCX = "docx", "Word document", ["docx"], "application/vnd.openxmlformats-officedocument.wordprocessingml.document", [Document], [Structure, In(Zip)];
+    DOC = "doc", "Word 97-2003 document", ["doc"], "application/msword", [Document], [Structure, In(CompoundFile)];
+    PPTX = "pptx", "PowerPoint presentation", ["pptx"], "application/vnd.openxmlformats-officedocument.presentationml.presentation", [Document], [Structure, In(Zip)];
+    PPT = "ppt", "PowerPoint 97-2003 presentation", ["ppt"], "application/vnd.ms-powerpoint", [Document], [Structure, In(CompoundFile)];
+    ODT = "odt", "OpenDocument text", ["odt"], "application/vnd.oasis.opendocument.text", [Document], [Structure, In(Zip)];
+    ODP = "odp", "OpenDocument presentation", ["odp"], "application/vnd.oasis.opendocument.presentation", [Document], [Structure, In(Zip)];
+    RTF = "rtf", "Rich Text Format", ["rtf"], "application/rtf", [Document], [Structure, Textual];
+    EPUB = "epub", "EPUB e-book", ["epub"], "application/epub+zip", [Document], [Structure, In(Zip)];
+    LATEX = "latex", "LaTeX", ["tex", "latex", "ltx"], "application/x-tex", [Document], [Structure, Textual];
+    TYPST = "typst", "Typst", ["typ"], "text/vnd.typst", [Document], [Structure, Textual];
+    RST = "rst", "reStructuredText", ["rst"], "text/x-rst", [Document], [Structure, Textual];
+    IPYNB = "ipynb", "Jupyter notebook", ["ipynb"], "application/x-ipynb+json", [Document], [Structure, Textual];
+    DOCBOOK = "docbook", "DocBook", ["dbk", "docbook"], "application/docbook+xml", [Document], [Structure, Textual];
+    JATS = "jats", "JATS article", ["jats"], "application/jats+xml", [Document], [Structure, Textual];
+    FB2 = "fb2", "FictionBook", ["fb2"], "application/x-fictionbook+xml", [Document], [Structure, Textual];
+    ORG = "org", "Emacs Org", ["org"], "text/org", [Document], [Structure, Textual, NamedOnly];
+    ASCIIDOC = "asciidoc", "AsciiDoc", ["adoc", "asciidoc"], "text/asciidoc", [Document], [Structure, Textual, NamedOnly];
+    MEDIAWIKI = "mediawiki", "MediaWiki markup", ["wiki", "mediawiki"], "text/x-wiki", [Document], [Structure, Textual, NamedOnly];
+    TEXTILE = "textile", "Textile", ["textile"], "text/x-textile", [Document], [Structure, Textual, NamedOnly];
+    TEI = "tei", "TEI Simple", ["tei"], "application/tei+xml", [Document], [Structure, Textual, NamedOnly];
+    OPML = "opml", "OPML outline", ["opml"], "text/x-opml", [Document], [Structure, Textual, NamedOnly];
+    MAN = "man", "Manual page", ["man"], "application/x-troff-man", [Document], [Structure, Textual, NamedOnly];
+    TEXINFO = "texinfo", "GNU Texinfo", ["texi", "texinfo"], "application/x-texinfo", [Document], [Structure, Textual, NamedOnly];
+    BIBTEX = "bibtex", "BibTeX bibliography", ["bib"], "text/x-bibtex", [Document], [Structure, Textual, NamedOnly];
+    BEAMER = "beamer", "Beamer slides", ["tex"], "application/x-tex", [Document], [Structure, Textual, NamedOnly];
+    REVEALJS = "revealjs", "reveal.js slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    DZSLIDES = "dzslides", "DZSlides slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    SLIDY = "slidy", "Slidy slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    SLIDEOUS = "slideous", "Slideous slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    S5 = "s5", "S5 slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
+    EPUB2 = "epub2", "EPUB 2 e-book", ["epub"], "application/epub+zip", [Document], [Structure, NamedOnly, In(Zip)];
+}

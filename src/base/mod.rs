@@ -1,0 +1,23 @@
+//! What every layer builds on: errors, losses, formats, text encodings and the `Context` of work.
+
+pub(crate) mod confine;
+pub(crate) mod context;
+pub(crate) mod environment;
+pub(crate) mod error;
+pub(crate) mod fields;
+pub(crate) mod format;
+pub(crate) mod globs;
+pub(crate) mod loss;
+pub(crate) mod memory;
+pub(crate) mod observer;
+pub(crate) mod package;
+#[cfg(test)]
+pub(crate) mod random;
+pub(crate) mod setting;
+pub(crate) mod source;
+pub(crate) mod sync;
+pub(crate) mod testimony;
+pub(crate) mod text;
+pub(crate) mod unpack;
+pub(crate) mod values;
+pub(crate) mod workspace;

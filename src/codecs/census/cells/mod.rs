@@ -1,0 +1,1 @@
+//! The rows and filled cells of a table.

@@ -1,0 +1,1 @@
+//! The size, frames and look of a picture.

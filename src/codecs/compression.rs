@@ -1,0 +1,1 @@
+//! The compressors of single files.

@@ -1,0 +1,1 @@
+//! Font files and their web packagings.

@@ -1,0 +1,21 @@
+//! Bytes to content and back, a folder for each medium. A codec gets a `Context` and typed settings,
+//! and knows no job or route.
+
+#[cfg(feature = "archives")]
+pub(crate) mod archive;
+pub(crate) mod census;
+pub(crate) mod compression;
+pub(crate) mod document;
+#[cfg(feature = "fonts")]
+pub(crate) mod font;
+pub(crate) mod fonts;
+#[cfg(feature = "pdf")]
+pub(crate) mod pdf;
+pub(crate) mod picture;
+#[cfg(feature = "archives")]
+pub(crate) mod score;
+pub(crate) mod subtitle;
+pub(crate) mod svg;
+#[cfg(feature = "data")]
+pub(crate) mod table;
+pub(crate) mod text_art;

@@ -1,0 +1,3 @@
+//! Reading and drawing SVG.
+
+pub(crate) mod tree;

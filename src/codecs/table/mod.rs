@@ -1,0 +1,1 @@
+//! Readers and writers of tables and trees of data.

@@ -1,0 +1,8 @@
+//! The models at which readers and writers meet.
+
+pub(crate) mod document;
+pub(crate) mod facts;
+pub(crate) mod picture;
+pub(crate) mod subtitle;
+#[cfg(feature = "data")]
+pub(crate) mod table;

@@ -1,0 +1,1 @@
+//! Timed lines of text.

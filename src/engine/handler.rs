@@ -1,0 +1,126 @@
+//! The contract between the core and a handler.
+
+use crate::base::error::Result;
+use crate::base::format::Format;
+use crate::base::source::Source;
+use crate::content::facts::Facts;
+use crate::engine::step::Step;
+use crate::programs::Program;
+
+/// Converts files to files. It never changes its inputs, prints or exits.
+pub(crate) trait Handler: Send + Sync {
+    /// The name in `--handler` and in reports.
+    fn name(&self) -> &'static str;
+
+    /// What it converts, given a complete installation of its programs. Starts no process.
+    fn abilities(&self) -> Vec<Ability>;
+
+    /// Reads `step.inputs` and writes `step.output()`, or several `step.part()`s.
+    /// `Error::unsupported` makes the job try the next route; any other error ends it.
+    fn convert(&self, step: &Step) -> Result<()>;
+
+    /// The outside programs that it cannot work without. None makes it native.
+    fn programs(&self) -> &'static [&'static Program] {
+        &[]
+    }
+
+    /// Programs that it uses for some inputs only, for `--doctor`.
+    fn optional_programs(&self) -> &'static [&'static Program] {
+        &[]
+    }
+
+    /// What it converts with the installed programs. Called at most once, after they were found,
+    /// and only when a route would use this handler or a listing needs it.
+    fn discover(&self) -> Result<Vec<Ability>> {
+        Ok(self.abilities())
+    }
+
+    /// Tells `step.trace()` what `convert` would do, for `--dry-run`. Writes no output.
+    fn explain(&self, _step: &Step) -> Result<()> {
+        Ok(())
+    }
+
+    /// What is cheap to know about `step.input()`, for `--identify`; asked for formats that it reads.
+    fn inspect(&self, _step: &Step) -> Option<Facts> {
+        None
+    }
+
+    /// Up to `size` bytes from the start of the file inside a `Trait::Wrapper` format. A handler
+    /// that answers is then asked to `convert` the wrapper to the format detected in them.
+    fn peek(&self, _wrapper: &Source, _size: usize) -> Option<Result<Vec<u8>>> {
+        None
+    }
+}
+
+/// Where a route may go after a step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Onward {
+    /// After a change of medium, only to formats of the new medium.
+    SameMedium,
+    /// Also into a further medium: a video's frame becomes ASCII art, a table a page's picture.
+    AnyMedium,
+    /// Nowhere: ASCII art and a packed archive are only ever results.
+    Nowhere,
+}
+
+/// What is added to a step's cost, so that another way is preferred; `route::cost` has the scale.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Penalty(pub u32);
+
+/// A group of conversions: each of `from` to each of `to`, a format to itself included.
+#[derive(Debug, Clone)]
+pub(crate) struct Ability {
+    /// `None` takes every format, unknown files and folders too.
+    pub from: Option<Vec<Format>>,
+    pub to: Vec<Format>,
+    pub penalty: Penalty,
+    pub onward: Onward,
+    /// Takes only the user's own file, never the result of a step.
+    pub first_only: bool,
+    /// Takes several inputs, of any mix of `from`, and makes one output of them.
+    pub joins: bool,
+    /// Used for a file found by a folder walk only when `--from` or `--include` asks for it.
+    pub on_request: bool,
+}
+
+impl Ability {
+    pub fn new(from: &[Format], to: &[Format]) -> Self {
+        Self { from: Some(from.to_vec()), ..Self::from_anything(to) }
+    }
+
+    pub fn from_anything(to: &[Format]) -> Self {
+        Self {
+            from: None,
+            to: to.to_vec(),
+            penalty: Penalty(0),
+            onward: Onward::SameMedium,
+            first_only: false,
+            joins: false,
+            on_request: false,
+        }
+    }
+
+    pub fn penalty(self, penalty: Penalty) -> Self {
+        Self { penalty, ..self }
+    }
+
+    pub fn onward(self, onward: Onward) -> Self {
+        Self { onward, ..self }
+    }
+
+    pub fn first_only(self) -> Self {
+        Self { first_only: true, ..self }
+    }
+
+    pub fn joins(self) -> Self {
+        Self { joins: true, ..self }
+    }
+
+    pub fn on_request(self) -> Self {
+        Self { on_request: true, ..self }
+    }
+
+    pub fn reads(&self, format: Format) -> bool {
+        self.from.as_ref().is_none_or(|from| from.contains(&format))
+    }
+}

@@ -1,0 +1,125 @@
+//! From the caller's inputs to regular files of known formats.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::Job;
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Category, Format, Trait};
+use crate::base::source::Source;
+use crate::engine::registry::Registry;
+use crate::engine::request::Input;
+use crate::engine::route::Leg;
+
+pub(super) struct Intake {
+    pub source: Source,
+    pub size: u64,
+    pub modified: Option<SystemTime>,
+}
+
+pub(super) fn take(job: &Job, input: &Input) -> Result<Intake> {
+    let origin = input.name();
+    let (path, folder) = match input {
+        Input::Stdin => (spool(job, io::stdin().lock())?, None),
+        Input::Bytes(bytes) => (spool(job, bytes.as_slice())?, None),
+        Input::Path(path) => {
+            job.check_allowed(path)?;
+            let kind = fs::metadata(path)?.file_type();
+            if is_descriptor(path) || !(kind.is_file() || kind.is_dir()) {
+                (spool(job, File::open(path)?)?, None)
+            } else {
+                let path = std::path::absolute(path)?;
+                let folder = path.parent().map(Path::to_owned);
+                (path, folder)
+            }
+        }
+    };
+    let metadata = fs::metadata(&path)?;
+    let format = if metadata.is_dir() { format::FOLDER } else { detect(job, &path, origin)? };
+    let link_folders = folder.or_else(|| std::env::current_dir().ok()).into_iter().collect();
+    Ok(Intake {
+        source: Source { path, format, origin: origin.to_owned(), is_original: true, link_folders },
+        size: metadata.len(),
+        modified: metadata.modified().ok(),
+    })
+}
+
+/// A name for one of this process's open files, which means something else to a child process.
+pub(super) fn is_descriptor(path: &Path) -> bool {
+    let names = ["/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    names.iter().any(|name| path.starts_with(name))
+}
+
+/// Handlers seek and read twice, so a stream becomes a file first.
+fn spool(job: &Job, mut stream: impl Read) -> Result<PathBuf> {
+    let path = job.workspace.new_folder()?.join("input");
+    io::copy(&mut stream, &mut File::create(&path)?)?;
+    Ok(path)
+}
+
+fn detect(job: &Job, path: &Path, name: &Path) -> Result<Format> {
+    let detection = format::detect_file(path, name)?;
+    if let Some(named) = job.settings.from {
+        // `--from csv` on a compressed file speaks of what it holds.
+        let is_inside = detection.format.has(Trait::Wrapper)
+            && named.medium() != Category::Archive
+            && named != format::SVGZ;
+        return Ok(if is_inside { detection.format } else { named });
+    }
+    if let Some(named) = detection.overruled {
+        job.note(format!(
+            "the name says {named} but the content is {}, so it is read as that",
+            detection.format
+        ));
+    }
+    Ok(known_to_programs(job.registry, detection.format, name))
+}
+
+/// An installed program may know an extension that the catalogue lacks.
+pub(crate) fn known_to_programs(registry: &Registry, detected: Format, name: &Path) -> Format {
+    if detected != format::UNKNOWN || name.extension().is_none() {
+        return detected;
+    }
+    registry.working().for_each(drop);
+    Format::announced_by(name).map_or(detected, |(format, _)| format)
+}
+
+/// The step that takes the file out of a compressed input, to the format found inside.
+pub(crate) fn unwrapping(
+    registry: &Registry,
+    source: &Source,
+    named: Option<Format>,
+) -> Result<Option<Leg>> {
+    if !source.format.has(Trait::Wrapper) {
+        return Ok(None);
+    }
+    for (handler, member) in registry.members.iter().enumerate() {
+        if let Some(head) = member.handler.peek(source, format::HEAD_SIZE) {
+            let inside = format::detect_head(&head?, &source.origin.with_extension("")).format;
+            let to = named.filter(|named| !named.has(Trait::Wrapper)).unwrap_or(inside);
+            return Ok(Some(Leg {
+                handler,
+                from: source.format,
+                to,
+                joins: false,
+                on_request: false,
+            }));
+        }
+    }
+    Ok(None)
+}
+
+/// An empty text is an empty document, and anything can be packed; other formats need content.
+pub(super) fn refuse_empty(intake: &Intake, target: Format) -> Result<()> {
+    let Source { format, origin, .. } = &intake.source;
+    let is_packed = target.medium() == Category::Archive && format.medium() != Category::Archive;
+    // Empty input on a pipe usually means that the command before it failed.
+    let is_text = format.is_text() && format.medium() != Category::Image;
+    let has_meaning = is_text && (target.medium() != Category::Image || origin != Path::new("-"));
+    if intake.size > 0 || is_packed || has_meaning || *format == format::FOLDER {
+        return Ok(());
+    }
+    Err(Error::damaged("it is empty").with_hint("check what wrote it").in_file(origin))
+}

@@ -1,0 +1,262 @@
+//! One job from start to end: take the inputs, route, run the steps, audit, publish, report.
+
+mod execute;
+mod identify;
+mod intake;
+mod naming;
+mod outputs;
+mod publish;
+mod target;
+
+use std::ops::Deref;
+use std::path::Path;
+
+use execute::{Execution, Product};
+pub use identify::Identity;
+pub(crate) use identify::identify;
+use intake::Intake;
+pub(crate) use intake::{known_to_programs, unwrapping};
+pub(crate) use naming::without_extension;
+pub(crate) use outputs::Outputs;
+use publish::Destination;
+pub(crate) use publish::Neighbours;
+use target::Target;
+
+use crate::base::confine::is_within;
+use crate::base::environment::Environment;
+use crate::base::error::{Error, ErrorKind, Result, contain_panic};
+use crate::base::format::Format;
+use crate::base::loss::Loss;
+use crate::base::observer::{Event, Observer};
+use crate::base::source::Source;
+use crate::base::sync::lock;
+use crate::engine::audit;
+use crate::engine::options::{OptionReader, OptionSet};
+use crate::engine::registry::Registry;
+use crate::engine::report::{Report, RouteStep, Status};
+use crate::engine::request::{Request, Settings};
+use crate::engine::route::Route;
+use crate::engine::step::Step;
+
+/// Each refusal rules out a handler for a format; no input has more candidates than this.
+const MAX_REFUSALS: usize = 4;
+
+/// What the steps of a job share.
+pub(crate) struct Job<'a> {
+    pub registry: &'a Registry,
+    pub settings: &'a Settings,
+    environment: Environment<'a>,
+}
+
+impl<'a> Deref for Job<'a> {
+    type Target = Environment<'a>;
+
+    fn deref(&self) -> &Environment<'a> {
+        &self.environment
+    }
+}
+
+pub(crate) fn run(
+    registry: &Registry,
+    request: &Request,
+    neighbours: Option<Neighbours>,
+    observer: &dyn Observer,
+) -> Report {
+    let Some(name) = request.inputs.first().map(|input| input.name()) else {
+        let error = Error::usage("there is no input").with_hint("name a file");
+        return Report::failed(Path::new("-"), error);
+    };
+
+    let job = Job::new(registry, &request.settings, observer, name);
+    let mut report = Report::new(name, Status::Ok);
+    let outcome = contain_panic(|| job.convert(request, neighbours, &mut report));
+    report.losses = job.losses();
+    report.notes = job.notes();
+
+    if let Err(error) = outcome {
+        report.status = Status::Failed;
+        if error.kind() != ErrorKind::Loss {
+            report.losses.clear();
+        }
+        let is_about_the_file = error.kind() != ErrorKind::Usage;
+        report.error = Some(if is_about_the_file { error.in_file(name) } else { error });
+    }
+    report
+}
+
+impl<'a> Job<'a> {
+    fn new(
+        registry: &'a Registry,
+        settings: &'a Settings,
+        observer: &'a dyn Observer,
+        name: &'a Path,
+    ) -> Self {
+        let environment = Environment::new(settings.options.limits(), observer, name);
+        Self { registry, settings, environment }
+    }
+
+    /// A middle step that sees no options but the limits, and whose outputs are not published.
+    pub fn plain_step<'s>(&'s self, inputs: &'s [Source], to: Format) -> Step<'s> {
+        self.step(inputs, to, OptionSet::ALL)
+    }
+
+    /// A middle step on one thread, which sees all options but the `hidden` ones.
+    fn step<'s>(&'s self, inputs: &'s [Source], to: Format, hidden: OptionSet) -> Step<'s> {
+        let options = OptionReader::new(&self.settings.options, hidden);
+        let mut context = self.context();
+        context.encoding = options.deferred().encoding();
+        context.link_folders = inputs.iter().flat_map(|input| input.link_folders.clone()).collect();
+
+        Step {
+            inputs,
+            to,
+            target: to,
+            is_last: false,
+            every_frame: false,
+            options,
+            context,
+            job: self,
+            outputs: Outputs::new(&self.workspace, outputs::Place::Middle, to),
+        }
+    }
+
+    fn convert(
+        &self,
+        request: &Request,
+        neighbours: Option<Neighbours>,
+        report: &mut Report,
+    ) -> Result<()> {
+        let target = Target::resolve(self, &request.output)?;
+        let inputs = self.take_inputs(request, target.format)?;
+        report.bytes_in = inputs.iter().map(|input| input.size).sum();
+
+        let routes = target.routes(self, &inputs, &[])?;
+        report.route = self.describe(&routes);
+        let destination = Destination::open(self, &inputs, &request.output, target.format)?;
+        let execution = Execution::new(self, target.format, &destination);
+
+        if destination.is_skipped() {
+            self.note("the output exists already".into());
+            report.status = Status::Skipped;
+            report.outputs.extend(destination.name());
+            return Ok(());
+        }
+        if self.settings.dry_run {
+            report.status = Status::Planned;
+            report.outputs.extend(destination.name());
+            return match execution.explain(&routes) {
+                // The real run may still succeed by another route.
+                Err(error) if error.kind() == ErrorKind::Unsupported => Ok(()),
+                outcome => outcome,
+            };
+        }
+
+        let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
+        let (product, head_start) = audit::count_beside(self, &routes, || {
+            self.run_routes(&execution, routes.clone(), replan, report)
+        })?;
+        self.note_unused_options(&execution);
+        audit::compare(self, head_start, &product.stages, &mut report.checks)?;
+
+        self.refuse_losses()?;
+        destination.publish(product.written, neighbours, report)
+    }
+
+    fn take_inputs(&self, request: &Request, target: Format) -> Result<Vec<Intake>> {
+        for path in self.settings.options.named_files() {
+            self.check_allowed(path)?;
+        }
+
+        let mut inputs = Vec::new();
+        for input in &request.inputs {
+            let taken = intake::take(self, input).map_err(|error| error.in_file(input.name()))?;
+            intake::refuse_empty(&taken, target)?;
+            inputs.push(taken);
+        }
+        Ok(inputs)
+    }
+
+    /// Runs the routes, and the next best ones while a handler does not support its input.
+    fn run_routes(
+        &self,
+        execution: &Execution,
+        mut routes: Vec<Route>,
+        replan: impl Fn(&[(usize, Format)]) -> Result<Vec<Route>>,
+        report: &mut Report,
+    ) -> Result<Product> {
+        let findings_before = lock(&self.findings).clone();
+        let mut refusals = Vec::new();
+        let mut first_refusal: Option<Error> = None;
+        loop {
+            let error = match execution.run(&routes) {
+                Err(error) if error.kind() == ErrorKind::Unsupported => error,
+                outcome => return outcome,
+            };
+            self.emit(Event::Trace(&format!("trying another route: {}", error.cause())));
+            let reason = first_refusal.get_or_insert(error).clone();
+            refusals.extend(execution.start_over());
+
+            routes = match replan(&refusals) {
+                Ok(routes) if refusals.len() <= MAX_REFUSALS => routes,
+                outcome => return Err(with_next_step(reason, outcome.err())),
+            };
+            report.route = self.describe(&routes);
+            *lock(&self.findings) = findings_before.clone();
+        }
+    }
+
+    /// Each distinct step once; a joining step comes last.
+    fn describe(&self, routes: &[Route]) -> Vec<RouteStep> {
+        let middles = routes.iter().flat_map(Route::middle_legs).copied();
+        let mut steps = Vec::new();
+        for leg in middles.chain(routes.iter().map(Route::last_leg)) {
+            let step = leg.described(self.registry);
+            if !steps.contains(&step) {
+                steps.push(step);
+            }
+        }
+        steps
+    }
+
+    fn note_unused_options(&self, execution: &Execution) {
+        let unused = execution.used_options().missing_flags(&self.settings.options);
+        if !unused.is_empty() {
+            self.note(format!("this conversion does not use {}", unused.join(", ")));
+        }
+    }
+
+    fn refuse_losses(&self) -> Result<()> {
+        let losses = self.losses();
+        if !self.settings.strict || losses.is_empty() {
+            return Ok(());
+        }
+
+        let lost: Vec<String> = losses.iter().map(Loss::to_string).collect();
+        Err(Error::new(ErrorKind::Loss, format!("--strict refuses a loss ({})", lost.join("; ")))
+            .with_hint("choose a format that holds it, or leave out --strict"))
+    }
+
+    fn check_allowed(&self, path: &Path) -> Result<()> {
+        let allowed = &self.limits.allowed_folders;
+        if allowed.is_empty() || is_within(path, allowed) {
+            return Ok(());
+        }
+
+        let folders: Vec<_> = allowed.iter().map(|folder| folder.to_string_lossy()).collect();
+        Err(Error::failed("this path is outside the allowed folders")
+            .with_hint(format!("use a path in {}", folders.join(" or ")))
+            .in_file(path))
+    }
+}
+
+/// Gives a hint to the refusal that ends a job. `obstacle` is why no other route was found.
+fn with_next_step(refusal: Error, obstacle: Option<Error>) -> Error {
+    match obstacle {
+        Some(missing) if missing.kind() == ErrorKind::Missing => {
+            let remedy = missing.hint().unwrap_or_default();
+            refusal.with_hint(format!("{}; {remedy}", missing.cause()))
+        }
+        _ if refusal.hint().is_some() => refusal,
+        _ => refusal.with_hint("save it in another form with the program that made it"),
+    }
+}

@@ -1,0 +1,1 @@
+//! The reference encoder of JPEG XL.
