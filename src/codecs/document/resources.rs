@@ -10,19 +10,7 @@ use crate::base::format::{self, Category, Format, UNKNOWN};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::engine::step::Step;
-use crate::programs::{Program, prefixed};
-
-pub(crate) static CURL: Program = Program {
-    name: "curl",
-    executables: &["curl"],
-    variable: "CONVERT_CURL",
-    beside: None,
-    version_flag: "--version",
-    adds: "a document's remote pictures, under --allow-network",
-    apt_package: "curl",
-    brew_package: "curl",
-    winget_package: "cURL.cURL",
-};
+use crate::programs::curl;
 
 pub(crate) fn is_remote(link: &str) -> bool {
     let start = link.get(..6).unwrap_or(link).to_ascii_lowercase();
@@ -59,20 +47,7 @@ fn fetch(step: &Step, link: &str) -> Result<Vec<u8>, String> {
     if !step.limits().allow_network {
         return Err("is fetched only with --allow-network".into());
     }
-    let curl = CURL.invoke().map(|curl| {
-        curl.args(["--disable", "--silent", "--show-error", "--fail", "--location", "--globoff"])
-            .arg("--compressed")
-            .args(["--proto", "=http,https", "--max-time", "60", "--max-filesize", "200M", "--url"])
-            .arg(prefixed(
-                if link.starts_with("//") { "https:" } else { "" },
-                link.replace(' ', "%20"),
-            ))
-    });
-    match curl.and_then(|curl| curl.run(step)) {
-        Ok(finished) if finished.status.success() => Ok(finished.stdout),
-        Ok(finished) => Err(format!("could not be fetched ({})", finished.stderr.trim())),
-        Err(error) => Err(format!("could not be fetched ({error})")),
-    }
+    curl::fetch(step, link).map_err(|error| format!("could not be fetched ({error})"))
 }
 
 pub(crate) fn decode_data_uri(link: &str) -> Option<Vec<u8>> {

@@ -17,11 +17,10 @@ use world::Project;
 use super::{MARKDOWNS, markdown, plain, web_page};
 use crate::base::error::{Error, Result};
 use crate::base::format::{HTML, PDF, TEXT, TYPST};
-use crate::codecs::document::resources;
 use crate::codecs::document::write::{self, PictureFolder};
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::{SideFolder, Step};
-use crate::programs::Program;
+use crate::programs::{Program, curl};
 
 pub(super) struct Typeset;
 
@@ -35,7 +34,7 @@ impl Handler for Typeset {
     }
 
     fn optional_programs(&self) -> &'static [&'static Program] {
-        static PROGRAMS: [&Program; 1] = [&resources::CURL];
+        static PROGRAMS: [&Program; 1] = [&curl::CURL];
         &PROGRAMS
     }
 
