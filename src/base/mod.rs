@@ -17,6 +17,8 @@ pub(crate) mod setting;
 pub(crate) mod source;
 pub(crate) mod sync;
 pub(crate) mod testimony;
+#[cfg(test)]
+pub(crate) mod testing;
 pub(crate) mod text;
 pub(crate) mod unpack;
 pub(crate) mod values;

@@ -243,8 +243,10 @@ pub(crate) fn encoding(text: &str) -> Result<String> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
-    use crate::base::random::Random;
+    use crate::base::testing::{mutations_of, seeded};
 
     #[test]
     fn values_are_read_as_people_write_them() {
@@ -265,21 +267,22 @@ mod tests {
         assert_eq!("fa0".parse::<Color>().unwrap().rgb, [255, 170, 0]);
     }
 
-    #[test]
-    fn mutated_values_are_refused_or_usable() {
-        let mut random = Random(2);
-        for _ in 0..20_000 {
-            let seed =
-                *random.pick(&["800x600>", "12.5%", "1-3,7-", "2.5GiB", "1:02:03.5", "1h2m3s"]);
-            let text = String::from_utf8_lossy(&random.mutate(seed.as_bytes())).into_owned();
-            assert!(text.parse::<Resize>().map_or(true, |resize| resize.apply(3, 2).0 > 0));
-            assert!(
-                text.parse::<Pages>()
-                    .and_then(|pages| pages.select(9))
-                    .map_or(true, |all| all.iter().all(|&page| page < 9))
-            );
-            assert!(quantity(&text).map_or(true, |count| count > 0));
-            assert!(positive_time(&text).map_or(true, |time| !time.is_zero()));
+    const SPELLINGS: [&str; 6] = ["800x600>", "12.5%", "1-3,7-", "2.5GiB", "1:02:03.5", "1h2m3s"];
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 20_000, ..seeded() })]
+
+        #[test]
+        fn mutated_values_are_refused_or_usable(bytes in mutations_of(&SPELLINGS)) {
+            let text = String::from_utf8_lossy(&bytes);
+            if let Ok(resize) = text.parse::<Resize>() {
+                prop_assert!(resize.apply(3, 2).0 > 0);
+            }
+            if let Ok(pages) = text.parse::<Pages>().and_then(|pages| pages.select(9)) {
+                prop_assert!(pages.iter().all(|&page| page < 9));
+            }
+            prop_assert_ne!(quantity(&text).ok(), Some(0));
+            prop_assert_ne!(positive_time(&text).ok(), Some(Duration::ZERO));
         }
     }
 }

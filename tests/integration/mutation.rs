@@ -5,24 +5,41 @@
 
 use std::process::Stdio;
 
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{RngSeed, TestRunner};
+
 use crate::samples;
-use crate::support::{Random, Sandbox, binary, fixture};
+use crate::support::{Sandbox, assert_has, binary, fixture, mutations_of, seeded};
+
+const RICH_MARKDOWN: &str = "---\ntitle: T\n---\n# é\n\n- [x] $\\frac{a}{b}^2$[^1] \
+    <sup><a href='#x'>y</a></sup>\n\n<table><td rowspan=2 colspan=2>![](data:,)<tr><td>\n\n[^1]: `z`\n";
+const RICH_YAML: &str = "a: &a [1, .5, 0x1f, 2001-02-03] # c\n<<: {b: *a}\n? [k]\n: !t |\n  x\n";
+const RICH_XML: &str =
+    "<!DOCTYPE r [<!ENTITY e 'x'>]><r a='&e;'>t<v>&#65;</v><v><![CDATA[y]]></v></r>";
+
+#[derive(Clone)]
+struct Sample {
+    from: String,
+    to: &'static str,
+    content: Vec<u8>,
+}
 
 fn number_in(variable: &str, default: u64) -> u64 {
     std::env::var(variable).map_or(default, |text| text.parse().unwrap())
 }
 
-#[test]
-fn mutated_files_never_crash_it() {
-    let native =
-        samples::formats(&Sandbox::bare(), &[]).into_iter().filter(|format| format["read"] == true);
-    let mut seeds: Vec<(String, &str, Vec<u8>)> = Vec::new();
-    for format in native {
-        let name = format["name"].as_str().unwrap().to_owned();
-        let target = match format["category"].as_str().unwrap() {
+fn sound_samples() -> Vec<Sample> {
+    let mut all = Vec::new();
+    for format in samples::formats(&Sandbox::bare(), &[]) {
+        if format["read"] != true {
+            continue;
+        }
+        let from = format["name"].as_str().unwrap().to_owned();
+        let to = match format["category"].as_str().unwrap() {
             "image" => "qoi",
-            "document" if name == "typst" => continue,
-            "document" if name == "pdf" => "md",
+            "document" if from == "typst" => continue,
+            "document" if from == "pdf" => "md",
             "document" => "typst",
             "data" => "yaml",
             "archive" => "zip",
@@ -30,66 +47,91 @@ fn mutated_files_never_crash_it() {
             "score" => "musicxml",
             _ => "vtt",
         };
-        seeds.extend(samples::of(&format).map(|sample| (name, target, sample)));
+        all.extend(samples::of(&format).map(|content| Sample { from, to, content }));
     }
-    let rich = "---\ntitle: T\n---\n# é\n\n- [x] $\\frac{a}{b}^2$[^1] <sup><a href='#x'>y</a></sup>\n\n<table><td rowspan=2 colspan=2>![](data:,)<tr><td>\n\n[^1]: `z`\n";
-    seeds
-        .extend(["typst", "text", "mathml"].map(|target| ("markdown".into(), target, rich.into())));
-    seeds.push((
-        "yaml".into(),
-        "toml",
-        b"a: &a [1, .5, 0x1f, 2001-02-03] # c\n<<: {b: *a}\n? [k]\n: !t |\n  x\n".into(),
-    ));
-    seeds.push((
-        "xml".into(),
-        "csv",
-        b"<!DOCTYPE r [<!ENTITY e 'x'>]><r a='&e;'>t<v>&#65;</v><v><![CDATA[y]]></v></r>".into(),
-    ));
 
-    let (rounds, first) = (number_in("MUTATIONS", 12), number_in("SEED", 1) << 32);
-    let cases: Vec<_> = seeds
-        .iter()
-        .flat_map(|seed| (first..first + rounds).map(move |round| (seed, round)))
-        .collect();
-    let complaints = samples::complaints(
-        &cases,
-        |((from, ..), round)| format!("{from}-{round}"),
-        |&((from, to, sample), round)| {
-            let (sandbox, bytes) = (Sandbox::bare(), Random(round).mutate(sample));
-            sandbox.write("in", &bytes);
-            let limits = ["--max-pixels", "20M", "--max-unpacked", "100M", "--timeout", "60"];
-            let mut command = sandbox.command(&binary());
-            let run = command
-                .args(["in", "-v", "-f", from, "-t", to, "-o", "out"])
-                .args(limits)
-                .stdin(Stdio::null())
-                .output()
-                .unwrap();
-            let log = String::from_utf8_lossy(&run.stderr);
-            let is_sound = matches!(run.status.code(), Some(0 | 1 | 3))
-                && !log.contains("panicked at src/")
-                && !log.contains("timed out");
-            if !is_sound {
-                std::fs::write(format!("{}/{from}-{round}", env!("CARGO_TARGET_TMPDIR")), bytes)
-                    .unwrap();
-            }
-            assert!(is_sound, "{}: {log}", run.status);
-            sandbox.assert_no_temp_files();
-        },
-    );
-    println!(
-        "{} mutated files of {} samples, {} findings",
-        cases.len(),
-        seeds.len(),
-        complaints.len()
-    );
-    assert!(complaints.is_empty(), "{complaints:#?}");
+    let rich = [
+        ("markdown", "typst", RICH_MARKDOWN),
+        ("markdown", "text", RICH_MARKDOWN),
+        ("markdown", "mathml", RICH_MARKDOWN),
+        ("yaml", "toml", RICH_YAML),
+        ("xml", "csv", RICH_XML),
+    ];
+    for (from, to, content) in rich {
+        all.push(Sample { from: from.into(), to, content: content.into() });
+    }
+    all
+}
+
+/// Each with its name in a finding.
+fn damaged_samples(sound: &[Sample]) -> Vec<(String, Sample)> {
+    let rng_seed = RngSeed::Fixed(number_in("SEED", 1));
+    let mut runner = TestRunner::new(ProptestConfig { rng_seed, ..seeded() });
+
+    let mut damaged = Vec::new();
+    for sample in sound {
+        let mutations = mutations_of(&[&sample.content]);
+        for _ in 0..number_in("MUTATIONS", 12) {
+            let content = mutations.new_tree(&mut runner).unwrap().current();
+            let name = format!("{}-{}", sample.from, damaged.len());
+            damaged.push((name, Sample { content, ..sample.clone() }));
+        }
+    }
+    damaged
+}
+
+fn assert_survived(name: &str, sample: &Sample) {
+    let sandbox = Sandbox::bare();
+    sandbox.write("in", &sample.content);
+    let run = sandbox
+        .command(&binary())
+        .args(["in", "-v", "-f", &sample.from, "-t", sample.to, "-o", "out"])
+        .args(["--max-pixels", "20M", "--max-unpacked", "100M", "--timeout", "60"])
+        .stdin(Stdio::null())
+        .output()
+        .unwrap();
+
+    let log = String::from_utf8_lossy(&run.stderr);
+    let ended_plainly = match run.status.code() {
+        Some(0) => !log.contains("error: ") && sandbox.files().len() > 1,
+        Some(1 | 3) => log.contains("error: in: ") && sandbox.files() == ["in"],
+        _ => false,
+    };
+    let is_sound = ended_plainly && !log.contains("panicked at src/") && !log.contains("timed out");
+    if !is_sound {
+        std::fs::write(format!("{}/{name}", env!("CARGO_TARGET_TMPDIR")), &sample.content).unwrap();
+    }
+    assert!(is_sound, "{}: {log}", run.status);
+    sandbox.assert_no_temp_files();
 }
 
 #[test]
-fn earlier_findings_are_plain_errors() {
-    for name in ["damaged/tile.avif", "damaged/count.tiff"] {
-        let run = Sandbox::bare().pipe(&[&fixture(name), "o.png"], b"");
-        assert!(run.status == 0 || run.stderr.contains("damaged input"), "{name}: {}", run.stderr);
-    }
+fn mutated_files_never_crash_it() {
+    let sound = sound_samples();
+    let damaged = damaged_samples(&sound);
+    let findings = samples::complaints(
+        &damaged,
+        |(name, _)| name.clone(),
+        |(name, sample)| assert_survived(name, sample),
+    );
+
+    let (files, samples) = (damaged.len(), sound.len());
+    println!("{files} mutated files of {samples} samples, {} findings", findings.len());
+    assert!(findings.is_empty(), "{findings:#?}");
+}
+
+#[test]
+fn a_damaged_avif_tile_is_a_plain_error() {
+    let log = Sandbox::bare().fails(1, &[&fixture("damaged/tile.avif"), "o.png"]);
+    assert_has(&log, &["tile.avif: damaged input: the AV1 data"]);
+}
+
+#[test]
+fn an_absurd_count_in_a_tiff_tag_leaves_the_pixels_readable() {
+    let sandbox = Sandbox::bare();
+    sandbox.ok(&[&fixture("damaged/count.tiff"), "o.png"]);
+
+    let picture = sandbox.picture("o.png");
+    assert_eq!(picture.dimensions(), (64, 64));
+    assert!(picture.pixels().all(|pixel| pixel.0[..3] == samples::COLOR));
 }

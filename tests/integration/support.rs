@@ -12,6 +12,11 @@ use tempfile::TempDir;
 #[path = "../../src/base/random.rs"]
 mod random;
 pub use random::Random;
+#[path = "../../src/base/testing.rs"]
+mod testing;
+pub use testing::{mutations_of, seeded};
+
+const CONTAINED_PANIC: &str = "a codec gave up on this file";
 
 /// The long runs name an optimized build with `CONVERT`.
 pub fn binary() -> String {
@@ -133,7 +138,8 @@ impl Sandbox {
             child.wait_with_output().unwrap()
         });
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-        assert!(!stderr.contains("panicked"), "{stderr}");
+        // The program turns a panic into this error, and prints the panic itself only with -v.
+        assert!(!stderr.contains(CONTAINED_PANIC), "{stderr}");
         self.assert_no_temp_files();
         Run { status: output.status.code().unwrap(), stdout: output.stdout, stderr }
     }
