@@ -1,6 +1,6 @@
 //! The public entry points, each of which hands the registry to the engine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::base::error::Result;
@@ -28,7 +28,13 @@ impl Request {
 impl Batch {
     /// Walks the folders and settles clashes of names. Writes nothing.
     pub fn prepare(&self) -> Result<Worklist<'_>> {
-        self.prepare_with(registry())
+        self.prepare_with(registry(), None)
+    }
+
+    /// Like `prepare`, for only the files that `is_wanted` accepts. They get the names that they
+    /// would get in the whole batch.
+    pub fn prepare_only(&self, is_wanted: &dyn Fn(&Path) -> bool) -> Result<Worklist<'_>> {
+        self.prepare_with(registry(), Some(is_wanted))
     }
 
     /// The files that have a route to the target, in natural order, for joining them into one.
@@ -74,4 +80,10 @@ impl FromStr for Format {
 pub fn abandon() {
     crate::programs::end_all_children();
     workspace::remove_all();
+}
+
+/// Stops the running programs, calls `pause`, and lets them go on. They have process groups of their
+/// own, so a terminal's Ctrl-Z does not reach them.
+pub fn while_programs_are_stopped(pause: impl FnOnce()) {
+    crate::programs::while_children_are_stopped(pause);
 }

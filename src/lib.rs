@@ -31,7 +31,7 @@ mod programs;
 
 use std::sync::LazyLock;
 
-pub use api::{abandon, formats, identify, programs};
+pub use api::{abandon, formats, identify, programs, while_programs_are_stopped};
 pub use base::error::{Error, ErrorKind};
 pub use base::format::Format;
 pub use base::loss::{Loss, LossKind};
@@ -49,7 +49,10 @@ pub use engine::request::{Existing, Input, Output, Request, Settings};
 
 /// Every handler and auditor of this build.
 fn registry() -> &'static Registry {
-    static REGISTRY: LazyLock<Registry> =
-        LazyLock::new(|| Registry::new(handlers::all(), handlers::auditors::all()));
+    static REGISTRY: LazyLock<Registry> = LazyLock::new(|| Registry {
+        addressee: handlers::preferences::addressee,
+        fetcher: Some(programs::curl::download),
+        ..Registry::new(handlers::all(), handlers::auditors::all())
+    });
     &REGISTRY
 }

@@ -25,6 +25,8 @@ pub(crate) struct Context<'a> {
     pub encoding: Setting<Option<String>>,
     /// The inputs' own folders, to which `--safe` confines linked files.
     pub link_folders: Vec<PathBuf>,
+    /// An input came from the web, so the files of this machine are not its to link to.
+    pub is_from_web: bool,
     environment: &'a Environment<'a>,
     memory: Reservation,
 }
@@ -42,6 +44,7 @@ impl<'a> Context<'a> {
             threads: 1,
             encoding: Setting::default(),
             link_folders: Vec::new(),
+            is_from_web: false,
             environment,
             memory: Reservation::default(),
         }
@@ -52,6 +55,7 @@ impl<'a> Context<'a> {
         Self {
             threads: self.threads,
             link_folders: self.link_folders.clone(),
+            is_from_web: self.is_from_web,
             ..Self::new(self.environment)
         }
     }
@@ -139,15 +143,17 @@ impl<'a> Context<'a> {
         text::read(self, source)
     }
 
-    /// Under `--safe` or `--allow-dir`, the canonical folders that linked files must lie in.
+    /// The canonical folders that linked files must lie in: under `--safe` or `--allow-dir`, and for
+    /// an input from the web.
     pub fn confinement(&self) -> Option<Vec<PathBuf>> {
         let Limits { safe, allowed_folders, .. } = self.limits();
-        let mut folders = match (safe, allowed_folders.is_empty()) {
+        let stays_home = *safe || self.is_from_web;
+        let mut folders = match (stays_home, allowed_folders.is_empty()) {
             (false, true) => return None,
             (false, false) => allowed_folders.clone(),
             (true, _) => self.link_folders.clone(),
         };
-        if *safe && !allowed_folders.is_empty() {
+        if stays_home && !allowed_folders.is_empty() {
             folders.retain(|folder| is_within(folder, allowed_folders));
         }
 

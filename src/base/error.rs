@@ -103,7 +103,8 @@ impl Error {
         Self::failed("the password is wrong").with_hint("give the right one with --password")
     }
 
-    pub(crate) fn with_hint(mut self, hint: impl Display) -> Self {
+    /// With another next step, for a front end that knows a better one.
+    pub fn with_hint(mut self, hint: impl Display) -> Self {
         self.hint = Some(hint.to_string());
         self
     }

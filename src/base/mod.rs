@@ -1,5 +1,6 @@
 //! What every layer builds on: errors, losses, formats, text encodings and the `Context` of work.
 
+pub(crate) mod address;
 pub(crate) mod confine;
 pub(crate) mod context;
 pub(crate) mod environment;
@@ -8,6 +9,7 @@ pub(crate) mod fields;
 pub(crate) mod format;
 pub(crate) mod globs;
 pub(crate) mod loss;
+pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
 pub(crate) mod package;

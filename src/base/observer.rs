@@ -26,6 +26,8 @@ pub enum Event<'a> {
     },
     /// A detail, such as a program's command line or a line of its log.
     Trace(&'a str),
+    /// The work is done, and its result is about to be written to a stream.
+    Streaming,
 }
 
 /// Follows and steers jobs. It is called from several threads.

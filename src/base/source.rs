@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::base::address::Address;
 use crate::base::format::Format;
 
 /// One input of a step.
@@ -19,9 +20,21 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// Where it was fetched from, if it is from the web.
+    pub fn address(&self) -> Option<Address<'_>> {
+        Address::of(&self.origin)
+    }
+
+    /// The user's name for it as a file, which for an address is its last part.
+    pub fn file_name(&self) -> PathBuf {
+        self.address().map_or_else(|| self.origin.clone(), Address::file_name)
+    }
+
     /// The user's name for it without the extension, or `fallback` for a stream.
     pub fn stem_or(&self, fallback: &str) -> String {
-        let stem = self.origin.file_stem().filter(|stem| *stem != "-");
-        stem.map_or(fallback.into(), |stem| stem.display().to_string())
+        match self.file_name().file_stem() {
+            Some(stem) if stem != "-" => stem.display().to_string(),
+            _ => fallback.into(),
+        }
     }
 }

@@ -1,13 +1,16 @@
 //! The command line's grammar. Help, completions and the man page all derive from it.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Parser, ValueHint};
 use convert_cli::{Existing, Format, Options, Settings, Shard};
 
+use crate::home::with_home;
+
 const USAGE: &str = "convert [OPTIONS] INPUT... OUTPUT
-       convert [OPTIONS] [INPUT]... --to FORMAT [--output FILE | --out-dir DIR]";
+       convert [OPTIONS] [INPUT]... --to FORMAT [--output FILE | --out-dir DIR]
+       convert [OPTIONS] INPUT... (--out-dir DIR | --in-place)";
 
 const EXAMPLES: &str = "Examples:
   convert in.png out.jpeg                     the target comes from the extension
@@ -15,6 +18,7 @@ const EXAMPLES: &str = "Examples:
   convert p1.jpg p2.jpg book.pdf              many into one, in this order
   convert report.docx report.md               documents, tables, sound, video, archives
   convert photos/ -r --to webp --out-dir web  a whole tree, mirrored
+  convert *.jpg --resize 50% --out-dir small  each file keeps its format
   cat in.png | convert --to jpeg > out.jpg    stdin to stdout
   convert --list-formats talk.mkv             what this file can become";
 
@@ -29,7 +33,7 @@ const EXIT_STATUS: &str = "Exit status:
 #[command(after_help = format!("{EXAMPLES}\n\n--help shows every option."))]
 #[command(after_long_help = format!("{EXAMPLES}\n\n{EXIT_STATUS}"))]
 pub struct Args {
-    /// Inputs, then the output; with --to, --output or --out-dir all are inputs. "-" is stdin, or stdout when last
+    /// Inputs, then the output; with --to, --output, --out-dir or --in-place all are inputs. "-" is stdin, or stdout when last
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
 
@@ -49,16 +53,19 @@ pub struct Args {
     /// Write this file; %d or %03d in its name asks for every frame
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Write into this folder, mirroring the inputs' tree
+    /// Write into this folder, mirroring the inputs' tree; with no --to, each file keeps its format
     #[arg(short = 'd', long, value_name = "DIR", conflicts_with = "output", value_hint = ValueHint::DirPath, help_heading = "Output")]
     pub out_dir: Option<PathBuf>,
-    /// Replace outputs that exist
+    /// Replace each input by its result, in its own format
+    #[arg(long, conflicts_with_all = ["to", "output", "out_dir", "skip_existing", "update", "watch"], help_heading = "Output")]
+    pub in_place: bool,
+    /// Replace outputs that exist; in a batch, only earlier results
     #[arg(short = 'y', long, help_heading = "Output")]
     overwrite: bool,
     /// Skip inputs whose output exists
     #[arg(short = 'n', long, conflicts_with_all = ["overwrite", "update"], help_heading = "Output")]
     skip_existing: bool,
-    /// Replace an output only when its input is newer
+    /// Replace an earlier result only when its input is newer
     #[arg(long, hide_short_help = true, help_heading = "Output")]
     update: bool,
     /// Give outputs their input's modification time
@@ -68,6 +75,9 @@ pub struct Args {
     /// Go into the folders inside folders
     #[arg(short, long, help_heading = "Batch")]
     pub recursive: bool,
+    /// Then go on converting files as they arrive or change, until Ctrl-C
+    #[arg(long, conflicts_with_all = ["dry_run", "fail_fast"], help_heading = "Batch")]
+    pub watch: bool,
     /// From folders, take only files that match; repeatable
     #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Batch")]
     pub include: Vec<String>,
@@ -161,10 +171,12 @@ pub struct Args {
 }
 
 /// An MCP client chooses these, or could not tell that they were in force.
-const SET_BY_EACH_CALL: [&str; 15] = [
+const SET_BY_EACH_CALL: [&str; 17] = [
     "paths",
     "from",
     "to",
+    "in_place",
+    "watch",
     "overwrite",
     "skip_existing",
     "update",
@@ -179,39 +191,43 @@ const SET_BY_EACH_CALL: [&str; 15] = [
     "defaults",
 ];
 
-/// Expands `~`, for a path that comes from an MCP client or its configuration and met no shell.
-pub fn with_home(path: &Path) -> PathBuf {
-    let inside = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
-    inside().unwrap_or_else(|| path.to_owned())
-}
-
 impl Args {
     pub fn settings(&self) -> anyhow::Result<Settings> {
-        let format =
-            |spelling: &Option<String>| spelling.as_deref().map(str::parse::<Format>).transpose();
         let mut settings = Settings::default();
-        (settings.from, settings.to, settings.via) =
-            (format(&self.from)?, format(&self.to)?, format(&self.via)?);
+        settings.from = parse_format(&self.from)?;
+        settings.to = parse_format(&self.to)?;
+        settings.via = parse_format(&self.via)?;
         settings.handler.clone_from(&self.handler);
+        settings.existing = self.existing();
+        settings.keep_times = self.keep_times;
+        settings.strict = self.strict;
+        settings.verify = self.verify;
+        settings.dry_run = self.dry_run;
+        settings.threads = self.jobs;
+
         settings.options = self.options.clone();
-        for folder in self.allow_dir.iter().map(|folder| with_home(folder)) {
-            anyhow::ensure!(
-                folder.is_dir(),
-                "--allow-dir {}: there is no such folder",
-                folder.display()
-            );
+        for folder in &self.allow_dir {
+            let folder = with_home(folder);
+            let shown = folder.display();
+            anyhow::ensure!(folder.is_dir(), "--allow-dir {shown}: there is no such folder");
             settings.options.allowed_folders.push(std::path::absolute(folder)?);
         }
-        settings.existing = match (self.update, self.overwrite, self.skip_existing) {
-            (true, ..) => Existing::Update,
-            (_, true, _) => Existing::Overwrite,
-            (.., true) => Existing::Skip,
-            _ => Existing::Keep,
-        };
-        (settings.keep_times, settings.strict, settings.dry_run) =
-            (self.keep_times, self.strict, self.dry_run);
-        settings.verify = self.verify;
-        settings.threads = self.jobs;
         Ok(settings)
     }
+
+    fn existing(&self) -> Existing {
+        if self.update {
+            Existing::Update
+        } else if self.overwrite {
+            Existing::Overwrite
+        } else if self.skip_existing {
+            Existing::Skip
+        } else {
+            Existing::Keep
+        }
+    }
+}
+
+fn parse_format(spelling: &Option<String>) -> Result<Option<Format>, convert_cli::Error> {
+    spelling.as_deref().map(str::parse).transpose()
 }

@@ -8,52 +8,16 @@ use clap::Command;
 use convert_cli::Format;
 
 /// ImageMagick operators that could be read as one of our letters with a value, like `-t` `rim`.
-const LOOKALIKES: &[&str] = &[
-    "debug",
-    "decipher",
-    "deconstruct",
-    "define",
-    "delay",
-    "delete",
-    "depth",
-    "deskew",
-    "despeckle",
-    "direction",
-    "dispose",
-    "distort",
-    "dither",
-    "draw",
-    "duplicate",
-    "family",
-    "features",
-    "fft",
-    "fill",
-    "filter",
-    "flip",
-    "floodfill",
-    "flop",
-    "font",
-    "format",
-    "frame",
-    "function",
-    "fuzz",
-    "fx",
-    "opaque",
-    "ordered-dither",
-    "orient",
-    "taint",
-    "texture",
-    "threshold",
-    "thumbnail",
-    "tile",
-    "tint",
-    "transform",
-    "transparent",
-    "transpose",
-    "transverse",
-    "trim",
-    "type",
-];
+const LOOKALIKES: &str = "debug decipher deconstruct define delay delete depth deskew \
+    despeckle direction dispose distort dither draw duplicate family features fft fill \
+    filter flip floodfill flop font format frame function fuzz fx opaque ordered-dither \
+    orient taint texture threshold thumbnail tile tint transform transparent transpose \
+    transverse trim type";
+
+/// Prefixes of ImageMagick's that ask for a variant of a format, or for something that is no file.
+const FOREIGN_PREFIXES: &str = "bmp2 bmp3 bgr bgra canvas caption cmyk cmyka dxt1 dxt5 ept fd gif87 \
+    gradient gray graya histogram icon info inline label logo mono mpr null pango pattern pdfa pjpeg \
+    plasma png00 png24 png32 png48 png64 png8 ptif radial-gradient rgb rgba rose tiff64 tile xc ycbcr yuv";
 
 pub fn translate(
     command: &Command,
@@ -61,59 +25,97 @@ pub fn translate(
 ) -> Result<Vec<OsString>> {
     let mut arguments = arguments.into_iter();
     let mut translated = Vec::from_iter(arguments.next());
-    let (mut flattens, mut has_background) = (false, false);
+    let mut flattens = false;
+    let mut has_path = false;
+
     while let Some(argument) = arguments.next() {
         let word = argument.to_str().unwrap_or_default();
-        let renamed = match word {
-            "-resize" | "-quality" | "-strip" | "-background" | "-version" | "-help" => {
-                format!("-{word}")
+        let flag = match word {
+            "--" => {
+                translated.push(argument);
+                translated.extend(arguments);
+                break;
             }
-            "-density" => "--dpi".to_owned(),
             // Pictures are always turned upright.
             "-auto-orient" => continue,
             "-flatten" => {
                 flattens = true;
                 continue;
             }
-            "--" => {
-                translated.extend([argument].into_iter().chain(arguments));
-                break;
+            "-density" => "--dpi".to_owned(),
+            "-resize" | "-quality" | "-strip" | "-background" | "-version" | "-help" => {
+                format!("-{word}")
             }
             _ if is_foreign(command, word) => {
                 bail!(
                     "{word} is not an option of this program; for ImageMagick's operators, run `magick`"
                 )
             }
-            _ => word.to_owned(),
+            _ if word.starts_with('-') && word != "-" => word.to_owned(),
+            _ => {
+                translated.extend(translate_path(argument, has_path)?);
+                has_path = true;
+                continue;
+            }
         };
-        has_background |= renamed.starts_with("--background");
-        if takes_value(command, &renamed) {
-            let value = arguments.next();
-            // A density may be given for both directions, as in 300x300.
-            let density = value
-                .as_ref()
-                .and_then(|value| value.to_str()?.split('x').next())
-                .filter(|_| word == "-density");
-            translated.extend(
-                [renamed.into()].into_iter().chain(density.map(OsString::from).or(value.clone())),
-            );
-        } else if let Some((format, path)) = with_format_prefix(word) {
-            let is_output =
-                translated.len() > 1 && arguments_so_far_name_a_path(command, &translated);
-            let flag = if is_output {
-                ["--to", format, "--output", path].to_vec()
-            } else {
-                ["--from", format, path].to_vec()
-            };
-            translated.extend(flag.into_iter().map(OsString::from));
-        } else {
-            translated.push(if renamed.is_empty() { argument } else { renamed.into() });
-        }
+
+        let value = if takes_value(command, &flag) { arguments.next() } else { None };
+        translated.push(flag.into());
+        translated.extend(if word == "-density" { value.map(first_density) } else { value });
     }
+
+    let has_background =
+        translated.iter().any(|word| word.as_encoded_bytes().starts_with(b"--background"));
     if flattens && !has_background {
         translated.insert(1, "--background=white".into());
     }
     Ok(translated)
+}
+
+/// A density may be given for both directions, as in 300x300.
+fn first_density(value: OsString) -> OsString {
+    match value.to_str().and_then(|text| text.split_once('x')) {
+        Some((horizontal, _)) => horizontal.into(),
+        None => value,
+    }
+}
+
+/// `png:-` and `jpg:out` name a format, unless a file really has that name.
+fn translate_path(argument: OsString, is_output: bool) -> Result<Vec<OsString>> {
+    let word = argument.to_str().unwrap_or_default();
+    let Some((prefix, path)) = word.split_once(':') else { return Ok(vec![argument]) };
+    if Path::new(word).exists() {
+        return Ok(vec![argument]);
+    }
+
+    let lower = prefix.to_ascii_lowercase();
+    if FOREIGN_PREFIXES.split_whitespace().any(|known| known == lower) {
+        bail!(
+            "{prefix}: is a prefix of ImageMagick's that this program does not take; \
+             leave it out, or run `magick`. For a file of that name, write ./{word}"
+        );
+    }
+    let Some(format) = format_spelled(&lower).filter(|_| !path.is_empty()) else {
+        return Ok(vec![argument]);
+    };
+
+    // `log:2024.pdf` is a name, and `pdf:2024.pdf` is not.
+    let extension = Path::new(path).extension().and_then(|extension| extension.to_str());
+    let agrees =
+        extension.and_then(|known| format_spelled(&known.to_ascii_lowercase())) == Some(format);
+    if !(path == "-" || agrees || extension.is_none() || format.category() == "image") {
+        return Ok(vec![argument]);
+    }
+    let words = if is_output {
+        vec!["--to", prefix, "--output", path]
+    } else {
+        vec!["--from", prefix, path]
+    };
+    Ok(words.into_iter().map(OsString::from).collect())
+}
+
+fn format_spelled(word: &str) -> Option<Format> {
+    Format::known().find(|format| format.name() == word || format.extensions().contains(&word))
 }
 
 /// Whether the next argument is this option's value, and so not ours to translate.
@@ -127,13 +129,6 @@ fn takes_value(command: &Command, word: &str) -> bool {
         }
         (None, None) => false,
     }
-}
-
-fn arguments_so_far_name_a_path(command: &Command, arguments: &[OsString]) -> bool {
-    let words: Vec<_> = arguments.iter().map(|argument| argument.to_string_lossy()).collect();
-    words.windows(2).any(|pair| {
-        (pair[1] == "-" || !pair[1].starts_with('-')) && !takes_value(command, &pair[0])
-    })
 }
 
 /// A word after one dash or a plus that is not a bundle of our own letters.
@@ -153,21 +148,8 @@ fn is_foreign(command: &Command, word: &str) -> bool {
     let is_ours = match (rest.next(), rest.as_str()) {
         (None, _) => true,
         (Some(letter), "") => short(letter).is_some(),
-        (Some('t' | 'f'), value) => {
-            Format::known().any(|f| f.name() == value || f.extensions().contains(&value))
-        }
+        (Some('t' | 'f'), value) => format_spelled(value).is_some(),
         (Some(letter), _) => short(letter).is_some() && letters.starts_with(letter),
     };
-    !is_ours || LOOKALIKES.contains(&letters)
-}
-
-/// `png:-` and `jpg:out`, unless a file really has that name.
-fn with_format_prefix(word: &str) -> Option<(&str, &str)> {
-    let (prefix, path) = word.split_once(':').filter(|(_, path)| !path.is_empty())?;
-    let lower = prefix.to_ascii_lowercase();
-    let is_named =
-        |format: Format| format.name() == lower || format.extensions().contains(&lower.as_str());
-    let is_prefix =
-        |format: Format| is_named(format) && (path == "-" || format.category() == "image");
-    (Format::known().any(is_prefix) && !Path::new(word).exists()).then_some((prefix, path))
+    !is_ours || LOOKALIKES.split_whitespace().any(|operator| operator == letters)
 }

@@ -1,43 +1,54 @@
 //! The command line: parses, calls the library, prints, and chooses the exit status.
 
 mod args;
+mod batch;
 mod conversion;
 mod information;
 mod magick;
 mod manual;
+mod notes;
 mod printer;
-mod signals;
+mod progress;
+mod single;
+mod suggestion;
 mod summary;
+mod watch;
 
 use std::io;
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 use args::Args;
-#[cfg(feature = "mcp")]
-pub use args::with_home;
 use clap::{CommandFactory, FromArgMatches};
-use convert_cli::{Error, ErrorKind};
-#[cfg(feature = "mcp")]
-pub use signals::is_interrupted;
+use convert_cli::{Error, ErrorKind, Settings};
+
+use crate::signals;
 
 const FAILED: u8 = 1;
 const USAGE: u8 = 2;
 const NO_ROUTE: u8 = 3;
 const LOSS_REFUSED: u8 = 4;
 
-pub fn run() -> ExitCode {
-    let status = parse().and_then(|args| dispatch(&args)).unwrap_or_else(|error| explain(&error));
+/// What `--mcp` starts.
+pub type Server = fn(Settings) -> Result<()>;
+
+pub fn run(server: Option<Server>) -> ExitCode {
+    let outcome = parse().and_then(|args| dispatch(&args, server));
+    let status = outcome.unwrap_or_else(|error| explain(&error));
     ExitCode::from(if signals::is_interrupted() { signals::INTERRUPTED } else { status })
 }
 
 fn parse() -> Result<Args> {
-    let command = Args::command();
+    let mut command = Args::command().arg_required_else_help(true);
     let arguments = magick::translate(&command, std::env::args_os())?;
-    Ok(Args::from_arg_matches(&command.arg_required_else_help(true).get_matches_from(arguments))?)
+    match command.try_get_matches_from_mut(arguments) {
+        Ok(matches) => Ok(Args::from_arg_matches(&matches)?),
+        Err(error) => suggestion::with_near_flag_only(error, &command).exit(),
+    }
 }
 
-fn dispatch(args: &Args) -> Result<u8> {
+fn dispatch(args: &Args, server: Option<Server>) -> Result<u8> {
     if !args.verbose {
         // The library turns a codec's panic into that job's error, which says all there is to say.
         std::panic::set_hook(Box::new(|_| {}));
@@ -45,26 +56,28 @@ fn dispatch(args: &Args) -> Result<u8> {
     if let Some(threads) = args.jobs {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
     }
-    signals::watch();
-    let (settings, out) = (args.settings()?, &mut io::stdout());
+    signals::listen();
+
+    let settings = args.settings()?;
+    let out = &mut io::stdout();
     match args.completions {
         Some(shell) => manual::completions(shell, out)?,
-        #[cfg(feature = "mcp")]
-        None if args.mcp => crate::mcp::serve(settings)?,
-        #[cfg(not(feature = "mcp"))]
-        None if args.mcp => {
-            printer::print_error(
-                format_args!("this build has no MCP server; build it with --features mcp"),
-                None,
-            );
-            return Ok(NO_ROUTE);
-        }
+        None if args.mcp => return serve(server, settings),
         None if args.man => manual::man_page(out)?,
         None if args.doctor => information::doctor(args, out)?,
         None if args.list_formats => information::list_formats(args, &settings, out)?,
         None if args.identify => return information::identify(args, &settings, out),
         None => return conversion::run(args, settings),
     }
+    Ok(0)
+}
+
+fn serve(server: Option<Server>, settings: Settings) -> Result<u8> {
+    let Some(serve) = server else {
+        printer::print_error("this build has no MCP server; build it with --features mcp", None);
+        return Ok(NO_ROUTE);
+    };
+    serve(settings)?;
     Ok(0)
 }
 
@@ -90,4 +103,9 @@ fn status_of(error: &Error) -> u8 {
         ErrorKind::Loss => LOSS_REFUSED,
         _ => FAILED,
     }
+}
+
+/// A job that panics fails alone, so a poisoned lock is taken all the same.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,37 +1,51 @@
-//! Notes, errors, progress bars and JSON lines.
+//! Notes, errors, questions and JSON lines.
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex};
 
 use console::style;
-use convert_cli::{Error, ErrorKind, Event, Observer, Report, Status};
-use indicatif::{ProgressBar, ProgressStyle};
+use convert_cli::{Error, ErrorKind, Event, Observer, Report, Status, Worklist};
 
 use super::args::Args;
-use super::signals;
+use super::lock;
+use super::notes::Notes;
+use super::progress::Progress;
+use super::summary::Summary;
+use crate::signals;
 
-const BATCH_BAR: &str = "{bar:30} {human_pos}/{human_len} files, {rate}, {eta} left";
-const STEP_BAR: &str = "{bar:30} {percent:>3}%{msg}, {eta} left";
-const STEP_TICKS: u64 = 1000;
-/// A bar that flashes by is only noise.
-const BAR_DELAY: Duration = Duration::from_millis(400);
-
-pub struct Printer<'a> {
-    args: &'a Args,
-    data_on_stdout: bool,
-    /// The number of files, when there are several: then messages name their file.
-    batch_size: Option<u64>,
-    started: Instant,
-    bar: OnceLock<ProgressBar>,
-    is_reader_gone: AtomicBool,
-    /// The answer to the first question, which holds for the further files of one job.
-    answer: Mutex<Option<bool>>,
+/// For what kind of run the messages are worded.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Audience {
+    #[default]
+    OneJob,
+    /// Messages name their file, notes are gathered, and there is a summary.
+    Batch,
+    /// As for a batch, and each result is announced.
+    Watch,
 }
 
-pub fn print_error(message: impl std::fmt::Display, hint: Option<&str>) {
+pub struct Printer {
+    json: bool,
+    quiet: bool,
+    verbose: bool,
+    shows_checks: bool,
+    shows_traces: bool,
+    /// On a terminal.
+    progress: Option<Progress>,
+    audience: Mutex<Audience>,
+    notes: Mutex<Notes>,
+    summary: Mutex<Summary>,
+    /// The answer to the first question, which holds for the further files of one job.
+    answer: Mutex<Option<bool>>,
+    has_data_on_stdout: AtomicBool,
+    is_reader_gone: AtomicBool,
+    is_finished: AtomicBool,
+}
+
+pub fn print_error(message: impl Display, hint: Option<&str>) {
     let mut stderr = io::stderr().lock();
     let _ = writeln!(stderr, "{} {message}", style("error:").red().bold().for_stderr());
     if let Some(hint) = hint {
@@ -39,129 +53,222 @@ pub fn print_error(message: impl std::fmt::Display, hint: Option<&str>) {
     }
 }
 
+/// `input` is named too if the error is about another file.
 pub fn print_failure(error: &Error, input: Option<&Path>) {
-    let name = |file: &Path| {
-        if file == Path::new("-") { "stdin: ".into() } else { format!("{}: ", file.display()) }
-    };
-    let files = input.filter(|&input| Some(input) != error.file()).into_iter().chain(error.file());
-    print_error(files.map(name).collect::<String>() + error.cause(), error.hint());
+    let input = input.filter(|&input| Some(input) != error.file());
+    let mut message = String::new();
+    for file in input.into_iter().chain(error.file()) {
+        let name = if file == Path::new("-") { Path::new("stdin") } else { file };
+        message += &format!("{}: ", name.display());
+    }
+    print_error(message + error.cause(), error.hint());
 }
 
-impl<'a> Printer<'a> {
-    pub fn new(args: &'a Args, data_on_stdout: bool, batch_size: Option<u64>) -> Self {
-        Self {
-            args,
-            data_on_stdout,
-            batch_size,
-            started: Instant::now(),
-            bar: OnceLock::new(),
+pub fn print_note(text: impl Display) {
+    print_labelled("note:", text);
+}
+
+fn print_labelled(label: &str, text: impl Display) {
+    print_line(format_args!("{} {text}", style(label).yellow().for_stderr()));
+}
+
+/// With no stderr there is nobody to tell.
+fn print_line(text: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+impl Printer {
+    pub fn start(args: &Args) -> Arc<Self> {
+        let shows_progress = !args.quiet && io::stderr().is_terminal();
+        let printer = Arc::new(Self {
+            json: args.json,
+            quiet: args.quiet,
+            verbose: args.verbose,
+            shows_checks: args.verify && !args.quiet,
+            shows_traces: args.verbose || (args.dry_run && !args.quiet),
+            progress: shows_progress.then(Progress::start),
+            audience: Mutex::default(),
+            notes: Mutex::default(),
+            summary: Mutex::default(),
+            answer: Mutex::default(),
+            has_data_on_stdout: AtomicBool::new(false),
             is_reader_gone: AtomicBool::new(false),
-            answer: Mutex::new(None),
+            is_finished: AtomicBool::new(false),
+        });
+
+        let same = Arc::clone(&printer);
+        signals::before_forced_exit(move || same.finish());
+        printer
+    }
+
+    pub fn address(&self, audience: Audience) {
+        *lock(&self.audience) = audience;
+        if audience == Audience::Watch && !self.quiet {
+            print_line("watching for changes; Ctrl-C ends it");
+        }
+    }
+
+    /// Sends `--json` to stderr.
+    pub fn leave_stdout_to_data(&self) {
+        self.has_data_on_stdout.store(true, Ordering::Relaxed);
+    }
+
+    /// An existing output is then an error, also on a terminal.
+    pub fn ask_no_questions(&self) {
+        *lock(&self.answer) = Some(false);
+    }
+
+    pub fn show_activity(&self, name: impl Into<String>) {
+        if let Some(progress) = &self.progress {
+            progress.show_activity(name.into());
+        }
+    }
+
+    /// Announces the jobs that are about to run.
+    pub fn expect(&self, worklist: &Worklist) {
+        lock(&self.summary).outstanding += worklist.count();
+        if let Some(progress) = &self.progress
+            && self.has_many_jobs()
+        {
+            progress.show_batch(worklist.inputs());
         }
     }
 
     pub fn report(&self, report: &Report) {
-        self.above_bar(|| {
-            if self.args.json {
-                self.asked_for(&serde_json::to_string(report).unwrap_or_default());
-            } else if report.status == Status::Planned {
-                self.asked_for(&plan_line(report));
-            }
-            let is_news =
-                report.status != Status::Skipped || self.batch_size.is_none() || self.args.verbose;
-            let losses =
-                report.losses.iter().filter(|_| report.error.is_none()).map(ToString::to_string);
-            for note in
-                losses.chain(report.notes.iter().cloned()).filter(|_| is_news && !self.args.quiet)
-            {
-                self.remark("note:", &report.input, &note);
-            }
-            if self.args.verify && !self.args.quiet {
-                for check in &report.checks {
-                    let text = format!("{}: {}", check.what.name(), check.detail);
-                    self.remark("check:", &report.input, &text);
-                }
-            }
-            let is_shown = |error: &&Error| {
-                !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::ClosedPipe)
-            };
-            if let Some(error) = report.error.as_ref().filter(is_shown) {
-                print_failure(error, self.batch_size.map(|_| report.input.as_path()));
-            }
-        });
-    }
+        // The lock also keeps the lines of two jobs apart.
+        let mut summary = lock(&self.summary);
+        summary.add(report);
+        if let Some(progress) = &self.progress {
+            progress.end_job(&report.input, report.status == Status::Ok);
+        }
 
-    /// Moves the batch's bar to `done` files.
-    pub fn advance(&self, done: u64) {
-        if let Some(bar) = self.batch_size.and_then(|size| self.bar(size, BATCH_BAR)) {
-            bar.set_position(done);
+        if self.json {
+            self.print_asked_for(serde_json::to_string(report).unwrap_or_default());
+        } else if report.status == Status::Planned {
+            self.print_asked_for(plan_line(report));
+        }
+        if !self.quiet {
+            self.print_remarks(report);
+        }
+
+        if let Some(error) = &report.error
+            && !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::ClosedPipe)
+        {
+            let input = self.has_many_jobs().then_some(report.input.as_path());
+            self.aside(|| print_failure(error, input));
         }
     }
 
-    pub fn clear_bar(&self) {
-        self.bar.get().inspect(|bar| bar.finish_and_clear());
+    /// Takes the progress line away, and prints the notes that were gathered.
+    pub fn end_round(&self) {
+        self.clear_progress();
+        for line in lock(&self.notes).take_lines() {
+            print_note(line);
+        }
     }
 
-    fn bar(&self, length: u64, template: &str) -> Option<&ProgressBar> {
-        let is_due =
-            self.started.elapsed() > BAR_DELAY && !self.args.quiet && io::stderr().is_terminal();
-        let rate = |state: &indicatif::ProgressState, out: &mut dyn std::fmt::Write| {
-            let _ = write!(out, "{:.1}/s", state.per_sec());
-        };
-        let style = || {
-            ProgressStyle::with_template(template)
-                .expect("the template is fixed")
-                .with_key("rate", rate)
-        };
-        is_due.then(|| self.bar.get_or_init(|| ProgressBar::new(length).with_style(style())))
+    pub fn finish(&self) {
+        if self.is_finished.swap(true, Ordering::Relaxed) {
+            return;
+        }
+        self.end_round();
+        if self.has_many_jobs() && !self.quiet {
+            print_line(lock(&self.summary));
+        }
     }
 
-    fn above_bar(&self, print: impl FnOnce()) {
-        match self.bar.get() {
-            Some(bar) => bar.suspend(print),
-            None => print(),
+    /// The highest exit status of a job.
+    pub fn status(&self) -> u8 {
+        lock(&self.summary).status
+    }
+
+    fn print_remarks(&self, report: &Report) {
+        let input = &report.input;
+        if *lock(&self.audience) == Audience::Watch && report.status == Status::Ok {
+            self.aside(|| {
+                print_line(format_args!("{} -> {}", input.display(), first_output(report)))
+            });
+        }
+        // The summary counts these by their reason.
+        let gathers = self.has_many_jobs() && !self.verbose;
+        if gathers && report.status == Status::Skipped {
+            return;
+        }
+
+        // The error of a refused loss lists the losses itself.
+        let losses = if report.error.is_none() { report.losses.as_slice() } else { &[] };
+        for note in losses.iter().map(ToString::to_string).chain(report.notes.iter().cloned()) {
+            if gathers {
+                lock(&self.notes).add(input, note);
+            } else {
+                self.remark("note:", input, &note);
+            }
+        }
+
+        if self.shows_checks {
+            for check in &report.checks {
+                self.remark("check:", input, &format!("{}: {}", check.what.name(), check.detail));
+            }
         }
     }
 
     /// A line of the report that was asked for. It gives way to converted data on stdout.
-    fn asked_for(&self, line: &str) {
-        let line = format!("{line}\n");
-        let mut stream: Box<dyn Write> =
-            if self.data_on_stdout { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
-        if stream
-            .write_all(line.as_bytes())
-            .is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
+    fn print_asked_for(&self, line: String) {
+        let line = line + "\n";
+        let written = self.aside(|| {
+            if self.has_data_on_stdout.load(Ordering::Relaxed) {
+                io::stderr().write_all(line.as_bytes())
+            } else {
+                io::stdout().write_all(line.as_bytes())
+            }
+        });
+        if written.is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             self.is_reader_gone.store(true, Ordering::Relaxed);
         }
     }
 
     fn remark(&self, label: &str, input: &Path, text: &str) {
-        let file = self.batch_size.map(|_| format!("{}: ", input.display())).unwrap_or_default();
-        let _ =
-            writeln!(io::stderr().lock(), "{} {file}{text}", style(label).yellow().for_stderr());
+        let file =
+            if self.has_many_jobs() { format!("{}: ", input.display()) } else { String::new() };
+        self.aside(|| print_labelled(label, format_args!("{file}{text}")));
+    }
+
+    fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+        match &self.progress {
+            Some(progress) => progress.aside(print),
+            None => print(),
+        }
+    }
+
+    fn clear_progress(&self) {
+        if let Some(progress) = &self.progress {
+            progress.clear();
+        }
+    }
+
+    fn has_many_jobs(&self) -> bool {
+        *lock(&self.audience) != Audience::OneJob
     }
 }
 
-impl Observer for Printer<'_> {
+impl Observer for Printer {
     fn event(&self, input: &Path, event: Event) {
         match event {
-            Event::Step { handler, from, to } if self.args.verbose => {
-                self.above_bar(|| {
-                    self.remark("step:", input, &format!("{from} -> {to} ({handler})"))
-                });
+            Event::Step { handler, from, to } => {
+                let step = format!("{from} -> {to} ({handler})");
+                if self.verbose {
+                    self.remark("step:", input, &step);
+                }
+                self.show_activity(step);
             }
-            Event::Trace(text) if self.args.verbose || self.args.dry_run && !self.args.quiet => {
-                self.above_bar(|| self.remark("plan:", input, text));
-            }
-            Event::Progress { fraction, speed } if self.batch_size.is_none() => {
-                if let Some(bar) = self.bar(STEP_TICKS, STEP_BAR) {
-                    bar.set_message(
-                        speed.map(|speed| format!(", {speed:.1}x")).unwrap_or_default(),
-                    );
-                    bar.set_position((fraction * STEP_TICKS as f64) as u64);
+            Event::Trace(text) if self.shows_traces => self.remark("plan:", input, text),
+            Event::Progress { fraction, speed } => {
+                if let Some(progress) = &self.progress {
+                    progress.advance(input, fraction, speed);
                 }
             }
+            // The stream may lead to this terminal, or to a pager on it.
+            Event::Streaming => self.clear_progress(),
             _ => {}
         }
     }
@@ -171,31 +278,30 @@ impl Observer for Printer<'_> {
     }
 
     fn may_replace(&self, output: &Path) -> bool {
-        if self.batch_size.is_some() || !io::stdin().is_terminal() || !io::stderr().is_terminal() {
+        if self.has_many_jobs() || !io::stdin().is_terminal() || !io::stderr().is_terminal() {
             return false;
         }
-        let Ok(mut answer) = self.answer.lock() else { return false };
-        *answer.get_or_insert_with(|| {
-            let mut line = String::new();
-            self.above_bar(|| {
-                let _ = write!(
-                    io::stderr(),
-                    "{} exists. Replace it, and other outputs of this run? [y/N] ",
-                    output.display()
-                );
-                let _ = io::stdin().read_line(&mut line);
-            });
-            matches!(line.trim().to_lowercase().as_str(), "y" | "yes")
-        })
+        *lock(&self.answer).get_or_insert_with(|| self.aside(|| ask_to_replace(output)))
     }
 }
 
+fn ask_to_replace(output: &Path) -> bool {
+    let output = output.display();
+    let _ =
+        write!(io::stderr(), "{output} exists. Replace it, and other outputs of this run? [y/N] ");
+
+    let mut line = String::new();
+    let _ = io::stdin().read_line(&mut line);
+    matches!(line.trim().to_lowercase().as_str(), "y" | "yes")
+}
+
 fn plan_line(report: &Report) -> String {
-    let steps: Vec<_> = report
-        .route
-        .iter()
-        .map(|step| format!("{} -> {} ({})", step.from, step.to, step.handler))
-        .collect();
-    let output = report.outputs.first().map(|path| path.to_string_lossy()).unwrap_or_default();
-    format!("{} -> {output}: {}", report.input.display(), steps.join(", "))
+    let steps =
+        report.route.iter().map(|step| format!("{} -> {} ({})", step.from, step.to, step.handler));
+    let steps: Vec<String> = steps.collect();
+    format!("{} -> {}: {}", report.input.display(), first_output(report), steps.join(", "))
+}
+
+fn first_output(report: &Report) -> String {
+    report.outputs.first().map(|path| path.display().to_string()).unwrap_or_default()
 }

@@ -8,7 +8,10 @@ use indicatif::DecimalBytes;
 
 #[derive(Default)]
 pub struct Summary {
-    pub reports: u64,
+    /// The reports that a complete run would still give.
+    pub outstanding: usize,
+    /// The highest exit status of a job.
+    pub status: u8,
     converted: u64,
     planned: u64,
     failed: u64,
@@ -16,20 +19,21 @@ pub struct Summary {
     skipped: BTreeMap<String, u64>,
     bytes_in: u64,
     bytes_out: u64,
-    pub status: u8,
 }
 
 impl Summary {
     pub fn add(&mut self, report: &Report) {
-        self.reports += 1;
+        self.outstanding = self.outstanding.saturating_sub(1);
+        let status = report.error.as_ref().map_or(0, super::status_of);
+        self.status = self.status.max(status);
+
         match report.status {
-            Status::Failed => self.failed += 1,
+            // An interrupted job has an error, and is no failure.
+            Status::Failed => self.failed += u64::from(status != 0),
             Status::Planned => self.planned += 1,
             Status::Skipped => {
-                *self
-                    .skipped
-                    .entry(report.notes.last().cloned().unwrap_or_default())
-                    .or_default() += 1
+                let reason = report.notes.last().cloned().unwrap_or_default();
+                *self.skipped.entry(reason).or_default() += 1;
             }
             _ => {
                 self.converted += 1;
@@ -37,28 +41,27 @@ impl Summary {
                 self.bytes_out += report.bytes_out;
             }
         }
-        self.status = self.status.max(report.error.as_ref().map_or(0, super::status_of));
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (done, verb) = if self.planned > 0 {
-            (self.planned, "planned")
+        if self.planned > 0 {
+            write!(f, "{} planned", self.planned)?;
         } else {
-            (self.converted, "converted")
-        };
-        write!(
-            f,
-            "{done} {verb}, {} skipped, {} failed",
-            self.skipped.values().sum::<u64>(),
-            self.failed
-        )?;
+            write!(f, "{} converted", self.converted)?;
+        }
+        write!(f, ", {} skipped, {} failed", self.skipped.values().sum::<u64>(), self.failed)?;
         if self.converted > 0 {
             write!(f, "; {} -> {}", DecimalBytes(self.bytes_in), DecimalBytes(self.bytes_out))?;
         }
-        self.skipped
-            .iter()
-            .try_for_each(|(reason, count)| write!(f, "\n  {count} skipped: {reason}"))
+
+        for (reason, count) in &self.skipped {
+            write!(f, "\n  {count} skipped: {reason}")?;
+        }
+        if self.outstanding > 0 {
+            write!(f, "\n  {} left undone", self.outstanding)?;
+        }
+        Ok(())
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod document;
 #[cfg(feature = "fonts")]
 pub(crate) mod font;
 pub(crate) mod fonts;
+pub(crate) mod maker;
 #[cfg(feature = "pdf")]
 pub(crate) mod pdf;
 pub(crate) mod picture;

@@ -7,6 +7,7 @@ pub(crate) mod handler;
 pub(crate) mod job;
 pub(crate) mod listing;
 pub(crate) mod options;
+pub(crate) mod publish;
 pub(crate) mod registry;
 pub(crate) mod report;
 pub(crate) mod request;

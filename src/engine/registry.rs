@@ -1,17 +1,28 @@
 //! The handlers that this process knows, and what each can do on this machine.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::OnceLock;
 
+use crate::base::address::{Address, Download};
+use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::engine::audit::Auditor;
 use crate::engine::handler::{Ability, Handler};
+use crate::engine::options::Options;
 
 pub(crate) struct Registry {
     /// The order breaks ties between routes of equal cost.
     pub members: Vec<Member>,
     pub auditors: Vec<Box<dyn Auditor>>,
+    /// The name of the handler that some given option speaks to directly.
+    pub addressee: fn(&Options) -> Option<&'static str>,
+    /// Without one, an address is no input.
+    pub fetcher: Option<Fetcher>,
 }
+
+/// Saves what is at an address to a file, and fails if that is more than a number of bytes.
+pub(crate) type Fetcher = fn(&Context, Address, &Path, u64) -> Result<Download>;
 
 pub(crate) struct Member {
     pub handler: Box<dyn Handler>,
@@ -27,7 +38,12 @@ impl Registry {
             discovered: OnceLock::new(),
             handler,
         };
-        Self { members: handlers.into_iter().map(member).collect(), auditors }
+        Self {
+            members: handlers.into_iter().map(member).collect(),
+            auditors,
+            addressee: |_| None,
+            fetcher: None,
+        }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {

@@ -17,7 +17,7 @@ mod media;
 #[cfg(feature = "pdf")]
 mod pdf;
 pub(crate) mod picture;
-mod preferences;
+pub(crate) mod preferences;
 #[cfg(feature = "archives")]
 mod score;
 pub(crate) mod svg;

@@ -4,6 +4,7 @@
 //! program 25, a lossy middle format 100, and dropping motion, sound, alpha or depth 1,000.
 
 use crate::engine::handler::Penalty;
+use crate::engine::options::Options;
 
 /// An archive is repacked; it is put whole into another only when nothing reads it.
 pub(super) const PACKING: Penalty = Penalty(1);
@@ -42,3 +43,19 @@ pub(super) const READING_PDF: Penalty = Penalty(200);
 
 /// The native codecs keep profiles and metadata, so ffmpeg gets only the pictures that they refuse.
 pub(super) const PICTURES_BY_FFMPEG: Penalty = Penalty(5_000);
+
+/// A program whose own options are given comes before all else, where it has a route.
+pub(crate) fn addressee(options: &Options) -> Option<&'static str> {
+    let is_for_pandoc = options.reference_doc.is_some()
+        || options.defaults.is_some()
+        || !options.filters.is_empty()
+        || !options.pandoc_args.is_empty();
+
+    if is_for_pandoc {
+        Some("pandoc")
+    } else if !options.ffmpeg_args.is_empty() {
+        Some("ffmpeg")
+    } else {
+        None
+    }
+}

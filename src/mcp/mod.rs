@@ -146,6 +146,6 @@ impl Observer for Call {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.context.ct.is_cancelled() || crate::cli::is_interrupted()
+        self.context.ct.is_cancelled() || crate::signals::is_interrupted()
     }
 }

@@ -106,7 +106,7 @@ impl<'a> Arguments<'a> {
         let Some(text) = self.text(name) else { return Ok(None) };
         let decoded = |url| percent_decode_str(url).decode_utf8_lossy().into_owned();
         let text = text.strip_prefix("file://").map(decoded).unwrap_or(text.clone());
-        let path = std::path::absolute(crate::cli::with_home(text.as_ref()))?;
+        let path = std::path::absolute(crate::home::with_home(text.as_ref()))?;
         let is_special = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
             || ["/dev/std", "/dev/fd/", "/proc/"]
                 .iter()

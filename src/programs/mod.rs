@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-pub(crate) use process::{Finished, end_all_children};
+pub(crate) use process::{Finished, end_all_children, while_children_are_stopped};
 
 use crate::base::context::Context;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -157,7 +157,7 @@ impl Invocation {
     /// Runs it to its end, whatever the exit status. Cancelling the job, or its timeout, ends the
     /// program and everything that it started. The command and its stderr are traced.
     pub fn run(self, context: &Context) -> Result<Finished> {
-        self.start(context, None)
+        self.start(context, None, &|| Ok(()))
     }
 
     /// Like `run`, but hands over each line of stdout as it comes instead of collecting it.
@@ -166,12 +166,27 @@ impl Invocation {
         context: &Context,
         on_line: &(dyn Fn(&str) + Sync),
     ) -> Result<Finished> {
-        self.start(context, Some(on_line))
+        self.start(context, Some(on_line), &|| Ok(()))
     }
 
-    fn start(self, context: &Context, on_line: Option<&(dyn Fn(&str) + Sync)>) -> Result<Finished> {
+    /// Like `run`, but also ends the program once `guard` fails, which is asked often.
+    pub fn run_guarded(
+        self,
+        context: &Context,
+        guard: &dyn Fn() -> Result<()>,
+    ) -> Result<Finished> {
+        self.start(context, None, guard)
+    }
+
+    fn start(
+        self,
+        context: &Context,
+        on_line: Option<&(dyn Fn(&str) + Sync)>,
+        guard: &dyn Fn() -> Result<()>,
+    ) -> Result<Finished> {
         context.trace(self.command_line());
-        let finished = process::run(self.command, on_line, &|| context.checkpoint())?;
+        let may_go_on = || context.checkpoint().and_then(|()| guard());
+        let finished = process::run(self.command, on_line, &may_go_on)?;
         for line in finished.stderr.lines() {
             context.trace(format_args!("{}: {line}", self.name));
         }

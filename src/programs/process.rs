@@ -41,12 +41,16 @@ pub(super) fn run(
     may_go_on()?;
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     isolate(&mut command);
+
+    // Under the lock, so that no child starts unnoticed while the others are being stopped.
+    let mut running = lock(&RUNNING);
     let mut child = command.spawn().map_err(|error| {
         Error::failed(format_args!("cannot start {}: {error}", command.get_program().display()))
             .with_hint("check its installation with --doctor")
     })?;
+    running.push(child.id());
+    drop(running);
     let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-    lock(&RUNNING).push(child.id());
 
     // Nothing is sent: the channel closes when both pipes do, which wakes the wait at once.
     let (pipe_open, pipes_closed) = mpsc::channel::<()>();
@@ -62,7 +66,7 @@ pub(super) fn run(
         });
         let status = wait(&mut child, &pipes_closed, may_go_on);
         // Also after success: a grandchild that lives on would hold the pipes open.
-        end_group(child.id());
+        signal_group(child.id(), Signal::Kill);
         if status.is_err() {
             let _ = child.kill();
             let _ = child.wait();
@@ -123,7 +127,29 @@ fn lines(pipe: impl Read) -> impl Iterator<Item = String> {
 
 /// Ends every running program, for a process that is about to exit.
 pub(crate) fn end_all_children() {
-    lock(&RUNNING).iter().copied().for_each(end_group);
+    for &leader in lock(&RUNNING).iter() {
+        signal_group(leader, Signal::Kill);
+    }
+}
+
+pub(crate) fn while_children_are_stopped(pause: impl FnOnce()) {
+    let running = lock(&RUNNING);
+    for &leader in running.iter() {
+        signal_group(leader, Signal::Stop);
+    }
+
+    pause();
+
+    for &leader in running.iter() {
+        signal_group(leader, Signal::Continue);
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Signal {
+    Stop,
+    Continue,
+    Kill,
 }
 
 /// Gives the child a process group of its own, so that what it starts can be ended with it.
@@ -143,13 +169,18 @@ fn isolate(command: &mut Command) {
 }
 
 #[cfg(unix)]
-fn end_group(leader: u32) {
+fn signal_group(leader: u32, signal: Signal) {
+    let number = match signal {
+        Signal::Stop => libc::SIGSTOP,
+        Signal::Continue => libc::SIGCONT,
+        Signal::Kill => libc::SIGKILL,
+    };
     // SAFETY: `killpg` takes plain integers, and the group is the one that `isolate` made.
-    unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
+    unsafe { libc::killpg(leader as libc::pid_t, number) };
 }
 
 #[cfg(not(unix))]
 fn isolate(_command: &mut Command) {}
 
 #[cfg(not(unix))]
-fn end_group(_leader: u32) {}
+fn signal_group(_leader: u32, _signal: Signal) {}

@@ -35,7 +35,8 @@ fn a_tree_is_mirrored_and_the_rest_is_counted() {
 
 #[test]
 fn clashes_keep_both_and_replace_no_input() {
-    let sandbox = Sandbox::bare().with_gradients(&["in/x.png", "in/X.bmp", "in/y.png", "in/y.qoi"]);
+    let sandbox = Sandbox::bare().with_gradients(&["in/x.png", "in/X.bmp", "in/y.png"]);
+    image::RgbImage::new(2, 2).save(sandbox.path("in/y.qoi")).unwrap();
     sandbox.ok(&["in", "--to", "qoi", "-y"]);
     assert_eq!(
         outputs(&sandbox, "in/"),

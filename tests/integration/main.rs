@@ -1,5 +1,6 @@
 //! Tests of the real binary with its default features, linked as one program to keep the build short.
 
+mod addresses;
 mod archives;
 mod audit;
 mod batch;
@@ -8,12 +9,15 @@ mod data;
 mod documents;
 mod faults;
 mod identity;
+mod layers;
 mod manual;
 mod matrix;
 mod mcp;
 mod media;
+mod messages;
 mod mutation;
 mod optional_programs;
+mod originals;
 mod pandoc;
 mod pdf;
 mod pictures;
@@ -24,3 +28,4 @@ mod shell;
 mod snapshots;
 mod support;
 mod text_art;
+mod watch;

@@ -175,6 +175,12 @@ impl Sandbox {
         losses.map(|loss| loss["kind"].as_str().unwrap().to_owned()).collect()
     }
 
+    /// Sends a signal such as `INT`.
+    #[cfg(unix)]
+    pub fn signal(&self, child: &std::process::Child, name: &str) {
+        self.tool("sh", &["-c", &format!("kill -s {name} {}", child.id())]);
+    }
+
     /// The stdout of another program, which must be installed and succeed.
     #[track_caller]
     pub fn tool(&self, program: &str, arguments: &[&str]) -> String {

@@ -1,37 +1,41 @@
 //! Many files, each converted by itself.
 
 mod names;
+mod selection;
+mod shard;
 mod walk;
+mod worklist;
 
 use std::panic::AssertUnwindSafe;
-use std::path::PathBuf;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::{Path, PathBuf};
 
 pub(crate) use names::Taken;
-pub use walk::Shard;
+pub use shard::Shard;
+pub use worklist::Worklist;
 
+use crate::base::address::Address;
 use crate::base::error::{Error, Result};
-use crate::base::format::Format;
-use crate::base::observer::Observer;
-use crate::base::sync::{lock, run_workers};
-use crate::engine::job::{self, Neighbours};
+use crate::base::format::{Format, UNKNOWN};
 use crate::engine::registry::Registry;
-use crate::engine::report::{Report, Status};
-use crate::engine::request::{Input, Output, Request, Settings};
+use crate::engine::request::{Existing, Settings};
 
-/// Files and folders to convert to one format.
+/// Files and folders to convert, each to a file of its own.
+///
+/// Of the files that exist at its outputs' names, a batch replaces only its own earlier results.
+/// Beside any other, the output keeps its input's extension: `a.png.jpg`.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Batch {
-    /// Files, and folders whose files are meant.
+    /// Files, addresses, and folders whose files are meant.
     pub paths: Vec<PathBuf>,
-    /// The target.
+    /// The target; `unknown` when each file keeps its format.
     pub to: Format,
     /// The outputs' extension, when it is not the target's usual one.
     pub extension: Option<String>,
     /// Where the outputs go, in the shape of the inputs' tree; by default, beside their inputs.
     pub out_dir: Option<PathBuf>,
+    /// Whether each file is replaced by its result, for a batch that keeps the formats.
+    pub in_place: bool,
     /// Whether files named in `paths` keep their relative folders under `out_dir`.
     pub mirror_paths: bool,
     /// Whether to go into the folders' folders.
@@ -48,16 +52,7 @@ pub struct Batch {
     pub settings: Settings,
 }
 
-/// A batch with every input found and every output named.
-#[derive(Debug)]
-pub struct Worklist<'a> {
-    /// A panic leaves the registry whole: it only ever fills cells that are set once.
-    registry: AssertUnwindSafe<&'static Registry>,
-    batch: &'a Batch,
-    items: Vec<Item>,
-    taken: Taken,
-}
-
+/// One file of a batch.
 #[derive(Debug)]
 struct Item {
     input: PathBuf,
@@ -65,6 +60,8 @@ struct Item {
     relative: PathBuf,
     /// Named by the caller, and not found by a walk.
     is_named: bool,
+    /// The batch's target, or the file's own format.
+    to: Format,
     fate: Fate,
 }
 
@@ -76,6 +73,25 @@ enum Fate {
     Fail(Box<Error>),
 }
 
+impl Item {
+    fn is_converted(&self) -> bool {
+        matches!(self.fate, Fate::Convert(_))
+    }
+
+    fn is_address(&self) -> bool {
+        Address::of(&self.input).is_some()
+    }
+
+    /// A folder that is missing or unreadable may hold files of every shard.
+    fn is_unseen(&self) -> bool {
+        match self.fate {
+            Fate::Convert(_) => !self.is_address() && !self.input.exists(),
+            Fate::Fail(_) => !self.input.is_file(),
+            Fate::Skip(_) => false,
+        }
+    }
+}
+
 impl Batch {
     /// A batch with default settings.
     pub fn new(paths: Vec<PathBuf>, to: Format) -> Self {
@@ -84,6 +100,7 @@ impl Batch {
             to,
             extension: None,
             out_dir: None,
+            in_place: false,
             mirror_paths: false,
             recursive: false,
             include: Vec::new(),
@@ -94,86 +111,77 @@ impl Batch {
         }
     }
 
-    pub(crate) fn prepare_with(&self, registry: &'static Registry) -> Result<Worklist<'_>> {
-        let mut items = walk::collect(registry, self)?;
+    /// A batch in which each file keeps its format and its name. It needs `out_dir` or `in_place`.
+    pub fn keeping_formats(paths: Vec<PathBuf>) -> Self {
+        Self::new(paths, UNKNOWN)
+    }
+
+    pub(crate) fn prepare_with(
+        &self,
+        registry: &'static Registry,
+        filter: Option<&dyn Fn(&Path) -> bool>,
+    ) -> Result<Worklist<'_>> {
+        self.check_in_place()?;
+        let is_wanted = filter.unwrap_or(&|_| true);
+        let mut items = selection::select(registry, self, walk::list(self)?, is_wanted);
         // Names are given before sharding, so that every shard settles a clash in the same way.
         let taken = names::assign(self, &mut items);
-        // A folder that is missing or unreadable may hold files of every shard.
-        let is_unseen = |item: &Item| match item.fate {
-            Fate::Convert(_) => !item.input.exists(),
-            Fate::Fail(_) => !item.input.is_file(),
-            Fate::Skip(_) => false,
-        };
-        items.retain(|item| {
-            self.shard.is_none_or(|shard| shard.contains(&item.relative) || is_unseen(item))
-        });
-        Ok(Worklist { registry: AssertUnwindSafe(registry), batch: self, items, taken })
+
+        items.retain(|item| is_wanted(&item.input));
+        if let Some(shard) = self.shard {
+            items.retain(|item| shard.contains(&item.relative) || item.is_unseen());
+        }
+        let replaces_by_name = self.in_place || (filter.is_none() && self.names_what_it_replaces());
+        Ok(Worklist {
+            registry: AssertUnwindSafe(registry),
+            batch: self,
+            items,
+            taken,
+            spares_strangers: !replaces_by_name,
+        })
     }
 
     pub(crate) fn files_with(&self, registry: &Registry) -> Result<Vec<PathBuf>> {
-        let usable = |item: Item| match item.fate {
-            Fate::Convert(_) => Some(Ok(item.input)),
-            Fate::Skip(_) => None,
-            Fate::Fail(error) => Some(Err(error.in_file(&item.input))),
-        };
-        walk::collect(registry, self)?.into_iter().filter_map(usable).collect()
-    }
-}
-
-impl Worklist<'_> {
-    /// How many reports a complete run gives.
-    pub fn count(&self) -> usize {
-        self.items.len()
-    }
-
-    /// Runs the jobs, and hands over each report as its job ends.
-    pub fn run(self, observer: &dyn Observer, on_report: &(dyn Fn(Report) + Sync)) {
-        let budget = self.batch.settings.thread_budget();
-        let jobs = self.items.iter().filter(|item| matches!(item.fate, Fate::Convert(_))).count();
-        let workers = budget.min(jobs).max(1);
-        let mut settings = self.batch.settings.clone();
-        settings.to = Some(self.batch.to);
-        settings.options.not_packed.extend_from_slice(&self.batch.exclude);
-        settings.threads = (budget / workers).try_into().ok();
-
-        let (queue, has_failed) = (Mutex::new(self.items.into_iter()), AtomicBool::new(false));
-        run_workers(workers, || {
-            while !(observer.is_cancelled()
-                || self.batch.fail_fast && has_failed.load(Ordering::Relaxed))
-            {
-                let Some(item) = lock(&queue).next() else { break };
-                let report =
-                    run_item(*self.registry, self.batch, &self.taken, item, &settings, observer);
-                has_failed.fetch_or(report.status == Status::Failed, Ordering::Relaxed);
-                on_report(report);
+        let mut files = Vec::new();
+        for item in selection::select(registry, self, walk::list(self)?, &|_| true) {
+            match item.fate {
+                Fate::Convert(_) => files.push(item.input),
+                Fate::Skip(_) => {}
+                Fate::Fail(error) => return Err(error.in_file(&item.input)),
             }
-        });
+        }
+        Ok(files)
     }
-}
 
-fn run_item(
-    registry: &Registry,
-    batch: &Batch,
-    taken: &Taken,
-    item: Item,
-    settings: &Settings,
-    observer: &dyn Observer,
-) -> Report {
-    let (short_name, long_name) = (names::short_name(batch, &item), names::long_name(batch, &item));
-    let output = match item.fate {
-        Fate::Convert(output) => output,
-        Fate::Skip(reason) => return Report::skipped(&item.input, reason),
-        Fate::Fail(error) => return Report::failed(&item.input, *error),
-    };
-    let renaming = (output != short_name).then(|| {
-        format!("wrote {}, since {} is another file's name", output.display(), short_name.display())
-    });
-    let inputs = vec![Input::Path(item.input)];
-    let request = Request { inputs, output: Output::Path(output), settings: settings.clone() };
-    let neighbours = Neighbours { taken, long_name: &long_name };
-    let mut report = job::run(registry, &request, Some(neighbours), observer);
-    report
-        .notes
-        .extend(renaming.filter(|_| report.status == Status::Ok && report.outputs.len() == 1));
-    report
+    fn keeps_formats(&self) -> bool {
+        self.to == UNKNOWN
+    }
+
+    fn check_in_place(&self) -> Result<()> {
+        if !self.in_place {
+            return Ok(());
+        }
+        if !self.keeps_formats() || self.out_dir.is_some() {
+            return Err(Error::usage("--in-place keeps each file's format and place")
+                .with_hint("leave out --to and --out-dir, or leave out --in-place"));
+        }
+
+        let options = &self.settings.options;
+        if options.is_plain() && !options.safe {
+            return Err(Error::usage("--in-place was given nothing to change")
+                .with_hint("add an option such as --resize 50%, --quality 70 or --strip"));
+        }
+        Ok(())
+    }
+
+    /// `a.png --to jpg -y` says as plainly as `a.png a.jpg -y` which file is to be replaced.
+    fn names_what_it_replaces(&self) -> bool {
+        let is_one_file =
+            matches!(self.paths.as_slice(), [path] if !path.is_dir() || walk::packs_folders(self));
+        let selects = self.mirror_paths
+            || self.shard.is_some()
+            || !self.include.is_empty()
+            || !self.exclude.is_empty();
+        is_one_file && !selects && self.settings.existing != Existing::Update
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use super::Job;
 use super::outputs::{Outputs, Place, Written};
-use super::publish::Destination;
+use super::target::Target;
 use crate::base::error::{ErrorKind, Result, contain_panic};
 use crate::base::format::{Format, Trait};
 use crate::base::observer::Event;
@@ -15,13 +15,17 @@ use crate::base::sync::{lock, map_in_parallel};
 use crate::base::unpack;
 use crate::engine::audit::Stage;
 use crate::engine::options::OptionSet;
+use crate::engine::publish::Destination;
 use crate::engine::route::{Leg, Route};
 use crate::engine::step::{Part, Step};
 
 /// The attempts at a job's routes.
 pub(super) struct Execution<'a> {
     job: &'a Job<'a>,
+    /// The format of the result, before it is compressed.
     target: Format,
+    /// Whether each route ends with a step that compresses the result.
+    is_wrapped: bool,
     /// Where the last step writes.
     place: Place<'a>,
     every_frame: bool,
@@ -52,17 +56,20 @@ struct Piece {
 
 /// The circumstances of one step.
 #[derive(Clone, Copy)]
-struct Turn {
+struct Turn<'a> {
+    /// Its output is the result, though that may still be compressed.
     is_last: bool,
+    place: Place<'a>,
     hidden: OptionSet,
     threads: usize,
 }
 
 impl<'a> Execution<'a> {
-    pub fn new(job: &'a Job<'a>, target: Format, destination: &'a Destination) -> Self {
+    pub fn new(job: &'a Job<'a>, target: &Target, destination: &'a Destination) -> Self {
         Self {
             job,
-            target,
+            target: target.content_format(),
+            is_wrapped: target.inside.is_some(),
             place: destination.place(),
             every_frame: destination.wants_every_frame(),
             attempt: Mutex::default(),
@@ -78,8 +85,41 @@ impl<'a> Execution<'a> {
         std::mem::take(&mut *lock(&self.attempt)).refusal
     }
 
-    /// Each input comes with its steps. For several inputs, the last step is shared and joins them.
+    /// For several inputs, the last step is shared and joins them.
     pub fn run(&self, routes: &[Route]) -> Result<Product> {
+        let results = if self.is_wrapped {
+            self.run_and_wrap(routes)?
+        } else {
+            self.run_to_end(routes, self.place)?
+        };
+
+        let side_folder = results.iter().find_map(|(_, written)| written.side_folder.clone());
+        let files = results.into_iter().flat_map(|(_, written)| written.files).collect();
+        let stages = std::mem::take(&mut lock(&self.attempt).stages);
+        Ok(Product { written: Written { files, side_folder }, stages })
+    }
+
+    /// Makes the result as if for a stream, with all options that speak of it, and compresses that.
+    fn run_and_wrap(&self, routes: &[Route]) -> Result<Vec<(Source, Written)>> {
+        let mut inner = routes.to_vec();
+        for route in &mut inner {
+            route.legs.pop();
+        }
+
+        let mut pieces = Vec::new();
+        match inner[0].legs.last() {
+            None => pieces.push(Piece { part: None, source: inner[0].source.clone() }),
+            Some(&leg) => {
+                for (input, written) in self.run_to_end(&inner, Place::Stream)? {
+                    pieces.extend(next_pieces(&input, leg, written));
+                }
+            }
+        }
+        Ok(self.run_leg(routes[0].last_leg(), &pieces, false, self.last_turn(self.place))?.0)
+    }
+
+    /// What each run of the last step took and wrote.
+    fn run_to_end(&self, routes: &[Route], place: Place) -> Result<Vec<(Source, Written)>> {
         let threads = self.job.settings.thread_budget();
         let is_join = routes.len() > 1;
         // The joining step shapes the whole, so that pages are chosen and sizes changed once.
@@ -87,16 +127,14 @@ impl<'a> Execution<'a> {
         let branches = map_in_parallel(routes, threads, |route, threads| {
             self.run_middle(&route.source, route.middle_legs(), reserved, threads)
         })?;
+
         let pieces: Vec<Piece> = branches.into_iter().flatten().collect();
+        Ok(self.run_leg(routes[0].last_leg(), &pieces, is_join, self.last_turn(place))?.0)
+    }
 
-        let last = routes[0].last_leg();
-        let turn = Turn { is_last: true, hidden: self.used_options().hidden_after(true), threads };
-        let (results, _) = self.run_leg(last, &pieces, is_join, turn)?;
-
-        let side_folder = results.iter().find_map(|(_, written)| written.side_folder.clone());
-        let files = results.into_iter().flat_map(|(_, written)| written.files).collect();
-        let stages = std::mem::take(&mut lock(&self.attempt).stages);
-        Ok(Product { written: Written { files, side_folder }, stages })
+    fn last_turn<'p>(&self, place: Place<'p>) -> Turn<'p> {
+        let hidden = self.used_options().hidden_after(true);
+        Turn { is_last: true, place, hidden, threads: self.job.settings.thread_budget() }
     }
 
     fn run_middle(
@@ -109,8 +147,8 @@ impl<'a> Execution<'a> {
         let mut pieces = vec![Piece { part: None, source: source.clone() }];
         let mut used = OptionSet::default();
         for &leg in legs {
-            let turn =
-                Turn { is_last: false, hidden: used.hidden_after(false).union(reserved), threads };
+            let hidden = used.hidden_after(false).union(reserved);
+            let turn = Turn { is_last: false, place: Place::Middle, hidden, threads };
             let (results, used_now) = self.run_leg(leg, &pieces, false, turn)?;
             used = used.union(used_now);
             pieces = results
@@ -186,19 +224,18 @@ impl<'a> Execution<'a> {
         let step = self.step(
             leg,
             &sources,
-            Turn { is_last, hidden, threads: self.job.settings.thread_budget() },
+            Turn { is_last, place: self.place, hidden, threads: self.job.settings.thread_budget() },
         );
         contain_panic(|| self.job.registry.members[leg.handler].handler.explain(&step))
     }
 
-    fn step<'s>(&'s self, leg: Leg, inputs: &'s [Source], turn: Turn) -> Step<'s> {
-        let place = if turn.is_last { self.place } else { Place::Middle };
+    fn step<'s>(&'s self, leg: Leg, inputs: &'s [Source], turn: Turn<'s>) -> Step<'s> {
         let mut step = self.job.step(inputs, leg.to, turn.hidden);
         step.target = self.target;
         step.is_last = turn.is_last;
         step.every_frame = self.every_frame;
         step.context.threads = turn.threads;
-        step.outputs = Outputs::new(&self.job.workspace, place, leg.to);
+        step.outputs = Outputs::new(&self.job.workspace, turn.place, leg.to);
         step
     }
 }

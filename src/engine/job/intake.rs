@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::Job;
+use crate::base::address::Address;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Category, Format, Trait};
 use crate::base::source::Source;
@@ -13,7 +14,10 @@ use crate::engine::registry::Registry;
 use crate::engine::request::Input;
 use crate::engine::route::Leg;
 
-pub(super) struct Intake {
+/// Far below the limit on unpacking, which also moves it, since a server can send without end.
+const DEFAULT_MAX_DOWNLOAD: u64 = 1_000_000_000;
+
+pub(crate) struct Intake {
     pub source: Source,
     pub size: u64,
     pub modified: Option<SystemTime>,
@@ -21,6 +25,10 @@ pub(super) struct Intake {
 
 pub(super) fn take(job: &Job, input: &Input) -> Result<Intake> {
     let origin = input.name();
+    if let Some(address) = Address::of(origin) {
+        return fetch(job, address);
+    }
+
     let (path, folder) = match input {
         Input::Stdin => (spool(job, io::stdin().lock())?, None),
         Input::Bytes(bytes) => (spool(job, bytes.as_slice())?, None),
@@ -46,8 +54,31 @@ pub(super) fn take(job: &Job, input: &Input) -> Result<Intake> {
     })
 }
 
+fn fetch(job: &Job, address: Address) -> Result<Intake> {
+    let Some(download) = job.registry.fetcher.filter(|_| job.limits.allow_network) else {
+        return Err(Error::failed("this is an address, and the network is not used unasked")
+            .with_hint("add --allow-network to fetch it"));
+    };
+
+    let folder = job.workspace.new_folder()?;
+    let path = folder.join("input");
+    let max_bytes = job.settings.options.max_unpacked.unwrap_or(DEFAULT_MAX_DOWNLOAD);
+    let sent = download(&job.context(), address, &path, max_bytes)?;
+
+    // Its links start from where the redirects ended.
+    let origin = PathBuf::from(sent.address);
+    let name = Address::of(&origin).unwrap_or(address).name_for_detection(&sent.content_type);
+    let format = detect(job, &path, &name)?;
+    Ok(Intake {
+        size: fs::metadata(&path)?.len(),
+        source: Source { path, format, origin, is_original: true, link_folders: vec![folder] },
+        // Whatever was made of it earlier may be out of date.
+        modified: Some(SystemTime::now()),
+    })
+}
+
 /// A name for one of this process's open files, which means something else to a child process.
-pub(super) fn is_descriptor(path: &Path) -> bool {
+pub(crate) fn is_descriptor(path: &Path) -> bool {
     let names = ["/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
     names.iter().any(|name| path.starts_with(name))
 }
@@ -97,7 +128,7 @@ pub(crate) fn unwrapping(
     }
     for (handler, member) in registry.members.iter().enumerate() {
         if let Some(head) = member.handler.peek(source, format::HEAD_SIZE) {
-            let inside = format::detect_head(&head?, &source.origin.with_extension("")).format;
+            let inside = format::detect_head(&head?, &source.file_name().with_extension("")).format;
             let to = named.filter(|named| !named.has(Trait::Wrapper)).unwrap_or(inside);
             return Ok(Some(Leg {
                 handler,

@@ -3,10 +3,9 @@
 mod execute;
 mod identify;
 mod intake;
-mod naming;
 mod outputs;
-mod publish;
 mod target;
+mod terms;
 
 use std::ops::Deref;
 use std::path::Path;
@@ -14,24 +13,20 @@ use std::path::Path;
 use execute::{Execution, Product};
 pub use identify::Identity;
 pub(crate) use identify::identify;
-use intake::Intake;
-pub(crate) use intake::{known_to_programs, unwrapping};
-pub(crate) use naming::without_extension;
-pub(crate) use outputs::Outputs;
-use publish::Destination;
-pub(crate) use publish::Neighbours;
+pub(crate) use intake::{Intake, is_descriptor, known_to_programs, unwrapping};
+pub(crate) use outputs::{Outputs, Place, Written};
 use target::Target;
 
 use crate::base::confine::is_within;
 use crate::base::environment::Environment;
 use crate::base::error::{Error, ErrorKind, Result, contain_panic};
 use crate::base::format::Format;
-use crate::base::loss::Loss;
 use crate::base::observer::{Event, Observer};
 use crate::base::source::Source;
 use crate::base::sync::lock;
 use crate::engine::audit;
 use crate::engine::options::{OptionReader, OptionSet};
+use crate::engine::publish::{Destination, Neighbours};
 use crate::engine::registry::Registry;
 use crate::engine::report::{Report, RouteStep, Status};
 use crate::engine::request::{Request, Settings};
@@ -41,10 +36,15 @@ use crate::engine::step::Step;
 /// Each refusal rules out a handler for a format; no input has more candidates than this.
 const MAX_REFUSALS: usize = 4;
 
+/// Why a file that would keep its format is left alone.
+pub(crate) const NOT_CONCERNED: &str = "none of the options applies to its format";
+
 /// What the steps of a job share.
 pub(crate) struct Job<'a> {
     pub registry: &'a Registry,
     pub settings: &'a Settings,
+    /// In a batch.
+    pub neighbours: Option<Neighbours<'a>>,
     environment: Environment<'a>,
 }
 
@@ -67,9 +67,9 @@ pub(crate) fn run(
         return Report::failed(Path::new("-"), error);
     };
 
-    let job = Job::new(registry, &request.settings, observer, name);
+    let job = Job { neighbours, ..Job::new(registry, &request.settings, observer, name) };
     let mut report = Report::new(name, Status::Ok);
-    let outcome = contain_panic(|| job.convert(request, neighbours, &mut report));
+    let outcome = contain_panic(|| job.convert(request, &mut report));
     report.losses = job.losses();
     report.notes = job.notes();
 
@@ -92,7 +92,7 @@ impl<'a> Job<'a> {
         name: &'a Path,
     ) -> Self {
         let environment = Environment::new(settings.options.limits(), observer, name);
-        Self { registry, settings, environment }
+        Self { registry, settings, neighbours: None, environment }
     }
 
     /// A middle step that sees no options but the limits, and whose outputs are not published.
@@ -106,6 +106,7 @@ impl<'a> Job<'a> {
         let mut context = self.context();
         context.encoding = options.deferred().encoding();
         context.link_folders = inputs.iter().flat_map(|input| input.link_folders.clone()).collect();
+        context.is_from_web = inputs.iter().any(|input| input.address().is_some());
 
         Step {
             inputs,
@@ -116,24 +117,20 @@ impl<'a> Job<'a> {
             options,
             context,
             job: self,
-            outputs: Outputs::new(&self.workspace, outputs::Place::Middle, to),
+            outputs: Outputs::new(&self.workspace, Place::Middle, to),
         }
     }
 
-    fn convert(
-        &self,
-        request: &Request,
-        neighbours: Option<Neighbours>,
-        report: &mut Report,
-    ) -> Result<()> {
+    fn convert(&self, request: &Request, report: &mut Report) -> Result<()> {
         let target = Target::resolve(self, &request.output)?;
+        terms::question_options(self, target.content_format())?;
         let inputs = self.take_inputs(request, target.format)?;
         report.bytes_in = inputs.iter().map(|input| input.size).sum();
 
         let routes = target.routes(self, &inputs, &[])?;
         report.route = self.describe(&routes);
         let destination = Destination::open(self, &inputs, &request.output, target.format)?;
-        let execution = Execution::new(self, target.format, &destination);
+        let execution = Execution::new(self, &target, &destination);
 
         if destination.is_skipped() {
             self.note("the output exists already".into());
@@ -155,11 +152,18 @@ impl<'a> Job<'a> {
         let (product, head_start) = audit::count_beside(self, &routes, || {
             self.run_routes(&execution, routes.clone(), replan, report)
         })?;
-        self.note_unused_options(&execution);
+        if terms::is_needless_replacement(self, execution.used_options()) {
+            self.note(NOT_CONCERNED.into());
+            report.status = Status::Skipped;
+            lock(&self.findings).losses.clear();
+            return Ok(());
+        }
+        terms::enforce_max_size(self, &product.written)?;
+        terms::note_unused_options(self, execution.used_options());
         audit::compare(self, head_start, &product.stages, &mut report.checks)?;
 
-        self.refuse_losses()?;
-        destination.publish(product.written, neighbours, report)
+        terms::refuse_losses(self)?;
+        destination.publish(self, product.written, report)
     }
 
     fn take_inputs(&self, request: &Request, target: Format) -> Result<Vec<Intake>> {
@@ -218,25 +222,12 @@ impl<'a> Job<'a> {
         steps
     }
 
-    fn note_unused_options(&self, execution: &Execution) {
-        let unused = execution.used_options().missing_flags(&self.settings.options);
-        if !unused.is_empty() {
-            self.note(format!("this conversion does not use {}", unused.join(", ")));
-        }
+    /// Whether the output is meant to replace the input.
+    pub fn is_in_place(&self) -> bool {
+        self.neighbours.is_some_and(|neighbours| neighbours.is_in_place)
     }
 
-    fn refuse_losses(&self) -> Result<()> {
-        let losses = self.losses();
-        if !self.settings.strict || losses.is_empty() {
-            return Ok(());
-        }
-
-        let lost: Vec<String> = losses.iter().map(Loss::to_string).collect();
-        Err(Error::new(ErrorKind::Loss, format!("--strict refuses a loss ({})", lost.join("; ")))
-            .with_hint("choose a format that holds it, or leave out --strict"))
-    }
-
-    fn check_allowed(&self, path: &Path) -> Result<()> {
+    pub fn check_allowed(&self, path: &Path) -> Result<()> {
         let allowed = &self.limits.allowed_folders;
         if allowed.is_empty() || is_within(path, allowed) {
             return Ok(());

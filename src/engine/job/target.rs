@@ -6,13 +6,17 @@ use super::Job;
 use super::intake::{self, Intake};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::format::{Category, Format, Trait};
+use crate::base::source::Source;
 use crate::engine::listing;
+use crate::engine::options::OptionSet;
 use crate::engine::registry::Registry;
 use crate::engine::request::Output;
-use crate::engine::route::{self, Route, Wish};
+use crate::engine::route::{self, Plan, Route, Wish};
 
 pub(super) struct Target {
     pub format: Format,
+    /// For a compressed output, what its name promises to hold: JSON for `out.json.gz`.
+    pub inside: Option<Format>,
     via: Option<Format>,
     /// Named with `--handler`.
     required_handler: Option<usize>,
@@ -40,7 +44,6 @@ impl Target {
         }) {
             job.note(format!("the output is {format}, although its name says {other}"));
         }
-        // `out.json.gz` promises JSON inside.
         let inside = path
             .filter(|_| format.has(Trait::Wrapper))
             .and_then(|path| Format::announced_by(&path.with_extension("")));
@@ -56,13 +59,17 @@ impl Target {
             .map(|name| registry.position(name).ok_or_else(|| unknown_handler(name)));
         Ok(Self {
             format,
-            via: settings.via.or(inside.map(|(inside, _)| inside)),
+            inside: inside.map(|(inside, _)| inside).filter(|inside| !inside.has(Trait::Wrapper)),
+            via: settings.via,
             required_handler: named.transpose()?,
-            preferred_handler: settings
-                .options
-                .program_addressed()
+            preferred_handler: (registry.addressee)(&settings.options)
                 .and_then(|name| registry.position(name)),
         })
+    }
+
+    /// The format of the result, before it is compressed.
+    pub fn content_format(&self) -> Format {
+        self.inside.unwrap_or(self.format)
     }
 
     /// Each input with all of its steps.
@@ -72,49 +79,84 @@ impl Target {
         inputs: &[Intake],
         refusals: &[(usize, Format)],
     ) -> Result<Vec<Route>> {
-        let opens_wrappers = self.format.medium() != Category::Archive || self.via.is_some();
         let mut routes = Vec::new();
-        for Intake { source, .. } in inputs {
-            let opening =
-                opens_wrappers.then(|| intake::unwrapping(job.registry, source, job.settings.from));
-            let opening =
-                opening.transpose().map_err(|error| error.in_file(&source.origin))?.flatten();
-            routes.push(Route { source: source.clone(), legs: Vec::from_iter(opening) });
+        for input in inputs {
+            routes.push(self.opening(job, &input.source)?);
         }
         let sources: Vec<Format> = routes.iter().map(Route::reached_format).collect();
-        let is_only_unwrapped = sources == [self.format] && !routes[0].legs.is_empty();
-        if is_only_unwrapped && job.settings.options.is_plain() {
-            return Ok(routes);
+
+        if !self.is_only_rewrapped(job, &routes) {
+            let plan = self.plan(job, &sources, refusals);
+            let plan = plan.map_err(|error| self.blame_input(job, &routes, error))?;
+            for (route, format) in routes.iter_mut().zip(&sources) {
+                route.legs.extend(&plan[format]);
+            }
         }
-        let wish = Wish {
-            sources: &sources,
-            target: self.format,
-            via: self.via,
-            handler: self.required_handler,
-            refusals,
+
+        if let Some(inside) = self.inside {
+            let wrapping = route::plan(job.registry, Wish::new(&[inside], self.format))?;
+            for route in &mut routes {
+                route.legs.extend(&wrapping[&inside]);
+            }
+        }
+        Ok(routes)
+    }
+
+    /// The start of an input's route: for a compressed one, the step that takes its wrapper off.
+    fn opening(&self, job: &Job, source: &Source) -> Result<Route> {
+        let mut route = Route { source: source.clone(), legs: Vec::new() };
+        let takes_wrappers = self.format.medium() == Category::Archive
+            && self.inside.is_none()
+            && self.via.is_none();
+        if !takes_wrappers {
+            let unwrapping = intake::unwrapping(job.registry, source, job.settings.from);
+            route.legs.extend(unwrapping.map_err(|error| error.in_file(&source.origin))?);
+        }
+        Ok(route)
+    }
+
+    /// Whether the content stays as it is, and only a wrapper comes off or goes on.
+    fn is_only_rewrapped(&self, job: &Job, routes: &[Route]) -> bool {
+        let [route] = routes else { return false };
+        let has_wrapper = !route.legs.is_empty() || self.inside.is_some();
+        let format = self.content_format();
+        let is_asked_to_change = OptionSet::concerning(format).has_any_given(&job.settings.options);
+        has_wrapper && route.reached_format() == format && self.via.is_none() && !is_asked_to_change
+    }
+
+    fn plan(&self, job: &Job, sources: &[Format], refusals: &[(usize, Format)]) -> Result<Plan> {
+        let target = self.content_format();
+        // The handler that was named may be the one that compresses.
+        let wraps = |&handler: &usize| {
+            let abilities = &job.registry.members[handler].declared;
+            self.inside.is_some()
+                && abilities.iter().any(|ability| ability.to.contains(&self.format))
         };
-        let preferred = Wish { handler: wish.handler.or(self.preferred_handler), ..wish };
-        let plan = match route::plan(job.registry, preferred) {
-            Err(error)
-                if preferred.handler != wish.handler && error.kind() != ErrorKind::Missing =>
-            {
+        let handler = self.required_handler.filter(|handler| !wraps(handler));
+        let wish = Wish { sources, target, via: self.via, handler, refusals };
+
+        let preferred = Wish { handler: handler.or(self.preferred_handler), ..wish };
+        match route::plan(job.registry, preferred) {
+            Err(error) if preferred.handler != handler && error.kind() != ErrorKind::Missing => {
                 route::plan(job.registry, wish)
             }
             outcome => outcome,
-        };
-        let plan = plan.map_err(|error| {
-            match routes.iter().zip(&sources).find(|(_, format)| {
-                sources.len() > 1
-                    && route::try_plan(job.registry, Wish::new(&[**format], self.format)).is_err()
-            }) {
-                Some((culprit, _)) => error.in_file(&culprit.source.origin),
-                None => error,
-            }
-        })?;
-        for (Route { legs, .. }, format) in routes.iter_mut().zip(&sources) {
-            legs.extend(&plan[format]);
         }
-        Ok(routes)
+    }
+
+    /// Of several inputs, names the first that has no route by itself.
+    fn blame_input(&self, job: &Job, routes: &[Route], error: Error) -> Error {
+        if routes.len() == 1 {
+            return error;
+        }
+
+        for route in routes {
+            let alone = [route.reached_format()];
+            if route::try_plan(job.registry, Wish::new(&alone, self.content_format())).is_err() {
+                return error.in_file(&route.source.origin);
+            }
+        }
+        error
     }
 }
 

@@ -43,7 +43,7 @@ pub struct Options {
     /// Resolution: of drawn PDF pages and SVG, or to record in a picture
     #[arg(long, value_parser = values::positive, hide_short_help = true, help_heading = PICTURES)]
     pub dpi: Option<f64>,
-    /// Use the best quality that fits in this size, such as 200k or 8M
+    /// Use the best quality that fits in this size, such as 200k or 8M, or fail
     #[arg(long, value_name = "SIZE", value_parser = values::quantity, help_heading = PICTURES)]
     pub max_size: Option<u64>,
 
@@ -139,13 +139,13 @@ pub struct Options {
     /// Refuse pictures with more pixels, all frames counted [default: 1G]
     #[arg(long, value_name = "N", value_parser = values::quantity, hide_short_help = true, help_heading = LIMITS)]
     pub max_pixels: Option<u64>,
-    /// Refuse compressed input that unpacks to more bytes [default: 64G]
+    /// Refuse input that unpacks to more bytes [default: 64G], or a larger download [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = values::quantity, hide_short_help = true, help_heading = LIMITS)]
     pub max_unpacked: Option<u64>,
     /// Give up on a file after this time [default: never]
     #[arg(long, value_name = "TIME", value_parser = values::positive_time, hide_short_help = true, help_heading = LIMITS)]
     pub timeout: Option<Duration>,
-    /// Let documents and playlists fetch what they link to
+    /// Fetch inputs that are addresses, and what documents and playlists link to
     #[arg(long, hide_short_help = true, help_heading = LIMITS)]
     pub allow_network: bool,
 
@@ -182,17 +182,8 @@ impl Options {
         self.reference_doc.iter().chain(&self.defaults).chain(&self.filters)
     }
 
-    /// The handler that some given option speaks to directly.
-    pub(crate) fn program_addressed(&self) -> Option<&'static str> {
-        let for_pandoc = self.reference_doc.is_some()
-            || self.defaults.is_some()
-            || !self.filters.is_empty()
-            || !self.pandoc_args.is_empty();
-        for_pandoc.then_some("pandoc").or((!self.ffmpeg_args.is_empty()).then_some("ffmpeg"))
-    }
-
     /// Whether nothing is asked for beyond the change of format.
     pub(crate) fn is_plain(&self) -> bool {
-        OptionSet::default().missing_flags(self).is_empty()
+        !OptionSet::ALL.has_any_given(self)
     }
 }

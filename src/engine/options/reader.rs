@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use super::Options;
+use crate::base::format::{Category, Format};
 use crate::base::setting::Setting;
 use crate::base::values::{Color, Math, Pages, Paper, Resize};
 
@@ -26,6 +27,7 @@ pub(crate) struct OptionSet(u64);
 
 impl OptionSet {
     pub const ALL: Self = Self(u64::MAX);
+    pub const MAX_SIZE: Self = Self(1 << Index::max_size as usize);
 
     pub fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
@@ -43,17 +45,34 @@ impl OptionSet {
         if is_last { spent } else { spent.union(Self::in_scope(Scope::Last)) }
     }
 
-    fn in_scope(scope: Scope) -> Self {
-        let rows = TABLE.iter().enumerate().filter(|(_, row)| row.scope == scope);
-        Self(rows.fold(0, |bits, (index, _)| bits | 1 << index))
+    /// The options that can change a file of this format.
+    pub fn concerning(format: Format) -> Self {
+        Self::of_rows(|row| row.media.contains(&format.medium()))
+    }
+
+    /// Whether any option of this set was given.
+    pub fn has_any_given(self, options: &Options) -> bool {
+        self.0 & Self::of_rows(|row| (row.is_given)(options)).0 != 0
     }
 
     /// The flags that were given and are not in this set.
     pub fn missing_flags(self, options: &Options) -> Vec<&'static str> {
-        let rows = TABLE.iter().enumerate();
-        rows.filter(|(index, row)| (row.is_given)(options) && self.0 & 1 << index == 0)
-            .map(|(_, row)| row.flag)
-            .collect()
+        let mut flags = Vec::new();
+        for (index, row) in TABLE.iter().enumerate() {
+            if (row.is_given)(options) && self.0 & 1 << index == 0 {
+                flags.push(row.flag);
+            }
+        }
+        flags
+    }
+
+    fn in_scope(scope: Scope) -> Self {
+        Self::of_rows(|row| row.scope == scope)
+    }
+
+    fn of_rows(is_member: impl Fn(&Row) -> bool) -> Self {
+        let rows = TABLE.iter().enumerate().filter(|(_, row)| is_member(row));
+        Self(rows.fold(0, |bits, (index, _)| bits | 1 << index))
     }
 }
 
@@ -103,17 +122,20 @@ pub(crate) struct Deferred<'a>(&'a OptionReader<'a>);
 struct Row {
     flag: &'static str,
     scope: Scope,
+    /// Those whose files it can change when they keep their format.
+    media: &'static [Category],
     is_given: fn(&Options) -> bool,
 }
 
 macro_rules! tracked {
-    ($($field:ident: $type:ty, $flag:literal, $scope:ident;)*) => {
+    ($($field:ident: $type:ty, $flag:literal, $scope:ident, [$($medium:ident),*];)*) => {
         #[allow(non_camel_case_types)]
         enum Index { $($field),* }
 
         static TABLE: &[Row] = &[$(Row {
             flag: $flag,
             scope: Scope::$scope,
+            media: &[$(Category::$medium),*],
             is_given: |options| options.$field != <$type>::default(),
         }),*];
 
@@ -135,38 +157,38 @@ macro_rules! tracked {
 }
 
 tracked! {
-    quality: Option<u8>, "--quality", Last;
-    lossless: bool, "--lossless", Last;
-    resize: Option<Resize>, "--resize", Once;
-    background: Option<Color>, "--background", Every;
-    strip: bool, "--strip", Every;
-    dpi: Option<f64>, "--dpi", Every;
-    max_size: Option<u64>, "--max-size", Last;
-    columns: Option<u32>, "--columns", Last;
-    invert: bool, "--invert", Last;
-    color: bool, "--color", Last;
-    charset: Option<String>, "--charset", Last;
-    font: Option<String>, "--font", Every;
-    font_size: Option<f64>, "--font-size", Every;
-    pages: Option<Pages>, "--pages", Once;
-    password: Option<String>, "--password", Every;
-    paper: Option<Paper>, "--paper", Every;
-    fragment: bool, "--fragment", Last;
-    toc: bool, "--toc", Once;
-    math: Option<Math>, "--math", Last;
-    reference_doc: Option<PathBuf>, "--reference-doc", Last;
-    filters: Vec<PathBuf>, "--filter", Once;
-    defaults: Option<PathBuf>, "--defaults", Once;
-    bitrate: Option<u64>, "--bitrate", Last;
-    start: Option<Duration>, "--start", Once;
-    duration: Option<Duration>, "--duration", Once;
-    fps: Option<f64>, "--fps", Once;
-    sheet: Option<String>, "--sheet", Once;
-    delimiter: Option<u8>, "--delimiter", Every;
-    no_header: bool, "--no-header", Once;
-    strings: bool, "--strings", Every;
-    excel: bool, "--excel", Last;
-    encoding: Option<String>, "--encoding", Every;
-    pandoc_args: Vec<OsString>, "--pandoc-arg", Once;
-    ffmpeg_args: Vec<OsString>, "--ffmpeg-arg", Once;
+    quality: Option<u8>, "--quality", Last, [Image, Audio, Video];
+    lossless: bool, "--lossless", Last, [Image];
+    resize: Option<Resize>, "--resize", Once, [Image, Video];
+    background: Option<Color>, "--background", Every, [Image];
+    strip: bool, "--strip", Every, [Image, Audio, Video];
+    dpi: Option<f64>, "--dpi", Every, [Image];
+    max_size: Option<u64>, "--max-size", Last, [Image, Audio, Video];
+    columns: Option<u32>, "--columns", Last, [];
+    invert: bool, "--invert", Last, [];
+    color: bool, "--color", Last, [];
+    charset: Option<String>, "--charset", Last, [];
+    font: Option<String>, "--font", Every, [];
+    font_size: Option<f64>, "--font-size", Every, [Document];
+    pages: Option<Pages>, "--pages", Once, [Image, Document];
+    password: Option<String>, "--password", Every, [Document, Archive];
+    paper: Option<Paper>, "--paper", Every, [Document];
+    fragment: bool, "--fragment", Last, [Document];
+    toc: bool, "--toc", Once, [Document];
+    math: Option<Math>, "--math", Last, [Document];
+    reference_doc: Option<PathBuf>, "--reference-doc", Last, [Document];
+    filters: Vec<PathBuf>, "--filter", Once, [Document];
+    defaults: Option<PathBuf>, "--defaults", Once, [Document];
+    bitrate: Option<u64>, "--bitrate", Last, [Audio, Video];
+    start: Option<Duration>, "--start", Once, [Audio, Video];
+    duration: Option<Duration>, "--duration", Once, [Audio, Video];
+    fps: Option<f64>, "--fps", Once, [Image, Video];
+    sheet: Option<String>, "--sheet", Once, [Data];
+    delimiter: Option<u8>, "--delimiter", Every, [Data];
+    no_header: bool, "--no-header", Once, [Data];
+    strings: bool, "--strings", Every, [Data];
+    excel: bool, "--excel", Last, [Data];
+    encoding: Option<String>, "--encoding", Every, [Document, Data, Subtitle];
+    pandoc_args: Vec<OsString>, "--pandoc-arg", Once, [Document];
+    ffmpeg_args: Vec<OsString>, "--ffmpeg-arg", Once, [Audio, Video];
 }

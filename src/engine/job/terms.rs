@@ -1,0 +1,96 @@
+//! The user's terms for a job: each option is obeyed or questioned, and a limit is met or it fails.
+
+use std::fs;
+
+use super::{Job, Written};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::format::{Category, Format};
+use crate::base::loss::{Loss, LossKind};
+use crate::engine::options::OptionSet;
+
+/// Below these many bits a second, nothing can be heard or seen, so kilobits were meant.
+const MIN_SOUND_BITRATE: u64 = 4_000;
+const MIN_VIDEO_BITRATE: u64 = 10_000;
+
+/// What cannot be had back once the original is replaced.
+const IRREPLACEABLE: [LossKind; 5] = [
+    LossKind::Content,
+    LossKind::Pages,
+    LossKind::Animation,
+    LossKind::Streams,
+    LossKind::Resource,
+];
+
+/// Refuses values that are legal, and surely not what was meant.
+pub(super) fn question_options(job: &Job, target: Format) -> Result<()> {
+    let least = match target.medium() {
+        Category::Audio => MIN_SOUND_BITRATE,
+        Category::Video => MIN_VIDEO_BITRATE,
+        _ => return Ok(()),
+    };
+    match job.settings.options.bitrate {
+        Some(bits) if bits < least => {
+            let medium = target.category();
+            Err(Error::usage(format!(
+                "--bitrate {bits} is {bits} bits a second, too few for {medium}"
+            ))
+            .with_hint(format!("for kilobits, write --bitrate {bits}k")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Holds for every route, also one whose writer has no quality to trade for size.
+pub(super) fn enforce_max_size(job: &Job, written: &Written) -> Result<()> {
+    let Some(limit) = job.settings.options.max_size else { return Ok(()) };
+    for (_, file) in &written.files {
+        let size = fs::metadata(file)?.len();
+        if size > limit {
+            return Err(Error::limit(
+                format_args!(
+                    "the result is {size} bytes, and this conversion cannot fit it in {limit}"
+                ),
+                "raise --max-size, or choose a format that can be made to fit, such as jpeg or mp4",
+            ));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn note_unused_options(job: &Job, used: OptionSet) {
+    let mut unused = used.union(OptionSet::MAX_SIZE).missing_flags(&job.settings.options);
+
+    // Someone who expects a protected result must not take this for a harmless leftover.
+    if unused.contains(&"--password") {
+        unused.retain(|flag| *flag != "--password");
+        job.note("--password only opens an encrypted input, and there is none; the output is not encrypted".into());
+    }
+    if !unused.is_empty() {
+        job.note(format!("this conversion does not use {}", unused.join(", ")));
+    }
+}
+
+/// Whether an original would be replaced by a copy to which nothing that was asked for was done.
+pub(super) fn is_needless_replacement(job: &Job, used: OptionSet) -> bool {
+    let options = &job.settings.options;
+    job.is_in_place() && !options.safe && !used.has_any_given(options)
+}
+
+pub(super) fn refuse_losses(job: &Job) -> Result<()> {
+    let mut losses = job.losses();
+    let (refuser, hint) = if job.settings.strict {
+        ("--strict", "choose a format that holds it, or leave out --strict")
+    } else if job.is_in_place() {
+        losses.retain(|loss| IRREPLACEABLE.contains(&loss.kind));
+        ("--in-place", "keep the original, and write the result to another folder with --out-dir")
+    } else {
+        return Ok(());
+    };
+    if losses.is_empty() {
+        return Ok(());
+    }
+
+    let lost: Vec<String> = losses.iter().map(Loss::to_string).collect();
+    let cause = format!("{refuser} refuses a loss ({})", lost.join("; "));
+    Err(Error::new(ErrorKind::Loss, cause).with_hint(hint))
+}
