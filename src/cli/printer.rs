@@ -41,6 +41,7 @@ pub struct Printer {
     /// The answer to the first question, which holds for the further files of one job.
     answer: Mutex<Option<bool>>,
     has_data_on_stdout: AtomicBool,
+    suspects_wildcard: AtomicBool,
     is_reader_gone: AtomicBool,
     is_finished: AtomicBool,
 }
@@ -92,6 +93,7 @@ impl Printer {
             summary: Mutex::default(),
             answer: Mutex::default(),
             has_data_on_stdout: AtomicBool::new(false),
+            suspects_wildcard: AtomicBool::new(false),
             is_reader_gone: AtomicBool::new(false),
             is_finished: AtomicBool::new(false),
         });
@@ -113,9 +115,9 @@ impl Printer {
         self.has_data_on_stdout.store(true, Ordering::Relaxed);
     }
 
-    /// An existing output is then an error, also on a terminal.
-    pub fn ask_no_questions(&self) {
-        *lock(&self.answer) = Some(false);
+    /// Makes the question about an existing output say that it may have been meant as an input.
+    pub fn suspect_wildcard(&self) {
+        self.suspects_wildcard.store(true, Ordering::Relaxed);
     }
 
     pub fn show_activity(&self, name: impl Into<String>) {
@@ -281,15 +283,21 @@ impl Observer for Printer {
         if self.has_many_jobs() || !io::stdin().is_terminal() || !io::stderr().is_terminal() {
             return false;
         }
-        *lock(&self.answer).get_or_insert_with(|| self.aside(|| ask_to_replace(output)))
+
+        let output = output.display();
+        let question = if self.suspects_wildcard.load(Ordering::Relaxed) {
+            format!(
+                "{output} exists, and as the last path it is the output, not an input. Replace it?"
+            )
+        } else {
+            format!("{output} exists. Replace it, and other outputs of this run?")
+        };
+        *lock(&self.answer).get_or_insert_with(|| self.aside(|| ask(&question)))
     }
 }
 
-fn ask_to_replace(output: &Path) -> bool {
-    let output = output.display();
-    let _ =
-        write!(io::stderr(), "{output} exists. Replace it, and other outputs of this run? [y/N] ");
-
+fn ask(question: &str) -> bool {
+    let _ = write!(io::stderr(), "{question} [y/N] ");
     let mut line = String::new();
     let _ = io::stdin().read_line(&mut line);
     matches!(line.trim().to_lowercase().as_str(), "y" | "yes")

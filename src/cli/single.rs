@@ -89,7 +89,7 @@ impl Job<'_> {
         let mut request = Request::new(inputs, output);
         request.settings = self.settings.clone();
         if self.may_be_a_wildcard() {
-            printer.ask_no_questions();
+            printer.suspect_wildcard();
         }
 
         let mut report = request.run_with(printer);

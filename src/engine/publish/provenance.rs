@@ -93,7 +93,7 @@ impl Inquiry<'_> {
         let source = fs::metadata(self.source)?;
         let created = fs::metadata(self.old)?.created()?;
         Ok(Birth {
-            after_source: source.created()? <= created,
+            after_source: source.created()? < created,
             before_last_edit: created < source.modified()?,
         })
     }
