@@ -1,0 +1,345 @@
+//! The letters drawn on the pages of PDF files, in the order of drawing.
+//!
+//! A gap between two letters ends a word, and a jump ends a line. No more of the layout is worked
+//! out, and what is drawn outside the page is not on it.
+
+use std::collections::{HashSet, VecDeque};
+use std::fs;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use hayro::hayro_interpret::font::Glyph;
+use hayro::hayro_interpret::hayro_cmap::BfString;
+use hayro::hayro_interpret::{
+    self as interpret, BlendMode, ClipPath, Device, GlyphDrawMode, Image, InterpreterCache,
+    InterpreterSettings, Paint, PathDrawMode, SoftMask, TransformExt,
+};
+use hayro::hayro_syntax::Pdf;
+use hayro::hayro_syntax::content::ops::TypedInstruction;
+use hayro::hayro_syntax::object::{self, Object};
+use hayro::hayro_syntax::page::Page;
+use kurbo::{Affine, BezPath, Point, Rect, Vec2};
+
+use super::{Selection, Side, list_label_length};
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::PDF;
+use crate::base::source::Source;
+use crate::base::sync::map_with_state;
+use crate::codecs::census::words::transcript::{Part, Transcript};
+
+/// The text of so many pages is held at a time.
+const PAGES_AT_ONCE: usize = 256;
+/// More letters than stand in one column of a page.
+const MOST_NEIGHBOURS: usize = 512;
+/// The interpreter scales every font to this many units.
+const UNITS_PER_EM: f64 = 1000.0;
+
+// In ems.
+/// For a font that does not say how wide its glyphs are.
+const USUAL_ADVANCE: f64 = 0.5;
+const WORD_GAP: f64 = 0.15;
+/// Less than a superscript is raised.
+const BASELINE_SHIFT: f64 = 0.1;
+const LINE_JUMP: f64 = 0.7;
+/// The same letter drawn again this near is a shadow or a bold face, and no second letter.
+const OVERPRINT: f64 = 0.2;
+
+pub(super) fn transcribe(
+    context: &Context,
+    files: &[Source],
+    side: Side,
+    selection: &Selection,
+    transcript: &mut Transcript,
+) -> Result<()> {
+    let documents = open_all(files, selection)?;
+    for batch in selected_pages(&documents, selection)?.chunks(PAGES_AT_ONCE) {
+        // The files of a join number their objects alike, so they cannot share a cache.
+        for pages in batch.chunk_by(|a, b| std::ptr::eq(a.xref(), b.xref())) {
+            let new_cache = InterpreterCache::default;
+            let texts = map_with_state(pages, context.threads, new_cache, |cache, _, page| {
+                context.checkpoint()?;
+                Ok(text_of(page, cache, side))
+            })?;
+
+            for line in texts.iter().flat_map(|text| text.lines()) {
+                // A list's labels become its markup.
+                let (label, rest) = line.split_at(list_label_length(line).unwrap_or(0));
+                transcript.write(Part::Unsure, label);
+                transcript.write_line(Part::Body, rest);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How many pages are selected, if the results have a copy of each one's instructions for drawing.
+/// That is far quicker to see than what they draw.
+pub(crate) fn copied_pages(
+    context: &Context,
+    sources: &[Source],
+    results: &[Source],
+    selection: &Selection,
+) -> Result<Option<usize>> {
+    let hasher = RandomState::new();
+    let mut copies = HashSet::new();
+    for result in results {
+        for page in open(result, selection)?.pages().iter() {
+            context.checkpoint()?;
+            copies.insert(hasher.hash_one(page.page_stream()));
+        }
+    }
+
+    let documents = open_all(sources, selection)?;
+    let pages = selected_pages(&documents, selection)?;
+    let mut drawn = pages.iter().filter_map(|page| page.page_stream());
+    let is_copied = drawn.all(|content| copies.contains(&hasher.hash_one(Some(content))));
+    Ok(is_copied.then_some(pages.len()))
+}
+
+fn open_all(files: &[Source], selection: &Selection) -> Result<Vec<Pdf>> {
+    files.iter().filter(|file| file.format == PDF).map(|file| open(file, selection)).collect()
+}
+
+fn open(file: &Source, selection: &Selection) -> Result<Pdf> {
+    let bytes = Arc::new(fs::read(&file.path)?);
+    let password = selection.password.as_deref().unwrap_or_default();
+
+    let opened = Pdf::new(Arc::clone(&bytes)).or_else(|_| Pdf::new_with_password(bytes, password));
+    opened.map_err(|_| Error::damaged("its pages cannot be found"))
+}
+
+fn selected_pages<'a>(documents: &'a [Pdf], selection: &Selection) -> Result<Vec<&'a Page<'a>>> {
+    let all: Vec<&Page> = documents.iter().flat_map(|document| document.pages().iter()).collect();
+    match &selection.pages {
+        Some(pages) if !all.is_empty() => {
+            Ok(pages.select(all.len())?.into_iter().map(|index| all[index]).collect())
+        }
+        _ => Ok(all),
+    }
+}
+
+fn text_of<'a>(page: &'a Page<'a>, cache: &InterpreterCache<'a>, side: Side) -> String {
+    if side == Side::Source {
+        let mut letters = record(page, cache, VecDeque::new()).letters;
+        remove_overprints(&mut letters);
+        return spelled(&letters);
+    }
+
+    // A glyph of a shaped script may stand for other letters in each place.
+    let spans = actual_texts(page);
+    let span_count = spans.len();
+    let recorder = record(page, cache, spans);
+    let mut text = spelled(&recorder.letters);
+
+    // A form had spans of its own, so that the texts went to the wrong ones.
+    if span_count > 0 && recorder.span_count != span_count {
+        text += &spelled(&record(page, cache, VecDeque::new()).letters);
+    }
+    text
+}
+
+/// For each `Span` of the page's marked content, the text that it says its glyphs stand for.
+fn actual_texts(page: &Page) -> VecDeque<Option<String>> {
+    let mut texts = VecDeque::new();
+    if memchr::memmem::find(page.page_stream().unwrap_or_default(), b"/ActualText").is_none() {
+        return texts;
+    }
+
+    let mut instructions = page.typed_operations();
+    while let Some(instruction) = instructions.next() {
+        match instruction {
+            TypedInstruction::BeginMarkedContent(mark) if &**mark.0 == b"Span" => {
+                texts.push_back(None);
+            }
+            TypedInstruction::BeginMarkedContentWithProperties(mark) if &**mark.0 == b"Span" => {
+                texts.push_back(actual_text(mark.1));
+            }
+            _ => {}
+        }
+    }
+    texts
+}
+
+fn actual_text(properties: &Object) -> Option<String> {
+    let Object::Dict(properties) = properties else { return None };
+    let text = properties.get::<object::String>("ActualText")?;
+    // A byte-order mark overrides the encoding, which is near enough to PDFDocEncoding.
+    Some(encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0.into_owned())
+}
+
+fn record<'a>(
+    page: &'a Page<'a>,
+    cache: &InterpreterCache<'a>,
+    spans: VecDeque<Option<String>>,
+) -> Recorder {
+    let (width, height) = page.render_dimensions();
+    let bounds = Rect::new(0.0, 0.0, width.into(), height.into());
+    let to_page = page.initial_transform(true).to_kurbo();
+    let settings = InterpreterSettings::default();
+
+    let mut recorder = Recorder { bounds, spans, ..Recorder::default() };
+    let mut state = interpret::Context::new(to_page, bounds, cache, page.xref(), settings);
+    interpret::interpret_page(page, &mut state, &mut recorder);
+    recorder
+}
+
+struct Letter {
+    text: BfString,
+    origin: Point,
+    /// One em along the baseline.
+    em: Vec2,
+    /// In ems.
+    advance: f64,
+}
+
+impl Letter {
+    fn first_character(&self) -> Option<char> {
+        match &self.text {
+            BfString::Char(character) => Some(*character),
+            BfString::String(text) => text.chars().next(),
+        }
+    }
+
+    /// What stands between this letter and the one drawn next.
+    fn separator(&self, next: &Self) -> Option<char> {
+        let step = next.origin - self.origin;
+        let gap = step.dot(self.em) / self.em.hypot2() - self.advance;
+        let rise = (step.cross(self.em) / self.em.hypot2()).abs();
+
+        if rise > LINE_JUMP {
+            return Some('\n');
+        }
+        let is_apart = gap > WORD_GAP || gap < -(self.advance + 1.0) || rise > BASELINE_SHIFT;
+        is_apart.then_some(' ')
+    }
+}
+
+fn spelled(letters: &[Letter]) -> String {
+    let mut text = String::with_capacity(letters.len() * 2);
+    for (index, letter) in letters.iter().enumerate() {
+        match &letter.text {
+            BfString::Char(character) => text.push(*character),
+            BfString::String(characters) => text.push_str(characters),
+        }
+        text.extend(letters.get(index + 1).map_or(Some('\n'), |next| letter.separator(next)));
+    }
+    text
+}
+
+/// A letter's place, in an order in which those that may lie on one another are neighbours.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Spot {
+    character: Option<char>,
+    /// In whole points.
+    column: i32,
+    index: usize,
+}
+
+fn remove_overprints(letters: &mut Vec<Letter>) {
+    let mut spots = Vec::with_capacity(letters.len());
+    for (index, letter) in letters.iter().enumerate() {
+        let column = letter.origin.x as i32;
+        spots.push(Spot { character: letter.first_character(), column, index });
+    }
+    spots.sort_unstable();
+
+    let mut is_overprint = vec![false; letters.len()];
+    for (place, spot) in spots.iter().enumerate() {
+        let letter = &letters[spot.index];
+        let reach = OVERPRINT * letter.em.hypot();
+        let last_column = (letter.origin.x + reach) as i32;
+
+        for other in spots[place + 1..].iter().take(MOST_NEIGHBOURS) {
+            if other.character != spot.character || other.column > last_column {
+                break;
+            }
+            if letters[other.index].origin.distance_squared(letter.origin) < reach * reach {
+                is_overprint[spot.index.max(other.index)] = true;
+            }
+        }
+    }
+
+    let mut is_overprint = is_overprint.into_iter();
+    letters.retain(|_| is_overprint.next() == Some(false));
+}
+
+#[derive(Default)]
+struct Recorder {
+    bounds: Rect,
+    letters: Vec<Letter>,
+    /// The actual texts of the spans that are still to come.
+    spans: VecDeque<Option<String>>,
+    span_count: usize,
+    /// How deep in marked content the drawing is.
+    depth: usize,
+    replacement: Option<Replacement>,
+}
+
+/// A span's actual text, which its first glyph takes and the others leave empty.
+struct Replacement {
+    text: String,
+    depth: usize,
+}
+
+impl<'a> Device<'a> for Recorder {
+    fn draw_glyph(
+        &mut self,
+        glyph: &Glyph<'a>,
+        transform: Affine,
+        glyph_transform: Affine,
+        _: &Paint<'a>,
+        _: &GlyphDrawMode,
+    ) {
+        let placement = transform * glyph_transform;
+        let origin = placement * Point::ZERO;
+        // A letter at the very edge may be a hair outside.
+        if !self.bounds.inflate(1.0, 1.0).contains(origin) {
+            return;
+        }
+
+        let text = match &mut self.replacement {
+            Some(replacement) => BfString::String(std::mem::take(&mut replacement.text)),
+            None => glyph.as_unicode().unwrap_or(BfString::Char(char::REPLACEMENT_CHARACTER)),
+        };
+        let width = match glyph {
+            Glyph::Outline(outline) => outline.advance_width(),
+            Glyph::Type3(_) => None,
+        };
+        self.letters.push(Letter {
+            text,
+            origin,
+            em: placement * Point::new(UNITS_PER_EM, 0.0) - origin,
+            advance: width.map_or(USUAL_ADVANCE, |units| f64::from(units) / UNITS_PER_EM),
+        });
+    }
+
+    fn begin_marked_content(&mut self, tag: &[u8], _: Option<i32>) {
+        self.depth += 1;
+        if tag != b"Span" {
+            return;
+        }
+
+        self.span_count += 1;
+        if let Some(Some(text)) = self.spans.pop_front()
+            && self.replacement.is_none()
+        {
+            self.replacement = Some(Replacement { text, depth: self.depth });
+        }
+    }
+
+    fn end_marked_content(&mut self) {
+        self.replacement.take_if(|replacement| replacement.depth == self.depth);
+        self.depth = self.depth.saturating_sub(1);
+    }
+
+    fn draw_path(&mut self, _: &BezPath, _: Affine, _: &Paint<'a>, _: &PathDrawMode) {}
+    fn draw_rect(&mut self, _: &Rect, _: Affine, _: &Paint<'a>, _: &PathDrawMode) {}
+    fn draw_image(&mut self, _: Image<'a, '_>, _: Affine) {}
+    fn set_soft_mask(&mut self, _: Option<SoftMask<'a>>) {}
+    fn set_blend_mode(&mut self, _: BlendMode) {}
+    fn push_clip_path(&mut self, _: &ClipPath) {}
+    fn pop_clip_path(&mut self) {}
+    fn push_transparency_group(&mut self, _: f32, _: Option<SoftMask<'a>>, _: BlendMode) {}
+    fn pop_transparency_group(&mut self) {}
+}

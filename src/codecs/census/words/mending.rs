@@ -1,0 +1,173 @@
+//! Settling words that a result seems to lack only because they begin and end elsewhere in it:
+//! at a hyphen, at markup inside a word, or against a footnote's mark.
+
+use std::collections::VecDeque;
+
+use super::ledger::Ledger;
+use super::reading::Reading;
+use super::tokens::Tokenizer;
+use crate::base::context::Context;
+use crate::base::error::Result;
+
+const LACKING: i64 = 1;
+const SPARE: i64 = -1;
+
+/// Enough for a long word with a space after each letter.
+const MOST_PIECES: usize = 48;
+/// Hyphenation leaves at least this many bytes of a word on each line.
+const SHORTEST_SYLLABLE: usize = 2;
+/// Only words of this many bytes are hyphenated.
+const LONGEST_HYPHENATED: usize = 128;
+/// A note's mark, such as `b` or `iii`, has at most this many letters.
+const LONGEST_MARK: usize = 4;
+/// A shorter word is too likely to begin or end another by chance.
+const SHORTEST_MARKED_WORD: usize = 3;
+
+pub(super) fn mend(
+    context: &Context,
+    ledger: &mut Ledger,
+    source: &mut Reading,
+    result: &mut Reading,
+) -> Result<()> {
+    join_neighbours(context, ledger, result, LACKING)?;
+    if ledger.lacking() == 0 {
+        return Ok(());
+    }
+
+    join_neighbours(context, ledger, source, SPARE)?;
+    join_distant_halves(ledger);
+    strip_marks(ledger);
+    Ok(())
+}
+
+/// Finds words in a row of `text` that together spell one that only the other side has, which is
+/// one whose balance has the sign `wanted`.
+fn join_neighbours(
+    context: &Context,
+    ledger: &mut Ledger,
+    text: &mut Reading,
+    wanted: i64,
+) -> Result<()> {
+    let wholes = ledger.words_with_sign(wanted);
+    if wholes.is_empty() {
+        return Ok(());
+    }
+
+    let mut row = Row::default();
+    let mut tokenizer = Tokenizer::default();
+    text.for_each_line(context, |_, line| {
+        tokenizer.split(line, |word| {
+            row.push(word.letters);
+            while row.lengths.len() > MOST_PIECES || !row.is_start_of_any(&wholes) {
+                row.pop_first();
+            }
+            row.settle(ledger, wanted);
+        });
+    })
+}
+
+/// The last few words, written together.
+#[derive(Default)]
+struct Row {
+    letters: String,
+    lengths: VecDeque<usize>,
+}
+
+impl Row {
+    fn push(&mut self, word: &str) {
+        self.letters.push_str(word);
+        self.lengths.push_back(word.len());
+    }
+
+    fn pop_first(&mut self) {
+        let length = self.lengths.pop_front().unwrap_or_default();
+        self.letters.drain(..length);
+    }
+
+    /// True of an empty row, since `sorted` is never empty.
+    fn is_start_of_any(&self, sorted: &[Box<str>]) -> bool {
+        let place = sorted.partition_point(|word| **word < *self.letters);
+        sorted.get(place).is_some_and(|word| word.starts_with(&self.letters))
+    }
+
+    /// The words from the one at index `first` on.
+    fn pieces(&self, first: usize) -> impl Iterator<Item = &str> {
+        let mut end = 0;
+        let pieces = self.lengths.iter().map(move |length| {
+            end += length;
+            &self.letters[end - length..end]
+        });
+        pieces.skip(first)
+    }
+
+    /// Settles the longest ending of the row that spells a wanted word, and then starts anew.
+    fn settle(&mut self, ledger: &mut Ledger, wanted: i64) {
+        let mut start = 0;
+        for first in 0..self.lengths.len().saturating_sub(1) {
+            let whole = &self.letters[start..];
+            start += self.lengths[first];
+
+            // If no piece is left over, both sides have these words side by side.
+            let is_match = ledger.balance(whole).signum() == wanted
+                && self.pieces(first).any(|piece| ledger.balance(piece).signum() == -wanted);
+            if !is_match {
+                continue;
+            }
+
+            ledger.settle_one(whole);
+            for piece in self.pieces(first) {
+                if ledger.balance(piece).signum() == -wanted {
+                    ledger.settle_one(piece);
+                }
+            }
+            self.letters.clear();
+            self.lengths.clear();
+            return;
+        }
+    }
+}
+
+/// A page's footer, or a table's next cell, may stand between the halves of a hyphenated word.
+fn join_distant_halves(ledger: &mut Ledger) {
+    for sign in [LACKING, SPARE] {
+        for whole in ledger.words_with_sign(sign) {
+            // Pages 4 and 17 do not make up for 417.
+            if whole.starts_with(char::is_numeric) || whole.len() > LONGEST_HYPHENATED {
+                continue;
+            }
+
+            for middle in SHORTEST_SYLLABLE..=whole.len().saturating_sub(SHORTEST_SYLLABLE) {
+                let Some((head, tail)) = whole.split_at_checked(middle) else { continue };
+                while ledger.balance(&whole).signum() == sign
+                    && ledger.balance(head).signum() == -sign
+                    && ledger.balance(tail).signum() == -sign
+                {
+                    ledger.settle_one(&whole);
+                    ledger.settle_one(head);
+                    ledger.settle_one(tail);
+                }
+            }
+        }
+    }
+}
+
+/// A new word that is a lacking one with a few more letters at one end is that word and a mark.
+fn strip_marks(ledger: &mut Ledger) {
+    for marked in ledger.words_with_sign(SPARE) {
+        if ledger.is_in_source(&marked) {
+            continue;
+        }
+        // A numeric mark is one digit, or else any page number would pass for a marked number.
+        let longest_mark = if marked.starts_with(char::is_numeric) { 1 } else { LONGEST_MARK };
+
+        for mark in 1..=longest_mark.min(marked.len().saturating_sub(SHORTEST_MARKED_WORD)) {
+            let candidates = [marked.get(..marked.len() - mark), marked.get(mark..)];
+            for word in candidates.into_iter().flatten() {
+                while ledger.lacks(word) && ledger.balance(&marked) < 0 {
+                    ledger.settle_one(word);
+                    ledger.settle_one(&marked);
+                }
+            }
+        }
+    }
+}

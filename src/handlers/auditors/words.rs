@@ -1,7 +1,0 @@
-//! The auditor of words.
-
-use crate::engine::audit::Auditor;
-
-pub(super) fn auditors() -> Vec<Box<dyn Auditor>> {
-    Vec::new()
-}
