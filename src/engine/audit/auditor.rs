@@ -56,6 +56,8 @@ pub(crate) struct Work<'a> {
     /// The finished files, not yet published.
     pub outputs: Vec<Source>,
     pub stages: Vec<&'a Stage>,
+    /// The stages that only put a compressed wrapper on or take it off, unless they are all there is.
+    pub wrapping: Vec<&'a Stage>,
     /// What the handlers have reported, and what they told the audit.
     pub findings: Findings,
 }

@@ -150,10 +150,10 @@ fn planned_case<'a>(job: &Job<'a>, routes: &[Route]) -> Case<'a> {
 }
 
 fn finished_case<'a>(job: &Job<'a>, all_stages: &'a [Stage]) -> (Case<'a>, Work<'a>) {
-    let mut stages: Vec<_> =
-        all_stages.iter().filter(|stage| changes_content(&stage.step)).collect();
+    let (mut stages, mut wrapping): (Vec<_>, Vec<_>) =
+        all_stages.iter().partition(|stage| changes_content(&stage.step));
     if stages.is_empty() {
-        stages.extend(all_stages);
+        stages.append(&mut wrapping);
     }
     let last_step = stages[stages.len() - 1].step;
 
@@ -171,7 +171,7 @@ fn finished_case<'a>(job: &Job<'a>, all_stages: &'a [Stage]) -> (Case<'a>, Work<
         is_thorough: job.settings.verify,
     };
     let findings = lock(&job.findings).clone();
-    (case, Work { outputs: not_among(&outputs, &inputs), stages, findings })
+    (case, Work { outputs: not_among(&outputs, &inputs), stages, wrapping, findings })
 }
 
 fn not_among(files: &[&Source], others: &[&Source]) -> Vec<Source> {

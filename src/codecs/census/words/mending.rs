@@ -16,12 +16,26 @@ const SPARE: i64 = -1;
 const MOST_PIECES: usize = 48;
 /// Hyphenation leaves at least this many bytes of a word on each line.
 const SHORTEST_SYLLABLE: usize = 2;
-/// Only words of this many bytes are hyphenated.
+/// No word of more bytes than this is tried.
 const LONGEST_HYPHENATED: usize = 128;
 /// A note's mark, such as `b` or `iii`, has at most this many letters.
 const LONGEST_MARK: usize = 4;
 /// A shorter word is too likely to begin or end another by chance.
 const SHORTEST_MARKED_WORD: usize = 3;
+
+/// A search for words in a row that together spell one that only the other side has.
+#[derive(Clone, Copy)]
+struct Search {
+    /// The sign of the balance of the whole words.
+    wanted: i64,
+    /// How many words that are left over may stand between two pieces.
+    most_skipped: usize,
+}
+
+const SPLIT_IN_RESULT: Search = Search { wanted: LACKING, most_skipped: 0 };
+const JOINED_IN_RESULT: Search = Search { wanted: SPARE, most_skipped: 0 };
+/// The names of commands stand between the pieces: `un#emph[believ]able`.
+const SPLIT_BY_MARKUP: Search = Search { wanted: LACKING, most_skipped: 4 };
 
 pub(super) fn mend(
     context: &Context,
@@ -29,41 +43,56 @@ pub(super) fn mend(
     source: &mut Reading,
     result: &mut Reading,
 ) -> Result<()> {
-    join_neighbours(context, ledger, result, LACKING)?;
-    if ledger.lacking() == 0 {
-        return Ok(());
-    }
-
-    join_neighbours(context, ledger, source, SPARE)?;
+    join_neighbours(context, ledger, result, SPLIT_IN_RESULT)?;
+    join_neighbours(context, ledger, source, JOINED_IN_RESULT)?;
     join_distant_halves(ledger);
+    join_neighbours(context, ledger, result, SPLIT_BY_MARKUP)?;
     strip_marks(ledger);
     Ok(())
 }
 
-/// Finds words in a row of `text` that together spell one that only the other side has, which is
-/// one whose balance has the sign `wanted`.
 fn join_neighbours(
     context: &Context,
     ledger: &mut Ledger,
     text: &mut Reading,
-    wanted: i64,
+    search: Search,
 ) -> Result<()> {
-    let wholes = ledger.words_with_sign(wanted);
-    if wholes.is_empty() {
+    let wholes = ledger.words_with_sign(search.wanted);
+    if wholes.is_empty() || ledger.lacking() == 0 {
         return Ok(());
     }
 
     let mut row = Row::default();
+    let mut skipped = 0;
     let mut tokenizer = Tokenizer::default();
     text.for_each_line(context, |_, line| {
         tokenizer.split(line, |word| {
             row.push(word.letters);
-            while row.lengths.len() > MOST_PIECES || !row.is_start_of_any(&wholes) {
+
+            let is_skipped = skipped < search.most_skipped
+                && !word.is_number()
+                && !begins_any(&row.letters, &wholes)
+                && ledger.balance(word.letters) < 0
+                && !begins_any(word.letters, &wholes);
+            if is_skipped {
+                row.pop_last();
+                skipped += 1;
+                return;
+            }
+
+            skipped = 0;
+            while row.lengths.len() > MOST_PIECES || !begins_any(&row.letters, &wholes) {
                 row.pop_first();
             }
-            row.settle(ledger, wanted);
+            row.settle(ledger, search.wanted);
         });
     })
+}
+
+/// True of an empty start, unless there are no words.
+fn begins_any(start: &str, sorted_words: &[Box<str>]) -> bool {
+    let place = sorted_words.partition_point(|word| **word < *start);
+    sorted_words.get(place).is_some_and(|word| word.starts_with(start))
 }
 
 /// The last few words, written together.
@@ -84,10 +113,9 @@ impl Row {
         self.letters.drain(..length);
     }
 
-    /// True of an empty row, since `sorted` is never empty.
-    fn is_start_of_any(&self, sorted: &[Box<str>]) -> bool {
-        let place = sorted.partition_point(|word| **word < *self.letters);
-        sorted.get(place).is_some_and(|word| word.starts_with(&self.letters))
+    fn pop_last(&mut self) {
+        let length = self.lengths.pop_back().unwrap_or_default();
+        self.letters.truncate(self.letters.len() - length);
     }
 
     /// The words from the one at index `first` on.

@@ -85,6 +85,8 @@ impl<'text> Reader<'_, '_, 'text> {
             Event::End(tag) => self.close(tag),
             Event::Text(text) if self.is_verbatim => self.write(Part::Body, &text),
             Event::Text(text) => self.write_prose(&text),
+            // The fences of code blocks in the cells of a grid table.
+            Event::Code(code) if code.contains(" | ") => self.write(Part::PandocSyntax, &code),
             Event::Code(code) => self.write(self.syntax.part(), &code),
             Event::InlineMath(tex) | Event::DisplayMath(tex) => {
                 self.write(latex::part_of_formula(&tex), &tex);

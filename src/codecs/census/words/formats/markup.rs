@@ -30,7 +30,6 @@ pub(super) fn transcribe(
             "man" | "ms" => unescaped(line, '\\', roff_escape),
             "native" => unescaped(line, '\\', haskell_escape),
             "typst" => unescaped(line, '\\', typst_escape),
-            "latex" | "beamer" | "context" => unescaped(line, '\\', tex_style),
             "ansi" => unescaped(line, '\u{1B}', terminal_style),
             _ => line.to_owned(),
         };
@@ -97,8 +96,7 @@ fn roff_escape(rest: &str) -> Option<Escape> {
     }
     if let Some(bracketed) = rest.strip_prefix('[') {
         let name = until(bracketed, ']')?;
-        let character = name.strip_prefix('u').and_then(hexadecimal).unwrap_or(' ');
-        return Some(Escape { length: name.len() + 2, meaning: Some(character) });
+        return Some(Escape { length: name.len() + 2, meaning: Some(' ') });
     }
 
     match rest.as_bytes() {
@@ -127,24 +125,6 @@ fn typst_escape(rest: &str) -> Option<Escape> {
         return Some(Escape { length: escape.len() + 1, meaning: hexadecimal(&escape[2..]) });
     }
     backslash(rest)
-}
-
-/// A command that styles its argument, and so may stand inside a word.
-fn tex_style(rest: &str) -> Option<Escape> {
-    const STYLES: [&str; 10] = [
-        "emph{",
-        "textbf{",
-        "textit{",
-        "texttt{",
-        "textsc{",
-        "textsuperscript{",
-        "textsubscript{",
-        "sout{",
-        "st{",
-        "ul{",
-    ];
-    let style = STYLES.iter().find(|style| rest.starts_with(**style));
-    style.map(|style| Escape { length: style.len(), meaning: Some(' ') }).or(backslash(rest))
 }
 
 /// Select Graphic Rendition, such as `[1;31m`.

@@ -146,7 +146,7 @@ pub(crate) fn coverage(format: Format) -> Coverage {
 
 /// Whether the format writes letters beyond ASCII by names of its own, which are not known here.
 pub(super) fn names_letters(format: Format) -> bool {
-    matches!(format.name(), "ms" | "texinfo")
+    matches!(format.name(), "man" | "ms" | "texinfo")
 }
 
 pub(super) fn transcribe(
