@@ -1,1 +1,99 @@
-//! Reading and writing archives.
+//! Archives: entries stream from one into the other, or from files and folders.
+
+mod entry;
+mod failure;
+mod hard_links;
+pub(crate) mod read;
+mod time;
+pub(crate) mod write;
+
+use std::path::Path;
+
+pub(super) use failure::of_zip as zip_failure;
+pub(crate) use read::folder::Selection;
+
+use crate::base::context::Context;
+use crate::base::error::Result;
+use crate::base::format::{Format, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST};
+use crate::base::source::Source;
+use crate::base::testimony::{Measure, Tally, Throughput};
+use entry::Add;
+
+const TARS: [Format; 5] = [TAR, TAR_GZ, TAR_XZ, TAR_ZST, TAR_BZ2];
+
+/// The archive to be written.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    pub format: Format,
+    pub path: &'a Path,
+}
+
+/// What a reader or a writer has counted.
+#[derive(Default)]
+struct Count {
+    /// The entries that it has passed on or stored.
+    kept: Tally,
+    /// Those that it has left out, and reported.
+    left_out: Tally,
+}
+
+/// Puts the entries of all `archives` into one.
+pub(crate) fn repack(
+    context: &Context,
+    archives: &[Source],
+    settings: &read::Settings,
+    target: Target,
+) -> Result<()> {
+    let is_to_tar = TARS.contains(&target.format);
+    match archives {
+        [only] if is_to_tar && TARS.contains(&only.format) => {
+            return read::tar::recompress(context, only, target);
+        }
+        [_] => {}
+        _ => context.note("the archives' entries were merged"),
+    }
+
+    stream(context, &archives[0], target, |add, count| {
+        for archive in archives {
+            let outcome = if is_to_tar {
+                read::entries(context, archive, settings, add, count)
+            } else {
+                hard_links::as_copies(context, archive, settings, target.format, add, count)
+            };
+            outcome.map_err(|error| error.in_file(&archive.origin))?;
+        }
+        Ok(())
+    })
+}
+
+/// Puts each file or folder into the archive under its own name.
+pub(crate) fn pack(
+    context: &Context,
+    inputs: &[Source],
+    selection: &Selection,
+    target: Target,
+) -> Result<()> {
+    stream(context, &inputs[0], target, |add, count| {
+        read::folder::entries(context, inputs, selection, target.path, add, count)
+    })
+}
+
+/// Writes what `read` adds, and tells the audit what each end has counted.
+fn stream(
+    context: &Context,
+    first_input: &Source,
+    target: Target,
+    read: impl Fn(Add, &mut Count) -> Result<()>,
+) -> Result<()> {
+    let mut by_reader = Count::default();
+    let by_writer = write::archive(context, target, &mut |add| read(add, &mut by_reader))?;
+
+    let mut throughput = Throughput::new(Measure::Files, first_input);
+    throughput.read += by_reader.kept;
+    throughput.read += by_reader.left_out;
+    throughput.written = by_writer.kept;
+    throughput.excused += by_reader.left_out;
+    throughput.excused += by_writer.left_out;
+    context.tally(throughput);
+    Ok(())
+}

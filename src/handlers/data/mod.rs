@@ -1,40 +1,20 @@
 //! Tables and structured data.
 
-mod number;
-mod read;
-mod table;
-mod tabulate;
-mod value;
-mod write;
+mod page;
 
-use std::fs;
+use std::fs::File;
 use std::io::Read;
 
-use table::Table;
-use value::Value;
-
-use crate::base::error::{Error, Result};
-use crate::base::format::{
-    CSV, Format, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML,
-    YAML,
-};
+use crate::base::error::Result;
+use crate::base::format::{CSV, Format, GFM, HTML, MARKDOWN, TSV};
+use crate::codecs::table::{read, tabulate, write};
+use crate::content::table::Data as Content;
 use crate::engine::handler::{Ability, Handler, Onward};
-use crate::engine::step::Step;
+use crate::engine::step::{Part, Step};
 use crate::handlers::preferences;
 
-const WRITTEN: [Format; 9] = [CSV, TSV, JSON, JSONL, YAML, TOML, XML, XLSX, SQLITE];
-
-/// Takes each record in turn.
-type Visit<'v> = &'v mut dyn FnMut(&Value) -> Result<()>;
-/// Goes through a list of records, as often as it is called, without holding them.
-type Records<'a> = Box<dyn Fn(Visit) -> Result<()> + 'a>;
-
-/// What a file holds.
-enum Content<'a> {
-    Tree(Value),
-    Records(Records<'a>),
-    Tables(Vec<Table<'a>>),
-}
+/// An input that has the stated delimiter shows it within this many bytes.
+const DELIMITER_SAMPLE_BYTES: u64 = 1 << 16;
 
 pub(super) struct Data;
 
@@ -44,9 +24,9 @@ impl Handler for Data {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let read = [WRITTEN.as_slice(), &[XLS, XLSB, ODS]].concat();
+        let read = read::formats();
         vec![
-            Ability::new(&read, &WRITTEN),
+            Ability::new(&read, &write::formats()),
             Ability::new(&read, &[MARKDOWN, GFM]).onward(Onward::Nowhere),
             Ability::new(&read, &[HTML])
                 .penalty(preferences::TABLE_AS_PAGE)
@@ -55,55 +35,83 @@ impl Handler for Data {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let (from, losses_before) = (step.input().format, step.savepoint());
-        let content = read::content(step)?;
-        // Once checked, these are best left as they are: with comments, formulas or indexes.
-        let is_unchanged = from == step.to
-            && (matches!(from, YAML | TOML)
-                || (matches!(from, XML | XLSX | SQLITE) && step.options.sheet().is_none()));
-        if !is_unchanged {
-            return write::output(step, content);
+        let source = step.input();
+        let options = step.options.deferred();
+        let delimiters = Delimiters::of(step)?;
+
+        let settings = read::Settings {
+            sheet: options.sheet(),
+            delimiter: delimiters.input,
+            no_header: options.no_header(),
+            strings: options.strings(),
+            wanted: write::wanted_by(step.to),
+        };
+        let before_reading = step.savepoint();
+        let content = read::data(step, source, &settings)?;
+
+        // Reading has only checked it, and a copy loses nothing.
+        if source.format == step.to
+            && let Some(copier) = read::copier(source.format, &settings.sheet)
+        {
+            step.roll_back(before_reading);
+            return (copier.write)(step, source, &step.output()?);
         }
-        step.roll_back(losses_before);
-        match from {
-            SQLITE => read::sqlite::copy(step),
-            YAML | TOML => Ok(fs::write(step.output()?, step.read_text(step.input())?)?),
-            _ => Ok(std::io::copy(
-                &mut fs::File::open(&step.input().path)?,
-                &mut fs::File::create(step.output()?)?,
-            )
-            .map(drop)?),
+
+        if matches!(step.to, HTML | MARKDOWN | GFM) {
+            return write_document(step, content);
         }
+        write_data(step, content, delimiters.output)
     }
 }
 
-/// The name of a table that has none of its own.
-fn stem(step: &Step) -> String {
-    step.input().stem_or("data")
-}
+fn write_data<'a>(step: &'a Step, content: Content<'a>, delimiter: Option<u8>) -> Result<()> {
+    let options = step.options.deferred();
+    let settings = write::Settings {
+        format: step.to,
+        sheet: options.sheet(),
+        delimiter,
+        excel: options.excel(),
+    };
 
-/// The place among `names` of the one that `--sheet` asks for, if it does.
-fn chosen_sheet(step: &Step, names: &[String]) -> Result<Option<usize>> {
-    let Some(wanted) = step.options.sheet() else { return Ok(None) };
-    let by_number =
-        || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
-    let found = names
-        .iter()
-        .position(|name| *name == wanted)
-        .or_else(|| names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()))
-        .or_else(by_number);
-    found.map(Some).ok_or_else(|| {
-        Error::failed(format_args!("it has no sheet or table \"{wanted}\""))
-            .with_hint(format!("give --sheet one of: {}", names.join(", ")))
+    write::data(step, step.input(), content, &settings, &|table| match table {
+        Some(name) => step.part(Part::Name(name.into())),
+        None => step.output(),
     })
 }
 
-/// `--delimiter`, for reading and for writing. It speaks of the input if that can have it.
-fn delimiters(step: &Step) -> Result<(Option<u8>, Option<u8>)> {
-    let Some(stated) = step.options.delimiter() else { return Ok((None, None)) };
-    let mut head = Vec::new();
-    fs::File::open(&step.input().path)?.take(1 << 16).read_to_end(&mut head)?;
-    let is_for_input = matches!(step.input().format, CSV | TSV)
-        && (head.contains(&stated) || !matches!(step.to, CSV | TSV));
-    Ok(if is_for_input { (Some(stated), None) } else { (None, Some(stated)) })
+fn write_document<'a>(step: &'a Step, content: Content<'a>) -> Result<()> {
+    let tables = tabulate::tables(step, step.input(), content, &step.options.deferred().sheet())?;
+    let mut out = std::io::BufWriter::new(File::create(step.output()?)?);
+    page::write(step, &tables, &mut out)?;
+    Ok(std::io::Write::flush(&mut out)?)
+}
+
+/// The end of the conversion that `--delimiter` speaks of: the input, if that can have it.
+#[derive(Default)]
+struct Delimiters {
+    input: Option<u8>,
+    output: Option<u8>,
+}
+
+impl Delimiters {
+    fn of(step: &Step) -> Result<Self> {
+        let is_read = is_delimited(step.input().format);
+        let is_written = is_delimited(step.to);
+        if !is_read && !is_written {
+            return Ok(Self::default());
+        }
+        let Some(stated) = step.options.delimiter() else { return Ok(Self::default()) };
+
+        let mut head = Vec::new();
+        File::open(&step.input().path)?.take(DELIMITER_SAMPLE_BYTES).read_to_end(&mut head)?;
+
+        if is_read && (head.contains(&stated) || !is_written) {
+            return Ok(Self { input: Some(stated), output: None });
+        }
+        Ok(Self { input: None, output: Some(stated) })
+    }
+}
+
+fn is_delimited(format: Format) -> bool {
+    matches!(format, CSV | TSV)
 }

@@ -17,13 +17,12 @@ const BUFFER_BYTES: usize = 1 << 16;
 pub(super) struct Package<'a> {
     context: &'a Context<'a>,
     archive: ZipArchive<BufReader<File>>,
-    unpacked: u64,
 }
 
 impl<'a> Package<'a> {
     pub fn open(context: &'a Context<'a>, file: &Source) -> Result<Self> {
         let archive = ZipArchive::new(BufReader::new(File::open(&file.path)?)).or_damaged()?;
-        Ok(Self { context, archive, unpacked: 0 })
+        Ok(Self { context, archive })
     }
 
     /// The names of all parts, with `slide2` before `slide10`.
@@ -38,12 +37,8 @@ impl<'a> Package<'a> {
     }
 
     pub fn read(&mut self, name: &str) -> Result<impl BufRead> {
-        let input = Metered {
-            context: self.context,
-            input: self.archive.by_name(name).or_damaged()?,
-            unpacked: &mut self.unpacked,
-            limit: self.context.limits().max_unpacked,
-        };
+        let part = self.archive.by_name(name).or_damaged()?;
+        let input = Metered::new(self.context, part, self.context.limits().max_unpacked);
         Ok(BufReader::with_capacity(BUFFER_BYTES, input))
     }
 

@@ -1,1 +1,0 @@
-//! The compressors of single files.

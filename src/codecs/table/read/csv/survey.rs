@@ -1,0 +1,103 @@
+//! The first pass over a delimited file: which columns it has, and of what kind they are.
+
+use csv::ByteRecord;
+
+use super::Delimited;
+use crate::base::error::Result;
+use crate::base::testimony::Tally;
+use crate::content::table::{Kind, is_filled, number};
+
+pub(super) struct Survey {
+    /// Grown or shrunk to the columns that are in use.
+    pub header: Vec<String>,
+    pub kinds: Vec<Kind>,
+    pub read: Tally,
+}
+
+impl Survey {
+    pub fn of(file: &Delimited, mut header: Vec<String>, infers_types: bool) -> Result<Self> {
+        let unknown =
+            Evidence { has_value: false, may_be_number: infers_types, may_be_bool: infers_types };
+        let named = header.len();
+        let mut columns = vec![unknown; named];
+        let mut first_uneven_row = None;
+        let mut read = Tally::default();
+
+        let blank_rows = file.each_record(|record| {
+            if record.len() != named {
+                columns.resize(columns.len().max(record.len()), unknown);
+                if first_uneven_row.is_none() && is_uneven(record, named) {
+                    first_uneven_row = record.position().map(|position| position.record() + 1);
+                }
+            }
+
+            let mut filled = 0;
+            for (column, cell) in columns.iter_mut().zip(record) {
+                column.consider(file.unpadded(cell));
+                filled += u64::from(is_filled(cell));
+            }
+            read += Tally::row(filled);
+            Ok(())
+        })?;
+
+        if blank_rows > 0 {
+            file.context.note(format_args!("rows without any value were skipped ({blank_rows})"));
+        }
+        if let Some(row) = first_uneven_row
+            && file.has_header
+        {
+            file.context.note(format_args!(
+                "row {row} does not have the header's {named} cells; \
+                 every cell is kept, but check --delimiter"
+            ));
+        }
+
+        header.resize(columns.len(), String::new());
+        drop_unused_columns(&mut header, &mut columns);
+        Ok(Self { header, kinds: columns.iter().map(Evidence::kind).collect(), read })
+    }
+}
+
+/// Empty cells beyond the header do no harm.
+fn is_uneven(record: &ByteRecord, named: usize) -> bool {
+    record.len() < named || record.iter().skip(named).any(|cell| !cell.is_empty())
+}
+
+/// A separator at the end of each line makes a last column without a name or a value.
+fn drop_unused_columns(header: &mut Vec<String>, columns: &mut Vec<Evidence>) {
+    while let ([_, .., name], [.., column]) = (header.as_slice(), columns.as_slice())
+        && name.is_empty()
+        && !column.has_value
+    {
+        header.pop();
+        columns.pop();
+    }
+}
+
+/// What a column's values allow it to be.
+#[derive(Clone, Copy)]
+struct Evidence {
+    has_value: bool,
+    may_be_number: bool,
+    may_be_bool: bool,
+}
+
+impl Evidence {
+    fn consider(&mut self, cell: &[u8]) {
+        if cell.is_empty() {
+            return;
+        }
+
+        self.has_value = true;
+        self.may_be_number = self.may_be_number && number::prints_back(cell);
+        self.may_be_bool = self.may_be_bool && matches!(cell, b"true" | b"false");
+    }
+
+    fn kind(&self) -> Kind {
+        match self {
+            Self { has_value: true, may_be_number: true, .. } => Kind::Number,
+            Self { has_value: true, may_be_bool: true, .. } => Kind::Bool,
+            _ => Kind::Text,
+        }
+    }
+}

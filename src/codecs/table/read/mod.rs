@@ -1,0 +1,128 @@
+//! A reader for each format.
+
+mod csv;
+mod json;
+mod sqlite;
+mod title;
+mod toml;
+mod tree;
+mod workbook;
+mod xml;
+mod yaml;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+use super::Sheet;
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::{
+    CSV, Format, JSON, JSONL, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
+};
+use crate::base::setting::Setting;
+use crate::base::source::Source;
+use crate::content::table::Data;
+
+#[derive(Default)]
+pub(crate) struct Settings {
+    pub sheet: Sheet,
+    pub delimiter: Option<u8>,
+    pub no_header: Setting<bool>,
+    /// Every column of a delimited file is text.
+    pub strings: Setting<bool>,
+    pub wanted: Wanted,
+}
+
+/// What the result can hold, as far as that changes the reading or what is said of it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Wanted {
+    /// Cells are only text, so no types are needed.
+    pub only_text: bool,
+    /// Cells have places, so a sheet is copied from A1 and needs no header.
+    pub grid: bool,
+    /// A workbook, in which the user expects formulas and formatting too.
+    pub workbook: bool,
+    /// Binary values stay binary.
+    pub bytes: bool,
+}
+
+struct Reader {
+    format: Format,
+    read: for<'a> fn(&'a Context<'a>, &Source, &Settings) -> Result<Data<'a>>,
+    /// For a format that holds more than data: comments, formulas or indexes.
+    copy: Option<Copier>,
+}
+
+/// Writes a file again as it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Copier {
+    pub write: fn(&Context, &Source, &Path) -> Result<()>,
+    /// With `--sheet`, the user wants a part of such a file and not a copy.
+    yields_to_sheet: bool,
+}
+
+const AS_TEXT: Copier = Copier { write: copy_text, yields_to_sheet: false };
+const AS_BYTES: Copier = Copier { write: copy_bytes, yields_to_sheet: true };
+const AS_DATABASE: Copier = Copier { write: copy_database, yields_to_sheet: true };
+
+const READERS: &[Reader] = &[
+    Reader { format: CSV, read: csv::read, copy: None },
+    Reader { format: TSV, read: csv::read, copy: None },
+    Reader { format: JSON, read: json::read, copy: None },
+    Reader { format: JSONL, read: json::read_lines, copy: None },
+    Reader { format: YAML, read: yaml::read, copy: Some(AS_TEXT) },
+    Reader { format: TOML, read: toml::read, copy: Some(AS_TEXT) },
+    Reader { format: XML, read: xml::read, copy: Some(AS_BYTES) },
+    Reader { format: XLSX, read: workbook::read, copy: Some(AS_BYTES) },
+    Reader { format: SQLITE, read: sqlite::read, copy: Some(AS_DATABASE) },
+    Reader { format: XLS, read: workbook::read, copy: None },
+    Reader { format: XLSB, read: workbook::read, copy: None },
+    Reader { format: ODS, read: workbook::read, copy: None },
+];
+
+pub(crate) fn formats() -> Vec<Format> {
+    READERS.iter().map(|reader| reader.format).collect()
+}
+
+fn reader_of(format: Format) -> Option<&'static Reader> {
+    READERS.iter().find(|reader| reader.format == format)
+}
+
+pub(crate) fn data<'a>(
+    context: &'a Context,
+    source: &Source,
+    settings: &Settings,
+) -> Result<Data<'a>> {
+    let Some(reader) = reader_of(source.format) else {
+        return Err(Error::unsupported(format_args!("{} is not read as data", source.format)));
+    };
+    (reader.read)(context, source, settings)
+}
+
+/// The way to keep a file in its own format, if that keeps more than reading and writing would.
+pub(crate) fn copier(format: Format, sheet: &Sheet) -> Option<Copier> {
+    let copier = reader_of(format)?.copy?;
+    if copier.yields_to_sheet && sheet.get().is_some() {
+        return None;
+    }
+    Some(copier)
+}
+
+fn copy_text(context: &Context, source: &Source, output: &Path) -> Result<()> {
+    Ok(fs::write(output, context.read_text(source)?)?)
+}
+
+fn copy_bytes(_: &Context, source: &Source, output: &Path) -> Result<()> {
+    copy_file(&source.path, output)
+}
+
+fn copy_database(context: &Context, source: &Source, output: &Path) -> Result<()> {
+    copy_file(&sqlite::snapshot(context, source)?, output)
+}
+
+/// Unlike `fs::copy`, it does not pass on the permissions.
+fn copy_file(from: &Path, to: &Path) -> Result<()> {
+    io::copy(&mut File::open(from)?, &mut File::create(to)?)?;
+    Ok(())
+}

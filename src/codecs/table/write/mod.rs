@@ -1,0 +1,226 @@
+//! A writer for each format, and the way from any data to the kind that a writer takes.
+
+mod csv;
+pub(super) mod json;
+mod quoting;
+mod sqlite;
+mod toml;
+mod xlsx;
+mod xml;
+mod yaml;
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::read::Wanted;
+use super::{Sheet, name_of, tabulate};
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::{CSV, Format, JSON, JSONL, SQLITE, TOML, TSV, XLSX, XML, YAML};
+use crate::base::setting::Setting;
+use crate::base::source::Source;
+use crate::base::testimony::{Measure, Tally, Throughput};
+use crate::content::table::{Data, Records, Table, Value, Visit, records_of};
+
+const BUFFER_BYTES: usize = 1 << 18;
+/// A note names this many columns at most.
+const NAMED_COLUMNS: usize = 10;
+
+pub(crate) struct Settings {
+    pub format: Format,
+    /// Chooses among the tables that are found in structured data.
+    pub sheet: Sheet,
+    pub delimiter: Option<u8>,
+    /// Delimited text is written as Excel needs it.
+    pub excel: Setting<bool>,
+}
+
+/// Gives the path of the one output, or of the file for the table of that name.
+pub(crate) type PathFor<'a> = &'a dyn Fn(Option<&str>) -> Result<PathBuf>;
+
+struct Writer {
+    format: Format,
+    holds: Wanted,
+    method: Method,
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    /// Takes structured data as it is, and makes a file of records for each table.
+    Nested(Nested),
+    FilePerTable(fn(&mut Sink, &Table) -> Result<()>),
+    AllTables(fn(&Context, &[Table], &Path) -> Result<Tally>),
+}
+
+#[derive(Clone, Copy)]
+struct Nested {
+    tree: fn(&mut Sink, &Value) -> Result<()>,
+    records: fn(&mut Sink, Each) -> Result<()>,
+    /// A faster way than making a record of each row.
+    table: Option<fn(&mut Sink, &Table) -> Result<()>>,
+    /// False if `records` takes only a list of maps.
+    takes_any_list: bool,
+}
+
+const TYPED: Wanted = Wanted { only_text: false, grid: false, workbook: false, bytes: false };
+const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..TYPED };
+const WORKBOOK: Wanted = Wanted { grid: true, workbook: true, ..TYPED };
+const DATABASE: Wanted = Wanted { bytes: true, ..TYPED };
+
+const WRITERS: &[Writer] = &[
+    Writer { format: CSV, holds: DELIMITED, method: Method::FilePerTable(csv::table) },
+    Writer { format: TSV, holds: DELIMITED, method: Method::FilePerTable(csv::table) },
+    Writer { format: JSON, holds: TYPED, method: Method::Nested(json::WRITER) },
+    Writer { format: JSONL, holds: TYPED, method: Method::Nested(json::WRITER) },
+    Writer { format: YAML, holds: TYPED, method: Method::Nested(yaml::WRITER) },
+    Writer { format: TOML, holds: TYPED, method: Method::Nested(toml::WRITER) },
+    Writer { format: XML, holds: TYPED, method: Method::Nested(xml::WRITER) },
+    Writer { format: XLSX, holds: WORKBOOK, method: Method::AllTables(xlsx::tables) },
+    Writer { format: SQLITE, holds: DATABASE, method: Method::AllTables(sqlite::tables) },
+];
+
+pub(crate) fn formats() -> Vec<Format> {
+    WRITERS.iter().map(|writer| writer.format).collect()
+}
+
+fn writer_of(format: Format) -> Option<&'static Writer> {
+    WRITERS.iter().find(|writer| writer.format == format)
+}
+
+/// What to ask of a reader on the way to `format`.
+pub(crate) fn wanted_by(format: Format) -> Wanted {
+    writer_of(format).map_or(TYPED, |writer| writer.holds)
+}
+
+/// Writes what was read from `source`, and tells the audit what each end has counted.
+pub(crate) fn data<'a>(
+    context: &'a Context,
+    source: &Source,
+    data: Data<'a>,
+    settings: &Settings,
+    path_for: PathFor,
+) -> Result<()> {
+    let Some(writer) = writer_of(settings.format) else {
+        return Err(Error::unsupported(format_args!("{} is not written as data", settings.format)));
+    };
+
+    let throughput = Throughput::new(Measure::Cells, source);
+    let mut output = Output { context, settings, path_for, name: name_of(source), throughput };
+    match (writer.method, data) {
+        (Method::Nested(nested), Data::Tree(tree)) => output.tree(nested, tree)?,
+        (Method::Nested(nested), Data::Records(records)) => output.records(nested, &records)?,
+        (method, data) => {
+            output.tables(method, &tabulate::tables(context, source, data, &settings.sheet)?)?;
+        }
+    }
+
+    context.tally(output.throughput);
+    Ok(())
+}
+
+/// Goes through a list of records once.
+type Each<'a> = &'a dyn Fn(Visit) -> Result<()>;
+
+/// One text file that is being written.
+struct Sink<'a> {
+    context: &'a Context<'a>,
+    settings: &'a Settings,
+    /// What the data is called, for a format that must name it.
+    name: &'a str,
+    out: BufWriter<File>,
+    /// A writer adds each row as it emits it.
+    written: Tally,
+}
+
+/// All the files that one input becomes.
+struct Output<'a> {
+    context: &'a Context<'a>,
+    settings: &'a Settings,
+    path_for: PathFor<'a>,
+    name: String,
+    throughput: Throughput,
+}
+
+impl Output<'_> {
+    fn tree(&mut self, nested: Nested, tree: Value) -> Result<()> {
+        let is_streamed = nested.takes_any_list || tree.is_record_list();
+        match tree {
+            Value::List(items) if is_streamed => self.records(nested, &records_of(items)),
+            tree => {
+                self.throughput.read = Tally::row(tree.filled_scalars());
+                self.file(None, |sink| (nested.tree)(sink, &tree))
+            }
+        }
+    }
+
+    fn records(&mut self, nested: Nested, records: &Records) -> Result<()> {
+        let read = Cell::new(Tally::default());
+        let each: Each = &|visit| {
+            read.set(records(visit)?);
+            Ok(())
+        };
+
+        self.file(None, |sink| (nested.records)(sink, each))?;
+        self.throughput.read = read.get();
+        Ok(())
+    }
+
+    fn tables(&mut self, method: Method, tables: &[Table]) -> Result<()> {
+        match method {
+            Method::AllTables(write) => {
+                self.throughput.written = write(self.context, tables, &(self.path_for)(None)?)?;
+            }
+            Method::FilePerTable(write) => {
+                for table in tables {
+                    self.file(Some(&table.name), |sink| write(sink, table))?;
+                }
+            }
+            Method::Nested(nested) => {
+                for table in tables {
+                    self.file(Some(&table.name), |sink| table_as_records(nested, sink, table))?;
+                }
+            }
+        }
+        super::add_read(&mut self.throughput, tables)
+    }
+
+    fn file(
+        &mut self,
+        table_name: Option<&str>,
+        write: impl FnOnce(&mut Sink) -> Result<()>,
+    ) -> Result<()> {
+        let file = File::create((self.path_for)(table_name)?)?;
+        let mut sink = Sink {
+            context: self.context,
+            settings: self.settings,
+            name: table_name.unwrap_or(&self.name),
+            out: BufWriter::with_capacity(BUFFER_BYTES, file),
+            written: Tally::default(),
+        };
+
+        write(&mut sink)?;
+        sink.out.flush()?;
+        self.throughput.written += sink.written;
+        Ok(())
+    }
+}
+
+fn table_as_records(nested: Nested, sink: &mut Sink, table: &Table) -> Result<()> {
+    report_renamed(sink.context, table, &table.keys());
+    match nested.table {
+        Some(write) => write(sink, table),
+        None => (nested.records)(sink, &|visit| table.each_record(visit)),
+    }
+}
+
+fn report_renamed(context: &Context, table: &Table, keys: &[String]) {
+    let renamed = table.header.iter().zip(keys).filter(|(name, key)| name != key);
+    let new_names: Vec<&str> = renamed.map(|(_, key)| key.as_str()).take(NAMED_COLUMNS).collect();
+
+    if table.has_header && !new_names.is_empty() {
+        let new_names = new_names.join(", ");
+        context.note(format_args!("columns with an empty or repeated name are called {new_names}"));
+    }
+}

@@ -1,0 +1,45 @@
+//! Archives: repacked into one another, or packed from files and folders.
+
+use crate::base::error::Result;
+use crate::base::globs::Globs;
+use crate::base::source::Source;
+use crate::codecs::archive::{self, Selection, Target, read, write};
+use crate::engine::handler::{Ability, Handler, Onward};
+use crate::engine::step::Step;
+use crate::handlers::preferences;
+
+pub(super) struct Archive;
+
+impl Handler for Archive {
+    fn name(&self) -> &'static str {
+        "archive"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        let written = write::formats();
+        vec![
+            Ability::new(&read::formats(), &written),
+            Ability::from_anything(&written)
+                .penalty(preferences::PACKING)
+                .joins()
+                .first_only()
+                .on_request()
+                .onward(Onward::Nowhere),
+        ]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        let target = Target { format: step.to, path: &step.output()? };
+
+        // Archives are merged. In any other mix, each input is packed as it is.
+        let archives: Option<Vec<Source>> = step.inputs.iter().map(read::as_archive).collect();
+        if let Some(archives) = archives {
+            let settings = read::Settings { password: step.options.deferred().password() };
+            return archive::repack(step, &archives, &settings, target);
+        }
+
+        let (include, exclude) = step.options.packing_globs();
+        let selection = Selection { include: Globs::new(include)?, exclude: Globs::new(exclude)? };
+        archive::pack(step, step.inputs, &selection, target)
+    }
+}
