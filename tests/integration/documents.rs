@@ -77,8 +77,9 @@ fn a_web_page_is_read_as_a_browser_shows_it() {
         <a href='javascript:run()'>go</a></td></tr></table><table><tr><th colspan=2>wide<tr><td>1<td>2</table>";
     let markdown = Sandbox::bare().text("html", "md", page);
     assert!(
-        markdown
-            .starts_with("## Head\n\n**a** b<em>c.</em>dgo\n\n<table>\n<tr><th colspan=\"2\">wide"),
+        markdown.starts_with(
+            "## Head\n\n**a** b<em>c.</em>dgo\n\n<table>\n<thead><tr><th colspan=\"2\">wide"
+        ),
         "{markdown}"
     );
     assert_eq!(
@@ -105,8 +106,8 @@ fn slides_and_word_files_are_read_without_pandoc() {
     sandbox.ok(&["a.md", "a.pptx"]);
     sandbox.ok(&["a.md", "a.docx"]);
     let sandbox = sandbox.with_env("PATH", "/nonexistent");
-    for (name, kind) in [("pptx", "layout"), ("docx", "structure")] {
-        assert_eq!(sandbox.losses(&[&format!("a.{name}"), &format!("{name}.md")]), [kind]);
+    for (name, losses) in [("pptx", ["layout"].as_slice()), ("docx", &[])] {
+        assert_eq!(sandbox.losses(&[&format!("a.{name}"), &format!("{name}.md")]), losses);
         let picture = format!("{name}_files/picture-1.png");
         assert_has(
             &sandbox.read_text(&format!("{name}.md")),

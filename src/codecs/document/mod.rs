@@ -1,8 +1,11 @@
-//! Readers and writers of documents.
+//! Documents: one table of readers, one of writers, and the typesetter.
 
-pub(crate) mod front_matter;
+mod left_out;
+pub(crate) mod markdown_page;
+mod math;
 pub(crate) mod page;
 pub(crate) mod read;
 pub(crate) mod resources;
-pub(crate) mod tex;
+#[cfg(feature = "pdf")]
+pub(crate) mod typeset;
 pub(crate) mod write;

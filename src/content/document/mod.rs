@@ -1,242 +1,247 @@
-//! A document's content, as the native readers produce it and the native writers take it.
+//! A document's content: what every native reader makes, and every native writer takes.
+//!
+//! A writer matches on these types without a catch-all arm. It writes each part, or reports it.
+
+mod inline;
+mod list;
+mod metadata;
+mod spacing;
+mod table;
+
+pub(crate) use inline::{
+    Inline, Math, Origin, PageField, Picture, Style, Unsupported, unstyled, words,
+};
+pub(crate) use list::{Item, Label, List, Numerals};
+pub(crate) use metadata::{Direction, Metadata};
+pub(crate) use spacing::tidy;
+#[cfg(feature = "data")]
+pub(crate) use table::LongTable;
+pub(crate) use table::{Align, Cell, PlacedCell, Table};
+
+/// The deepest level of a heading.
+pub(crate) const MAX_HEADING_LEVEL: u8 = 6;
 
 #[derive(Debug, Default)]
 pub(crate) struct Document {
-    /// Shown above the content.
-    pub title: Option<String>,
-    /// Subtitle, authors and date, a line each.
-    pub byline: Vec<String>,
-    /// A tag such as `en` or `pt-BR`.
-    pub language: Option<String>,
-    pub blocks: Vec<Block>,
-    /// What `Inline::Note` counts into.
+    pub metadata: Metadata,
+    pub sections: Vec<Section>,
+    /// The footnotes and endnotes, which `Inline::Note` counts into.
     pub notes: Vec<Vec<Block>>,
+}
+
+/// A run of pages with one set-up. A format without pages has a single one.
+#[derive(Debug, Default)]
+pub(crate) struct Section {
+    pub page: Option<PageSetup>,
+    /// Repeated above each page.
+    pub header: Vec<Block>,
+    /// Repeated below each page.
+    pub footer: Vec<Block>,
+    pub blocks: Vec<Block>,
+}
+
+/// In points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct PageSetup {
+    pub width: f64,
+    pub height: f64,
+    pub margins: Margins,
+}
+
+/// In points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Margins {
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+    pub left: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Block {
-    /// The level runs from 1 to 6.
-    Heading(u8, Vec<Inline>),
+    Heading(Heading),
     Paragraph(Vec<Inline>),
     Code {
+        /// Empty where the document names none.
         language: String,
         text: String,
     },
     Quote(Vec<Block>),
-    /// A numbered list has a `start`.
-    List {
-        start: Option<u64>,
-        /// `a`, `A`, `i` or `I` where it counts in letters or Roman numerals.
-        letters: Option<char>,
-        items: Vec<Vec<Block>>,
-    },
+    List(List),
+    Definitions(Vec<Definition>),
     Table(Table),
+    Figure(Figure),
+    Aside(Aside),
     Rule,
+    PageBreak,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Inline {
-    Text(String),
-    Code(String),
-    Styled(Style, Vec<Inline>),
-    Link(String, Vec<Inline>),
-    Picture(Picture),
-    Math {
-        tex: String,
-        is_display: bool,
-    },
-    Note(usize),
-    Checkbox(bool),
-    /// A place that a link within the document points to.
-    Anchor(String),
-    Break,
+pub(crate) struct Heading {
+    /// From 1 to `MAX_HEADING_LEVEL`.
+    pub level: u8,
+    /// Its automatic number as the source shows it, such as `2.1`.
+    pub label: Option<String>,
+    pub content: Vec<Inline>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Style {
-    Emphasis,
-    Strong,
-    Struck,
-    Underline,
-    Superscript,
-    Subscript,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Picture {
-    pub origin: Origin,
-    pub description: String,
-    /// In points, where the document states it.
-    pub width: Option<f64>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Origin {
-    Link(String),
-    Embedded(Vec<u8>),
-}
-
+/// A term and what is said of it. Either may be empty: terms can share their details.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Table {
-    pub rows: Vec<Vec<Cell>>,
-    pub header_rows: usize,
+pub(crate) struct Definition {
+    pub term: Vec<Inline>,
+    pub details: Vec<Block>,
+}
+
+/// Pictures, code or anything else with a caption below it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Figure {
+    pub content: Vec<Block>,
+    pub caption: Vec<Inline>,
+}
+
+/// Text that stands apart from the document's own line of thought.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Aside {
+    pub kind: AsideKind,
+    pub blocks: Vec<Block>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Cell {
-    pub blocks: Vec<Block>,
-    pub columns: usize,
-    pub rows: usize,
-    /// `left`, `center` or `right`.
-    pub align: Option<&'static str>,
+#[cfg_attr(not(feature = "office"), allow(dead_code))]
+pub(crate) enum AsideKind {
+    /// A reviewer's remark.
+    Comment {
+        author: Option<String>,
+    },
+    SpeakerNotes,
+    Alert {
+        severity: Severity,
+        /// Shown in place of the severity's name.
+        title: Option<String>,
+    },
 }
 
-#[cfg(any(feature = "office", feature = "pdf"))]
-impl Cell {
+/// The five kinds of alert that GitHub knows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Note,
+    Tip,
+    Important,
+    Warning,
+    Caution,
+}
+
+impl Document {
+    /// One section, with no page set-up and no metadata.
     pub fn new(blocks: Vec<Block>) -> Self {
-        Self { blocks, columns: 1, rows: 1, align: None }
+        Self { sections: vec![Section { blocks, ..Section::default() }], ..Self::default() }
+    }
+
+    /// The blocks of all sections, in reading order.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.sections.iter().flat_map(|section| &section.blocks)
+    }
+
+    /// The stated title, or else the first heading.
+    pub fn title(&self) -> Option<String> {
+        if self.metadata.title.is_some() {
+            return self.metadata.title.clone();
+        }
+
+        self.blocks().find_map(|block| match block {
+            Block::Heading(heading) => Some(words(&heading.labelled())),
+            _ => None,
+        })
     }
 }
 
-impl Style {
-    pub fn html_tag(self) -> &'static str {
+impl Block {
+    /// A heading without a label.
+    pub fn heading(level: u8, content: Vec<Inline>) -> Self {
+        Self::Heading(Heading { level, label: None, content })
+    }
+
+    /// A tidy paragraph, unless nothing would be in it.
+    pub fn paragraph(inlines: Vec<Inline>) -> Option<Self> {
+        let inlines = tidy(inlines);
+        (!inlines.is_empty()).then_some(Self::Paragraph(inlines))
+    }
+
+    /// Calls `visit` with each line of text in this block and in those inside it.
+    pub fn for_each_line(&self, visit: &mut dyn FnMut(&[Inline])) {
         match self {
-            Self::Emphasis => "em",
-            Self::Strong => "strong",
-            Self::Struck => "del",
-            Self::Underline => "u",
-            Self::Superscript => "sup",
-            Self::Subscript => "sub",
-        }
-    }
-}
-
-impl Table {
-    /// Each row's cells with the column that each begins in, and the number of columns.
-    pub fn grid(&self) -> (Vec<Vec<(usize, &Cell)>>, usize) {
-        // For each column, the first row that no cell from above covers.
-        let mut free_from: Vec<usize> = Vec::new();
-        let mut placed = Vec::new();
-        for (index, row) in self.rows.iter().enumerate() {
-            let mut column = 0;
-            let mut cells = Vec::new();
-            for cell in row {
-                while free_from.get(column).is_some_and(|&free| free > index) {
-                    column += 1;
+            Self::Heading(heading) => visit(&heading.labelled()),
+            Self::Paragraph(line) => visit(line),
+            Self::Code { text, .. } => visit(&[Inline::Code(text.clone())]),
+            Self::Quote(blocks) | Self::Aside(Aside { blocks, .. }) => for_each_line(blocks, visit),
+            Self::List(list) => {
+                for item in &list.items {
+                    for_each_line(&item.blocks, visit);
                 }
-                let end = column + cell.columns;
-                free_from.resize(free_from.len().max(end), 0);
-                free_from[column..end].fill(index + cell.rows);
-                cells.push((column, cell));
-                column = end;
             }
-            placed.push(cells);
-        }
-        (placed, free_from.len())
-    }
-}
-
-/// The words alone.
-pub(crate) fn words(inlines: &[Inline]) -> String {
-    let of = |inline: &Inline| match inline {
-        Inline::Text(text) | Inline::Code(text) | Inline::Math { tex: text, .. } => text.clone(),
-        Inline::Styled(_, inner) | Inline::Link(_, inner) => words(inner),
-        Inline::Break => "\n".into(),
-        _ => String::new(),
-    };
-    inlines.iter().map(of).collect()
-}
-
-/// A paragraph, unless nothing would be in it.
-#[cfg(any(feature = "office", feature = "pdf"))]
-pub(crate) fn paragraph(inlines: Vec<Inline>) -> Option<Block> {
-    Some(tidy(inlines)).filter(|inlines| !inlines.is_empty()).map(Block::Paragraph)
-}
-
-/// Joins neighbours of one kind, and leaves no space doubled, at an end, or just inside a style,
-/// where Markdown would not take it.
-pub(crate) fn tidy(inlines: Vec<Inline>) -> Vec<Inline> {
-    let mut inlines = spaced(joined(inlines));
-    while take_space(&mut inlines, true) || inlines.pop_if(|last| *last == Inline::Break).is_some()
-    {
-    }
-    while take_space(&mut inlines, false) || inlines.first() == Some(&Inline::Break) {
-        if inlines.first() == Some(&Inline::Break) {
-            inlines.remove(0);
-        }
-    }
-    inlines
-}
-
-fn joined(inlines: Vec<Inline>) -> Vec<Inline> {
-    let mut result: Vec<Inline> = Vec::with_capacity(inlines.len());
-    for inline in inlines {
-        match (result.last_mut(), inline) {
-            (Some(Inline::Code(text)), Inline::Code(more)) => text.push_str(&more),
-            (Some(Inline::Styled(a, inner)), Inline::Styled(b, more)) if *a == b => {
-                inner.extend(more)
-            }
-            (Some(Inline::Link(a, inner)), Inline::Link(b, more)) if *a == b => inner.extend(more),
-            (_, inline) => result.push(inline),
-        }
-    }
-    result
-}
-
-fn spaced(inlines: Vec<Inline>) -> Vec<Inline> {
-    let mut result = Vec::with_capacity(inlines.len());
-    for mut inline in inlines {
-        match &mut inline {
-            Inline::Text(text) => push_text(&mut result, text),
-            Inline::Styled(_, inner) | Inline::Link(_, inner) => {
-                *inner = spaced(joined(std::mem::take(inner)));
-                let ends_line = inner.pop_if(|last| *last == Inline::Break).is_some();
-                let (before, after) = (take_space(inner, false), take_space(inner, true));
-                push_text(&mut result, if before { " " } else { "" });
-                if !inner.is_empty() {
-                    result.push(inline);
+            Self::Definitions(definitions) => {
+                for definition in definitions {
+                    visit(&definition.term);
+                    for_each_line(&definition.details, visit);
                 }
-                push_text(&mut result, if after { " " } else { "" });
-                result.extend(ends_line.then_some(Inline::Break));
             }
-            Inline::Code(text) if text.is_empty() => {}
-            Inline::Break => {
-                take_space(&mut result, true);
-                result.push(inline);
+            Self::Table(table) => {
+                visit(&table.caption);
+                for cell in table.cells() {
+                    for_each_line(&cell.blocks, visit);
+                }
             }
-            _ => result.push(inline),
+            Self::Figure(figure) => {
+                for_each_line(&figure.content, visit);
+                visit(&figure.caption);
+            }
+            Self::Rule | Self::PageBreak => {}
         }
     }
-    result
 }
 
-fn push_text(inlines: &mut Vec<Inline>, text: &str) {
-    let text = match inlines.last() {
-        Some(Inline::Text(last)) if last.ends_with(' ') => text.trim_start_matches(' '),
-        Some(Inline::Break) => text.trim_start_matches(' '),
-        _ => text,
-    };
-    match inlines.last_mut() {
-        Some(Inline::Text(last)) => last.push_str(text),
-        _ if text.is_empty() => {}
-        _ => inlines.push(Inline::Text(text.into())),
+/// Calls `visit` with each line of text in the blocks, however deep it lies.
+pub(crate) fn for_each_line(blocks: &[Block], visit: &mut dyn FnMut(&[Inline])) {
+    for block in blocks {
+        block.for_each_line(visit);
     }
 }
 
-/// Removes the space at the end or at the start, and tells whether there was any.
-fn take_space(inlines: &mut Vec<Inline>, at_end: bool) -> bool {
-    let mut shown = inlines.iter().enumerate().filter(|(_, i)| !matches!(i, Inline::Anchor(_)));
-    let Some((index, Inline::Text(text))) = (if at_end { shown.next_back() } else { shown.next() })
-    else {
-        return false;
-    };
-    let trimmed = if at_end { text.trim_end_matches(' ') } else { text.trim_start_matches(' ') };
-    if trimmed.is_empty() {
-        inlines.remove(index);
-    } else if trimmed.len() < text.len() {
-        inlines[index] = Inline::Text(trimmed.into());
-    } else {
-        return false;
+impl Heading {
+    /// The content, after the label if there is one.
+    pub fn labelled(&self) -> Vec<Inline> {
+        let mut line = self.content.clone();
+        if let Some(label) = &self.label {
+            line.insert(0, Inline::Text(format!("{label} ")));
+        }
+        line
     }
-    true
+}
+
+impl AsideKind {
+    /// What a writer shows above the aside, so that it is not taken for a quotation.
+    pub fn title(&self) -> String {
+        match self {
+            Self::Comment { author: Some(author) } => format!("Comment by {author}"),
+            Self::Comment { author: None } => "Comment".into(),
+            Self::SpeakerNotes => "Speaker notes".into(),
+            Self::Alert { title: Some(title), .. } => title.clone(),
+            Self::Alert { severity, title: None } => severity.name().into(),
+        }
+    }
+}
+
+impl Severity {
+    pub const ALL: [Self; 5] =
+        [Self::Note, Self::Tip, Self::Important, Self::Warning, Self::Caution];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "Note",
+            Self::Tip => "Tip",
+            Self::Important => "Important",
+            Self::Warning => "Warning",
+            Self::Caution => "Caution",
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod libreoffice;
 mod markdown;
+mod native;
 #[cfg(feature = "office")]
 mod office;
 mod pandoc;
@@ -9,6 +10,11 @@ mod plain;
 #[cfg(feature = "pdf")]
 mod typeset;
 mod web_page;
+
+#[cfg(feature = "pdf")]
+pub(super) use native::write;
+#[cfg(feature = "data")]
+pub(super) use native::write_long_tables;
 
 use crate::base::format::{COMMONMARK, Category, Format, GFM, MARKDOWN, PDF};
 use crate::base::loss::LossKind;
@@ -31,12 +37,15 @@ pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
     ]
 }
 
+/// Whether the route goes on to typeset the document.
+fn ends_as_pages(step: &Step) -> bool {
+    step.target == PDF || step.target.medium() == Category::Image
+}
+
 /// For a step that reads an Office file, which has a page design of its own.
 fn report_typeset_anew(step: &Step) {
-    if step.target == PDF || step.target.medium() == Category::Image {
-        step.lose(
-            LossKind::Layout,
-            "the document was typeset anew; LibreOffice keeps its own page design",
-        );
+    if ends_as_pages(step) {
+        let detail = "the document was typeset anew; LibreOffice keeps its own page design";
+        step.lose(LossKind::Layout, detail);
     }
 }

@@ -1,9 +1,8 @@
 //! HTML to Markdown, text and Typst, with no other program.
 
+use super::native;
 use crate::base::error::Result;
 use crate::base::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
-use crate::codecs::document::{read, write};
-use crate::content::document::Document;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::preferences;
@@ -22,10 +21,6 @@ impl Handler for WebPage {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        write::output(step, &document(step)?)
+        native::convert(step)
     }
-}
-
-pub(super) fn document(step: &Step) -> Result<Document> {
-    read::html::parse(step, &step.read_text(step.input())?)
 }

@@ -4,7 +4,6 @@ use super::picture;
 use crate::base::error::Result;
 use crate::base::format::{GFM, HTML, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
 use crate::codecs::document::read::pdf as extract;
-use crate::codecs::document::write;
 use crate::codecs::pdf::{assemble, open, render};
 use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
@@ -41,7 +40,7 @@ impl Handler for Pdf {
         match step.to {
             PDF => assemble::join(step),
             PNG => render::pages(step),
-            _ => write::output(step, &extract::document(step)?),
+            _ => super::document::write(step, &extract::document(step)?),
         }
     }
 

@@ -1,9 +1,58 @@
-//! Readers into the document model.
+//! The readers of the document model. A new format is a file here and a row in `READERS`.
+//!
+//! What a reader does not understand it keeps as `Inline::Unsupported`, or reports.
 
-mod dom;
-pub(crate) mod html;
-mod idioms;
+mod html;
+pub(crate) mod markdown;
 #[cfg(feature = "office")]
-pub(crate) mod office;
+mod office;
 #[cfg(feature = "pdf")]
 pub(crate) mod pdf;
+mod text;
+
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::{self, Format};
+use crate::base::source::Source;
+use crate::content::document::Document;
+
+/// Readers and writers recurse. Browsers stop nesting at this depth too.
+const MAX_DEPTH: usize = 512;
+
+struct Reader {
+    formats: &'static [Format],
+    read: fn(&Context, &Source, &Settings) -> Result<Document>,
+}
+
+const READERS: &[Reader] = &[
+    Reader { formats: &[format::MARKDOWN, format::GFM, format::COMMONMARK], read: markdown::read },
+    Reader { formats: &[format::HTML], read: html::read },
+    Reader { formats: &[format::TEXT], read: text::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::DOCX, format::DOC, format::PPTX, format::PPT], read: office::read },
+];
+
+/// The choices that readers take.
+#[derive(Default)]
+pub(crate) struct Settings {}
+
+pub(crate) fn document(
+    context: &Context,
+    source: &Source,
+    settings: &Settings,
+) -> Result<Document> {
+    let format = source.format;
+
+    match READERS.iter().find(|reader| reader.formats.contains(&format)) {
+        Some(reader) => (reader.read)(context, source, settings),
+        None => Err(Error::unsupported(format_args!("{format} is not read as a document"))),
+    }
+}
+
+fn check_depth(depth: usize) -> Result<()> {
+    if depth <= MAX_DEPTH {
+        return Ok(());
+    }
+    let cause = format!("it nests more than {MAX_DEPTH} levels deep");
+    Err(Error::limit(cause, "flatten the document"))
+}

@@ -1,107 +1,125 @@
-//! Writers from the document model.
+//! The writers of the document model. A new format is a file here and a row in `WRITERS`.
 
-mod html;
+pub(super) mod html;
+#[cfg(feature = "data")]
+mod long_table;
 pub(crate) mod markdown;
+mod picture_store;
 mod text;
-pub(crate) mod typst;
-mod typst_math;
-mod typst_table;
+pub(super) mod typst;
 
-use std::collections::HashMap;
-use std::fs;
-use std::hash::{BuildHasher, RandomState};
+#[cfg(feature = "data")]
+pub(crate) use long_table::long_tables;
+pub(crate) use picture_store::{Folder, PictureStore};
 
-use super::{page, resources};
-use crate::base::error::Result;
-use crate::base::format::{Format, GFM, HTML, MARKDOWN, TEXT, TYPST, UNKNOWN};
-use crate::base::loss::LossKind;
-use crate::content::document as model;
-use crate::content::document::{Block, Document};
-use crate::engine::step::{SideFolder, Step};
+use super::resources::Links;
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::{Format, GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::base::setting::Setting;
+use crate::base::values::Paper;
+use crate::content::document::Document;
 
-pub(crate) const FORMATS: [Format; 5] = [HTML, MARKDOWN, GFM, TEXT, TYPST];
-
-/// Writes the step's output in one of `FORMATS`.
-pub(crate) fn output(step: &Step, document: &Document) -> Result<()> {
-    let mut pictures = PictureFolder::new(step, None);
-    let result = match step.to {
-        HTML => html::page(step, document)?,
-        TEXT => text::render(step, document),
-        TYPST => typst::render(step, document, &mut pictures)?,
-        _ => markdown::render(document, &mut pictures)?,
-    };
-    Ok(fs::write(step.output()?, result)?)
+struct Writer {
+    formats: &'static [Format],
+    write: fn(&Context, &Document, &Settings) -> Result<Vec<u8>>,
 }
 
-/// For a window's title bar.
-fn title(step: &Step, document: &Document) -> String {
-    let first_heading = document.blocks.iter().find_map(|block| match block {
-        Block::Heading(_, inlines) => Some(model::words(inlines)),
-        _ => None,
-    });
-    document.title.clone().or(first_heading).unwrap_or_else(|| page::fallback_title(step.input()))
+const WRITERS: &[Writer] = &[
+    Writer { formats: &[HTML], write: html::write },
+    Writer { formats: &[MARKDOWN, GFM], write: markdown::write },
+    Writer { formats: &[TEXT], write: text::write },
+    Writer { formats: &[TYPST], write: typst::write },
+    #[cfg(feature = "pdf")]
+    Writer { formats: &[crate::base::format::PDF], write: super::typeset::write },
+];
+
+pub(crate) struct Settings<'a> {
+    /// For a window's title bar, when the document has no title and no heading.
+    pub fallback_title: String,
+    /// Write the body alone.
+    pub is_fragment: Setting<bool>,
+    /// Whether HTML states column widths, page breaks and list labels in CSS. A browser and our
+    /// own reader heed them; other programs would ignore or misapply them.
+    pub keeps_design: bool,
+    pub has_contents: Setting<bool>,
+    /// Overrides the document's own page set-up.
+    pub paper: Setting<Option<Paper>>,
+    /// In points.
+    pub font_size: Setting<Option<f64>>,
+    pub links: Links<'a>,
+    pub embed:
+        Box<dyn Fn(Format, Vec<u8>) -> Result<crate::codecs::picture::embed::Embeddable> + 'a>,
+    /// Makes the folder for pictures beside the output, of which a stream has none.
+    pub side_folder: Box<dyn Fn() -> Result<Option<Folder>> + 'a>,
 }
 
-/// Keeps a document's pictures as files beside the output, each once.
-pub(crate) struct PictureFolder<'a> {
-    step: &'a Step<'a>,
-    folder: Option<SideFolder>,
-    hasher: RandomState,
-    links: HashMap<u64, String>,
+pub(crate) fn formats() -> impl Iterator<Item = Format> {
+    WRITERS.iter().flat_map(|writer| writer.formats).copied()
 }
 
-impl<'a> PictureFolder<'a> {
-    /// Without a folder, the output's own is made when the first picture comes.
-    pub fn new(step: &'a Step<'a>, folder: Option<SideFolder>) -> Self {
-        Self { step, folder, hasher: RandomState::new(), links: HashMap::new() }
+/// The document as a file in one of `formats`.
+pub(crate) fn document(
+    context: &Context,
+    format: Format,
+    document: &Document,
+    settings: &Settings,
+) -> Result<Vec<u8>> {
+    match WRITERS.iter().find(|writer| writer.formats.contains(&format)) {
+        Some(writer) => (writer.write)(context, document, settings),
+        None => Err(Error::unsupported(format_args!("documents are not written as {format}"))),
     }
+}
 
-    /// The relative path to link to, or `None` and a loss when the output is a stream.
-    fn store(&mut self, bytes: &[u8]) -> Result<Option<String>> {
-        if self.folder.is_none() {
-            self.folder = self.step.side_folder()?;
-        }
-        let Some(folder) = &self.folder else {
-            self.step
-                .lose(LossKind::Resource, "a stream has no folder for the document's pictures");
-            return Ok(None);
-        };
-        let hash = self.hasher.hash_one(bytes);
-        if !self.links.contains_key(&hash) {
-            let extension = match resources::picture_format(bytes) {
-                UNKNOWN if bytes.get(40..44) == Some(b" EMF") => "emf",
-                UNKNOWN if bytes.starts_with(b"\xD7\xCD\xC6\x9A") => "wmf",
-                format => format.extension(),
-            };
-            let name = format!("picture-{}.{extension}", self.links.len() + 1);
-            fs::write(folder.path.join(&name), bytes)?;
-            self.links.insert(hash, format!("{}/{name}", folder.name));
-        }
-        Ok(self.links.get(&hash).cloned())
+impl Settings<'_> {
+    fn title_of(&self, document: &Document) -> String {
+        document.title().unwrap_or_else(|| self.fallback_title.clone())
     }
 }
 
 /// `first` before the first line, and `rest` before the others.
 fn indented(text: &str, first: &str, rest: &str) -> String {
-    let line = |(index, line): (usize, &str)| {
-        let prefix = if index == 0 { first } else { rest };
-        if line.is_empty() { prefix.trim_end().to_owned() } else { format!("{prefix}{line}") }
-    };
-    text.split('\n').enumerate().map(line).collect::<Vec<_>>().join("\n")
-}
+    let mut result = String::with_capacity(text.len() + first.len());
+    let mut prefix = first;
 
-/// A list item as Markdown and plain text write it.
-fn list_item(start: Option<u64>, index: usize, text: &str) -> String {
-    let marker = start.map_or("- ".into(), |start| format!("{}. ", start + index as u64));
-    indented(text, &marker, &" ".repeat(marker.len()))
-}
-
-/// The text may refer to "item (b)", which `list_item` calls 2.
-fn report_letters(step: &Step, letters: Option<char>) {
-    if letters.is_some() {
-        step.lose(
-            LossKind::Structure,
-            "lists that count in letters or Roman numerals now count in digits",
-        );
+    for (index, line) in text.split('\n').enumerate() {
+        if index > 0 {
+            result.push('\n');
+        }
+        result += if line.is_empty() { prefix.trim_end() } else { prefix };
+        result += line;
+        prefix = rest;
     }
+    result
+}
+
+/// A list item as Markdown and plain text write it: its other lines hang below its first.
+fn hanging(marker: &str, text: &str) -> String {
+    let indent = " ".repeat(marker.chars().count() + 1);
+    indented(text, &format!("{marker} "), &indent)
+}
+
+/// Joins the parts that are not empty.
+fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
+    let parts: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    parts.join(separator)
+}
+
+/// A text file of these parts, with a blank line between each two.
+fn text_file(parts: Vec<String>) -> Vec<u8> {
+    let mut text = joined(parts, "\n\n");
+    if !text.is_empty() {
+        text.push('\n');
+    }
+    text.into_bytes()
+}
+
+/// A box as Markdown and plain text write it.
+fn checkbox(is_ticked: bool) -> &'static str {
+    if is_ticked { "[x]" } else { "[ ]" }
+}
+
+/// A box as one character.
+fn ballot_box(is_ticked: bool) -> &'static str {
+    if is_ticked { "☒" } else { "☐" }
 }

@@ -1,55 +1,89 @@
 //! A document as plain text.
 
-use super::{indented, list_item, report_letters};
+use super::{Settings, checkbox, hanging, indented, joined, text_file};
+use crate::base::context::Context;
+use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::content::document::{Block, Document, Inline, Style, Table};
-use crate::engine::step::Step;
+use crate::codecs::document::left_out;
+use crate::content::document::{
+    Block, Definition, Document, Inline, List, PlacedCell, Style, Table,
+};
 
-pub(crate) fn render(step: &Step, document: &Document) -> String {
-    let writer = Writer { step };
-    let heading: Vec<&str> =
-        document.title.iter().chain(&document.byline).map(String::as_str).collect();
-    let notes = document.notes.iter().enumerate();
-    let notes = notes.map(|(index, note)| format!("[{}] {}", index + 1, writer.blocks(note, "\n")));
-    let parts =
-        [heading.join("\n"), writer.blocks(&document.blocks, "\n\n")].into_iter().chain(notes);
-    parts.filter(|part| !part.is_empty()).map(|part| part + "\n").collect::<Vec<_>>().join("\n")
+pub(super) fn write(context: &Context, document: &Document, _: &Settings) -> Result<Vec<u8>> {
+    left_out::headers_and_footers(context, document);
+
+    let writer = Writer { context };
+    let metadata = &document.metadata;
+    let mut parts = vec![
+        joined(metadata.title.clone().into_iter().chain(metadata.byline()), "\n"),
+        writer.blocks(&metadata.summary, "\n\n"),
+    ];
+
+    for section in &document.sections {
+        parts.push(writer.blocks(&section.blocks, "\n\n"));
+    }
+    for (index, note) in document.notes.iter().enumerate() {
+        parts.push(format!("[{}] {}", index + 1, writer.blocks(note, "\n")));
+    }
+    Ok(text_file(parts))
 }
 
 struct Writer<'a> {
-    step: &'a Step<'a>,
+    context: &'a Context<'a>,
 }
 
 impl Writer<'_> {
     fn blocks(&self, blocks: &[Block], separator: &str) -> String {
-        let texts = blocks.iter().map(|block| self.block(block)).filter(|text| !text.is_empty());
-        texts.collect::<Vec<_>>().join(separator)
+        joined(blocks.iter().map(|block| self.block(block)), separator)
     }
 
     fn block(&self, block: &Block) -> String {
         match block {
-            Block::Heading(_, inlines) | Block::Paragraph(inlines) => self.inlines(inlines),
+            Block::Heading(heading) => self.inlines(&heading.labelled()),
+            Block::Paragraph(line) => self.inlines(line),
             Block::Code { text, .. } => text.clone(),
-            Block::Quote(blocks) => indented(&self.blocks(blocks, "\n\n"), "  ", "  "),
-            Block::List { start, letters, items } => {
-                report_letters(self.step, *letters);
-                let item = |(index, item): (usize, &Vec<Block>)| {
-                    list_item(*start, index, &self.blocks(item, "\n"))
-                };
-                items.iter().enumerate().map(item).collect::<Vec<_>>().join("\n")
+            Block::Quote(blocks) => set_in(&self.blocks(blocks, "\n\n")),
+            Block::List(list) => self.list(list),
+            Block::Definitions(definitions) => {
+                joined(definitions.iter().map(|definition| self.definition(definition)), "\n\n")
             }
-            Block::Table(table) => self.table(table),
+            Block::Table(table) => joined([self.inlines(&table.caption), self.rows(table)], "\n\n"),
+            Block::Figure(figure) => {
+                let content = self.blocks(&figure.content, "\n\n");
+                joined([content, self.inlines(&figure.caption)], "\n\n")
+            }
+            Block::Aside(aside) => {
+                let body = self.blocks(&aside.blocks, "\n\n");
+                set_in(&joined([aside.kind.title(), body], "\n"))
+            }
             Block::Rule => "----".into(),
+            // Text has no pages.
+            Block::PageBreak => String::new(),
         }
     }
 
+    fn list(&self, list: &List) -> String {
+        let mut items = Vec::new();
+        for item in &list.items {
+            let marker = item.label.as_ref().map_or("-", |label| &label.text);
+            items.push(hanging(marker, &self.blocks(&item.blocks, "\n")));
+        }
+        items.join("\n")
+    }
+
+    fn definition(&self, definition: &Definition) -> String {
+        let term = self.inlines(&definition.term);
+        joined([term, set_in(&self.blocks(&definition.details, "\n\n"))], "\n\n")
+    }
+
     /// A line for each row, with tabs between the columns.
-    fn table(&self, table: &Table) -> String {
-        let (rows, width) = table.grid();
+    fn rows(&self, table: &Table) -> String {
+        let grid = table.grid();
+
         let mut lines = Vec::new();
-        for row in rows {
-            let mut cells = vec![String::new(); width];
-            for (column, cell) in row {
+        for row in grid.rows {
+            let mut cells = vec![String::new(); grid.column_count];
+            for PlacedCell { column, cell } in row {
                 cells[column] = self.blocks(&cell.blocks, " ").replace(['\n', '\t'], " ");
             }
             lines.push(cells.join("\t"));
@@ -63,28 +97,51 @@ impl Writer<'_> {
 
     fn inline(&self, inline: &Inline) -> String {
         match inline {
-            Inline::Text(text) | Inline::Code(text) => text.clone(),
-            Inline::Math { tex, .. } => format!("${tex}$"),
-            // These change the meaning, so they stay visible.
-            Inline::Styled(Style::Struck, inner) => format!("~~{}~~", self.inlines(inner)),
-            Inline::Styled(Style::Superscript, inner) => match self.inlines(inner) {
-                number if number.parse::<f64>().is_ok() => format!("^{number}"),
-                other => other,
-            },
-            Inline::Styled(_, inner) => self.inlines(inner),
-            Inline::Link(to, inner) => match self.inlines(inner) {
-                words if to.starts_with('#') || to.trim_end_matches('/').ends_with(&words) => words,
-                words => format!("{words} ({to})"),
-            },
+            Inline::Text(text) | Inline::Code(text) | Inline::Field(_, text) => text.clone(),
+            Inline::Math(math) => format!("${}$", math.tex),
+            Inline::Styled(style, inner) => styled(*style, self.inlines(inner)),
+            Inline::Link(to, inner) => linked(to, self.inlines(inner)),
             Inline::Picture(picture) => {
-                self.step
-                    .lose(LossKind::Resource, "text holds no pictures, only their descriptions");
+                let detail = "text holds no pictures, only their descriptions";
+                self.context.lose(LossKind::Resource, detail);
                 picture.description.clone()
             }
             Inline::Note(index) => format!("[{}]", index + 1),
-            Inline::Checkbox(is_done) => if *is_done { "[x]" } else { "[ ]" }.into(),
+            Inline::Checkbox(is_ticked) => checkbox(*is_ticked).into(),
             Inline::Anchor(_) => String::new(),
             Inline::Break => "\n".into(),
+            Inline::Unsupported(node) => left_out::text_of(self.context, node).into(),
         }
     }
+}
+
+fn set_in(text: &str) -> String {
+    indented(text, "  ", "  ")
+}
+
+/// A style stays visible where it changes the meaning.
+fn styled(style: Style, text: String) -> String {
+    match style {
+        Style::Struck => format!("~~{text}~~"),
+        Style::Superscript if text.parse::<f64>().is_ok() => format!("^{text}"),
+        Style::Superscript | Style::Subscript => text,
+        Style::Emphasis | Style::Strong | Style::Underline => text,
+    }
+}
+
+/// The address follows the words, unless they spell it already.
+fn linked(to: &str, words: String) -> String {
+    if words.is_empty() || to.starts_with('#') || bare_address(to) == bare_address(&words) {
+        return words;
+    }
+    format!("{words} ({to})")
+}
+
+/// Without what people leave out when they write an address down.
+fn bare_address(address: &str) -> &str {
+    let mut bare = address.trim_end_matches('/');
+    for start in ["https://", "http://", "mailto:", "tel:", "www."] {
+        bare = bare.strip_prefix(start).unwrap_or(bare);
+    }
+    bare
 }

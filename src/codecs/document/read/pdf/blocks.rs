@@ -3,8 +3,7 @@
 use super::lines::Run;
 use super::paragraphs::{Marker, Piece, marker};
 use super::wording::Wording;
-use crate::content::document as model;
-use crate::content::document::Block;
+use crate::content::document::{Block, List};
 
 const LONGEST_HEADING: usize = 160;
 const MAX_LIST_DEPTH: usize = 8;
@@ -24,7 +23,7 @@ pub(super) fn classify(pieces: Vec<Piece>, body_size: f64, wording: &Wording) ->
             (_, Piece::Block(block)) => builder.push(block),
             (Some(rank), Piece::Paragraph { lines, .. }) => {
                 let level = ranks.iter().filter(|&&other| other >= rank).count().min(6);
-                builder.push(Block::Heading(level as u8, wording.inlines(&lines, true)));
+                builder.push(Block::heading(level as u8, wording.inlines(&lines, true)));
             }
             (_, Piece::Paragraph { lines, .. })
                 if lines.iter().all(|line| line.is(|glyph| glyph.face.is_monospaced)) =>
@@ -124,14 +123,15 @@ impl Builder {
             (self.lists.len() > kept).then(|| self.lists.pop()).flatten()
         {
             let parent = self.lists.last_mut().and_then(|outer| outer.items.last_mut());
-            parent.unwrap_or(&mut self.blocks).push(Block::List { start, letters: None, items });
+            let list = List::new(start.and_then(|start| start.try_into().ok()), items);
+            parent.unwrap_or(&mut self.blocks).push(Block::List(list));
         }
     }
 
     fn add_text(&mut self, mut lines: Vec<Run>, wording: &Wording) {
         let (left, slack) = (lines[0].left, 0.7 * lines[0].size);
         let Some((kind, length)) = marker(&lines[0].text()) else {
-            return model::paragraph(wording.inlines(&lines, false))
+            return Block::paragraph(wording.inlines(&lines, false))
                 .into_iter()
                 .for_each(|block| self.push(block));
         };
@@ -141,7 +141,7 @@ impl Builder {
             .scan(0, |bytes, glyph| Some(std::mem::replace(bytes, *bytes + glyph.text.len())));
         let marker_glyphs = before.take_while(|&bytes| bytes < length).count();
         lines[0].glyphs.drain(..marker_glyphs);
-        let item = Vec::from_iter(model::paragraph(wording.inlines(&lines, false)));
+        let item = Vec::from_iter(Block::paragraph(wording.inlines(&lines, false)));
         let number = if let Marker::Number(number) = kind { Some(number) } else { None };
         self.close_lists(
             self.lists

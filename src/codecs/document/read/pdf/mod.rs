@@ -108,7 +108,7 @@ pub(crate) fn document(step: &Step) -> Result<Document> {
             pieces.extend(paragraphs::of_column(column, pitch, body_size, &wording));
         }
     }
-    Ok(Document { blocks: blocks::classify(pieces, body_size, &wording), ..Document::default() })
+    Ok(Document::new(blocks::classify(pieces, body_size, &wording)))
 }
 
 /// Whether a page of a PDF file that a program has just written shows these characters in a row.

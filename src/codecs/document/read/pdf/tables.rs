@@ -196,5 +196,5 @@ fn table(records: Vec<Record>, wording: &Wording) -> Block {
         .iter()
         .enumerate()
         .map(|(index, record)| record.iter().map(|lines| cell(index == 0, lines)).collect());
-    Block::Table(Table { rows: rows.collect(), header_rows: 1 })
+    Block::Table(Table { rows: rows.collect(), header_rows: 1, ..Table::default() })
 }

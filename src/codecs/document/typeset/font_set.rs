@@ -26,6 +26,7 @@ pub(super) fn bundled() -> &'static FontSet {
     static SET: LazyLock<FontSet> = LazyLock::new(|| {
         let files = typst_assets::fonts().chain([fonts::BUNDLED]);
         let fonts: Vec<Font> = files.flat_map(|file| Font::iter(Bytes::new(file))).collect();
+
         let book = LazyHash::new(FontBook::from_fonts(&fonts));
         FontSet { book, slots: fonts.into_iter().map(Slot::Bundled).collect() }
     });
@@ -35,10 +36,12 @@ pub(super) fn bundled() -> &'static FontSet {
 /// Scanning these takes longer than typesetting most documents.
 pub(super) fn with_system() -> &'static FontSet {
     static SET: LazyLock<FontSet> = LazyLock::new(|| {
-        let (own, installed) = (bundled(), fonts::all());
+        let own = bundled();
         let mut book = (*own.book).clone();
         let mut slots: Vec<Slot> =
             (0..own.slots.len()).filter_map(|index| own.font(index)).map(Slot::Bundled).collect();
+
+        let installed = fonts::all();
         for face in installed.faces() {
             if let Some(info) = installed.with_face_data(face.id, FontInfo::new).flatten() {
                 book.push(info);
@@ -52,13 +55,9 @@ pub(super) fn with_system() -> &'static FontSet {
 
 impl FontSet {
     pub fn font(&self, index: usize) -> Option<Font> {
-        let read = |id| {
-            fonts::all()
-                .with_face_data(id, |data, face| Font::new(Bytes::new(data.to_vec()), face))?
-        };
         match self.slots.get(index)? {
             Slot::Bundled(font) => Some(font.clone()),
-            Slot::System(id, font) => font.get_or_init(|| read(*id)).clone(),
+            Slot::System(id, font) => font.get_or_init(|| read_installed(*id)).clone(),
         }
     }
 
@@ -68,15 +67,23 @@ impl FontSet {
 
     fn lacking(&self, text: impl IntoIterator<Item = char>) -> BTreeSet<char> {
         let mut others: BTreeSet<char> = text.into_iter().filter(|c| !c.is_ascii()).collect();
-        let infos = || (0..self.slots.len()).filter_map(|index| self.book.info(index));
-        others.retain(|&c| !infos().any(|info| info.coverage.contains(c.into())));
+        others.retain(|&character| !self.has_glyph(character));
         others
     }
+
+    fn has_glyph(&self, character: char) -> bool {
+        let mut fonts = (0..self.slots.len()).filter_map(|index| self.book.info(index));
+        fonts.any(|font| font.coverage.contains(character.into()))
+    }
+}
+
+fn read_installed(id: ID) -> Option<Font> {
+    fonts::all().with_face_data(id, |data, face| Font::new(Bytes::new(data.to_vec()), face))?
 }
 
 /// The letters of `text` that no font on this machine has.
 #[cfg(feature = "office")]
-pub(in super::super) fn without_glyph(text: impl Iterator<Item = char>) -> BTreeSet<char> {
+pub(crate) fn without_glyph(text: impl Iterator<Item = char>) -> BTreeSet<char> {
     let unusual = bundled().lacking(text.filter(|c| c.is_alphanumeric()));
     if unusual.is_empty() { unusual } else { with_system().lacking(unusual) }
 }

@@ -4,13 +4,17 @@ use std::vec::IntoIter;
 
 use pulldown_latex::Storage;
 use pulldown_latex::event::{
-    ColorTarget, Content, DimensionUnit, EnvironmentFlow, Event, Font, Grouping, ScriptPosition,
-    ScriptType, StateChange, Visual,
+    ColorTarget, Content, Dimension, DimensionUnit, EnvironmentFlow, Event, Font, Grouping,
+    ScriptPosition, ScriptType, StateChange, Visual,
 };
 
-use super::typst::string;
+use super::syntax::string;
+use crate::codecs::document::math::tex;
 
 const MAX_DEPTH: usize = 40;
+/// Wider spaces, in ems, would leave the page.
+const WIDEST_SPACE: f32 = 40.0;
+/// Stands where Typst wants an argument and the formula has none.
 const EMPTY: &str = "\"\"";
 /// A mark above or below its base, and the Typst function that draws it.
 const MARKS: [(&str, &str); 20] = [
@@ -37,9 +41,10 @@ const MARKS: [(&str, &str); 20] = [
 ];
 
 /// `None` when the formula cannot be read.
-pub(crate) fn from_tex(tex: &str) -> Option<String> {
+pub(super) fn from_tex(tex: &str) -> Option<String> {
     let storage = Storage::new();
-    let events = crate::codecs::document::tex::events(tex, &storage)?;
+    let events = tex::events(tex, &storage)?;
+
     let rows = Translator { events: events.into_iter(), depth: 0 }.rows()?;
     Some(aligned(&rows))
 }
@@ -53,7 +58,37 @@ fn symbol(character: char) -> String {
 }
 
 fn aligned(rows: &[Vec<String>]) -> String {
-    rows.iter().map(|row| row.join(" & ")).collect::<Vec<_>>().join(" \\ ")
+    joined(rows, " & ", " \\ ")
+}
+
+fn joined(rows: &[Vec<String>], between_cells: &str, between_rows: &str) -> String {
+    let lines: Vec<String> = rows.iter().map(|row| row.join(between_cells)).collect();
+    lines.join(between_rows)
+}
+
+/// The cell that is being written.
+#[derive(Default)]
+struct OpenCell {
+    source: String,
+    /// How many calls in it are still to be closed.
+    open_calls: usize,
+}
+
+impl OpenCell {
+    fn style(&mut self, change: StateChange) {
+        let calls = opening(change);
+        self.open_calls += calls.matches('(').count() - calls.matches(')').count();
+        self.source += &calls;
+    }
+
+    /// Gives its source, and begins the next.
+    fn close(&mut self) -> String {
+        let Self { mut source, open_calls } = std::mem::take(self);
+        if source.is_empty() || source.ends_with(['(', ',']) {
+            source += EMPTY;
+        }
+        (source + &")".repeat(open_calls)).trim().to_owned()
+    }
 }
 
 struct Translator<'a> {
@@ -64,37 +99,28 @@ struct Translator<'a> {
 impl Translator<'_> {
     /// Everything up to the end of the open group, as rows of cells.
     fn rows(&mut self) -> Option<Vec<Vec<String>>> {
-        let mut rows = vec![Vec::new()];
-        // The open cell, and how many calls in it are still to be closed.
-        let (mut cell, mut open) = (String::new(), 0);
+        let mut rows = Vec::new();
+        let mut row = Vec::new();
+        let mut cell = OpenCell::default();
+
         loop {
-            let event = self.events.next();
-            match event {
-                Some(Event::StateChange(change)) => {
-                    let calls = opening(change);
-                    open += calls.matches('(').count() - calls.matches(')').count();
-                    cell += &calls;
+            match self.events.next() {
+                None | Some(Event::End) => break,
+                Some(Event::StateChange(change)) => cell.style(change),
+                Some(Event::EnvironmentFlow(EnvironmentFlow::Alignment)) => row.push(cell.close()),
+                Some(Event::EnvironmentFlow(EnvironmentFlow::NewLine { .. })) => {
+                    row.push(cell.close());
+                    rows.push(std::mem::take(&mut row));
                 }
-                None
-                | Some(
-                    Event::End
-                    | Event::EnvironmentFlow(
-                        EnvironmentFlow::Alignment | EnvironmentFlow::NewLine { .. },
-                    ),
-                ) => {
-                    cell += if cell.is_empty() || cell.ends_with(['(', ',']) { EMPTY } else { "" };
-                    let text = std::mem::take(&mut cell) + &")".repeat(std::mem::take(&mut open));
-                    rows.last_mut()?.push(text.trim().to_owned());
-                    match event {
-                        Some(Event::EnvironmentFlow(EnvironmentFlow::Alignment)) => {}
-                        Some(Event::EnvironmentFlow(_)) => rows.push(Vec::new()),
-                        _ => break,
-                    }
-                }
-                Some(Event::EnvironmentFlow(_)) => {}
-                Some(other) => cell += &format!(" {}", self.element(other)?),
+                // The rules above an array's first row.
+                Some(Event::EnvironmentFlow(EnvironmentFlow::StartLines { .. })) => {}
+                Some(other) => cell.source += &format!(" {}", self.element(other)?),
             }
         }
+        row.push(cell.close());
+        rows.push(row);
+
+        // A line break after the last row begins no other.
         if rows.len() > 1 {
             rows.pop_if(|row| *row == [EMPTY]);
         }
@@ -108,8 +134,11 @@ impl Translator<'_> {
 
     fn element(&mut self, event: Event) -> Option<String> {
         self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return None;
+        }
+
         let source = match event {
-            _ if self.depth > MAX_DEPTH => return None,
             Event::Content(content) => atom(content)?,
             Event::Begin(grouping) => grouped(&grouping, &self.rows()?),
             Event::Visual(Visual::SquareRoot) => format!("sqrt({})", self.next()?),
@@ -122,20 +151,10 @@ impl Translator<'_> {
             }
             Event::Visual(Visual::Negation) => format!("cancel({})", self.next()?),
             Event::Script { ty, position } => self.scripted(ty, position)?,
-            Event::Space { width, .. } => {
-                let ems = width.map_or(0.0, |width| match width.unit {
-                    DimensionUnit::Em => width.value,
-                    DimensionUnit::Mu => width.value / 18.0,
-                    DimensionUnit::Ex => width.value * 0.45,
-                    DimensionUnit::Cm => width.value * 2.6,
-                    DimensionUnit::Mm => width.value * 0.26,
-                    DimensionUnit::In => width.value * 6.5,
-                    _ => width.value / 11.0,
-                });
-                format!("#h({:.3}em)", ems.clamp(-40.0, 40.0))
-            }
+            Event::Space { width, .. } => format!("#h({:.3}em)", width.map_or(0.0, in_ems)),
             _ => return None,
         };
+
         self.depth -= 1;
         Some(source)
     }
@@ -143,6 +162,8 @@ impl Translator<'_> {
     fn scripted(&mut self, kind: ScriptType, position: ScriptPosition) -> Option<String> {
         let base = self.next()?;
         let is_stacked = matches!(position, ScriptPosition::AboveBelow);
+
+        // An accent or a brace comes as a script of one character.
         if let [Event::Content(Content::Ordinary { content, .. }), ..] = self.events.as_slice()
             && let Some((_, function)) = MARKS.iter().find(|(mark, _)| mark.starts_with(*content))
             && !matches!(kind, ScriptType::SubSuperscript)
@@ -152,6 +173,7 @@ impl Translator<'_> {
             self.events.next();
             return Some(format!("{function}({base})"));
         }
+
         let base = match position {
             ScriptPosition::AboveBelow => format!("limits({base})"),
             ScriptPosition::Movable => format!("limits({base}, inline: #false)"),
@@ -165,6 +187,21 @@ impl Translator<'_> {
             }
         })
     }
+}
+
+/// For a font of about 11 points.
+fn in_ems(length: Dimension) -> f32 {
+    let ems = match length.unit {
+        DimensionUnit::Em => length.value,
+        DimensionUnit::Mu => length.value / 18.0,
+        DimensionUnit::Ex => length.value * 0.45,
+        DimensionUnit::Cm => length.value * 2.6,
+        DimensionUnit::Mm => length.value * 0.26,
+        DimensionUnit::In => length.value * 6.5,
+        // Points, and the units that are close to them.
+        _ => length.value / 11.0,
+    };
+    ems.clamp(-WIDEST_SPACE, WIDEST_SPACE)
 }
 
 fn atom(content: Content) -> Option<String> {
@@ -189,19 +226,17 @@ fn atom(content: Content) -> Option<String> {
 }
 
 fn grouped(grouping: &Grouping, rows: &[Vec<String>]) -> String {
-    let joined = |cells: &str, lines: &str| {
-        rows.iter().map(|row| row.join(cells)).collect::<Vec<_>>().join(lines)
-    };
     match grouping {
         Grouping::LeftRight(left, right) => {
-            let side = |mark: &Option<char>| mark.map_or(EMPTY.into(), symbol);
-            format!("lr({} {} {})", side(left), aligned(rows), side(right))
+            let left = left.map_or(EMPTY.into(), symbol);
+            let right = right.map_or(EMPTY.into(), symbol);
+            format!("lr({left} {} {right})", aligned(rows))
         }
         Grouping::Cases { left } => {
-            format!("cases(reverse: #{}, {})", !left, joined(" & quad ", ", "))
+            format!("cases(reverse: #{}, {})", !left, joined(rows, " & quad ", ", "))
         }
         Grouping::Array(_) | Grouping::Matrix { .. } | Grouping::SubArray { .. } => {
-            format!("mat(delim: #none, {})", joined(", ", "; "))
+            format!("mat(delim: #none, {})", joined(rows, ", ", "; "))
         }
         _ => aligned(rows),
     }
@@ -228,7 +263,9 @@ fn opening(change: StateChange) -> String {
             Font::Italic => "italic",
             Font::UpRight => "upright",
         },
+        // Sizes and backgrounds change no meaning.
         _ => "",
     };
+
     functions.split_whitespace().map(|name| format!(" {name}(")).collect()
 }

@@ -12,37 +12,39 @@ use typst::utils::LazyHash;
 use typst::{Library, LibraryExt, World};
 
 use super::font_set::FontSet;
-use crate::engine::step::Step;
+use crate::base::context::Context;
 
 static LIBRARY: LazyLock<LazyHash<Library>> = LazyLock::new(|| LazyHash::new(Library::default()));
 
 pub(super) struct Project<'a> {
-    step: &'a Step<'a>,
+    context: &'a Context<'a>,
     main: Source,
     root: PathBuf,
     fonts: &'static FontSet,
 }
 
 impl<'a> Project<'a> {
-    pub fn new(step: &'a Step<'a>, source: String, root: PathBuf, fonts: &'static FontSet) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        source: String,
+        root: PathBuf,
+        fonts: &'static FontSet,
+    ) -> Self {
         // A name that no file beside it is likely to have.
         let path = VirtualPath::new("convert-input.typ").expect("a plain name is a valid path");
         let id = RootedPath::new(VirtualRoot::Project, path).intern();
-        Self { step, main: Source::new(id, source), root, fonts }
-    }
 
-    pub fn text(&self) -> &str {
-        self.main.text()
+        Self { context, main: Source::new(id, source), root, fonts }
     }
 
     fn read(&self, id: FileId) -> FileResult<Vec<u8>> {
         if *id.root() != VirtualRoot::Project {
-            return Err(FileError::Other(Some(
-                "packages are not downloaded; the typst program does that".into(),
-            )));
+            let cause = "packages are not downloaded; the typst program does that";
+            return Err(FileError::Other(Some(cause.into())));
         }
+
         let path = id.vpath().realize(&self.root).map_err(FileError::Realize)?;
-        if !self.step.may_read(&path) {
+        if !self.context.may_read(&path) {
             return Err(FileError::AccessDenied);
         }
         fs::read(&path).map_err(|error| FileError::from_io(error, &path))
@@ -66,6 +68,7 @@ impl World for Project<'_> {
         if id == self.main.id() {
             return Ok(self.main.clone());
         }
+
         let text = String::from_utf8(self.read(id)?).map_err(|_| FileError::InvalidUtf8)?;
         Ok(Source::new(id, text.trim_start_matches('\u{FEFF}').into()))
     }
@@ -80,11 +83,14 @@ impl World for Project<'_> {
 
     fn today(&self, offset: Option<Duration>) -> Option<Datetime> {
         let now = jiff::ZonedDateTime::now();
-        let shifted = |offset: Duration| {
-            let zone = jiff::tz::Offset::from_seconds(offset.seconds() as i32).ok()?;
-            Some(zone.to_datetime(now.timestamp()).date())
+        let date = match offset {
+            None => now.date(),
+            Some(offset) => {
+                let zone = jiff::tz::Offset::from_seconds(offset.seconds() as i32).ok()?;
+                zone.to_datetime(now.timestamp()).date()
+            }
         };
-        let date = offset.map_or(Some(now.date()), shifted)?;
+
         Datetime::from_ymd(date.year().into(), date.month() as u8, date.day() as u8)
     }
 }

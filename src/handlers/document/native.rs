@@ -1,0 +1,77 @@
+//! From a step's options to the settings of the native readers and writers.
+
+use std::fs;
+
+use crate::base::error::Result;
+use crate::base::format::{Format, HTML, PDF};
+use crate::base::setting::Setting;
+use crate::codecs::document::resources::Links;
+use crate::codecs::document::write::{Folder, Settings};
+use crate::codecs::document::{self as codec, page};
+use crate::content::document::Document;
+use crate::engine::step::Step;
+use crate::programs::curl;
+
+/// What the native writers make, but for PDF, which is the typesetter's step.
+pub(super) fn text_formats() -> Vec<Format> {
+    codec::write::formats().filter(|&format| format != PDF).collect()
+}
+
+/// Reads the step's input, and writes its output.
+pub(super) fn convert(step: &Step) -> Result<()> {
+    write(step, &read(step)?)
+}
+
+pub(super) fn read(step: &Step) -> Result<Document> {
+    codec::read::document(step, step.input(), &codec::read::Settings::default())
+}
+
+/// Writes the step's output.
+pub(crate) fn write(step: &Step, document: &Document) -> Result<()> {
+    let bytes = render(step, document)?;
+    Ok(fs::write(step.output()?, bytes)?)
+}
+
+pub(super) fn render(step: &Step, document: &Document) -> Result<Vec<u8>> {
+    codec::write::document(step, step.to, document, &write_settings(step))
+}
+
+/// Writes tables as the step's HTML or Markdown, row by row.
+#[cfg(feature = "data")]
+pub(crate) fn write_long_tables(
+    step: &Step,
+    tables: &[crate::content::document::LongTable],
+    out: &mut dyn std::io::Write,
+) -> Result<()> {
+    codec::write::long_tables(step, step.to, tables, &write_settings(step), out)
+}
+
+pub(super) fn links<'a>(step: &'a Step) -> Links<'a> {
+    Links { sources: step.inputs, fetch: curl::fetch }
+}
+
+fn write_settings<'a>(step: &'a Step) -> Settings<'a> {
+    let options = step.options.deferred();
+
+    // The next step has no use for a page's head and style.
+    let is_middle_page = step.to == HTML && !step.is_last;
+    let is_fragment = if is_middle_page { Setting::fixed(true) } else { options.fragment() };
+
+    Settings {
+        fallback_title: page::fallback_title(step.input()),
+        is_fragment,
+        keeps_design: step.is_last || super::ends_as_pages(step),
+        has_contents: options.toc(),
+        paper: options.paper(),
+        font_size: options.font_size(),
+        links: links(step),
+        embed: Box::new(|format, bytes| {
+            let step = step.aside(crate::base::format::PNG);
+            Ok(crate::handlers::picture::embeddable(&step, format, bytes)?.swap_remove(0))
+        }),
+        side_folder: Box::new(|| {
+            let folder = step.side_folder()?;
+            Ok(folder.map(|folder| Folder { path: folder.path, name: folder.name }))
+        }),
+    }
+}

@@ -1,0 +1,36 @@
+//! Documents to PDF with the embedded Typst compiler.
+
+use super::{MARKDOWNS, native};
+use crate::base::error::Result;
+use crate::base::format::{HTML, PDF, TEXT, TYPST};
+use crate::codecs::document::typeset;
+#[cfg(feature = "office")]
+pub(super) use crate::codecs::document::typeset::without_glyph;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+use crate::programs::{Program, curl};
+
+pub(super) struct Typeset;
+
+impl Handler for Typeset {
+    fn name(&self) -> &'static str {
+        "typst"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&[MARKDOWNS.as_slice(), &[HTML, TEXT, TYPST]].concat(), &[PDF])]
+    }
+
+    fn optional_programs(&self) -> &'static [&'static Program] {
+        static PROGRAMS: [&Program; 1] = [&curl::CURL];
+        &PROGRAMS
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        let pdf = match step.input().format {
+            TYPST => typeset::typst_file(step, step.input())?,
+            _ => native::render(step, &native::read(step)?)?,
+        };
+        crate::codecs::pdf::assemble::write_output(step, &pdf)
+    }
+}
