@@ -1,5 +1,9 @@
 //! Markdown, HTML, plain text and Office files, natively.
 
+use std::io::{Cursor, Write};
+
+use zip::write::SimpleFileOptions;
+
 use crate::support::{Sandbox, assert_has};
 
 #[test]
@@ -139,4 +143,193 @@ fn a_caption_keeps_its_figure_number() {
     let figure =
         "<figure><img src=p.png alt='Figure 2: Dusk'><figcaption>Dusk</figcaption></figure>";
     assert!(Sandbox::bare().text("html", "md", figure).ends_with("\n\n*Figure 2: Dusk*\n"));
+}
+
+/// The text of a conversion from a pipe to a pipe, and the notes that came with it.
+fn with_notes(from: &str, to: &str, input: impl AsRef<[u8]>) -> (String, String) {
+    let run = Sandbox::bare().pipe(&["-f", from, "-t", to], input.as_ref()).expect_status(0);
+    (run.text().to_owned(), run.stderr.clone())
+}
+
+#[test]
+fn front_matter_is_yaml_whose_fields_are_shown_or_named() {
+    let markdown = "---\ntitle: 'Ada''s orchard' # draft\nauthor:\n- name: Brandt, Q.\n  affiliation: Kew\n\
+        - Ann\nabstract: |\n  Pears\n  bruise.\ntags: [fruit]\ndraft:\n---\nWords.\n";
+
+    let (text, notes) = with_notes("md", "txt", markdown);
+    assert_eq!(text, "Ada's orchard\nBrandt, Q. (Kew); Ann\n\nPears bruise.\n\nWords.\n");
+    assert_eq!(notes, "note: metadata: front matter is left out: tags\n");
+
+    let (page, notes) = with_notes("md", "html", markdown);
+    assert_has(&page, &["<div class=\"abstract\">\n<p>Pears bruise.</p>"]);
+    assert_eq!(notes, "note: metadata: front matter is left out: tags\n");
+}
+
+#[test]
+fn a_header_that_is_no_yaml_stays_text() {
+    let (text, notes) = with_notes("md", "txt", "---\ntitle: Pears: a life\n---\nWords.\n");
+    assert_has(&text, &["title: Pears: a life", "Words."]);
+    assert_has(&notes, &["line 2 is not valid YAML"]);
+}
+
+#[test]
+fn authors_follow_a_heading_that_serves_as_the_title() {
+    let markdown = "---\ntitle: Orchard\nauthor: Ann\ndir: rtl\n---\n# Orchard\n";
+    let (page, _) = with_notes("md", "html", markdown);
+
+    assert_has(&page, &["<html dir=\"rtl\">", "</h1>\n<header", "<p class=\"author\">Ann</p>"]);
+    assert_eq!(page.matches("<h1").count(), 1);
+}
+
+#[test]
+fn raw_html_may_wrap_markdown() {
+    let markdown = "<table><tr><th>\n\n*Berth*\n\n</th><th>Fee</th></tr><tr><td>\n\n- North\n\n</td><td>\n\n\
+        9<sup>2</sup>[^n]</td></tr></table>\n\n<div hidden>\n\nSecret\n\n</div>\n\n\
+        Set the <title> tag.\n\nLast.\n\n[^n]: A note.\n";
+
+    let (text, notes) = with_notes("md", "txt", markdown);
+    assert_eq!(
+        text,
+        "Berth\tFee\n- North\t9^2[1]\n\nSet the <title> tag.\n\nLast.\n\n[1] A note.\n"
+    );
+    assert_eq!(notes, "");
+}
+
+#[test]
+fn markdown_that_nests_too_deep_is_refused() {
+    for markdown in [">".repeat(5000) + " a", "> <div>\n> ".repeat(2) + &"<b>".repeat(600)] {
+        let run = Sandbox::bare().pipe(&["-f", "md", "-t", "txt"], markdown.as_bytes());
+        assert_has(&run.expect_status(1).stderr, &["512 levels"]);
+    }
+}
+
+#[test]
+fn notes_may_refer_to_notes() {
+    let chain: String = (0..9).map(|n| format!("[^{n}]: Remark{n}[^{}]\n\n", n + 1)).collect();
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.md", format!("Start[^0]\n\n{chain}[^9]: Remark9[^0]\n"));
+    sandbox.ok(&["a.md", "o.pdf"]);
+
+    let text = sandbox.tool("pdftotext", &["o.pdf", "-"]);
+    assert!((0..10).all(|n| text.contains(&format!("Remark{n}"))), "{text}");
+}
+
+#[test]
+fn list_items_keep_their_labels() {
+    let page =
+        "<ol reversed><li>gold<li>silver</ol><ol type=I start=4><li>four<li value=9>nine</ol>";
+
+    assert_eq!(with_notes("html", "txt", page).0, "2. gold\n1. silver\n\nIV. four\nIX. nine\n");
+    assert_eq!(
+        with_notes("html", "md", page).0,
+        "- 2\\. gold\n- 1\\. silver\n\n<!-- -->\n\n- IV. four\n- IX. nine\n"
+    );
+}
+
+#[test]
+fn mathml_becomes_tex() {
+    let page = "<p><math><mfrac><mn>1</mn><mn>2</mn></mfrac><mo>+</mo><msup><mn>10</mn><mn>3</mn></msup></math>";
+    assert_eq!(with_notes("html", "md", page), ("$\\frac{1}{2}+{10}^{3}$\n".into(), String::new()));
+}
+
+#[test]
+fn what_a_page_has_and_the_model_lacks_is_kept_as_text_and_named() {
+    let page = "<p>A <svg><text>label</text></svg> <math><mlongdiv><mn>3</mn><mn>12</mn></mlongdiv></math> \
+        List<String> <my-wrapper>kept</my-wrapper>";
+
+    for target in ["md", "txt", "typst"] {
+        let (text, notes) = with_notes("html", target, page);
+        assert_has(&text, &["A label 3 12 List kept"]);
+        assert_has(&notes, &["a drawing inside the page is kept only", "a formula is", "<string>"]);
+        assert!(!notes.contains("my-wrapper"), "{notes}");
+    }
+}
+
+#[test]
+fn a_page_keeps_its_alerts_heading_numbers_and_page_breaks() {
+    let sandbox = Sandbox::bare();
+    let alert = "> [!WARNING]\n> Shallow.\n";
+    assert_eq!(sandbox.text("html", "md", &sandbox.text("md", "html", alert)), alert);
+
+    sandbox.write(
+        "a.html",
+        "<p>Cover<h2 style='page-break-before: always'><span class=header-section-number>2.1</span> Fees</h2>\
+        <div style='break-after: page'></div>",
+    );
+    sandbox.ok(&["a.html", "o.pdf"]);
+
+    let text = sandbox.tool("pdftotext", &["o.pdf", "-"]);
+    let pages: Vec<&str> = text.split_terminator('\x0C').collect();
+    assert!(pages.len() == 2 && pages[1].starts_with("2.1 Fees"), "{pages:?}");
+}
+
+/// A Word file with this body, on A5 paper, and with a footer that counts its pages.
+fn word_file(body: &str) -> Vec<u8> {
+    const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006";
+    const PACKAGE: &str = "http://schemas.openxmlformats.org/package/2006";
+    const WORD: &str = "application/vnd.openxmlformats-officedocument.wordprocessingml";
+
+    let names = format!(
+        "xmlns:w='http://schemas.openxmlformats.org/wordprocessingml/2006/main' \
+         xmlns:m='{OFFICE}/math' xmlns:r='{OFFICE}/relationships'"
+    );
+    let relation = |kind: &str, target: &str| {
+        format!(
+            "<Relationships xmlns='{PACKAGE}/relationships'>\
+             <Relationship Id='a' Type='{OFFICE}/relationships/{kind}' Target='{target}'/></Relationships>"
+        )
+    };
+    let types = format!(
+        "<Types xmlns='{PACKAGE}/content-types'><Default Extension='xml' ContentType='application/xml'/>\
+         <Override PartName='/word/document.xml' ContentType='{WORD}.document.main+xml'/></Types>"
+    );
+    let document = format!(
+        "<w:document {names}><w:body>{body}<w:sectPr><w:footerReference w:type='default' r:id='a'/>\
+         <w:pgSz w:w='8400' w:h='11900'/></w:sectPr></w:body></w:document>"
+    );
+    let footer = format!(
+        "<w:ftr {names}><w:p><w:r><w:t xml:space='preserve'>Harbour sheet </w:t></w:r>\
+         <w:fldSimple w:instr=' PAGE '><w:r><w:t>1</w:t></w:r></w:fldSimple></w:p></w:ftr>"
+    );
+
+    let mut package = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, xml) in [
+        ("[Content_Types].xml", types),
+        ("_rels/.rels", relation("officeDocument", "word/document.xml")),
+        ("word/_rels/document.xml.rels", relation("footer", "footer1.xml")),
+        ("word/document.xml", document),
+        ("word/footer1.xml", footer),
+    ] {
+        package.start_file(name, SimpleFileOptions::default()).unwrap();
+        package.write_all(xml.as_bytes()).unwrap();
+    }
+    package.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_word_file_keeps_its_values_and_names_what_it_loses() {
+    let body = "<w:p><m:oMath><m:f><m:num><m:r><m:t>1</m:t></m:r></m:num><m:den><m:r><m:t>2</m:t></m:r></m:den></m:f></m:oMath>\
+        <w:r><w:rPr><w:rFonts w:ascii='Symbol' w:hAnsi='Symbol'/></w:rPr><w:t>m</w:t></w:r><w:r><w:t>g</w:t></w:r></w:p>\
+        <w:p><w:novelty><w:r><w:t>lantern</w:t></w:r></w:novelty></w:p>";
+
+    let (markdown, notes) = with_notes("docx", "md", word_file(body));
+    assert_eq!(markdown, "$\\frac{1}{2}$μg\n\nlantern\n");
+    assert_has(
+        &notes,
+        &["content: page headers and footers", "<w:novelty> is kept only as its text"],
+    );
+}
+
+#[test]
+fn typst_keeps_a_word_files_paper_page_breaks_and_footer() {
+    let body = "<w:p><w:r><w:t>Ebb</w:t><w:br w:type='page'/><w:t>Flood</w:t></w:r></w:p>";
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.docx", word_file(body));
+
+    assert!(sandbox.losses(&["a.docx", "a.typ"]).is_empty());
+    sandbox.ok(&["a.typ", "o.pdf"]);
+
+    assert_has(&sandbox.tool("pdfinfo", &["o.pdf"]), &["420 x 595"]);
+    let second_page = sandbox.tool("pdftotext", &["-f", "2", "o.pdf", "-"]);
+    assert_has(&second_page, &["Flood", "Harbour sheet 2"]);
 }
