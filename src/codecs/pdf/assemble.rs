@@ -1,74 +1,70 @@
 //! Joining, selecting and splitting pages, with their links, bookmarks and form fields.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use lopdf::{Dictionary, Document, LoadOptions, Object, ObjectId, dictionary};
+use memchr::memmem;
 
-use super::navigation::{self, Bookmark, entry};
-use super::{open, picture_pages};
+use super::navigation::{self, Bookmark};
+use super::{objects, open};
+use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
-use crate::base::format::PDF;
 use crate::base::loss::LossKind;
+use crate::base::setting::Setting;
 use crate::base::source::Source;
-use crate::base::sync::map_in_parallel;
-use crate::engine::step::{Part, Step};
 
 /// What a page takes from the nodes above it.
 const INHERITED: [&str; 4] = ["Resources", "MediaBox", "CropBox", "Rotate"];
+/// Ends a walk up a page tree that has a cycle.
+const MAX_TREE_DEPTH: usize = 256;
+/// The entries of a catalogue that the pages need.
+const CARRIED_OVER: [&str; 4] = ["AcroForm", "OCProperties", "OutputIntents", "Lang"];
 
-/// The step's inputs, PDF files or pictures, as one PDF.
-pub(crate) fn join(step: &Step) -> Result<()> {
-    let files = map_in_parallel(step.inputs, step.threads, |source, _| {
-        load(step, source).map_err(|error| error.in_file(&source.origin))
-    })?;
-    match <[_; 1]>::try_from(files) {
-        Ok([(bytes, None)]) => write_output(step, &bytes),
-        Ok(single) => write_pages(step, single.into()),
-        Err(files) => write_pages(step, files),
-    }
+/// A PDF file that gives pages.
+pub(crate) struct Input {
+    pub bytes: Vec<u8>,
+    /// Only for a file that is encrypted.
+    pub password: Option<String>,
 }
 
-/// Writes a finished PDF as the step's output, or those of its pages that were asked for.
-pub(crate) fn write_output(step: &Step, pdf: &[u8]) -> Result<()> {
-    if step.is_last && (step.every_frame || step.options.pages().is_some()) {
-        return write_pages(step, vec![(pdf.to_vec(), None)]);
+impl Input {
+    /// A file that has just been written.
+    pub fn made(bytes: Vec<u8>) -> Self {
+        Self { bytes, password: None }
     }
-    Ok(fs::write(step.output()?, pdf)?)
-}
 
-/// The bytes of a PDF file, and the password that it needs.
-type Loaded = (Vec<u8>, Option<String>);
+    pub fn read(
+        context: &Context,
+        source: &Source,
+        password: &Setting<Option<String>>,
+    ) -> Result<Self> {
+        let bytes = open::file(context, source, password)?.data().as_ref().to_vec();
 
-fn load(step: &Step, source: &Source) -> Result<Loaded> {
-    if source.format != PDF {
-        return Ok((picture_pages::pdf_of(step, source)?, None));
+        // A file that opens without a password may still have one for its owner. The trailer, which
+        // would name it, is never compressed.
+        let is_encrypted = memmem::rfind(&bytes, b"/Encrypt").is_some();
+        let password = if is_encrypted { password.get() } else { None };
+        Ok(Self { bytes, password })
     }
-    Ok((open::read(step, source)?.data().as_ref().to_vec(), step.options.password()))
-}
 
-fn write_pages(step: &Step, files: Vec<Loaded>) -> Result<()> {
-    let mut stock = Stock::default();
-    for (file, source) in files.into_iter().zip(step.inputs) {
-        step.checkpoint()?;
-        stock.add(step, file).map_err(|error| error.in_file(&source.origin))?;
+    fn parse(&self) -> Result<Document> {
+        let options = LoadOptions { password: self.password.clone(), ..LoadOptions::default() };
+
+        // The file has been opened already, by a reader that is more forgiving than this one.
+        Document::load_mem_with_options(&self.bytes, options).map_err(|error| match error {
+            lopdf::Error::InvalidPassword => Error::wrong_password(),
+            _ if open::is_cut_off(&self.bytes) => Error::damaged(error),
+            _ => Error::unsupported(format_args!("its pages cannot be taken apart ({error})")),
+        })
     }
-    let indexes = open::chosen_pages(step, stock.pages.len())?;
-    if !step.every_frame {
-        return stock.write(&indexes, &step.output()?);
-    }
-    for index in indexes {
-        step.checkpoint()?;
-        stock.write(&[index], &step.part(Part::Number(index + 1))?)?;
-    }
-    Ok(())
 }
 
 /// The objects of all inputs, under numbers that do not clash.
 #[derive(Default)]
-struct Stock {
+pub(crate) struct Stock {
     objects: BTreeMap<ObjectId, Object>,
     last_id: u32,
     version: String,
@@ -83,144 +79,198 @@ struct Stock {
 }
 
 impl Stock {
-    fn add(&mut self, step: &Step, (bytes, password): Loaded) -> Result<()> {
-        let options = LoadOptions { password, ..LoadOptions::default() };
-        let mut document = Document::load_mem_with_options(&bytes, options).or_damaged()?;
+    pub fn page_count(&self) -> usize {
+        self.pages.len()
+    }
+
+    /// `is_original` tells the user's own file from one made on the way, whose tags nobody misses.
+    pub fn add(&mut self, context: &Context, input: &Input, is_original: bool) -> Result<()> {
+        let mut document = input.parse()?;
         if document.was_encrypted() {
-            step.note("the new PDF is not encrypted");
+            context.note("the new PDF is not encrypted");
         }
         document.renumber_objects_with(self.last_id + 1);
         navigation::spell_out_destinations(&mut document);
+
         let pages: Vec<ObjectId> = document.page_iter().collect();
         if pages.is_empty() {
             return Err(Error::damaged("its pages cannot be found"));
         }
-        pages.iter().try_for_each(|&page| inherit(&mut document, page))?;
-        self.take_catalog(step, &document, document.catalog().or_damaged()?);
+        for &page in &pages {
+            inherit(&mut document, page)?;
+        }
+
+        let catalog = document.catalog().or_damaged()?;
+        report_what_is_left_out(context, &document, catalog, is_original);
+        self.take_from_catalog(&document, catalog);
         self.bookmarks.extend(navigation::bookmarks(&document));
-        self.info = self.info.take().or(document.trailer.get(b"Info").ok().cloned());
-        let is_skeleton =
-            |object: &Object| matches!(object.type_name(), Ok(b"Page" | b"Pages" | b"Catalog"));
-        self.skeleton.extend(
-            document.objects.iter().filter(|(_, object)| is_skeleton(object)).map(|(id, _)| id),
-        );
-        self.last_id = document.objects.keys().map(|id| id.0).fold(self.last_id, u32::max);
-        self.version = document.version.max(std::mem::take(&mut self.version));
+        if self.info.is_none() {
+            self.info = document.trailer.get(b"Info").ok().cloned();
+        }
+        if document.version > self.version {
+            self.version = document.version;
+        }
+
+        for (id @ (number, _), object) in document.objects {
+            if matches!(object.type_name(), Ok(b"Page" | b"Pages" | b"Catalog")) {
+                self.skeleton.insert(id);
+            }
+            self.last_id = self.last_id.max(number);
+            self.objects.insert(id, object);
+        }
         self.pages.extend(pages);
-        self.objects.extend(document.objects);
         Ok(())
     }
 
-    fn take_catalog(&mut self, step: &Step, document: &Document, catalog: &Dictionary) {
-        let dictionary = |key| entry(document, catalog, key).and_then(|found| found.as_dict().ok());
-        for key in ["AcroForm", "OCProperties", "OutputIntents", "Lang"] {
-            if let Some(value) =
-                entry(document, catalog, key).filter(|_| !self.catalog.has(key.as_bytes()))
+    fn take_from_catalog(&mut self, document: &Document, catalog: &Dictionary) {
+        for key in CARRIED_OVER {
+            if !self.catalog.has(key.as_bytes())
+                && let Some(value) = objects::entry(document, catalog, key)
             {
                 self.catalog.set(key, value.clone());
             }
         }
-        if let Some(form) = dictionary("AcroForm") {
-            let fields = entry(document, form, "Fields").and_then(|fields| fields.as_array().ok());
-            self.fields.extend(fields.into_iter().flatten().cloned());
-            if form.get(b"SigFlags").and_then(Object::as_i64).is_ok_and(|flags| flags > 0) {
-                step.lose(LossKind::Metadata, "digital signatures do not hold for a changed PDF");
-            }
-        }
-        if dictionary("Names").is_some_and(|names| names.has(b"EmbeddedFiles")) {
-            step.lose(LossKind::Resource, "attached files are left out");
-        }
-        if catalog.has(b"StructTreeRoot")
-            && step.inputs.iter().any(|input| input.is_original && input.format == PDF)
-        {
-            step.lose(LossKind::Structure, "the tags for screen readers are left out");
+
+        if let Some(form) = objects::dictionary(document, catalog, "AcroForm") {
+            self.fields.extend_from_slice(objects::array(document, form, "Fields"));
         }
     }
 
     /// Copies what the chosen pages reach, and so nothing of the others.
-    fn write(&self, indexes: &[usize], path: &Path) -> Result<()> {
+    pub fn write(&self, indexes: &[usize], path: &Path) -> Result<()> {
         let mut output = Document::with_version(self.version.clone());
         output.max_id = self.last_id;
-        let tree = output.new_object_id();
-        let mut kids = Vec::new();
-        for &index in indexes {
-            let mut page = self.objects[&self.pages[index]].as_dict().or_damaged()?.clone();
-            page.set("Parent", tree);
-            // A page that is taken twice needs a second number.
-            let id = Some(self.pages[index]).filter(|id| !output.objects.contains_key(id));
-            let id = id.unwrap_or_else(|| output.new_object_id());
-            output.objects.insert(id, page.into());
-            kids.push(Object::from(id));
-        }
-        let pages = dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids };
-        output.objects.insert(tree, pages.into());
-        let kept: Vec<&Bookmark> =
-            self.bookmarks.iter().filter(|mark| output.objects.contains_key(&mark.page)).collect();
+
+        let page_tree = self.add_pages(&mut output, indexes)?;
         let mut catalog = self.catalog.clone();
-        catalog.extend(&dictionary! { "Type" => "Catalog", "Pages" => tree });
-        if let Some(outline) = navigation::add_outline(&mut output, &kept) {
+        catalog.extend(&dictionary! { "Type" => "Catalog", "Pages" => page_tree });
+
+        let mut bookmarks: Vec<&Bookmark> = self.bookmarks.iter().collect();
+        bookmarks.retain(|bookmark| output.objects.contains_key(&bookmark.page));
+        if let Some(outline) = navigation::add_outline(&mut output, &bookmarks) {
             catalog.set("Outlines", outline);
         }
-        output.trailer.extend(&self.info.iter().map(|info| ("Info", info.clone())).collect());
-        self.copy_reachable(&mut output, self.info.iter().collect());
+        if let Some(info) = &self.info {
+            output.trailer.set("Info", info.clone());
+        }
 
-        // A field stays if its widget, or the widget's parent, came with a page.
-        let is_kept =
-            |field: &&Object| field.as_reference().is_ok_and(|id| output.objects.contains_key(&id));
+        // The catalogue comes last, since its list of all fields would reach into other pages.
+        self.copy_reachable(&mut output);
         if let Ok(form) = catalog.get_mut(b"AcroForm").and_then(Object::as_dict_mut) {
-            form.set("Fields", self.fields.iter().filter(is_kept).cloned().collect::<Vec<_>>());
+            form.set("Fields", self.fields_in(&output));
         }
         let root = output.add_object(catalog);
         output.trailer.set("Root", root);
-        self.copy_reachable(&mut output, Vec::new());
+        self.copy_reachable(&mut output);
 
         let mut file = BufWriter::new(File::create(path)?);
         output.save_to(&mut file)?;
         Ok(file.flush()?)
     }
 
-    fn copy_reachable(&self, output: &mut Document, more_roots: Vec<&Object>) {
-        let mut pending: Vec<&Object> = output.objects.values().chain(more_roots).collect();
-        let mut found = BTreeMap::new();
+    /// Returns the root of their tree.
+    fn add_pages(&self, output: &mut Document, indexes: &[usize]) -> Result<ObjectId> {
+        let root = output.new_object_id();
+
+        let mut kids = Vec::new();
+        for &index in indexes {
+            let mut id = self.pages[index];
+            let mut page = self.objects[&id].as_dict().or_damaged()?.clone();
+            page.set("Parent", root);
+
+            // A page that is taken twice needs a second number.
+            if output.objects.contains_key(&id) {
+                id = output.new_object_id();
+            }
+            output.objects.insert(id, page.into());
+            kids.push(Object::from(id));
+        }
+
+        let tree = dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids };
+        output.objects.insert(root, tree.into());
+        Ok(root)
+    }
+
+    /// A field stays if its widget, or the widget's parent, came with a page.
+    fn fields_in(&self, output: &Document) -> Vec<Object> {
+        let mut fields = self.fields.clone();
+        fields
+            .retain(|field| field.as_reference().is_ok_and(|id| output.objects.contains_key(&id)));
+        fields
+    }
+
+    /// Adds the objects that those of `output`, and its trailer's `Info`, refer to.
+    fn copy_reachable(&self, output: &mut Document) {
+        let mut pending: Vec<&Object> = output.objects.values().chain(&self.info).collect();
+        let mut reached = BTreeMap::new();
+
         while let Some(object) = pending.pop() {
             match object {
                 Object::Array(items) => pending.extend(items),
-                Object::Dictionary(entries) => {
-                    pending.extend(entries.iter().map(|(_, value)| value))
-                }
-                Object::Stream(stream) => {
-                    pending.extend(stream.dict.iter().map(|(_, value)| value))
-                }
-                Object::Reference(id)
-                    if !self.skeleton.contains(id) && !output.objects.contains_key(id) =>
-                {
-                    pending.extend(
-                        self.objects.get(id).filter(|&target| found.insert(*id, target).is_none()),
-                    );
+                Object::Dictionary(entries) => pending.extend(values(entries)),
+                Object::Stream(stream) => pending.extend(values(&stream.dict)),
+                Object::Reference(id) => {
+                    let is_wanted = !self.skeleton.contains(id) && !output.objects.contains_key(id);
+                    if is_wanted
+                        && let Some(target) = self.objects.get(id)
+                        && reached.insert(*id, target).is_none()
+                    {
+                        pending.push(target);
+                    }
                 }
                 _ => {}
             }
         }
-        output.objects.extend(found.into_iter().map(|(id, object)| (id, object.clone())));
+
+        output.objects.extend(reached.into_iter().map(|(id, object)| (id, object.clone())));
     }
 }
 
-fn inherit(document: &mut Document, page: ObjectId) -> Result<()> {
-    const MAX_TREE_DEPTH: usize = 256;
-    let mut own = document.get_dictionary(page).or_damaged()?.clone();
-    let parent = |node: &&Dictionary| {
-        document.get_dictionary(node.get(b"Parent").ok()?.as_reference().ok()?).ok()
-    };
-    for node in
-        std::iter::successors(document.get_dictionary(page).ok(), parent).take(MAX_TREE_DEPTH)
+fn values(dictionary: &Dictionary) -> impl Iterator<Item = &Object> {
+    dictionary.iter().map(|(_, value)| value)
+}
+
+fn report_what_is_left_out(
+    context: &Context,
+    document: &Document,
+    catalog: &Dictionary,
+    is_original: bool,
+) {
+    if let Some(form) = objects::dictionary(document, catalog, "AcroForm")
+        && form.get(b"SigFlags").and_then(Object::as_i64).is_ok_and(|flags| flags > 0)
     {
-        for key in INHERITED {
-            if let Some(value) = node.get(key.as_bytes()).ok().filter(|_| !own.has(key.as_bytes()))
+        context.lose(LossKind::Metadata, "digital signatures do not hold for a changed PDF");
+    }
+    if let Some(names) = objects::dictionary(document, catalog, "Names")
+        && names.has(b"EmbeddedFiles")
+    {
+        context.lose(LossKind::Resource, "attached files are left out");
+    }
+    if is_original && catalog.has(b"StructTreeRoot") {
+        context.lose(LossKind::Structure, "the tags for screen readers are left out");
+    }
+}
+
+/// Writes into a page what it takes from its ancestors, since it will get a new parent.
+fn inherit(document: &mut Document, id: ObjectId) -> Result<()> {
+    let mut node = document.get_dictionary(id).or_damaged()?;
+    let mut page = node.clone();
+
+    for _ in 0..MAX_TREE_DEPTH {
+        let Some(parent) = objects::dictionary(document, node, "Parent") else { break };
+        node = parent;
+
+        for key in INHERITED.map(str::as_bytes) {
+            if !page.has(key)
+                && let Ok(value) = node.get(key)
             {
-                own.set(key, value.clone());
+                page.set(key, value.clone());
             }
         }
     }
-    document.set_object(page, own);
+
+    document.set_object(id, page);
     Ok(())
 }
+
+pub(crate) use crate::handlers::picture::write_pdf as write_output;

@@ -4,6 +4,13 @@ use hayro::hayro_interpret::RectExt;
 use hayro::hayro_syntax::object::{self, Array, Dict, Name, Stream};
 use hayro::hayro_syntax::page::Page;
 use kurbo::Rect;
+use memchr::memmem;
+
+/// An annotation flag.
+const HIDDEN: u32 = 2;
+/// The operators that show text or paint a picture.
+const SHOWING_OPERATORS: [&[u8]; 3] = [b"Tj", b"TJ", b"Do"];
+const TICKED_BOX: &str = "☒";
 
 pub(crate) struct Entry {
     /// In the page's own coordinates.
@@ -14,35 +21,44 @@ pub(crate) struct Entry {
 }
 
 pub(crate) fn entries(page: &Page) -> Vec<Entry> {
-    let notes = page.raw().get::<Array>("Annots").unwrap_or_default();
-    notes.iter::<Dict>().filter_map(|note| entry(&note)).collect()
+    let annotations = page.raw().get::<Array>("Annots").unwrap_or_default();
+    annotations.iter::<Dict>().filter_map(|annotation| entry(&annotation)).collect()
 }
 
-fn entry(widget: &Dict) -> Option<Entry> {
-    const HIDDEN: u32 = 2;
-    let is_shown = widget.get::<Name>("Subtype")?.as_str() == "Widget"
-        && widget.get::<u32>("F").unwrap_or(0) & HIDDEN == 0;
-    let value =
-        widget.get::<object::String>("V").or_else(|| widget.get::<Dict>("Parent")?.get("V"));
-    let text = match value {
-        Some(value) => {
-            lopdf::decode_text_string(&lopdf::Object::string_literal(value.as_bytes())).ok()?
-        }
-        None => {
-            widget.get::<Name>("AS").filter(|state| state.as_str() != "Off").map(|_| "☒".into())?
-        }
-    };
-    let drawing =
-        widget.get::<Dict>("AP").and_then(|looks| looks.get::<Stream>("N")?.decoded().ok());
-    let is_drawn = drawing.is_some_and(|content| {
-        ["Tj", "TJ", "Do"]
-            .iter()
-            .any(|operator| memchr::memmem::find(&content, operator.as_bytes()).is_some())
-    });
-    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    (is_shown && !text.is_empty()).then_some(Entry {
-        area: widget.get::<object::Rect>("Rect")?.to_kurbo(),
-        text,
-        is_drawn,
-    })
+fn entry(annotation: &Dict) -> Option<Entry> {
+    let is_widget = annotation.get::<Name>("Subtype")?.as_str() == "Widget";
+    let flags = annotation.get::<u32>("F").unwrap_or(0);
+    if !is_widget || flags & HIDDEN != 0 {
+        return None;
+    }
+
+    let text = value(annotation)?.split_whitespace().collect::<Vec<_>>().join(" ");
+    if text.is_empty() {
+        return None;
+    }
+
+    let area = annotation.get::<object::Rect>("Rect")?.to_kurbo();
+    Some(Entry { area, text, is_drawn: shows_something(annotation) })
+}
+
+/// A text field's value, which may be on the widget's parent, or the state of a box.
+fn value(widget: &Dict) -> Option<String> {
+    let own = widget.get::<object::String>("V");
+    if let Some(value) = own.or_else(|| widget.get::<Dict>("Parent")?.get("V")) {
+        return lopdf::decode_text_string(&lopdf::Object::string_literal(value.as_bytes())).ok();
+    }
+
+    let appearance_state = widget.get::<Name>("AS")?;
+    (appearance_state.as_str() != "Off").then(|| TICKED_BOX.into())
+}
+
+/// The appearance of an empty field is often just its frame.
+fn shows_something(widget: &Dict) -> bool {
+    if let Some(appearances) = widget.get::<Dict>("AP")
+        && let Some(normal) = appearances.get::<Stream>("N")
+        && let Ok(content) = normal.decoded()
+    {
+        return SHOWING_OPERATORS.iter().any(|operator| memmem::find(&content, operator).is_some());
+    }
+    false
 }

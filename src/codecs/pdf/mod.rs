@@ -2,7 +2,9 @@
 
 pub(crate) mod assemble;
 pub(crate) mod form;
-pub(crate) mod navigation;
+mod navigation;
+mod objects;
+pub(crate) mod ocr;
 pub(crate) mod open;
 pub(crate) mod picture_pages;
 pub(crate) mod render;

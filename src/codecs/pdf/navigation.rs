@@ -4,43 +4,30 @@ use std::collections::{HashMap, HashSet};
 
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
-pub(crate) struct Bookmark {
+use super::objects::{array, dictionary, entry, reference};
+
+/// The outline is written by recursion.
+const MAX_LEVELS: usize = 32;
+const BLACK: [f32; 3] = [0.0; 3];
+const PLAIN_STYLE: u32 = 0;
+
+pub(super) struct Bookmark {
     /// From 0.
     pub level: usize,
     pub title: String,
     pub page: ObjectId,
 }
 
-/// The value of a key, with references followed.
-pub(crate) fn entry<'a>(
-    document: &'a Document,
-    dictionary: &'a Dictionary,
-    key: &str,
-) -> Option<&'a Object> {
-    Some(document.dereference(dictionary.get(key.as_bytes()).ok()?).ok()?.1)
-}
-
 /// Replaces each named destination with the place that it names. Names of joined files would clash.
-pub(crate) fn spell_out_destinations(document: &mut Document) {
-    let places = named_places(document);
-    let replace = |dictionary: &mut Dictionary, key: &str| {
-        let place = match dictionary.get(key.as_bytes()) {
-            Ok(Object::Name(name) | Object::String(name, _)) => places.get(name),
-            _ => None,
-        };
-        if let Some(place) = place {
-            dictionary.set(key, place.clone());
-        }
-    };
-    let is_jump = |action: &Dictionary| {
-        action.get(b"S").and_then(Object::as_name).is_ok_and(|kind| kind == b"GoTo")
-    };
+pub(super) fn spell_out_destinations(document: &mut Document) {
+    let destinations = named_destinations(document);
+
     let mut pending: Vec<&mut Object> = document.objects.values_mut().collect();
     while let Some(object) = pending.pop() {
         match object {
             Object::Array(items) => pending.extend(items),
             Object::Dictionary(dictionary) => {
-                replace(dictionary, if is_jump(dictionary) { "D" } else { "Dest" });
+                spell_out(dictionary, &destinations);
                 pending.extend(dictionary.iter_mut().map(|(_, value)| value));
             }
             _ => {}
@@ -48,84 +35,131 @@ pub(crate) fn spell_out_destinations(document: &mut Document) {
     }
 }
 
-fn named_places(document: &Document) -> HashMap<Vec<u8>, Object> {
-    let dictionary = |parent, key| entry(document, parent, key)?.as_dict().ok();
-    let array = |parent, key| entry(document, parent, key).and_then(|found| found.as_array().ok());
-    let place = |value| match document.dereference(value).ok()?.1 {
-        Object::Dictionary(wrapper) => entry(document, wrapper, "D").cloned(),
-        other => Some(other.clone()),
-    };
-    let Ok(catalog) = document.catalog() else { return HashMap::new() };
-    let mut pairs: Vec<(&[u8], &Object)> = dictionary(catalog, "Dests")
-        .into_iter()
-        .flat_map(Dictionary::iter)
-        .map(|(name, value)| (&name[..], value))
-        .collect();
-    let mut nodes =
-        Vec::from_iter(dictionary(catalog, "Names").and_then(|names| dictionary(names, "Dests")));
-    let mut seen = HashSet::new();
-    while let Some(node) = nodes.pop() {
-        let kids =
-            array(node, "Kids").into_iter().flatten().filter_map(|kid| kid.as_reference().ok());
-        nodes.extend(
-            kids.filter(|&kid| seen.insert(kid))
-                .filter_map(|kid| document.get_dictionary(kid).ok()),
-        );
-        let names = array(node, "Names").into_iter().flat_map(|names| names.chunks_exact(2));
-        pairs.extend(names.filter_map(|pair| Some((pair[0].as_str().ok()?, &pair[1]))));
+/// A go-to action has its destination under `D`; a link or an outline item under `Dest`.
+fn spell_out(dictionary: &mut Dictionary, destinations: &HashMap<Vec<u8>, Object>) {
+    let is_go_to = matches!(dictionary.get(b"S").and_then(Object::as_name), Ok(b"GoTo"));
+    let key = if is_go_to { "D" } else { "Dest" };
+
+    if let Ok(Object::Name(name) | Object::String(name, _)) = dictionary.get(key.as_bytes())
+        && let Some(destination) = destinations.get(name)
+    {
+        dictionary.set(key, destination.clone());
     }
-    pairs.into_iter().filter_map(|(name, value)| Some((name.to_vec(), place(value)?))).collect()
+}
+
+fn named_destinations(document: &Document) -> HashMap<Vec<u8>, Object> {
+    let Ok(catalog) = document.catalog() else { return HashMap::new() };
+
+    // PDF 1.1 keeps them in a dictionary, and later versions in a name tree.
+    let mut named = Vec::new();
+    if let Some(plain) = dictionary(document, catalog, "Dests") {
+        named.extend(plain.iter().map(|(name, value)| (name.as_slice(), value)));
+    }
+    if let Some(names) = dictionary(document, catalog, "Names")
+        && let Some(root) = dictionary(document, names, "Dests")
+    {
+        named.extend(name_tree_entries(document, root));
+    }
+
+    let mut destinations = HashMap::new();
+    for (name, value) in named {
+        if let Some(destination) = explicit_destination(document, value) {
+            destinations.insert(name.to_vec(), destination.clone());
+        }
+    }
+    destinations
+}
+
+fn name_tree_entries<'a>(
+    document: &'a Document,
+    root: &'a Dictionary,
+) -> Vec<(&'a [u8], &'a Object)> {
+    let mut entries = Vec::new();
+    let mut pending = vec![root];
+    let mut seen = HashSet::new();
+
+    while let Some(node) = pending.pop() {
+        for kid in array(document, node, "Kids") {
+            if let Ok(id) = kid.as_reference()
+                && seen.insert(id)
+            {
+                pending.extend(document.get_dictionary(id).ok());
+            }
+        }
+
+        for [name, value] in array(document, node, "Names").as_chunks().0 {
+            if let Ok(name) = name.as_str() {
+                entries.push((name, value));
+            }
+        }
+    }
+    entries
+}
+
+/// A name stands for an array, or for a dictionary that holds one.
+fn explicit_destination<'a>(document: &'a Document, value: &'a Object) -> Option<&'a Object> {
+    match document.dereference(value).ok()? {
+        (_, Object::Dictionary(wrapper)) => entry(document, wrapper, "D"),
+        (_, destination) => Some(destination),
+    }
 }
 
 /// In reading order. Destinations must have been spelled out.
-pub(crate) fn bookmarks(document: &Document) -> Vec<Bookmark> {
-    let link =
-        |item: &Dictionary, key: &str| item.get(key.as_bytes()).and_then(Object::as_reference).ok();
-    let root = document
-        .catalog()
-        .ok()
-        .and_then(|catalog| entry(document, catalog, "Outlines")?.as_dict().ok());
-    let mut pending =
-        Vec::from_iter(root.and_then(|root| link(root, "First")).map(|first| (first, 0)));
-    let (mut found, mut seen) = (Vec::new(), HashSet::new());
-    while let Some((id, level)) = pending.pop() {
-        let Some(item) = document.get_dictionary(id).ok().filter(|_| seen.insert(id)) else {
-            continue;
-        };
-        pending.extend(link(item, "Next").map(|next| (next, level)));
-        pending.extend(link(item, "First").map(|first| (first, level + 1)));
-        let bookmark = || {
-            let action = || entry(document, entry(document, item, "A")?.as_dict().ok()?, "D");
-            let page = entry(document, item, "Dest")
-                .or_else(action)?
-                .as_array()
-                .ok()?
-                .first()?
-                .as_reference()
-                .ok()?;
-            Some(Bookmark {
-                level,
-                title: lopdf::decode_text_string(entry(document, item, "Title")?).ok()?,
-                page,
-            })
-        };
-        found.extend(bookmark());
+pub(super) fn bookmarks(document: &Document) -> Vec<Bookmark> {
+    let mut pending = Vec::new();
+    if let Ok(catalog) = document.catalog()
+        && let Some(outline) = dictionary(document, catalog, "Outlines")
+        && let Some(first) = reference(outline, "First")
+    {
+        pending.push((first, 0));
     }
-    found
+
+    let mut bookmarks = Vec::new();
+    let mut seen = HashSet::new();
+    while let Some((id, level)) = pending.pop() {
+        let Ok(item) = document.get_dictionary(id) else { continue };
+        if !seen.insert(id) {
+            continue;
+        }
+
+        // The children are pushed last, and so come before the next item.
+        if let Some(next) = reference(item, "Next") {
+            pending.push((next, level));
+        }
+        if let Some(first_child) = reference(item, "First") {
+            pending.push((first_child, level + 1));
+        }
+        bookmarks.extend(bookmark(document, item, level));
+    }
+    bookmarks
+}
+
+/// `None` for an item that leads to no page of this file.
+fn bookmark(document: &Document, item: &Dictionary, level: usize) -> Option<Bookmark> {
+    let destination = match entry(document, item, "Dest") {
+        Some(destination) => destination,
+        None => entry(document, dictionary(document, item, "A")?, "D")?,
+    };
+
+    let page = destination.as_array().ok()?.first()?.as_reference().ok()?;
+    let title = lopdf::decode_text_string(entry(document, item, "Title")?).ok()?;
+    Some(Bookmark { level, title, page })
 }
 
 /// The new outline's id, if there is a bookmark.
-pub(crate) fn add_outline(document: &mut Document, bookmarks: &[&Bookmark]) -> Option<ObjectId> {
-    /// The outline is written by recursion.
-    const MAX_LEVELS: usize = 32;
-    let mut parents: Vec<(usize, u32)> = Vec::new();
-    for bookmark in bookmarks {
-        parents.retain(|(level, _)| *level < bookmark.level.min(MAX_LEVELS));
-        let item = lopdf::Bookmark::new(bookmark.title.clone(), [0.0; 3], 0, bookmark.page);
-        parents.push((
-            bookmark.level,
-            document.add_bookmark(item, parents.last().map(|parent| parent.1)),
-        ));
+pub(super) fn add_outline(document: &mut Document, bookmarks: &[&Bookmark]) -> Option<ObjectId> {
+    struct Ancestor {
+        level: usize,
+        id: u32,
+    }
+
+    let mut ancestors: Vec<Ancestor> = Vec::new();
+    for &Bookmark { level, title, page } in bookmarks {
+        ancestors.retain(|ancestor| ancestor.level < MAX_LEVELS.min(*level));
+
+        let item = lopdf::Bookmark::new(title.clone(), BLACK, PLAIN_STYLE, *page);
+        let id = document.add_bookmark(item, ancestors.last().map(|parent| parent.id));
+        ancestors.push(Ancestor { level: *level, id });
     }
     document.build_outline()
 }

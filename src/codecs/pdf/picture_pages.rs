@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use image::metadata::Orientation;
 use krilla::Document;
 use krilla::geom::{Size, Transform};
 use krilla::image::Image;
@@ -9,83 +10,115 @@ use krilla::page::PageSettings;
 use krilla::surface::Surface;
 use krilla_svg::{SurfaceExt, SvgSettings};
 
+use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::format::{JPEG, SVG, SVGZ};
 use crate::base::source::Source;
-use crate::engine::step::Step;
-use crate::handlers::{picture, svg};
+use crate::base::values::Paper;
+use crate::codecs::picture::embed::{self, EmbedSettings, Embeddable};
+use crate::codecs::svg;
 
 /// Viewers refuse pages with longer sides, in points.
 const LONGEST_SIDE: f64 = 14_400.0;
-/// For each EXIF orientation, the map from the stored unit square to the shown one.
-const TURNS: [[f32; 6]; 8] = [
-    [1.0, 0.0, 0.0, 1.0, 0.0, 0.0],
-    [-1.0, 0.0, 0.0, 1.0, 1.0, 0.0],
-    [-1.0, 0.0, 0.0, -1.0, 1.0, 1.0],
-    [1.0, 0.0, 0.0, -1.0, 0.0, 1.0],
-    [0.0, 1.0, 1.0, 0.0, 0.0, 0.0],
-    [0.0, 1.0, -1.0, 0.0, 1.0, 0.0],
-    [0.0, -1.0, -1.0, 0.0, 1.0, 1.0],
-    [0.0, -1.0, 1.0, 0.0, 0.0, 1.0],
-];
 
-pub(crate) fn pdf_of(step: &Step, source: &Source) -> Result<Vec<u8>> {
+/// Each page has the picture's own size, or else the picture is centred on `paper`.
+pub(crate) fn pdf_of(
+    context: &Context,
+    source: &Source,
+    paper: Option<Paper>,
+    settings: &EmbedSettings,
+) -> Result<Vec<u8>> {
     let mut document = Document::new();
+
     if matches!(source.format, SVG | SVGZ) {
-        let tree = svg::parse(step, source)?;
-        add_page(step, &mut document, svg::points(&tree), |surface, size| {
+        let tree = svg::parse(context, source)?;
+        let placement = Placement::new(svg::points(&tree), paper)?;
+        placement.add_page(&mut document, |surface, size| {
             surface.draw_svg(&tree, size, SvgSettings::default())
         })?;
     } else {
-        for page in picture::embeddable(step, source.format, fs::read(&source.path)?)? {
-            let (size, turn) =
-                (page.size_in_points(), page.orientation.map_or(1, |turn| turn.to_exif()));
-            let read = if page.format == JPEG { Image::from_jpeg } else { Image::from_png };
-            let image = read(page.bytes.into(), false).or_failed("embedding the picture")?;
-            add_page(step, &mut document, size, |surface, size| {
-                let ([a, b, c, d, e, f], w, h) =
-                    (TURNS[usize::from(turn) - 1], size.width(), size.height());
-                let unit = Size::from_wh(1.0, 1.0)?;
-                surface.push_transform(&Transform::from_row(
-                    a * w,
-                    b * h,
-                    c * w,
-                    d * h,
-                    e * w,
-                    f * h,
-                ));
-                surface.draw_image(image, unit);
-                surface.pop();
-                Some(())
-            })?;
+        for picture in embed::pages(context, source.format, fs::read(&source.path)?, settings)? {
+            add_picture(&mut document, picture, paper)?;
         }
     }
-    document
-        .finish()
-        .map_err(|error| Error::failed(format_args!("writing the PDF failed: {error:?}")))
+
+    document.finish().map_err(|error| format!("{error:?}")).or_failed("writing the PDF")
 }
 
-/// A page of the picture's own size, or the picture centred on `--paper`.
-fn add_page(
-    step: &Step,
-    document: &mut Document,
-    (width, height): (f64, f64),
-    draw: impl FnOnce(&mut Surface, Size) -> Option<()>,
-) -> Result<()> {
-    let shrink = (LONGEST_SIDE / width.max(height)).min(1.0);
-    let paper = step.options.paper().map(|paper| (paper.width, paper.height));
-    let (page_width, page_height) = paper.unwrap_or((width * shrink, height * shrink));
-    let scale = (page_width / width).min(page_height / height);
-    let (width, height) = (width * scale, height * scale);
-    let drawn = || {
-        let mut page =
-            document.start_page_with(PageSettings::from_wh(page_width as f32, page_height as f32)?);
-        let (size, mut surface) = (Size::from_wh(width as f32, height as f32)?, page.surface());
-        let (left, top) = ((page_width - width) / 2.0, (page_height - height) / 2.0);
-        surface.push_transform(&Transform::from_translate(left as f32, top as f32));
-        let outcome = draw(&mut surface, size);
+fn add_picture(document: &mut Document, picture: Embeddable, paper: Option<Paper>) -> Result<()> {
+    let placement = Placement::new(picture.size_in_points(), paper)?;
+    let turn = picture.orientation.unwrap_or(Orientation::NoTransforms);
+
+    let read = if picture.format == JPEG { Image::from_jpeg } else { Image::from_png };
+    let is_interpolated = false;
+    let image = read(picture.bytes.into(), is_interpolated).or_failed("embedding the picture")?;
+
+    placement.add_page(document, |surface, size| {
+        let unit_square = Size::from_wh(1.0, 1.0)?;
+        surface.push_transform(&upright(turn, size));
+        surface.draw_image(image, unit_square);
         surface.pop();
-        outcome
-    };
-    drawn().ok_or_else(|| Error::damaged("the picture has no size"))
+        Some(())
+    })
+}
+
+/// The map from the stored picture, as a unit square, to the shown one of this size.
+fn upright(turn: Orientation, size: Size) -> Transform {
+    let (w, h) = (size.width(), size.height());
+
+    match turn {
+        Orientation::NoTransforms => Transform::from_row(w, 0.0, 0.0, h, 0.0, 0.0),
+        Orientation::FlipHorizontal => Transform::from_row(-w, 0.0, 0.0, h, w, 0.0),
+        Orientation::Rotate180 => Transform::from_row(-w, 0.0, 0.0, -h, w, h),
+        Orientation::FlipVertical => Transform::from_row(w, 0.0, 0.0, -h, 0.0, h),
+        Orientation::Rotate90FlipH => Transform::from_row(0.0, h, w, 0.0, 0.0, 0.0),
+        Orientation::Rotate90 => Transform::from_row(0.0, h, -w, 0.0, w, 0.0),
+        Orientation::Rotate270FlipH => Transform::from_row(0.0, -h, -w, 0.0, w, h),
+        Orientation::Rotate270 => Transform::from_row(0.0, -h, w, 0.0, 0.0, h),
+    }
+}
+
+/// Where a picture lies on its page, in points.
+struct Placement {
+    page: Size,
+    picture: Size,
+    offset: Transform,
+}
+
+impl Placement {
+    fn new((width, height): (f64, f64), paper: Option<Paper>) -> Result<Self> {
+        let shrink = (LONGEST_SIDE / width.max(height)).min(1.0);
+        let page = paper.unwrap_or(Paper { width: width * shrink, height: height * shrink });
+
+        let scale = (page.width / width).min(page.height / height);
+        let left = (page.width - width * scale) / 2.0;
+        let top = (page.height - height * scale) / 2.0;
+
+        Ok(Self {
+            page: size(page.width, page.height)?,
+            picture: size(width * scale, height * scale)?,
+            offset: Transform::from_translate(left as f32, top as f32),
+        })
+    }
+
+    /// `draw` paints the picture at the origin, in the size that it is given.
+    fn add_page(
+        &self,
+        document: &mut Document,
+        draw: impl FnOnce(&mut Surface, Size) -> Option<()>,
+    ) -> Result<()> {
+        let mut page = document.start_page_with(PageSettings::new(self.page));
+        let mut surface = page.surface();
+
+        surface.push_transform(&self.offset);
+        let outcome = draw(&mut surface, self.picture);
+        surface.pop();
+
+        outcome.ok_or_else(|| Error::failed("the picture cannot be drawn on a page"))
+    }
+}
+
+fn size(width: f64, height: f64) -> Result<Size> {
+    Size::from_wh(width as f32, height as f32)
+        .ok_or_else(|| Error::damaged("the picture has no size"))
 }

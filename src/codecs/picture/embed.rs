@@ -2,17 +2,35 @@
 
 use image::metadata::Orientation;
 
-use super::Encoding;
-use super::prepare;
+use super::prepare::{self, Preparation};
+use super::{Encoding, ReadSettings, decode_bytes, encode, holds, jpeg, sequence};
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{Format, JPEG, PNG};
-use crate::codecs::picture as codec;
-use crate::content::picture::{Picture, Sequence};
-use crate::engine::step::Step;
-use crate::handlers::picture::keep_first_frame;
+use crate::base::setting::Setting;
+use crate::content::picture::{Frame, Size};
 
-/// For a picture that states no resolution.
-const SCREEN_DPI: f64 = 96.0;
+pub(crate) const POINTS_PER_INCH: f64 = 72.0;
+/// For a picture that states no resolution. It is also that of CSS and SVG.
+pub(crate) const SCREEN_DPI: f64 = 96.0;
+/// A lower one is a placeholder, and would make a page metres wide.
+const LEAST_PLAUSIBLE_DPI: f64 = 10.0;
+
+pub(crate) struct EmbedSettings {
+    pub reading: ReadSettings,
+    pub preparation: Preparation,
+    /// With one, any picture becomes JPEG.
+    pub quality: Setting<Option<u8>>,
+    pub is_temporary: bool,
+}
+
+impl EmbedSettings {
+    fn changes_pixels(&self) -> bool {
+        self.preparation.resize.get().is_some()
+            || self.quality.get().is_some()
+            || self.preparation.background.get().is_some()
+    }
+}
 
 #[cfg_attr(not(feature = "pdf"), allow(dead_code))]
 pub(crate) struct Embeddable {
@@ -20,57 +38,98 @@ pub(crate) struct Embeddable {
     pub format: Format,
     /// The turn that the stored pixels need.
     pub orientation: Option<Orientation>,
-    /// As shown.
-    pixels: (u32, u32),
+    shown_size: Size,
     dpi: Option<(f64, f64)>,
 }
 
 impl Embeddable {
     pub fn size_in_points(&self) -> (f64, f64) {
-        let is_plausible = |&(x, y): &(f64, f64)| x.min(y) >= 10.0;
-        let (x, y) = self.dpi.filter(is_plausible).unwrap_or((SCREEN_DPI, SCREEN_DPI));
-        (f64::from(self.pixels.0) * 72.0 / x, f64::from(self.pixels.1) * 72.0 / y)
+        let (width, height) = self.shown_size;
+        let (across, down) = match self.dpi {
+            Some((across, down)) if across.min(down) >= LEAST_PLAUSIBLE_DPI => (across, down),
+            _ => (SCREEN_DPI, SCREEN_DPI),
+        };
+
+        (f64::from(width) * POINTS_PER_INCH / across, f64::from(height) * POINTS_PER_INCH / down)
     }
 }
 
-/// One for each page, and at least one. A JPEG or PNG file is checked and, unless an option
-/// changes it, left as it is.
-pub(crate) fn embeddable(step: &Step, format: Format, bytes: Vec<u8>) -> Result<Vec<Embeddable>> {
-    let options = &step.options;
-    let losses_before = step.savepoint();
-    let mut picture = codec::decode_bytes(step, format, &bytes)?;
-    let is_changed =
-        options.resize().is_some() || options.quality().is_some() || options.background().is_some();
-    if matches!(format, JPEG | PNG) && !is_changed && picture.frames.len() == 1 {
-        step.roll_back(losses_before);
-        let frame = picture.frames.swap_remove(0);
-        let turned = |(a, b)| if frame.metadata.swaps_sides() { (b, a) } else { (a, b) };
-        let orientation = frame.metadata.orientation;
-        // Only JPEG data enters a PDF with its metadata.
-        let is_stripped = options.strip() && format == JPEG;
-        return Ok(vec![Embeddable {
-            bytes: if is_stripped {
-                codec::jpeg_strip::stripped(&bytes, orientation)?
-            } else {
-                bytes
-            },
-            format,
-            orientation,
-            pixels: turned((frame.pixels.width(), frame.pixels.height())),
-            dpi: options.dpi().map(|dpi| (dpi, dpi)).or(frame.metadata.dpi),
-        }]);
-    }
-    if picture.sequence != Sequence::Pages {
-        keep_first_frame(step, &mut picture);
-    }
-    let format = if format == JPEG || options.quality().is_some() { JPEG } else { PNG };
-    let writer = codec::writer(format)?;
-    let encode = |frame| {
-        let frame = prepare::frame(step, frame, writer.holds)?;
-        let (pixels, dpi) = ((frame.pixels.width(), frame.pixels.height()), frame.metadata.dpi);
-        let single = Picture { frames: vec![frame], sequence: Sequence::Pages };
-        let bytes = (writer.encode)(step, &single, Encoding::of(step, writer.holds))?;
-        Ok(Embeddable { bytes, format, orientation: None, pixels, dpi })
+/// For a picture inside a document, which the user's options do not speak of.
+pub(crate) fn first_page(context: &Context, format: Format, bytes: Vec<u8>) -> Result<Embeddable> {
+    let settings = EmbedSettings {
+        reading: ReadSettings::default(),
+        preparation: Preparation::plain(PNG),
+        quality: Setting::default(),
+        is_temporary: true,
     };
-    picture.frames.into_iter().map(encode).collect()
+
+    let mut pages = pages(&context.nested(), format, bytes, &settings)?;
+    if pages.len() > 1 {
+        sequence::report_further_pages(context, pages.len());
+    }
+    Ok(pages.swap_remove(0))
+}
+
+/// One for each page, and at least one. A JPEG or PNG file is checked and, unless a setting
+/// changes it, left as it is.
+pub(crate) fn pages(
+    context: &Context,
+    format: Format,
+    bytes: Vec<u8>,
+    settings: &EmbedSettings,
+) -> Result<Vec<Embeddable>> {
+    let before_decoding = context.savepoint();
+    let mut picture = decode_bytes(context, format, &bytes, &settings.reading)?;
+
+    if !settings.changes_pixels() && matches!(format, JPEG | PNG) && picture.frames.len() == 1 {
+        // What the decoder could not keep is still in the file.
+        context.roll_back(before_decoding);
+        return Ok(vec![untouched(format, bytes, picture.first(), &settings.preparation)?]);
+    }
+
+    if picture.is_animation() {
+        picture = sequence::first_frame(context, picture, None).into();
+    }
+
+    let quality = settings.quality.get();
+    let format = if format == JPEG || quality.is_some() { JPEG } else { PNG };
+    let encoding = Encoding { is_temporary: settings.is_temporary, ..Encoding::new(format) };
+    let encoding = encoding.with_quality(quality);
+
+    let frames = picture.frames.into_iter();
+    frames.map(|frame| encoded(context, frame, encoding, &settings.preparation)).collect()
+}
+
+fn untouched(
+    format: Format,
+    mut bytes: Vec<u8>,
+    frame: &Frame,
+    preparation: &Preparation,
+) -> Result<Embeddable> {
+    let orientation = frame.metadata.orientation;
+
+    // Only JPEG data enters a PDF with its metadata.
+    if preparation.strip.get() && format == JPEG {
+        bytes = jpeg::stripped(&bytes, orientation)?;
+    }
+
+    let dpi = preparation.dpi.get().map(|dpi| (dpi, dpi)).or(frame.metadata.dpi);
+    Ok(Embeddable { bytes, format, orientation, shown_size: frame.shown_size(), dpi })
+}
+
+fn encoded(
+    context: &Context,
+    frame: Frame,
+    encoding: Encoding,
+    preparation: &Preparation,
+) -> Result<Embeddable> {
+    let frame = prepare::frame(context, frame, holds(encoding.format)?, preparation)?;
+
+    Ok(Embeddable {
+        format: encoding.format,
+        orientation: None,
+        shown_size: frame.size(),
+        dpi: frame.metadata.dpi,
+        bytes: encode(context, &frame.into(), encoding)?,
+    })
 }

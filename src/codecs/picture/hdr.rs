@@ -1,72 +1,100 @@
 //! Colour spaces given by the code points of ITU-T H.273, as in HEIC, AVIF and newer PNG files.
 
-use image::DynamicImage;
+use image::Rgba;
 use moxcms::ColorProfile;
 
-use crate::content::picture::Frame;
+use crate::content::picture::{Depth, Frame, Layout};
 
+// Colour primaries.
 const BT2020: u16 = 9;
 const DCI_P3: u16 = 11;
 const DISPLAY_P3: u16 = 12;
+
+// Transfer characteristics.
 const LINEAR: u16 = 8;
 const PQ: u16 = 16;
 const HLG: u16 = 18;
+
 /// The white of paper in an HDR signal, in candelas per square metre (ITU-R BT.2408).
 const REFERENCE_WHITE: f32 = 203.0;
 
+#[derive(Clone, Copy)]
+pub(super) struct CodePoints {
+    pub primaries: u16,
+    pub transfer: u16,
+}
+
 /// HDR becomes linear light in sRGB's primaries; a wide gamut gets the profile that describes it.
-pub(crate) fn interpret(frame: &mut Frame, primaries: u16, transfer: u16) {
-    let profile = match primaries {
+pub(super) fn interpret(frame: &mut Frame, points: CodePoints) {
+    let gamut = match points.primaries {
         BT2020 => Some(ColorProfile::new_bt2020()),
         DCI_P3 | DISPLAY_P3 => Some(ColorProfile::new_display_p3()),
         _ => None,
     };
-    let to_light = match transfer {
-        PQ => from_pq,
-        HLG => from_hlg,
-        LINEAR => |value| value,
-        _ => {
-            frame.metadata.icc = frame.metadata.icc.take().or_else(|| profile?.encode().ok());
-            return;
-        }
-    };
-    let matrix = profile.map(|profile| profile.transform_matrix(&ColorProfile::new_srgb()).v);
-    let mut light = frame.pixels.to_rgba32f();
-    for pixel in light.pixels_mut() {
-        let own = [0, 1, 2].map(|channel| to_light(pixel[channel]));
-        let mixed =
-            |row: [f64; 3]| row.iter().zip(own).map(|(&share, value)| share as f32 * value).sum();
-        pixel.0[..3].copy_from_slice(&matrix.map_or(own, |matrix| matrix.map(mixed)));
+
+    match points.transfer {
+        PQ => linearize(frame, from_pq, gamut),
+        HLG => linearize(frame, from_hlg, gamut),
+        LINEAR => linearize(frame, std::convert::identity, gamut),
+        _ if frame.metadata.icc.is_some() => {}
+        _ => frame.metadata.icc = gamut.and_then(|profile| profile.encode().ok()),
     }
-    let light = DynamicImage::from(light);
-    frame.pixels =
-        if frame.pixels.color().has_alpha() { light } else { light.into_rgb32f().into() };
+}
+
+fn linearize(frame: &mut Frame, to_light: fn(f32) -> f32, gamut: Option<ColorProfile>) {
+    let to_srgb = gamut.map(|profile| profile.transform_matrix(&ColorProfile::new_srgb()).v);
+    let mut light = frame.pixels.to_rgba32f();
+
+    for Rgba([colors @ .., _]) in light.pixels_mut() {
+        *colors = colors.map(to_light);
+        if let Some(matrix) = to_srgb {
+            *colors = matrix.map(|row| dot_product(row, *colors));
+        }
+    }
+
+    let layout = Layout { depth: Depth::Float, ..Layout::of(&frame.pixels) };
+    frame.pixels = layout.recast(light.into());
     frame.metadata.icc = None;
 }
 
-fn from_pq(signal: f32) -> f32 {
-    let root = signal.powf(1.0 / 78.843_75);
-    ((root - 0.835_937_5).max(0.0) / (18.851_563 - 18.6875 * root)).powf(1.0 / 0.159_301_76)
-        * 10_000.0
-        / REFERENCE_WHITE
+fn dot_product(row: [f64; 3], colors: [f32; 3]) -> f32 {
+    row.iter().zip(colors).map(|(&share, color)| share as f32 * color).sum()
 }
 
-/// As a display of 1000 candelas shows it.
+/// The perceptual quantizer of SMPTE ST 2084.
+fn from_pq(signal: f32) -> f32 {
+    const M1: f32 = 0.159_301_76;
+    const M2: f32 = 78.843_75;
+    const C1: f32 = 0.835_937_5;
+    const C2: f32 = 18.851_563;
+    const C3: f32 = 18.6875;
+    const PEAK_CANDELAS: f32 = 10_000.0;
+
+    let root = signal.powf(1.0 / M2);
+    let share_of_peak = ((root - C1).max(0.0) / (C2 - C3 * root)).powf(1.0 / M1);
+    share_of_peak * PEAK_CANDELAS / REFERENCE_WHITE
+}
+
+/// Hybrid log-gamma, as the reference display of ITU-R BT.2100 shows it.
 fn from_hlg(signal: f32) -> f32 {
-    let scene = if signal <= 0.5 {
-        signal * signal / 3.0
-    } else {
-        (((signal - 0.559_910_7) / 0.178_832_77).exp() + 0.284_668_92) / 12.0
-    };
-    scene.powf(1.2) * 1000.0 / REFERENCE_WHITE
+    const A: f32 = 0.178_832_77;
+    const B: f32 = 0.284_668_92;
+    const C: f32 = 0.559_910_7;
+    const SYSTEM_GAMMA: f32 = 1.2;
+    const PEAK_CANDELAS: f32 = 1000.0;
+
+    let scene =
+        if signal <= 0.5 { signal * signal / 3.0 } else { (((signal - C) / A).exp() + B) / 12.0 };
+    scene.powf(SYSTEM_GAMMA) * PEAK_CANDELAS / REFERENCE_WHITE
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn reference_white_becomes_one() {
-        assert!(
-            (super::from_pq(0.58) - 1.0).abs() < 0.02 && (super::from_hlg(0.75) - 1.0).abs() < 0.02
-        );
+        assert!((from_pq(0.58) - 1.0).abs() < 0.02);
+        assert!((from_hlg(0.75) - 1.0).abs() < 0.02);
     }
 }

@@ -1,73 +1,86 @@
 //! Icon files: the usual sizes, each padded to a square.
 
+use std::cmp::Reverse;
+use std::io::Cursor;
+
 use icns::{IconFamily, PixelFormat};
 use image::ExtendedColorType;
-use image::codecs::ico::{IcoEncoder, IcoFrame};
+use image::codecs::ico::{IcoDecoder, IcoEncoder, IcoFrame};
 
-use super::Encoding;
-use super::prepare::padded;
+use super::resize::padded;
+use super::{Encoding, ReadSettings, simple};
+use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
-use crate::base::format::Format;
 use crate::base::loss::LossKind;
-use crate::content::picture as model;
-use crate::content::picture::{Metadata, Picture};
-use crate::engine::step::Step;
+use crate::content::picture::{self as model, Metadata, Picture};
 
-const ICO_SIDES: [u32; 7] = [16, 24, 32, 48, 64, 128, 256];
+const ICO_LARGEST: u32 = 256;
+const ICO_SMALLER_SIDES: [u32; 6] = [16, 24, 32, 48, 64, 128];
+const ICNS_SMALLEST: u32 = 16;
+const ICNS_LARGEST: u32 = 1024;
 
-pub(crate) fn encode_ico(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
-    let pixels = &picture.frames[0].pixels;
-    let longest = pixels.width().max(pixels.height());
-    if longest > 256 {
-        step.note("the picture was scaled down to the icon sizes, 16 to 256 pixels");
-    }
-    let largest = longest.min(256);
-    let sides = ICO_SIDES.into_iter().filter(|&side| side < largest).chain([largest]);
-    let entry = |side| {
-        let square = padded(step, pixels, (side, side))?;
-        IcoFrame::as_png(square.as_bytes(), side, side, ExtendedColorType::Rgba8)
-            .or_failed("encoding")
-    };
-    let mut bytes = Vec::new();
-    IcoEncoder::new(&mut bytes)
-        .encode_images(&sides.map(entry).collect::<Result<Vec<_>>>()?)
-        .or_failed("encoding")?;
-    Ok(bytes)
+/// The largest picture in the file.
+pub(super) fn decode_ico(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
+    simple::decode_with(context, IcoDecoder::new(Cursor::new(bytes)))
 }
 
-/// The largest picture in the family.
-pub(crate) fn decode_icns(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
+pub(super) fn encode_ico(context: &Context, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let pixels = &picture.first().pixels;
+    let own_side = pixels.width().max(pixels.height());
+    if own_side > ICO_LARGEST {
+        context.note("the picture was scaled down to the icon sizes, 16 to 256 pixels");
+    }
+
+    let largest = own_side.min(ICO_LARGEST);
+    let smaller = ICO_SMALLER_SIDES.into_iter().filter(|&side| side < largest);
+
+    let mut entries = Vec::new();
+    for side in smaller.chain([largest]) {
+        let square = padded(context, pixels, (side, side))?;
+        let entry = IcoFrame::as_png(&square, side, side, ExtendedColorType::Rgba8);
+        entries.push(entry.or_failed("encoding")?);
+    }
+
+    let mut file = Vec::new();
+    IcoEncoder::new(&mut file).encode_images(&entries).or_failed("encoding")?;
+    Ok(file)
+}
+
+/// The largest picture in the family that can be read.
+pub(super) fn decode_icns(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
     let family = IconFamily::read(bytes).or_damaged()?;
     let mut kinds = family.available_icons();
-    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.pixel_width()));
-    let (skipped, icon) = kinds
-        .iter()
-        .enumerate()
-        .find_map(|(n, &kind)| Some((n, family.get_icon_with_type(kind).ok()?)))
-        .ok_or_else(|| Error::unsupported("none of its pictures is PNG or a bitmap"))?;
-    if kinds[skipped].pixel_width() < kinds[0].pixel_width() {
-        step.lose(
-            LossKind::Pages,
-            "the largest sizes are JPEG 2000 or damaged, so a smaller one was taken",
-        );
+    kinds.sort_by_key(|kind| Reverse(kind.pixel_width()));
+
+    for &kind in &kinds {
+        let Ok(icon) = family.get_icon_with_type(kind) else { continue };
+        if kind.pixel_width() < kinds[0].pixel_width() {
+            let detail = "the largest sizes are JPEG 2000 or damaged, so a smaller one was taken";
+            context.lose(LossKind::Pages, detail);
+        }
+
+        let icon = icon.convert_to(PixelFormat::RGBA);
+        let pixels = model::from_u8((icon.width(), icon.height()), 4, icon.data().to_vec())?;
+        return Ok(Picture::still(pixels, Metadata::default()));
     }
-    let icon = icon.convert_to(PixelFormat::RGBA);
-    Ok(Picture::still(
-        model::from_u8(icon.width(), icon.height(), 4, icon.data().to_vec())?,
-        Metadata::default(),
-    ))
+
+    Err(Error::unsupported("none of its pictures is PNG or a bitmap"))
 }
 
-pub(crate) fn encode_icns(step: &Step, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
-    let pixels = &picture.frames[0].pixels;
-    let largest = pixels.width().max(pixels.height()).min(1024).next_power_of_two().max(16);
-    let (mut family, mut bytes) = (IconFamily::new(), Vec::new());
-    for side in (4..=largest.ilog2()).map(|power| 1 << power) {
-        let square = padded(step, pixels, (side, side))?.into_bytes();
-        icns::Image::from_data(PixelFormat::RGBA, side, side, square)
-            .and_then(|icon| family.add_icon(&icon))
-            .or_failed("encoding")?;
+pub(super) fn encode_icns(context: &Context, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let pixels = &picture.first().pixels;
+    let own_side = pixels.width().max(pixels.height());
+    let largest = own_side.clamp(ICNS_SMALLEST, ICNS_LARGEST).next_power_of_two();
+
+    let mut family = IconFamily::new();
+    for power in ICNS_SMALLEST.ilog2()..=largest.ilog2() {
+        let side = 1 << power;
+        let square = padded(context, pixels, (side, side))?.into_raw();
+        let icon = icns::Image::from_data(PixelFormat::RGBA, side, side, square);
+        family.add_icon(&icon.or_failed("encoding")?).or_failed("encoding")?;
     }
-    family.write(&mut bytes)?;
-    Ok(bytes)
+
+    let mut file = Vec::new();
+    family.write(&mut file)?;
+    Ok(file)
 }

@@ -1,132 +1,267 @@
 //! Photoshop documents: the merged picture that follows the layers.
 
-use super::admit;
-use super::color;
+use std::iter;
+
+use image::DynamicImage;
+
+use super::read::admit;
+use super::{ReadSettings, color, exif};
+use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
-use crate::base::format::Format;
 use crate::base::loss::LossKind;
-use crate::content::picture as model;
-use crate::content::picture::{Metadata, Picture};
-use crate::engine::step::Step;
+use crate::content::picture::{self as model, Metadata, Picture, Size};
 
-const GREY: usize = 1;
-const INDEXED: usize = 2;
-const RGB: usize = 3;
-const CMYK: usize = 4;
+/// The large document format, whose lengths are twice as wide.
+const VERSION_PSB: u16 = 2;
+const RESERVED_BYTES: usize = 6;
+/// An indexed picture's colour table lists this many reds, then greens, then blues.
+const TABLE_COLORS: usize = 256;
 
-pub(crate) fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
-    let mut file = Fields::big_endian(bytes);
-    let length_size = if file.skip(4)?.number(2)? == 2 { 8 } else { 4 };
-    let (stored_channels, height, width) =
-        (file.skip(6)?.number(2)?, file.number(4)?, file.number(4)?);
-    let (bits, mode) = (file.number(2)?, file.number(2)?);
-    admit(step, (width as u32, height as u32), 1)?;
-    let (palette, mut metadata) = (file.block(4)?.rest, resources(file.block(4)?)?);
-    // A negative count of layers says that the first extra channel is transparency.
-    let layer_count =
-        file.block(length_size)?.number_at(length_size, 2).map_or(0, |count| count as i16);
-    if layer_count.unsigned_abs() > 1 {
-        step.lose(
-            LossKind::Structure,
-            format_args!("{} layers were merged", layer_count.unsigned_abs()),
-        );
+// Colour modes.
+const GRAYSCALE: u16 = 1;
+const INDEXED: u16 = 2;
+const RGB: u16 = 3;
+const CMYK: u16 = 4;
+
+// Compression methods.
+const RAW: u16 = 0;
+const RLE: u16 = 1;
+
+// Image resource IDs.
+const RESOLUTION_INFO: u16 = 1005;
+const ICC_PROFILE: u16 = 1039;
+const VERSION_INFO: u16 = 1057;
+const EXIF_DATA: u16 = 1058;
+const XMP_METADATA: u16 = 1060;
+
+struct Header {
+    is_psb: bool,
+    channels: usize,
+    height: u32,
+    width: u32,
+    /// Bits per channel.
+    depth: u16,
+    color_mode: u16,
+}
+
+impl Header {
+    fn read(file: &mut Fields) -> Result<Self> {
+        file.expect(b"8BPS")?;
+        let is_psb = file.u16()? == VERSION_PSB;
+        file.skip(RESERVED_BYTES)?;
+
+        Ok(Self {
+            is_psb,
+            channels: file.u16()?.into(),
+            height: file.u32()?,
+            width: file.u32()?,
+            depth: file.u16()?,
+            color_mode: file.u16()?,
+        })
     }
-    let colors = match (mode, bits) {
-        (GREY, 8 | 16) | (INDEXED, 8) => 1,
-        (RGB, 8 | 16) => 3,
-        (CMYK, 8) => 4,
-        _ => {
-            return Err(Error::unsupported(format_args!(
+
+    fn size(&self) -> Size {
+        (self.width, self.height)
+    }
+
+    fn color_channels(&self) -> Result<usize> {
+        match (self.color_mode, self.depth) {
+            (GRAYSCALE, 8 | 16) | (INDEXED, 8) => Ok(1),
+            (RGB, 8 | 16) => Ok(3),
+            (CMYK, 8) => Ok(4),
+            (mode, bits) => Err(Error::unsupported(format_args!(
                 "Photoshop colour mode {mode} with {bits} bits is not read"
-            )));
+            ))),
         }
-    };
-    let has_alpha = layer_count < 0 && stored_channels > colors && matches!(mode, GREY | RGB);
-    let (channels, sample_size, count) =
-        (colors + usize::from(has_alpha), bits / 8, width * height);
-    let planes = match file.number(2)? {
-        0 => file.take(count * channels * sample_size)?.to_vec(),
-        1 => unpack_bits(
-            file.skip(stored_channels * height * length_size / 2)?,
-            count * channels * sample_size,
-        )?,
-        _ => return Err(Error::unsupported("Photoshop files with a zipped picture are not read")),
-    };
-    let white = (1_u32 << bits) - 1;
-    let stored = |pixel: usize, channel: usize| {
-        let at = (channel * count + pixel) * sample_size;
-        planes[at..at + sample_size].iter().fold(0, |value, &byte| value << 8 | u32::from(byte))
-    };
-    // Translucent pixels are stored already blended with white.
-    let sample = |pixel, channel| match has_alpha
-        .then(|| stored(pixel, colors))
-        .filter(|&alpha| alpha > 0 && channel < colors)
-    {
-        Some(alpha) => {
-            ((stored(pixel, channel) + alpha).saturating_sub(white) * white / alpha).min(white)
+    }
+}
+
+pub(super) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
+    let mut file = Fields::big_endian(bytes);
+    let header = Header::read(&mut file)?;
+    admit(context, header.size(), 1)?;
+
+    let color_mode_data = file.block(4)?.rest;
+    let mut metadata = image_resources(file.block(4)?)?;
+    let layer_count = layer_count(&mut file, &header)?;
+
+    let layers = layer_count.unsigned_abs();
+    if layers > 1 {
+        context.lose(LossKind::Structure, format_args!("{layers} layers were merged"));
+    }
+
+    // A negative count says that the first extra channel is the merged picture's transparency.
+    let has_alpha = layer_count < 0
+        && header.channels > header.color_channels()?
+        && matches!(header.color_mode, GRAYSCALE | RGB);
+    let planes = Planes::read(&mut file, &header, has_alpha)?;
+
+    let size = header.size();
+    let pixels = match header.color_mode {
+        INDEXED => indexed(size, &planes.bytes, color_mode_data)?,
+        CMYK => {
+            let inks: Vec<u8> = planes.interleaved().map(|paper| !paper as u8).collect();
+            color::from_cmyk(context, size, &inks, metadata.icc.take())?
         }
-        None => stored(pixel, channel),
-    };
-    let samples = (0..count * channels).map(|index| sample(index / channels, index % channels));
-    let (width, height) = (width as u32, height as u32);
-    let pixels = match mode {
-        INDEXED if palette.len() < 768 => return Err(Error::damaged("its palette is missing")),
-        INDEXED => model::from_u8(
-            width,
-            height,
-            3,
-            samples
-                .flat_map(|index| [0, 256, 512].map(|plane| palette[plane + index as usize]))
-                .collect(),
-        )?,
-        CMYK => color::from_cmyk(
-            step,
-            (width, height),
-            &samples.map(|paper| !paper as u8).collect::<Vec<_>>(),
-            metadata.icc.take().as_deref(),
-        )?,
-        _ if bits == 16 => {
-            model::from_u16(width, height, channels, samples.map(|value| value as u16).collect())?
+        _ if header.depth == 16 => {
+            let samples = planes.interleaved().map(|sample| sample as u16);
+            model::from_u16(size, planes.channels(), samples.collect())?
         }
-        _ => model::from_u8(width, height, channels, samples.map(|value| value as u8).collect())?,
+        _ => {
+            let samples = planes.interleaved().map(|sample| sample as u8);
+            model::from_u8(size, planes.channels(), samples.collect())?
+        }
     };
     Ok(Picture::still(pixels, metadata))
 }
 
-fn resources(mut section: Fields) -> Result<Metadata> {
+fn image_resources(mut section: Fields) -> Result<Metadata> {
     let mut metadata = Metadata::default();
-    while !section.rest.is_empty() {
-        let (id, name_length) = (section.skip(4)?.number(2)?, section.number(1)?);
-        let data = section.skip(name_length | 1)?.block(4)?;
-        section.skip((data.rest.len() % 2).min(section.rest.len()))?;
+
+    while !section.is_empty() {
+        let _signature = section.take(4)?;
+        let id = section.u16()?;
+
+        // The name, with its length, and the data are each padded to an even size.
+        let name_length = section.number(1)?;
+        section.skip(name_length | 1)?;
+        let data = section.block(4)?;
+        if data.rest.len() % 2 == 1 && !section.is_empty() {
+            section.skip(1)?;
+        }
+
         match id {
-            1005 => {
-                metadata.dpi = Some((
-                    data.number_at(0, 4)? as f64 / 65536.0,
-                    data.number_at(8, 4)? as f64 / 65536.0,
-                ))
-            }
-            1039 => metadata.icc = Some(data.rest.to_vec()),
-            1057 if data.number_at(4, 1)? == 0 => {
-                return Err(Error::unsupported("it holds no merged picture")
-                    .with_hint("save it with Maximize Compatibility"));
-            }
-            1058 => metadata = metadata.with_exif(Some(data.rest)),
-            1060 => metadata.xmp = Some(data.rest.to_vec()),
+            RESOLUTION_INFO => metadata.dpi = Some(resolution(data)?),
+            ICC_PROFILE => metadata.icc = Some(data.rest.to_vec()),
+            VERSION_INFO => require_merged_data(data)?,
+            EXIF_DATA => exif::attach(&mut metadata, Some(data.rest)),
+            XMP_METADATA => metadata.xmp = Some(data.rest.to_vec()),
             _ => {}
         }
     }
+
+    // Photoshop stores the pixels upright, whatever the camera's EXIF data says.
     Ok(Metadata { orientation: None, ..metadata })
 }
 
-fn unpack_bits(packed: &mut Fields, size: usize) -> Result<Vec<u8>> {
+fn resolution(mut info: Fields) -> Result<(f64, f64)> {
+    const FIXED_POINT_ONE: f64 = 65536.0;
+
+    let horizontal = info.u32()?;
+    let _display_units = info.u32()?;
+    let vertical = info.u32()?;
+    Ok((f64::from(horizontal) / FIXED_POINT_ONE, f64::from(vertical) / FIXED_POINT_ONE))
+}
+
+fn require_merged_data(mut version_info: Fields) -> Result<()> {
+    let _version = version_info.u32()?;
+    let has_real_merged_data = version_info.u8()? != 0;
+
+    if !has_real_merged_data {
+        return Err(Error::unsupported("it holds no merged picture")
+            .with_hint("save it with Maximize Compatibility"));
+    }
+    Ok(())
+}
+
+/// Steps over the layer and mask information, which is empty in a flat file.
+fn layer_count(file: &mut Fields, header: &Header) -> Result<i16> {
+    let length_size = if header.is_psb { 8 } else { 4 };
+    let section = file.block(length_size)?;
+
+    Ok(section.at(length_size).and_then(|mut layer_info| layer_info.i16()).unwrap_or(0))
+}
+
+fn indexed(size: Size, indexes: &[u8], table: &[u8]) -> Result<DynamicImage> {
+    let [reds, greens, blues, ..] = table.as_chunks::<TABLE_COLORS>().0 else {
+        return Err(Error::damaged("its palette is missing"));
+    };
+
+    let indexes = indexes.iter().map(|&index| usize::from(index));
+    let colors = indexes.flat_map(|index| [reds[index], greens[index], blues[index]]);
+    model::from_u8(size, 3, colors.collect())
+}
+
+/// The image data: one whole channel after the other.
+struct Planes {
+    bytes: Vec<u8>,
+    pixel_count: usize,
+    sample_size: usize,
+    color_channels: usize,
+    has_alpha: bool,
+}
+
+impl Planes {
+    fn read(file: &mut Fields, header: &Header, has_alpha: bool) -> Result<Self> {
+        let mut planes = Self {
+            bytes: Vec::new(),
+            pixel_count: header.width as usize * header.height as usize,
+            sample_size: usize::from(header.depth / 8),
+            color_channels: header.color_channels()?,
+            has_alpha,
+        };
+        let length = planes.pixel_count * planes.channels() * planes.sample_size;
+
+        planes.bytes = match file.u16()? {
+            RAW => file.take(length)?.to_vec(),
+            RLE => {
+                // The byte count of each row comes first, and is not needed to read them in order.
+                let count_size = if header.is_psb { 4 } else { 2 };
+                file.skip(header.channels * header.height as usize * count_size)?;
+                unpack_bits(file, length)?
+            }
+            _ => {
+                let cause = "Photoshop files with a zipped picture are not read";
+                return Err(Error::unsupported(cause));
+            }
+        };
+        Ok(planes)
+    }
+
+    fn channels(&self) -> usize {
+        self.color_channels + usize::from(self.has_alpha)
+    }
+
+    fn interleaved(&self) -> impl Iterator<Item = u32> {
+        let channels = self.channels();
+        let places = 0..self.pixel_count * channels;
+        places.map(move |place| self.straight(place / channels, place % channels))
+    }
+
+    /// Translucent pixels are stored already blended with white, which this undoes.
+    fn straight(&self, pixel: usize, channel: usize) -> u32 {
+        let stored = self.stored(pixel, channel);
+        if !self.has_alpha || channel == self.color_channels {
+            return stored;
+        }
+
+        let white = (1_u32 << (8 * self.sample_size)) - 1;
+        match self.stored(pixel, self.color_channels) {
+            0 => stored,
+            alpha => ((stored + alpha).saturating_sub(white) * white / alpha).min(white),
+        }
+    }
+
+    fn stored(&self, pixel: usize, channel: usize) -> u32 {
+        let start = (channel * self.pixel_count + pixel) * self.sample_size;
+        let bytes = &self.bytes[start..start + self.sample_size];
+        bytes.iter().fold(0, |sample, &byte| sample << 8 | u32::from(byte))
+    }
+}
+
+/// Apple's PackBits.
+fn unpack_bits(packed: &mut Fields, length: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    while bytes.len() < size {
-        match packed.number(1)? {
-            128 => {}
-            literal @ ..128 => bytes.extend(packed.take(literal + 1)?),
-            repeat => bytes.extend(std::iter::repeat_n(packed.take(1)?[0], 257 - repeat)),
+
+    while bytes.len() < length {
+        let flag = packed.u8()?.cast_signed();
+        let count = usize::from(flag.unsigned_abs()) + 1;
+
+        match flag {
+            i8::MIN => {}
+            -127..0 => bytes.extend(iter::repeat_n(packed.u8()?, count)),
+            0.. => bytes.extend(packed.take(count)?),
         }
     }
     Ok(bytes)

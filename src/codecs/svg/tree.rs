@@ -1,146 +1,116 @@
 //! Parsing an SVG file, and noticing what in it cannot be drawn.
 
-use std::fs::File;
+use std::fs;
 use std::sync::Arc;
 
-use flate2::read::GzDecoder;
-use resvg::usvg::{self, FontResolver, Group, ImageHrefResolver, Node, Tree, roxmltree};
+use resvg::usvg::roxmltree::Node;
+use resvg::usvg::{self, ImageHrefResolver, ImageKind, Options, Tree};
 
-use crate::base::error::{Classify, Result};
-use crate::base::format::SVGZ;
+use super::{markup, text};
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
-use crate::base::{text, unpack};
 use crate::codecs::fonts;
-use crate::engine::step::Step;
+
+/// The type that makes the decoder of pictures go by their content.
+const UNKNOWN_MIME_TYPE: &str = "text/plain";
+const NOT_ANIMATED: &str = "the drawing is shown without its animation";
 
 /// The drawing, with its text laid out. What cannot be drawn is reported as a loss.
-pub(crate) fn parse(step: &Step, source: &Source) -> Result<Tree> {
-    let markup = text::decode(step, source, markup(step, source)?)?;
-    let document = document(&markup)?;
-    report_undrawable(step, &document);
+pub(crate) fn parse(context: &Context, source: &Source) -> Result<Tree> {
+    let markup = markup::text(context, source)?;
+    let document = markup::document(&markup)?;
+    for element in document.descendants() {
+        report_if_undrawable(context, element);
+    }
 
-    let mut options = usvg::Options {
+    let mut options = Options {
         font_family: fonts::BUNDLED_FAMILY.into(),
-        font_resolver: with_bundled_fallback(),
-        image_href_resolver: picture_loader(step, source),
-        ..usvg::Options::default()
+        font_resolver: text::font_resolver(),
+        image_href_resolver: ImageHrefResolver {
+            resolve_data: Box::new(|mime, bytes, options| embedded(context, mime, bytes, options)),
+            resolve_string: Box::new(|link, options| linked(context, source, link, options)),
+        },
+        ..Options::default()
     };
     // Scanning the system's fonts takes longer than drawing most pictures.
     if document.descendants().any(|node| matches!(node.tag_name().name(), "text" | "image")) {
         options.fontdb = fonts::all();
     }
-    let tree = Tree::from_xmltree(&document, &options).or_damaged()?;
-    report_missing_glyphs(step, &tree);
+
+    let tree = Tree::from_xmltree(&document, &options).map_err(classify)?;
+    text::report_missing_glyphs(context, &tree);
     Ok(tree)
 }
 
-pub(crate) fn report_missing_glyphs(step: &Step, tree: &Tree) {
-    let mut missing = Vec::new();
-    collect_missing_glyphs(tree.root(), &mut missing);
-    fonts::report_missing(step, missing);
-}
-
-/// The file's bytes, unpacked.
-pub(crate) fn markup(step: &Step, source: &Source) -> Result<Vec<u8>> {
-    match source.format {
-        SVGZ => unpack::markup(step, GzDecoder::new(File::open(&source.path)?)),
-        _ => Ok(std::fs::read(&source.path)?),
+fn classify(error: usvg::Error) -> Error {
+    match error {
+        usvg::Error::ElementsLimitReached => Error::unsupported(error),
+        usvg::Error::InvalidSize => Error::unsupported("the drawing has no size")
+            .with_hint("give it a width and a height, or a viewBox"),
+        _ => Error::damaged(error),
     }
 }
 
-pub(crate) fn document(markup: &str) -> Result<roxmltree::Document<'_>> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    roxmltree::Document::parse_with_options(markup.trim_start(), options).or_damaged()
-}
-
-fn report_undrawable(step: &Step, document: &roxmltree::Document) {
-    let has_content = |node: roxmltree::Node| {
-        node.descendants().any(|inner| {
-            inner.is_text() && inner.text().is_some_and(|text| !text.trim().is_empty())
-        })
+fn report_if_undrawable(context: &Context, element: Node) {
+    let (kind, detail) = match element.tag_name().name() {
+        "foreignObject" if has_text(element) && !has_fallback(element) => {
+            (LossKind::Layout, "HTML inside the drawing (foreignObject) is not drawn")
+        }
+        "flowRoot" if has_text(element) => {
+            (LossKind::Layout, "flowed text (flowRoot) is not drawn")
+        }
+        "script" if has_text(element) => (LossKind::Layout, "the drawing's script is not run"),
+        "meshgradient" | "meshGradient" => (LossKind::Color, "mesh gradients are not drawn"),
+        "animate" | "animateMotion" | "animateTransform" | "set" => {
+            (LossKind::Animation, NOT_ANIMATED)
+        }
+        "style" if element.text().is_some_and(|css| css.contains("@keyframes")) => {
+            (LossKind::Animation, NOT_ANIMATED)
+        }
+        _ => return,
     };
-    for node in document.descendants() {
-        let has_fallback = || {
-            node.parent().is_some_and(|parent| parent.has_tag_name("switch"))
-                && node.next_sibling_element().is_some()
-        };
-        match node.tag_name().name() {
-            "foreignObject" if has_content(node) && !has_fallback() => {
-                step.lose(LossKind::Layout, "HTML inside the drawing (foreignObject) is not drawn");
-            }
-            "flowRoot" if has_content(node) => {
-                step.lose(LossKind::Layout, "flowed text (flowRoot) is not drawn")
-            }
-            "meshgradient" | "meshGradient" => {
-                step.lose(LossKind::Color, "mesh gradients are not drawn")
-            }
-            "animate" | "animateMotion" | "animateTransform" | "set" => {
-                step.lose(LossKind::Animation, "the drawing is shown without its animation");
-            }
-            "script" if has_content(node) => {
-                step.lose(LossKind::Layout, "the drawing's script is not run")
-            }
-            "style" if node.text().is_some_and(|css| css.contains("@keyframes")) => {
-                step.lose(LossKind::Animation, "the drawing is shown without its animation");
-            }
-            _ => {}
-        }
-    }
+    context.lose(kind, detail);
 }
 
-/// A family that is not installed would become a serif face; the bundled one is the same everywhere.
-fn with_bundled_fallback() -> FontResolver<'static> {
-    let select = FontResolver::default_font_selector();
-    FontResolver {
-        select_font: Box::new(move |font, database| {
-            select(font, database).or_else(|| database.faces().next().map(|face| face.id))
-        }),
-        select_fallback: FontResolver::default_fallback_selector(),
-    }
+fn has_text(element: Node) -> bool {
+    let mut texts = element.descendants().filter(Node::is_text).filter_map(|node| node.text());
+    texts.any(|text| !text.trim().is_empty())
 }
 
-fn picture_loader<'a>(step: &'a Step, source: &'a Source) -> ImageHrefResolver<'a> {
-    let decode = ImageHrefResolver::default_data_resolver;
-    ImageHrefResolver {
-        resolve_data: Box::new(move |mime, bytes, options| {
-            let picture = decode()(mime, bytes, options);
-            if picture.is_none() {
-                step.lose(
-                    LossKind::Resource,
-                    format_args!("an embedded picture ({mime}) is not drawn"),
-                );
-            }
-            picture
-        }),
-        resolve_string: Box::new(move |link, options| {
-            let path = source
-                .link_folders
-                .iter()
-                .map(|folder| folder.join(link))
-                .find(|path| path.is_file() && step.may_read(path));
-            let bytes = path.and_then(|path| std::fs::read(path).ok());
-            // This type makes the resolver go by the content.
-            let picture = bytes.and_then(|bytes| decode()("text/plain", Arc::new(bytes), options));
-            if picture.is_none() {
-                step.lose(LossKind::Resource, format_args!("the picture {link} is not drawn"));
-            }
-            picture
-        }),
-    }
+/// In a `switch`, the next element is drawn in place of one that cannot be.
+fn has_fallback(element: Node) -> bool {
+    element.parent().is_some_and(|parent| parent.has_tag_name("switch"))
+        && element.next_sibling_element().is_some()
 }
 
-fn collect_missing_glyphs(group: &Group, missing: &mut Vec<char>) {
-    for node in group.children() {
-        match node {
-            Node::Group(inner) => collect_missing_glyphs(inner, missing),
-            Node::Text(text) => {
-                let glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
-                missing.extend(
-                    glyphs.filter(|glyph| glyph.id.0 == 0).flat_map(|glyph| glyph.text.chars()),
-                );
-            }
-            Node::Path(_) | Node::Image(_) => {}
-        }
+fn embedded(
+    context: &Context,
+    mime_type: &str,
+    bytes: Arc<Vec<u8>>,
+    options: &Options,
+) -> Option<ImageKind> {
+    let picture = ImageHrefResolver::default_data_resolver()(mime_type, bytes, options);
+
+    if picture.is_none() {
+        let detail = format!("an embedded picture ({mime_type}) is not drawn");
+        context.lose(LossKind::Resource, detail);
     }
+    picture
+}
+
+fn linked(context: &Context, source: &Source, link: &str, options: &Options) -> Option<ImageKind> {
+    let mut candidates = source.link_folders.iter().map(|folder| folder.join(link));
+    let decode = ImageHrefResolver::default_data_resolver();
+
+    if let Some(path) = candidates.find(|path| path.is_file() && context.may_read(path))
+        && let Ok(bytes) = fs::read(path)
+        && let Some(picture) = decode(UNKNOWN_MIME_TYPE, Arc::new(bytes), options)
+    {
+        return Some(picture);
+    }
+
+    context.lose(LossKind::Resource, format_args!("the picture {link} is not drawn"));
+    None
 }

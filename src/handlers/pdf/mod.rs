@@ -1,15 +1,22 @@
 //! PDF files: their pages as pictures, their content as a document, and joining and splitting.
 
-use super::picture;
+mod pages;
+
+pub(crate) use pages::write_output;
+
 use crate::base::error::Result;
 use crate::base::format::{GFM, HTML, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
 use crate::codecs::document::read::pdf as extract;
-use crate::codecs::pdf::{assemble, open, render};
+use crate::codecs::pdf::open;
+use crate::codecs::pdf::render::{self, PageSettings};
+use crate::codecs::picture;
 use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
-use crate::engine::step::Step;
+use crate::engine::step::{Part, Step};
+use crate::handlers::picture::write_file;
 use crate::handlers::preferences;
 use crate::programs::Program;
+use crate::programs::tesseract::TESSERACT;
 
 pub(super) struct Pdf;
 
@@ -19,7 +26,8 @@ impl Handler for Pdf {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let pages = [picture::readable(), vec![PDF, SVG, SVGZ]].concat();
+        let joinable = [picture::readable(), vec![PDF, SVG, SVGZ]].concat();
+
         vec![
             Ability::new(&[PDF], &[PNG]).first_only(),
             // Another document on its way to pictures is text turned into a picture.
@@ -27,25 +35,46 @@ impl Handler for Pdf {
                 .penalty(preferences::TYPESET_PAGES_AS_PICTURES)
                 .on_request(),
             Ability::new(&[PDF], &[HTML, MARKDOWN, GFM, TEXT]).penalty(preferences::READING_PDF),
-            Ability::new(&pages, &[PDF]).joins().onward(Onward::Nowhere),
+            Ability::new(&joinable, &[PDF]).joins().onward(Onward::Nowhere),
         ]
     }
 
     fn optional_programs(&self) -> &'static [&'static Program] {
-        static PROGRAMS: [&Program; 1] = [&extract::TESSERACT];
+        static PROGRAMS: [&Program; 1] = [&TESSERACT];
         &PROGRAMS
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
         match step.to {
-            PDF => assemble::join(step),
-            PNG => render::pages(step),
+            PDF => pages::join(step),
+            PNG => draw_pages(step),
             _ => super::document::write(step, &extract::document(step)?),
         }
     }
 
     fn inspect(&self, step: &Step) -> Option<Facts> {
-        let file = (step.input().format == PDF).then(|| open::read(step, step.input()))?.ok()?;
-        Some(Facts { pages: Some(file.pages().len() as u64), ..Facts::default() })
+        if step.input().format != PDF {
+            return None;
+        }
+
+        let pdf = open::file(step, step.input(), &step.options.deferred().password()).ok()?;
+        Some(Facts { pages: Some(pdf.pages().len() as u64), ..Facts::default() })
     }
+}
+
+fn draw_pages(step: &Step) -> Result<()> {
+    let pdf = open::file(step, step.input(), &step.options.deferred().password())?;
+    let indexes = open::page_indexes(step.options.pages().as_ref(), pdf.pages().len())?;
+    let settings = PageSettings {
+        dpi: step.options.dpi(),
+        resize: step.options.resize(),
+        background: step.options.background(),
+    };
+
+    // Files are named after their pages, unless that would change the order asked for.
+    let keeps_numbers = indexes.is_sorted_by(|a, b| a < b);
+    render::pages(step, &pdf, &indexes, &settings, |place, drawn| {
+        let number = 1 + if keeps_numbers { indexes[place] } else { place };
+        write_file(step, drawn, &step.part(Part::Number(number))?)
+    })
 }

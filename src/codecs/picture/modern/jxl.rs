@@ -1,172 +1,138 @@
-//! JPEG XL. No permissive Rust encoder has a lossy mode, so that goes through cjxl.
+//! JPEG XL. No permissive Rust encoder has a lossy mode, so this one is always lossless.
 
-use std::fs;
-
-use jxl_oxide::{AuxBoxData, EnumColourEncoding, FrameHeader, JxlImage, RenderingIntent};
+use image::DynamicImage;
+use jxl_oxide::{AuxBoxData, EnumColourEncoding, FrameHeader, JxlImage, Render, RenderingIntent};
 use zune_core::bit_depth::BitDepth;
 use zune_core::colorspace::ColorSpace;
 use zune_core::options::EncoderOptions;
+use zune_jpegxl::JxlSimpleEncoder;
 
+use super::boxes::{self, BoxType, framed};
+use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
-use crate::base::format::{Format, PNG, Trait};
 use crate::base::loss::LossKind;
-use crate::codecs::picture::{Encoding, admit, png};
-use crate::content::picture as model;
-use crate::content::picture::{Frame, Metadata, Picture, bytes_per_sample};
-use crate::engine::step::Step;
-use crate::programs::Program;
+use crate::codecs::picture::read::admit;
+use crate::codecs::picture::{Encoding, ReadSettings, exif};
+use crate::content::picture::{self as model, Depth, ENDLESS, Frame, Layout, Metadata, Picture};
 
-pub fn decode(step: &Step, _: Format, bytes: &[u8]) -> Result<Picture> {
+const SIGNATURE_BOX: &BoxType = b"JXL ";
+const SIGNATURE: &[u8] = b"\r\n\x87\n";
+/// The major brand, its version, and the one compatible brand.
+const BRANDS: &[u8] = b"jxl \0\0\0\0jxl ";
+
+pub(crate) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
     let mut image = JxlImage::builder().read(bytes).or_damaged()?;
     if !image.is_loading_done() {
         return Err(Error::damaged("the file ends too early"));
     }
     if image.hdr_type().is_some() || image.pixel_format().has_black() {
-        step.lose(LossKind::Color, "high dynamic range or inks became sRGB");
+        context.lose(LossKind::Color, "high dynamic range or inks became sRGB");
         image.request_color_encoding(EnumColourEncoding::srgb(RenderingIntent::Relative));
     }
-    let header = &image.image_header().metadata;
-    let exif = image.aux_boxes().first_exif().ok();
-    let exif = if let Some(AuxBoxData::Data(exif)) = &exif {
-        exif.payload().get(exif.tiff_header_offset() as usize..)
-    } else {
-        None
+
+    let (tick_ms, plays) = match &image.image_header().metadata.animation {
+        Some(clock) => {
+            let seconds = f64::from(clock.tps_denominator);
+            (1000.0 * seconds / f64::from(clock.tps_numerator.max(1)), clock.num_loops)
+        }
+        None => (0.0, ENDLESS),
     };
-    let xmp = if let AuxBoxData::Data(xmp) = image.aux_boxes().first_xml() {
-        Some(xmp.to_vec())
-    } else {
-        None
-    };
-    // The decoder turns the pixels upright by the header, which overrules EXIF.
-    let metadata = Metadata {
-        icc: Some(image.rendered_icc()),
-        xmp,
-        orientation: None,
-        ..Metadata::default().with_exif(exif)
-    };
-    let tick_ms = header.animation.as_ref().map_or(0.0, |clock| {
-        1000.0 * f64::from(clock.tps_denominator) / f64::from(clock.tps_numerator.max(1))
-    });
-    let is_premultiplied =
-        header.ec_info.iter().find_map(|channel| channel.alpha_associated()) == Some(true);
+
+    let metadata = metadata(&image);
     let mut frames = Vec::new();
     for index in 0..image.num_loaded_keyframes() {
-        admit(step, (image.width(), image.height()), index + 1)?;
-        // jxl-render 0.12 has a wrong weight in its smoothing of a single row.
-        let is_misread = |frame: &FrameHeader| {
-            frame.height == 1 && frame.width > 1 && frame.restoration_filter.gab.enabled()
-        };
-        if image.frame_header(index).is_some_and(is_misread) {
+        admit(context, (image.width(), image.height()), index + 1)?;
+        if image.frame_header(index).is_some_and(would_be_misread) {
             return Err(Error::unsupported("lossy JPEG XL that is one pixel high is not read")
                 .with_hint("decode it with djxl"));
         }
+
         let render = image.render_frame(index).or_damaged()?;
-        let mut stream = render.stream();
-        let (width, height, channels) =
-            (stream.width(), stream.height(), stream.channels() as usize);
-        let mut samples = vec![0_u16; width as usize * height as usize * channels];
-        stream.write_to_buffer(&mut samples);
-        let mut pixels = model::from_u16(width, height, channels, samples)?;
-        if is_premultiplied {
-            pixels = model::divide_by_alpha(pixels);
-        }
-        let pixels = model::recast(
-            pixels,
-            channels > 2,
-            channels % 2 == 0,
-            header.bit_depth.bits_per_sample() > 8,
-        );
-        frames.push(Frame {
-            delay_ms: (f64::from(render.duration()) * tick_ms).round() as u32,
-            ..Frame::new(pixels, metadata.clone())
-        });
+        let delay_ms = (f64::from(render.duration()) * tick_ms).round() as u32;
+        frames.push(Frame::new(pixels(&image, &render)?, metadata.clone()).lasting(delay_ms));
     }
-    Picture::animation(frames, header.animation.as_ref().map_or(0, |clock| clock.num_loops))
+    Picture::animation(frames, plays)
 }
 
-pub static CJXL: Program = Program {
-    name: "cjxl",
-    executables: &["cjxl"],
-    variable: "CONVERT_CJXL",
-    beside: None,
-    version_flag: "--version",
-    adds: "lossy JPEG XL, which is much smaller",
-    apt_package: "libjxl-tools",
-    brew_package: "jpeg-xl",
-    winget_package: "libjxl.libjxl",
-};
-
-/// Lossy for a source that is lossy already, or when a quality or a size is asked for.
-pub fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
-    let is_asked = step.options.quality().is_some() || step.options.max_size().is_some();
-    let is_lossless = encoding.lossless || (step.input().format.has(Trait::Lossless) && !is_asked);
-    // The native encoder refuses a single row or column.
-    let is_line = picture.frames[0].pixels.width().min(picture.frames[0].pixels.height()) < 2;
-    if is_lossless && !is_line {
-        return lossless(picture);
-    }
-    if is_line {
-        CJXL.locate()?;
-    }
-    let Ok(cjxl) = CJXL.invoke() else {
-        step.note(
-            "JPEG XL was written without loss; a smaller, lossy file needs cjxl (see --doctor)",
-        );
-        return lossless(picture);
-    };
-    let folder = step.scratch_folder()?;
-    let bare = Picture::still(picture.frames[0].pixels.clone(), Metadata::default());
-    fs::write(folder.join("in.png"), png::encode(&step.aside(PNG), &bare, encoding)?)?;
-    let options = [
-        // Lower ones are beyond the range of older versions.
-        format!("--quality={}", if is_line { 100 } else { encoding.quality.max(5) }),
-        format!("--num_threads={}", step.threads),
-        "--container=0".into(),
-    ];
-    let finished = cjxl.current_dir(&folder).args(["in.png", "out.jxl"]).args(options).run(step)?;
-    if !finished.status.success() {
-        return Err(finished
-            .failure(CJXL.name)
-            .with_hint("add --lossless, which needs no other program"));
-    }
-    Ok(in_container(fs::read(folder.join("out.jxl"))?, &picture.frames[0].metadata))
+/// jxl-render 0.12 has a wrong weight in its smoothing of a single row.
+fn would_be_misread(frame: &FrameHeader) -> bool {
+    frame.height == 1 && frame.width > 1 && frame.restoration_filter.gab.enabled()
 }
 
-fn lossless(picture: &Picture) -> Result<Vec<u8>> {
-    let pixels = &picture.frames[0].pixels;
+fn metadata(image: &JxlImage) -> Metadata {
+    let mut metadata = Metadata { icc: Some(image.rendered_icc()), ..Metadata::default() };
+
+    if let Ok(AuxBoxData::Data(block)) = image.aux_boxes().first_exif() {
+        exif::attach(&mut metadata, block.payload().get(block.tiff_header_offset() as usize..));
+        // The decoder turns the pixels upright by the header, which overrules EXIF.
+        metadata.orientation = None;
+    }
+    if let AuxBoxData::Data(xmp) = image.aux_boxes().first_xml() {
+        metadata.xmp = Some(xmp.to_vec());
+    }
+    metadata
+}
+
+fn pixels(image: &JxlImage, render: &Render) -> Result<DynamicImage> {
+    let mut stream = render.stream();
+    let size = (stream.width(), stream.height());
+    let channels = stream.channels() as usize;
+
+    let mut samples = vec![0_u16; size.0 as usize * size.1 as usize * channels];
+    stream.write_to_buffer(&mut samples);
+    let mut pixels = model::from_u16(size, channels, samples)?;
+
+    let header = &image.image_header().metadata;
+    let depth = if header.bit_depth.bits_per_sample() > 8 { Depth::Sixteen } else { Depth::Eight };
+    let layout = Layout { depth, ..Layout::of(&pixels) };
+
+    if header.ec_info.iter().find_map(|channel| channel.alpha_associated()) == Some(true) {
+        pixels = model::divide_by_alpha(pixels);
+    }
+    Ok(layout.recast(pixels))
+}
+
+/// The encoder refuses a single row or column.
+pub(crate) fn can_encode(picture: &Picture) -> bool {
+    let (width, height) = picture.first().size();
+    width > 1 && height > 1
+}
+
+pub(crate) fn encode(_: &Context, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+    let Frame { pixels, metadata, .. } = picture.first();
     let space = if pixels.color().has_alpha() { ColorSpace::RGBA } else { ColorSpace::RGB };
-    let depth = if bytes_per_sample(pixels) > 1 { BitDepth::Sixteen } else { BitDepth::Eight };
+    let depth = if Depth::of(pixels) == Depth::Eight { BitDepth::Eight } else { BitDepth::Sixteen };
     let options =
         EncoderOptions::new(pixels.width() as usize, pixels.height() as usize, space, depth);
-    let mut bytes = Vec::new();
-    let outcome = zune_jpegxl::JxlSimpleEncoder::new(pixels.as_bytes(), options).encode(&mut bytes);
-    outcome.map_err(|error| format!("{error:?}").trim().to_owned()).or_failed("encoding")?;
-    Ok(in_container(bytes, &picture.frames[0].metadata))
+
+    let mut codestream = Vec::new();
+    JxlSimpleEncoder::new(pixels.as_bytes(), options)
+        .encode(&mut codestream)
+        .map_err(|error| format!("{error:?}").trim().to_owned())
+        .or_failed("encoding")?;
+
+    Ok(with_metadata(codestream, metadata))
 }
 
-/// A bare codestream has no place for metadata.
-fn in_container(codestream: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
-    if metadata.exif.is_none() && metadata.xmp.is_none() {
-        return codestream;
+/// Puts a bare codestream into a container if there is metadata, for which it has no place.
+pub(crate) fn with_metadata(file: Vec<u8>, metadata: &Metadata) -> Vec<u8> {
+    let mut metadata_boxes = Vec::new();
+    if let Some(exif) = &metadata.exif {
+        let tiff_header_offset = 0_u32.to_be_bytes();
+        metadata_boxes.extend(framed(b"Exif", &[&tiff_header_offset, exif]));
     }
+    if let Some(xmp) = &metadata.xmp {
+        metadata_boxes.extend(framed(b"xml ", &[xmp]));
+    }
+    if metadata_boxes.is_empty() {
+        return file;
+    }
+
     // cjxl makes a container by itself for some 16-bit pictures, and further boxes may follow its own.
-    let is_boxed = codestream.get(4..8) == Some(b"JXL ");
-    let exif = metadata.exif.as_ref().map(|exif| [&[0; 4], exif.as_slice()].concat());
-    let boxes: [(&[u8; 4], Option<&[u8]>); 5] = [
-        (b"JXL ", Some(b"\r\n\x87\n")),
-        (b"ftyp", Some(b"jxl \0\0\0\0jxl ")),
-        (b"Exif", exif.as_deref()),
-        (b"xml ", metadata.xmp.as_deref()),
-        (b"jxlc", Some(&codestream)),
-    ];
-    let framed =
-        |(kind, body): &(&[u8; 4], Option<&[u8]>)| Some(super::boxes::framed(kind, &[(*body)?]));
-    match is_boxed {
-        true => [codestream.clone()]
-            .into_iter()
-            .chain(boxes[2..4].iter().filter_map(framed))
-            .flatten()
-            .collect(),
-        false => boxes.iter().filter_map(framed).flatten().collect(),
+    if boxes::each(&file).next() == Some((*SIGNATURE_BOX, SIGNATURE)) {
+        return [file, metadata_boxes].concat();
     }
+
+    let signature = framed(SIGNATURE_BOX, &[SIGNATURE]);
+    [signature, framed(b"ftyp", &[BRANDS]), metadata_boxes, framed(b"jxlc", &[&file])].concat()
 }

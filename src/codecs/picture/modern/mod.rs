@@ -1,7 +1,6 @@
-//! HEIC, AVIF and JPEG XL.
+//! HEIC, AVIF and JPEG XL, which all keep their data in the boxes of ISO media files.
 
-mod av1;
-pub(crate) mod avif;
+pub(super) mod avif;
 mod boxes;
-pub(crate) mod heif;
+pub(super) mod heif;
 pub(crate) mod jxl;

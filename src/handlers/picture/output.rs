@@ -1,0 +1,83 @@
+//! Writing a picture as one file, or as one for each of its frames.
+
+use std::fs;
+use std::path::Path;
+
+use super::settings;
+use crate::base::error::Result;
+use crate::base::format::PNG;
+use crate::codecs::picture::{self as codec, Encoding, Holds, prepare, sequence};
+use crate::content::picture::Picture;
+use crate::engine::step::{Part, Step};
+
+pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> Result<()> {
+    if picture.is_animation() && !holds.animation && !step.every_frame {
+        picture = sequence::first_frame(step, picture, Some(how_to_keep_frames(step))).into();
+        return write_each_frame(step, picture, holds);
+    }
+
+    // One profile serves a whole animation.
+    if picture.is_animation() && !has_one_profile(&picture) {
+        holds.profile = false;
+    }
+
+    let is_one_file = !step.every_frame && (picture.is_animation() || holds.pages);
+    if is_one_file {
+        write_together(step, picture, holds)
+    } else {
+        write_each_frame(step, picture, holds)
+    }
+}
+
+fn how_to_keep_frames(step: &Step) -> &'static str {
+    match step.target {
+        PNG => "--to apng keeps them, and %03d in the output's name writes each",
+        _ => "%03d in the output's name writes all",
+    }
+}
+
+fn has_one_profile(picture: &Picture) -> bool {
+    picture.frames.iter().all(|frame| frame.metadata.icc == picture.first().metadata.icc)
+}
+
+fn write_together(step: &Step, mut picture: Picture, holds: Holds) -> Result<()> {
+    let preparation = settings::preparation(step);
+    let frames = picture.frames.into_iter();
+    picture.frames = frames
+        .map(|frame| prepare::frame(step, frame, holds, &preparation))
+        .collect::<Result<_>>()?;
+
+    if picture.is_animation() {
+        sequence::share_one_canvas(step, &mut picture.frames)?;
+    }
+    write_file(step, &picture, &step.output()?)
+}
+
+fn write_each_frame(step: &Step, picture: Picture, holds: Holds) -> Result<()> {
+    let preparation = settings::preparation(step);
+
+    for (number, frame) in (1..).zip(picture.frames) {
+        let frame = prepare::frame(step, frame, holds, &preparation)?;
+        write_file(step, &frame.into(), &step.part(Part::Number(number))?)?;
+    }
+    Ok(())
+}
+
+/// Writes a picture that fits the step's format already, within `--max-size`.
+pub(crate) fn write_file(step: &Step, picture: &Picture, path: &Path) -> Result<()> {
+    let encoding = settings::encoding(step)?;
+
+    let bytes = match step.options.max_size() {
+        Some(limit) => codec::best_within(step, limit, encoding, |how| encode(step, picture, how))?,
+        None => encode(step, picture, encoding)?,
+    };
+    Ok(fs::write(path, bytes)?)
+}
+
+fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
+    match encoding.format {
+        #[cfg(feature = "modern-pictures")]
+        crate::base::format::JXL => super::jpeg_xl::encode(step, picture, encoding),
+        _ => codec::encode(step, picture, encoding),
+    }
+}
