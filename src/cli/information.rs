@@ -1,57 +1,70 @@
 //! The reports that convert nothing: formats, identities and outside programs.
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
-use convert_cli::{Identity, Settings};
+use console::{StyledObject, style};
+use convert_cli::{Identity, ProgramStatus, Settings, Support};
 use indicatif::DecimalBytes;
 
 use super::args::Args;
 use super::conversion::input;
 use super::printer::print_failure;
 
+/// Lists every format, or those that one file can become.
 pub fn list_formats(args: &Args, settings: &Settings, out: &mut dyn Write) -> Result<()> {
     ensure!(args.paths.len() <= 1, "--list-formats takes one file at most");
+
     let mut formats = convert_cli::formats();
-    let identity =
-        args.paths.first().map(|path| convert_cli::identify(&input(path), settings)).transpose()?;
-    if let Some(targets) = identity.as_ref().map(Identity::targets) {
+    let mut identity = None;
+    if let Some(path) = args.paths.first() {
+        let targets = identity.insert(convert_cli::identify(&input(path), settings)?).targets();
         formats.retain(|support| targets.contains(&support.format));
     }
-    if args.json {
-        return Ok(writeln!(out, "{}", serde_json::to_string(&formats)?)?);
+
+    match identity {
+        _ if args.json => writeln!(out, "{}", serde_json::to_string(&formats)?)?,
+        Some(identity) => print_targets(&identity, &formats, out)?,
+        None => print_formats(&formats, out)?,
     }
-    if let Some(identity) = identity {
-        writeln!(out, "{} is {}, and can become:", identity.input, identity.format)?;
-        let mut groups: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        formats.iter().for_each(|support| {
-            groups.entry(support.format.category()).or_default().push(support.format.name())
-        });
-        for (category, names) in &groups {
-            writeln!(out, "  {category:<9} {}", names.join(" "))?;
-        }
-        if groups.keys().all(|category| *category == "archive")
-            && identity.format.category() != "archive"
-        {
-            writeln!(out, "Nothing here reads it; --doctor shows the programs that add formats.")?;
-        }
-        return Ok(());
+    Ok(())
+}
+
+fn print_targets(identity: &Identity, targets: &[Support], out: &mut dyn Write) -> io::Result<()> {
+    let mut names_by_category: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for Support { format, .. } in targets {
+        names_by_category.entry(format.category()).or_default().push(format.name());
     }
+
+    writeln!(out, "{} is {}, and can become:", identity.input, identity.format)?;
+    for (category, names) in &names_by_category {
+        writeln!(out, "  {category:<9} {}", names.join(" "))?;
+    }
+
+    // Anything can be packed, which is not reading it.
+    let is_only_packed = names_by_category.keys().all(|category| *category == "archive");
+    if !identity.notes.is_empty() {
+        writeln!(out, "Note: {}.", identity.notes.join("; "))?;
+    } else if is_only_packed && identity.format.category() != "archive" {
+        writeln!(out, "Nothing here reads it; --doctor shows the programs that add formats.")?;
+    }
+    Ok(())
+}
+
+fn print_formats(formats: &[Support], out: &mut dyn Write) -> io::Result<()> {
     for group in formats.chunk_by(|a, b| a.format.category() == b.format.category()) {
-        writeln!(out, "{}", console::style(group[0].format.category()).bold())?;
+        writeln!(out, "{}", style(group[0].format.category()).bold())?;
+
         for support in group {
             let format = support.format;
-            let (read, write) =
-                (if support.read { "read" } else { "" }, if support.write { "write" } else { "" });
-            let extensions: Vec<_> =
-                format.extensions().iter().map(|extension| format!(".{extension}")).collect();
-            writeln!(
-                out,
-                "  {format:<22} {read:<4} {write:<5}  {} ({})",
-                format.description(),
-                extensions.join(" ")
-            )?;
+            let read = if support.read { "read" } else { "" };
+            let write = if support.write { "write" } else { "" };
+            let description = format.description();
+
+            let dotted: Vec<_> = format.extensions().iter().map(|end| format!(".{end}")).collect();
+            let extensions = dotted.join(" ");
+            writeln!(out, "  {format:<22} {read:<4} {write:<5}  {description} ({extensions})")?;
         }
     }
     Ok(())
@@ -60,8 +73,10 @@ pub fn list_formats(args: &Args, settings: &Settings, out: &mut dyn Write) -> Re
 /// Goes on past a file that cannot be read, and returns the exit status.
 pub fn identify(args: &Args, settings: &Settings, out: &mut dyn Write) -> Result<u8> {
     let stdin = ["-".into()];
+    let paths = if args.paths.is_empty() { &stdin } else { args.paths.as_slice() };
+
     let mut status = 0;
-    for path in if args.paths.is_empty() { &stdin } else { args.paths.as_slice() } {
+    for path in paths {
         match convert_cli::identify(&input(path), settings) {
             Ok(identity) if args.json => writeln!(out, "{}", serde_json::to_string(&identity)?)?,
             Ok(identity) => writeln!(out, "{}", describe(&identity))?,
@@ -76,35 +91,52 @@ pub fn identify(args: &Args, settings: &Settings, out: &mut dyn Write) -> Result
 
 fn describe(identity: &Identity) -> String {
     let facts = &identity.facts;
-    let details = [
-        Some(identity.mime.to_owned()),
-        identity.holds.map(|inside| format!("holds {inside}")),
-        facts.width.zip(facts.height).map(|(width, height)| format!("{width}x{height}")),
-        facts.frames.filter(|&frames| frames > 1).map(|frames| format!("{frames} frames")),
-        facts.pages.map(|pages| format!("{pages} page{}", if pages == 1 { "" } else { "s" })),
-        facts.duration.map(|seconds| format!("{seconds:.2} s")),
-        Some(DecimalBytes(identity.bytes).to_string()),
-    ];
-    let details: Vec<String> =
-        details.into_iter().flatten().chain(identity.notes.iter().cloned()).collect();
-    format!("{}: {}, {}", identity.input, identity.format, details.join(", "))
+    let mut details = vec![identity.format.to_string(), identity.mime.to_owned()];
+
+    if let Some(inside) = identity.holds {
+        details.push(format!("holds {inside}"));
+    }
+    if let (Some(width), Some(height)) = (facts.width, facts.height) {
+        details.push(format!("{width}x{height}"));
+    }
+    if let Some(frames @ 2..) = facts.frames {
+        details.push(format!("{frames} frames"));
+    }
+    if let Some(pages) = facts.pages {
+        let noun = if pages == 1 { "page" } else { "pages" };
+        details.push(format!("{pages} {noun}"));
+    }
+    if let Some(seconds) = facts.duration {
+        details.push(format!("{seconds:.2} s"));
+    }
+
+    details.push(DecimalBytes(identity.bytes).to_string());
+    details.extend_from_slice(&identity.notes);
+    format!("{}: {}", identity.input, details.join(", "))
 }
 
+/// Lists the outside programs, and whether each works.
 pub fn doctor(args: &Args, out: &mut dyn Write) -> Result<()> {
     let programs = convert_cli::programs();
     if args.json {
         return Ok(writeln!(out, "{}", serde_json::to_string(&programs)?)?);
     }
+
     for program in programs {
-        let state = match (&program.version, &program.path, &program.problem) {
-            (.., Some(problem)) => console::style(problem.clone()).red(),
-            (Some(version), Some(path), _) => {
-                console::style(format!("{version} at {}", path.display())).green()
-            }
-            _ => console::style("not installed".to_owned()).yellow(),
-        };
-        writeln!(out, "{}: {state}", console::style(program.name).bold())?;
-        writeln!(out, "  adds:    {}\n  install: {}", program.adds, program.install)?;
+        writeln!(out, "{}: {}", style(program.name).bold(), state_of(&program))?;
+        writeln!(out, "  adds:    {}", program.adds)?;
+        writeln!(out, "  install: {}", program.install)?;
     }
     Ok(())
+}
+
+fn state_of(program: &ProgramStatus) -> StyledObject<String> {
+    if let Some(problem) = &program.problem {
+        return style(problem.clone()).red();
+    }
+
+    match (&program.version, &program.path) {
+        (Some(version), Some(path)) => style(format!("{version} at {}", path.display())).green(),
+        _ => style("not installed".to_owned()).yellow(),
+    }
 }

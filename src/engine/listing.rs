@@ -1,14 +1,17 @@
 //! What this machine can convert, and with which programs.
 
 use std::collections::BTreeMap;
+use std::iter;
 use std::path::PathBuf;
 
 use serde::Serialize;
+use strsim::damerau_levenshtein;
 
 use crate::base::error::{Error, Result};
 use crate::base::format::{Category, Format, Trait};
 use crate::engine::handler::Ability;
 use crate::engine::registry::{Member, Registry};
+use crate::programs::Program;
 
 /// A format, and what can be done with it on this machine.
 #[derive(Debug, Clone, Serialize)]
@@ -46,32 +49,49 @@ impl Support {
             handlers: Vec::new(),
         }
     }
+
+    fn credit(&mut self, handler: &'static str) {
+        if !self.handlers.contains(&handler) {
+            self.handlers.push(handler);
+        }
+    }
 }
 
+/// Every format that is read or written here, by medium and name. Asks the installed programs.
 pub(crate) fn formats(registry: &Registry) -> Vec<Support> {
     supports(registry.working())
 }
 
 fn supports<'a>(handlers: impl Iterator<Item = (&'a Member, &'a [Ability])>) -> Vec<Support> {
-    let mut table: BTreeMap<(Category, Format), Support> = BTreeMap::new();
+    let mut table = BTreeMap::new();
     for (member, abilities) in handlers {
-        let read = abilities
-            .iter()
-            .flat_map(|ability| ability.from.iter().flatten())
-            .map(|format| (format, false));
-        let written = abilities.iter().flat_map(|ability| &ability.to).map(|format| (format, true));
-        for (&format, is_written) in
-            read.chain(written).filter(|(format, _)| format.medium() != Category::Other)
-        {
-            let support =
-                table.entry((format.medium(), format)).or_insert_with(|| Support::of(format));
-            *(if is_written { &mut support.write } else { &mut support.read }) = true;
-            if !support.handlers.contains(&member.handler.name()) {
-                support.handlers.push(member.handler.name());
-            }
+        let handler = member.handler.name();
+
+        for &format in abilities.iter().flat_map(formats_read) {
+            let support = table.entry(format).or_insert_with(|| Support::of(format));
+            support.read = true;
+            support.credit(handler);
+        }
+        for &format in abilities.iter().flat_map(formats_written) {
+            let support = table.entry(format).or_insert_with(|| Support::of(format));
+            support.write = true;
+            support.credit(handler);
         }
     }
-    table.into_values().collect()
+
+    let mut supports: Vec<Support> = table.into_values().collect();
+    supports.retain(|support| support.format.medium() != Category::Other);
+    supports.sort_by_cached_key(|support| support.format.medium());
+    supports
+}
+
+/// Taking anything, as an archive does, is not reading it.
+fn formats_read(ability: &Ability) -> &[Format] {
+    ability.from.as_deref().unwrap_or_default()
+}
+
+fn formats_written(ability: &Ability) -> &[Format] {
+    &ability.to
 }
 
 /// An outside program that adds formats.
@@ -92,24 +112,39 @@ pub struct ProgramStatus {
     pub install: String,
 }
 
-pub(crate) fn programs(registry: &Registry) -> Vec<ProgramStatus> {
-    let handlers = registry.members.iter().map(|member| &member.handler);
-    let mut statuses: Vec<ProgramStatus> = Vec::new();
-    let needed = handlers.clone().flat_map(|handler| handler.programs());
-    for program in needed.chain(handlers.flat_map(|handler| handler.optional_programs())) {
-        if statuses.iter().any(|status| status.name == program.name) {
-            continue;
-        }
-        let (path, version) = (program.locate().ok(), program.version());
+impl ProgramStatus {
+    fn of(program: &'static Program) -> Self {
+        let path = program.locate().ok();
+        let version = program.version();
+
+        // That a program is not installed is no problem, unless its variable names it.
         let is_expected = path.is_some() || std::env::var_os(program.variable).is_some();
-        statuses.push(ProgramStatus {
+        let problem = match &version {
+            Err(error) if is_expected => Some(error.to_string()),
+            _ => None,
+        };
+
+        Self {
             name: program.name,
             path,
-            problem: version.as_ref().err().filter(|_| is_expected).map(Error::to_string),
             version: version.ok(),
+            problem,
             adds: program.adds,
             install: program.install_command(),
-        });
+        }
+    }
+}
+
+/// Each program once: those that a handler needs, and then the optional ones.
+pub(crate) fn programs(registry: &Registry) -> Vec<ProgramStatus> {
+    let needed = registry.members.iter().flat_map(|member| member.handler.programs());
+    let optional = registry.members.iter().flat_map(|member| member.handler.optional_programs());
+
+    let mut statuses: Vec<ProgramStatus> = Vec::new();
+    for program in needed.chain(optional) {
+        if !statuses.iter().any(|status| status.name == program.name) {
+            statuses.push(ProgramStatus::of(program));
+        }
     }
     statuses
 }
@@ -121,6 +156,7 @@ impl Format {
     }
 }
 
+/// The format with this name, extension or MIME type.
 pub(crate) fn format_spelled(registry: &Registry, spelling: &str) -> Result<Format> {
     if let Some(format) = Format::lookup(spelling) {
         return Ok(format);
@@ -128,22 +164,30 @@ pub(crate) fn format_spelled(registry: &Registry, spelling: &str) -> Result<Form
 
     // Asking the installed programs adds their formats to the catalogue.
     registry.working().for_each(drop);
-    Format::lookup(spelling).ok_or_else(|| {
-        let suggestion = nearest(spelling).map(|name| format!("did you mean {name}? "));
-        Error::usage(format!("unknown format \"{spelling}\""))
-            .with_hint(format!("{}--list-formats shows all", suggestion.unwrap_or_default()))
-    })
+    if let Some(format) = Format::lookup(spelling).or_else(|| Format::lookup_unread(spelling)) {
+        return Ok(format);
+    }
+
+    let hint = match nearest(spelling) {
+        Some(name) => format!("did you mean {name}? --list-formats shows all"),
+        None => "--list-formats shows all".to_owned(),
+    };
+    Err(Error::usage(format!("unknown format \"{spelling}\"")).with_hint(hint))
 }
 
+/// The known name or extension that `spelling` may be a slip for.
 fn nearest(spelling: &str) -> Option<&'static str> {
-    let word = spelling.rsplit('/').next()?.trim_start_matches('.').to_lowercase();
-    let spellings = Format::known()
-        .flat_map(|format| [format.name()].into_iter().chain(format.extensions().iter().copied()));
-    let ranked = spellings.map(|known| (strsim::damerau_levenshtein(&word, known), known));
-    ranked
-        .min_by_key(|pair| pair.0)
-        .filter(|(distance, _)| *distance <= (word.len() / 3).max(1))
-        .map(|pair| pair.1)
+    /// A suggestion differs in at most one of this many letters.
+    const LETTERS_PER_SLIP: usize = 3;
+
+    let subtype = spelling.rsplit('/').next()?;
+    let word = subtype.trim_start_matches('.').to_lowercase();
+    let max_distance = (word.len() / LETTERS_PER_SLIP).max(1);
+
+    let nearest = Format::known()
+        .flat_map(|format| iter::once(format.name()).chain(format.extensions().iter().copied()))
+        .min_by_key(|known| damerau_levenshtein(&word, known))?;
+    (damerau_levenshtein(&word, nearest) <= max_distance).then_some(nearest)
 }
 
 #[cfg(test)]
@@ -157,33 +201,68 @@ what they really offer depends on their version: pandoc has some forty further d
 `convert --list-formats` is true for your machine, and `convert --list-formats FILE` shows what one file can become.
 ";
 
-    fn page() -> String {
-        let members = &crate::registry().members;
-        let rows = supports(members.iter().map(|member| (member, member.declared.as_slice())));
-        let mut page = String::from(INTRODUCTION);
-        for group in rows.chunk_by(|a, b| a.category == b.category) {
-            page += &format!(
-                "\n## {}\n\n| Name | Format | Extensions | Read by | Written by |\n|---|---|---|---|---|\n",
-                group[0].category
-            );
-            for Support { format, description, extensions, .. } in group {
-                let by = |side: fn(&Ability) -> &[Format]| {
-                    let able = members.iter().filter(|member| {
-                        member.declared.iter().any(|ability| side(ability).contains(format))
-                    });
-                    able.map(|member| member.handler.name()).collect::<Vec<_>>().join(", ")
-                };
-                let (readers, writers) = (
-                    by(|ability| ability.from.as_deref().unwrap_or_default()),
-                    by(|ability| &ability.to),
-                );
-                page += &format!(
-                    "| `{format}` | {description} | {} | {readers} | {writers} |\n",
-                    extensions.join(" ")
-                );
+    const RECOGNITION: &str = "
+## Recognized and not read
+
+These are refused by name with exit status 3 and the next step below, and are never written. `--identify` names them, and a folder
+walk skips them. They can still be packed with other files or compressed, and `--from text` converts the source of one that is text.
+One that is a ZIP archive inside is repacked as such, and one that is XML or JSON inside converts to the other tree formats.
+
+| Name | Format | Extensions | Next step |
+|---|---|---|---|
+";
+
+    const DETECTION: &str = "
+## How a format is recognized
+
+- Content comes first. A name that says otherwise gets a note, and `--from` overrules both.
+- A ZIP package is what its own `mimetype`, main part or manifest declares, and an OLE compound file what its root storage holds. A
+  workbook embedded in either changes nothing. Templates, slide shows and files with macros (`.dotx`, `.ppsx`, `.docm`, `.ott`) are
+  read as their format. Any package named `.zip` is an archive.
+- The name decides between formats with one signature (`.mov` and `.mp4`), and for a file that has none or is damaged.
+- A text format's extension stands: a `.txt` file may begin with mail headers, and a `.md` file with HTML.
+- An extension that unrelated files share, such as `.db`, `.key` or `.vcf`, needs matching content.
+";
+
+    /// The handlers that declare the format on this side of an ability.
+    fn handlers_of(format: Format, side: fn(&Ability) -> &[Format]) -> String {
+        let mut names = Vec::new();
+        for member in &crate::registry().members {
+            if member.declared.iter().any(|ability| side(ability).contains(&format)) {
+                names.push(member.handler.name());
             }
         }
-        page
+        names.join(", ")
+    }
+
+    /// A table's row, whose first columns describe the format.
+    fn row(format: Format, last_columns: &str) -> String {
+        let extensions = format.extensions().join(" ");
+        format!("| `{format}` | {} | {extensions} | {last_columns} |\n", format.description())
+    }
+
+    fn page() -> String {
+        let members = &crate::registry().members;
+        let supports = supports(members.iter().map(|member| (member, member.declared.as_slice())));
+
+        let mut page = String::from(INTRODUCTION);
+        for group in supports.chunk_by(|a, b| a.category == b.category) {
+            page += &format!("\n## {}\n\n", group[0].category);
+            page +=
+                "| Name | Format | Extensions | Read by | Written by |\n|---|---|---|---|---|\n";
+
+            for &Support { format, .. } in group {
+                let readers = handlers_of(format, formats_read);
+                let writers = handlers_of(format, formats_written);
+                page += &row(format, &format!("{readers} | {writers}"));
+            }
+        }
+
+        page += RECOGNITION;
+        for format in Format::all_unread() {
+            page += &row(format, format.advice().unwrap());
+        }
+        page + DETECTION
     }
 
     #[test]

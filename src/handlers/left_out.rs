@@ -6,23 +6,30 @@ use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::Step;
 use crate::handlers::preferences;
 
-/// Each feature, and whether it was built.
-const FEATURES: [(&str, bool); 6] = [
-    ("archives", cfg!(feature = "archives")),
-    ("data", cfg!(feature = "data")),
-    ("fonts", cfg!(feature = "fonts")),
-    ("modern-pictures", cfg!(feature = "modern-pictures")),
-    ("office", cfg!(feature = "office")),
-    ("pdf", cfg!(feature = "pdf")),
+/// A cargo feature, and the handler that takes its place when it was not built.
+struct Feature {
+    name: &'static str,
+    is_built: bool,
+    /// Roughly what its handlers would convert.
+    abilities: fn() -> Vec<Ability>,
+}
+
+const FEATURES: [Feature; 6] = [
+    Feature { name: "archives", is_built: cfg!(feature = "archives"), abilities: archives },
+    Feature { name: "data", is_built: cfg!(feature = "data"), abilities: data },
+    Feature { name: "fonts", is_built: cfg!(feature = "fonts"), abilities: fonts },
+    Feature {
+        name: "modern-pictures",
+        is_built: cfg!(feature = "modern-pictures"),
+        abilities: modern_pictures,
+    },
+    Feature { name: "office", is_built: cfg!(feature = "office"), abilities: office },
+    Feature { name: "pdf", is_built: cfg!(feature = "pdf"), abilities: pdf },
 ];
 
-struct LeftOut(&'static str);
-
 pub(super) fn handlers() -> impl Iterator<Item = Box<dyn Handler>> {
-    FEATURES
-        .into_iter()
-        .filter(|(_, is_built)| !is_built)
-        .map(|(name, _)| Box::new(LeftOut(name)) as _)
+    let left_out = FEATURES.into_iter().filter(|feature| !feature.is_built);
+    left_out.map(|feature| Box::new(feature) as Box<dyn Handler>)
 }
 
 pub(super) fn missing(feature: &str) -> Error {
@@ -33,48 +40,63 @@ pub(super) fn missing(feature: &str) -> Error {
     .with_hint(format!("build it with --features {feature}"))
 }
 
-impl Handler for LeftOut {
+impl Handler for Feature {
     fn name(&self) -> &'static str {
-        self.0
+        self.name
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let of = |medium| {
-            Format::catalogued().filter(|format| format.medium() == medium).collect::<Vec<_>>()
-        };
-        let among = |medium| Ability::new(&of(medium), &of(medium));
-        match self.0 {
-            "archives" => vec![
-                Ability::from_anything(&of(Category::Archive))
-                    .joins()
-                    .onward(Onward::Nowhere)
-                    .penalty(preferences::PACKING),
-                among(Category::Score),
-            ],
-            "data" => vec![
-                among(Category::Data),
-                Ability::new(&of(Category::Data), &[HTML, MARKDOWN, GFM]),
-            ],
-            "fonts" => vec![among(Category::Font)],
-            "office" => {
-                vec![
-                    Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT])
-                        .penalty(preferences::OFFICE_NOT_BUILT),
-                ]
-            }
-            "pdf" => vec![
-                Ability::new(&[PDF], &[PNG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
-                Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
-            ],
-            _ => vec![Ability::new(&[HEIC, AVIF, JXL], &[PNG]), Ability::new(&[PNG], &[AVIF, JXL])],
-        }
+        (self.abilities)()
     }
 
     fn discover(&self) -> Result<Vec<Ability>> {
-        Err(missing(self.0))
+        Err(missing(self.name))
     }
 
     fn convert(&self, _step: &Step) -> Result<()> {
-        Err(missing(self.0))
+        Err(missing(self.name))
     }
+}
+
+fn archives() -> Vec<Ability> {
+    let packing = Ability::from_anything(&formats_of(Category::Archive))
+        .joins()
+        .onward(Onward::Nowhere)
+        .penalty(preferences::PACKING);
+    vec![packing, within(Category::Score)]
+}
+
+fn data() -> Vec<Ability> {
+    let as_document = Ability::new(&formats_of(Category::Data), &[HTML, MARKDOWN, GFM]);
+    vec![within(Category::Data), as_document]
+}
+
+fn fonts() -> Vec<Ability> {
+    vec![within(Category::Font)]
+}
+
+fn modern_pictures() -> Vec<Ability> {
+    vec![Ability::new(&[HEIC, AVIF, JXL], &[PNG]), Ability::new(&[PNG], &[AVIF, JXL])]
+}
+
+fn office() -> Vec<Ability> {
+    let reading = Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT]);
+    vec![reading.penalty(preferences::OFFICE_NOT_BUILT)]
+}
+
+fn pdf() -> Vec<Ability> {
+    vec![
+        Ability::new(&[PDF], &[PNG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
+        Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
+    ]
+}
+
+/// From each format of a medium to each.
+fn within(medium: Category) -> Ability {
+    let formats = formats_of(medium);
+    Ability::new(&formats, &formats)
+}
+
+fn formats_of(medium: Category) -> Vec<Format> {
+    Format::catalogued().filter(|format| format.medium() == medium).collect()
 }

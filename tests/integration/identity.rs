@@ -1,1 +1,198 @@
 //! No file is taken for another, and what cannot be read is refused by name.
+
+use std::fs;
+use std::io::{Cursor, Read, Write};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use crate::support::{Sandbox, assert_has, fixture};
+
+const NO_ROUTE: i32 = 3;
+
+const EPS: &str = "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n0 0 9 9 rectfill\n";
+const XPM: &str = "/* XPM */\nstatic char *dot[] = {\"1 1 1 1\", \". c #000000\", \".\"};\n";
+const MAIL: &str = "From: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
+const RAR: &[u8] = b"Rar!\x1A\x07\0\xCF\x90\x73\0\0\x0D\0\0\0\0\0\0\0";
+const FLAT_ODT: &str = "<?xml version='1.0'?><office:document><p>Tides</p></office:document>";
+
+fn stored() -> SimpleFileOptions {
+    SimpleFileOptions::default().compression_method(CompressionMethod::Stored)
+}
+
+fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in entries {
+        archive.start_file(*name, stored()).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn entry_of(archive: Vec<u8>, name: &str) -> Vec<u8> {
+    let mut content = Vec::new();
+    let mut archive = ZipArchive::new(Cursor::new(archive)).unwrap();
+    archive.by_name(name).unwrap().read_to_end(&mut content).unwrap();
+    content
+}
+
+fn gzip(content: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(content).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// A fixture with a workbook stored first, as large as one behind a chart can be.
+fn with_chart(name: &str) -> Vec<u8> {
+    let workbook = zip(&[("xl/media/padding.bin", &[0; 100_000]), ("xl/workbook.xml", b"<a/>")]);
+    let mut package = ZipWriter::new(Cursor::new(Vec::new()));
+    package.start_file("embeddings/Sheet1.xlsx", stored()).unwrap();
+    package.write_all(&workbook).unwrap();
+
+    let original = ZipArchive::new(fs::File::open(fixture(name)).unwrap()).unwrap();
+    package.merge_archive(original).unwrap();
+    package.finish().unwrap().into_inner()
+}
+
+#[test]
+fn an_embedded_workbook_changes_nothing_in_a_file_a_stream_or_a_wrapper() {
+    let sandbox = Sandbox::bare();
+    for name in ["almanac.docx", "almanac.pptx"] {
+        let expected = sandbox.ok(&[&fixture(name), "-", "--to", "text"]).stdout;
+        assert!(expected.len() > 100);
+
+        let package = with_chart(name);
+        sandbox.write(name, &package);
+        assert_eq!(sandbox.ok(&[name, "-", "--to", "text"]).stdout, expected);
+
+        for stream in [gzip(&package), package] {
+            assert_eq!(sandbox.pipe(&["--to", "text"], &stream).expect_status(0).stdout, expected);
+        }
+    }
+}
+
+#[test]
+fn an_archive_that_stores_a_document_is_repacked() {
+    let sandbox = Sandbox::bare();
+    let document = fs::read(fixture("almanac.docx")).unwrap();
+
+    let run = sandbox.pipe(&["--to", "zip"], &zip(&[("a.docx", &document)])).expect_status(0);
+    assert_eq!(entry_of(run.stdout, "a.docx"), document);
+}
+
+#[test]
+fn an_unread_format_is_refused_by_name_with_a_next_step() {
+    let sandbox = Sandbox::bare();
+    let drawing = zip(&[("mimetype", b"application/vnd.oasis.opendocument.graphics")]);
+    let cases: [(&[u8], &str, [&str; 2]); 7] = [
+        (EPS.as_bytes(), "png", ["Encapsulated PostScript", "ps2pdf"]),
+        (XPM.as_bytes(), "png", ["X PixMap", "GIMP"]),
+        (MAIL.as_bytes(), "md", ["Mail message", "--from text"]),
+        (FLAT_ODT.as_bytes(), "pdf", ["Flat OpenDocument", "LibreOffice"]),
+        (&drawing, "pdf", ["OpenDocument drawing", "LibreOffice"]),
+        (RAR, "zip", ["RAR archive", "unrar"]),
+        (&gzip(RAR), "zip", ["RAR archive", "unrar"]),
+    ];
+
+    for (content, target, words) in cases {
+        let run = sandbox.pipe(&["--to", target], content).expect_status(NO_ROUTE);
+        assert_has(&run.stderr, &words);
+        assert_eq!(run.stdout, b"");
+    }
+}
+
+#[test]
+fn the_hints_of_a_refusal_work() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.eps", EPS);
+    sandbox.write("a.rar", RAR);
+
+    assert_eq!(sandbox.ok(&["a.eps", "-", "--from", "text", "--to", "text"]).text(), EPS);
+
+    assert_has(&sandbox.fails(NO_ROUTE, &["a.rar", "o.zip"]), &["--from unknown"]);
+    sandbox.ok(&["a.rar", "o.zip", "--from", "unknown"]);
+    assert_eq!(entry_of(sandbox.read("o.zip"), "a.rar"), RAR);
+}
+
+#[test]
+fn an_unread_file_can_be_packed_compressed_and_decompressed() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.eps", EPS);
+    sandbox.write("a.rar", RAR);
+
+    sandbox.ok(&["a.eps", "one.zip"]);
+    assert_eq!(entry_of(sandbox.read("one.zip"), "a.eps"), EPS.as_bytes());
+
+    sandbox.ok(&["a.eps", "a.rar", "both.zip"]);
+    assert_eq!(entry_of(sandbox.read("both.zip"), "a.rar"), RAR);
+
+    sandbox.ok(&["a.rar", "a.rar.gz"]);
+    sandbox.ok(&["a.rar.gz", "back.rar"]);
+    assert_eq!(sandbox.read("back.rar"), RAR);
+}
+
+#[test]
+fn an_unread_format_converts_as_the_one_that_it_is_built_on() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.jar", zip(&[("META-INF/MANIFEST.MF", b"Name: a")]));
+    sandbox.write("a.fodt", FLAT_ODT);
+
+    sandbox.ok(&["a.jar", "o.tar"]);
+    assert_eq!(sandbox.tool("tar", &["-xOf", "o.tar", "META-INF/MANIFEST.MF"]), "Name: a");
+
+    let run = sandbox.ok(&["a.fodt", "-", "--to", "json"]);
+    assert_has(run.text(), &["\"p\": \"Tides\""]);
+    assert_has(&run.stderr, &["converted as plain xml"]);
+}
+
+#[test]
+fn an_unread_format_is_identified_but_neither_listed_nor_written() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.write("a.rar", RAR);
+
+    let identity = sandbox.report(&["--identify", "a.rar"]);
+    assert_eq!([&identity["format"], &identity["mime"]], ["rar", "application/vnd.rar"]);
+
+    let targets = sandbox.ok(&["--list-formats", "a.rar"]);
+    assert_has(targets.text(), &["bzip2 gzip xz zstd\n", "unrar"]);
+
+    let listing = sandbox.report(&["--list-formats"]);
+    let names: Vec<_> = listing.as_array().unwrap().iter().map(|row| &row["name"]).collect();
+    assert!(names.iter().any(|name| *name == "zip"));
+    assert!(!names.iter().any(|name| *name == "rar" || *name == "eps"));
+
+    for (output, name) in [("o.eps", "eps"), ("o.tar.lz4", "lz4")] {
+        let message = sandbox.fails(NO_ROUTE, &["a.png", output]);
+        assert_has(&message, &[&format!("writing {name} "), "png can become: "]);
+    }
+    assert_eq!(sandbox.files(), ["a.png", "a.rar"]);
+}
+
+#[test]
+fn a_folder_walk_skips_what_is_not_read() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("in/letter.eml", MAIL);
+    sandbox.write("in/logo.eps", EPS);
+    sandbox.write("in/memo", "From: Ann\nTo: Bob\nSubject: Tea\n\nAt four?\n");
+
+    sandbox.ok(&["in", "--to", "html", "--out-dir", "out"]);
+    assert_eq!(sandbox.files(), ["in/letter.eml", "in/logo.eps", "in/memo", "out/memo.html"]);
+    assert_has(&sandbox.read_text("out/memo.html"), &["At four?"]);
+}
+
+#[test]
+fn a_file_that_only_shares_an_extension_is_not_called_damaged() {
+    let sandbox = Sandbox::bare();
+    for name in ["graph.dot", "messages.pot", "go.mod", "scene.hdr", "README.doc"] {
+        sandbox.write(name, "Plain words\n");
+        assert_eq!(sandbox.ok(&[name, "-", "--to", "text"]).text(), "Plain words\n");
+    }
+
+    sandbox.write("aliases.db", b"\0\0\0\0\x01\0\0\0\0\0\0\0\x61\x15\x06\0");
+    assert_has(&sandbox.fails(NO_ROUTE, &["aliases.db", "o.csv"]), &["not recognized"]);
+
+    sandbox.ok(&["scene.hdr", "scene.hdr.gz"]);
+    assert_eq!(sandbox.tool("gzip", &["-dc", "scene.hdr.gz"]), "Plain words\n");
+}

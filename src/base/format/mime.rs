@@ -64,9 +64,13 @@ const ALIASES: &[(&str, &[&str])] = &[
 
 /// Trims, lower-cases and drops parameters, then maps aliases. An unknown type passes through.
 pub(crate) fn normalize_mime(mime: &str) -> String {
-    let bare = mime.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
-    let row = ALIASES.iter().find(|(_, aliases)| aliases.contains(&bare.as_str()));
-    row.map_or(bare, |(canonical, _)| (*canonical).to_owned())
+    let without_parameters = mime.split(';').next().unwrap_or_default();
+    let bare = without_parameters.trim().to_ascii_lowercase();
+
+    match ALIASES.iter().find(|(_, aliases)| aliases.contains(&bare.as_str())) {
+        Some((canonical, _)) => (*canonical).to_owned(),
+        None => bare,
+    }
 }
 
 #[cfg(test)]

@@ -2,11 +2,11 @@
 
 mod catalogue;
 mod detect;
+mod entry;
 mod mime;
-mod signature;
-mod text_signature;
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::fmt;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
@@ -14,7 +14,9 @@ use std::sync::{LazyLock, Mutex};
 use serde::{Serialize, Serializer};
 
 pub(crate) use catalogue::*;
-pub(crate) use detect::{HEAD_SIZE, detect_file, detect_head};
+pub(crate) use detect::{HEAD_SIZE, detect_file, detect_head, is_container};
+use entry::Entry;
+pub(crate) use entry::{Category, Container, Trait};
 pub(crate) use mime::normalize_mime;
 
 use crate::base::sync::lock;
@@ -23,104 +25,36 @@ use crate::base::sync::lock;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Format(&'static str);
 
-/// The medium that a format represents.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Category {
-    Image,
-    Document,
-    Audio,
-    Video,
-    Subtitle,
-    Data,
-    Archive,
-    Font,
-    Score,
-    Other,
-}
-
-impl Category {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Image => "image",
-            Self::Document => "document",
-            Self::Audio => "audio",
-            Self::Video => "video",
-            Self::Subtitle => "subtitle",
-            Self::Data => "data",
-            Self::Archive => "archive",
-            Self::Font => "font",
-            Self::Score => "score",
-            Self::Other => "other",
-        }
-    }
-}
-
-/// What a format can hold, and how routing and detection treat it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Trait {
-    Alpha,
-    Motion,
-    Sound,
-    Depth,
-    Structure,
-    /// Holds several pages, so the pages of an earlier step are joined in it.
-    Pages,
-    Lossless,
-    /// Encoded as text: safe on a terminal, and recognized mainly by its extension.
-    Textual,
-    /// The preferred middle step of its medium.
-    Hub,
-    /// Used only when named, never as a middle step.
-    NamedOnly,
-    /// Compresses one file of any format.
-    Wrapper,
-    /// Shares its signature with the other members of this family.
-    In(Container),
-}
-
-/// A family of formats whose members the extension tells apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Container {
-    Asf,
-    Bzip2,
-    CompoundFile,
-    Gzip,
-    Heif,
-    IsoMedia,
-    Matroska,
-    MpegAudio,
-    MpegStream,
-    Netpbm,
-    Ogg,
-    Tiff,
-    Xz,
-    Zip,
-    Zstd,
-}
-
-/// One row of the catalogue.
-pub(crate) struct Entry {
-    pub format: Format,
-    pub description: &'static str,
-    /// The first is used for new files. Of two formats with one extension, the earlier owns it.
-    pub extensions: &'static [&'static str],
-    pub mime: &'static str,
-    /// The first is the format's medium.
-    pub categories: &'static [Category],
-    pub traits: &'static [Trait],
-}
-
-static BY_NAME: LazyLock<HashMap<Format, &Entry>> =
-    LazyLock::new(|| catalogue::entries().map(|entry| (entry.format, entry)).collect());
+static BY_NAME: LazyLock<HashMap<Format, &Entry>> = LazyLock::new(|| {
+    let entries = catalogue::entries().chain(unread::entries());
+    entries.map(|entry| (entry.format, entry)).collect()
+});
 
 /// Formats that an installed program knows and the catalogue does not.
 static DISCOVERED: Mutex<Vec<&Entry>> = Mutex::new(Vec::new());
 
+/// Searches the catalogue and then the discovered formats, but not the unread ones.
 fn find(matches: impl Fn(&Entry) -> bool) -> Option<Format> {
-    let listed = catalogue::entries().find(|entry| matches(entry));
-    listed
-        .or_else(|| lock(&DISCOVERED).iter().copied().find(|entry| matches(entry)))
-        .map(|entry| entry.format)
+    let entry = catalogue::entries().find(|entry| matches(entry));
+    Some(entry.or_else(|| find_discovered(matches))?.format)
+}
+
+fn find_discovered(matches: impl Fn(&Entry) -> bool) -> Option<&'static Entry> {
+    lock(&DISCOVERED).iter().copied().find(|entry| matches(entry))
+}
+
+fn find_unread(matches: impl Fn(&Entry) -> bool) -> Option<Format> {
+    Some(unread::entries().find(|entry| matches(entry))?.format)
+}
+
+/// A name or an extension as the catalogue writes it.
+fn bare_word(spelling: &str) -> String {
+    spelling.trim().trim_start_matches('.').to_ascii_lowercase()
+}
+
+/// Discovered formats are a bounded set that lives as long as the process, like the catalogue.
+fn kept(text: &str) -> &'static str {
+    text.to_owned().leak()
 }
 
 impl Format {
@@ -155,8 +89,9 @@ impl Format {
     }
 
     fn entry(self) -> &'static Entry {
-        let discovered = || lock(&DISCOVERED).iter().copied().find(|entry| entry.format == self);
-        BY_NAME.get(&self).copied().or_else(discovered).expect("every format is made with an entry")
+        let listed = BY_NAME.get(&self).copied();
+        let entry = listed.or_else(|| find_discovered(|entry| entry.format == self));
+        entry.expect("every format is made with an entry")
     }
 
     pub(crate) fn medium(self) -> Category {
@@ -175,13 +110,55 @@ impl Format {
         self.extensions().first().copied().unwrap_or(self.0)
     }
 
-    fn shares_container_with(self, other: Format) -> bool {
-        self.entry().traits.iter().any(|&mark| matches!(mark, Trait::In(_)) && other.has(mark))
+    /// Whether both have the same signature, so that only a name or a directory tells them apart.
+    pub(crate) fn shares_container_with(self, other: Format) -> bool {
+        self.containers().any(|container| other.has(Trait::In(container)))
     }
 
-    /// The formats of the catalogue, in its order. Starts no program.
+    fn containers(self) -> impl Iterator<Item = Container> {
+        self.entry().traits.iter().filter_map(|held| match held {
+            Trait::In(container) => Some(*container),
+            _ => None,
+        })
+    }
+
+    /// Whether the format is recognized only so that it can be refused by name.
+    pub(crate) fn is_unread(self) -> bool {
+        self.advice().is_some()
+    }
+
+    /// How else to get at the content of a file of an unread format.
+    pub(crate) fn advice(self) -> Option<&'static str> {
+        self.entry().advice
+    }
+
+    /// The format in which a file is read on its way to `target`.
+    ///
+    /// An unread format counts as the one that it is built on where that keeps all of it: a JAR
+    /// is repacked as the ZIP that it is, and a glTF scene is JSON to someone who asks for YAML.
+    pub(crate) fn read_as(self, target: Format) -> Format {
+        let Some(base) = self.base() else { return self };
+
+        let keeps_structure = target.has(Trait::Structure) || !base.has(Trait::Structure);
+        let stays_whole = base.medium() == target.medium() && keeps_structure;
+        if stays_whole && !base.is_unread() { base } else { self }
+    }
+
+    fn base(self) -> Option<Format> {
+        self.entry().traits.iter().find_map(|held| match held {
+            Trait::BuiltOn(base) => Some(*base),
+            _ => None,
+        })
+    }
+
+    /// The formats of the catalogue, in its order, without the unread ones. Starts no program.
     pub(crate) fn catalogued() -> impl Iterator<Item = Format> {
         catalogue::entries().map(|entry| entry.format)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn all_unread() -> impl Iterator<Item = Format> {
+        unread::entries().map(|entry| entry.format)
     }
 
     pub(crate) fn by_name(name: &str) -> Option<Format> {
@@ -189,7 +166,7 @@ impl Format {
     }
 
     pub(crate) fn by_extension(extension: &str) -> Option<Format> {
-        find(|entry| entry.extensions.iter().any(|known| known.eq_ignore_ascii_case(extension)))
+        find(|entry| entry.has_extension(extension))
     }
 
     pub(crate) fn by_mime(mime: &str) -> Option<Format> {
@@ -202,20 +179,35 @@ impl Format {
         if spelling.contains('/') {
             return Self::by_mime(spelling);
         }
-        let word = spelling.trim().trim_start_matches('.').to_ascii_lowercase();
-        let alias = || NAME_ALIASES.iter().find(|(alias, _)| *alias == word).map(|pair| pair.1);
-        Self::by_name(&word).or_else(alias).or_else(|| Self::by_extension(&word))
+
+        let word = bare_word(spelling);
+        if let Some(&(_, format)) = NAME_ALIASES.iter().find(|(alias, _)| *alias == word) {
+            return Some(format);
+        }
+        Self::by_name(&word).or_else(|| Self::by_extension(&word))
+    }
+
+    /// Like `lookup`, among the unread formats.
+    pub(crate) fn lookup_unread(spelling: &str) -> Option<Format> {
+        let word = bare_word(spelling);
+        let mime = normalize_mime(spelling);
+        find_unread(|entry| {
+            entry.format.0 == word || entry.has_extension(&word) || entry.mime == mime
+        })
     }
 
     /// The format that a file name announces, and the extension that says so (`tar.gz`).
     pub(crate) fn announced_by(path: &Path) -> Option<(Format, String)> {
         let last = path.extension()?.to_str()?;
-        let before = path.file_stem().map(Path::new).and_then(Path::extension);
-        let compound = before.and_then(|before| Some(format!("{}.{last}", before.to_str()?)));
-        compound
-            .into_iter()
-            .chain([last.to_owned()])
-            .find_map(|extension| Some((Self::by_extension(&extension)?, extension)))
+        let stem = Path::new(path.file_stem()?);
+
+        if let Some(before) = stem.extension().and_then(OsStr::to_str) {
+            let compound = format!("{before}.{last}");
+            if let Some(format) = Self::by_extension(&compound) {
+                return Some((format, compound));
+            }
+        }
+        Some((Self::by_extension(last)?, last.to_owned()))
     }
 
     /// Adds a format that a program reported, or returns the one that has this name already.
@@ -227,18 +219,18 @@ impl Format {
         category: Category,
         traits: &'static [Trait],
     ) -> Format {
-        // A bounded set that lives as long as the process, like the catalogue.
-        let keep = |text: &str| -> &'static str { text.to_owned().leak() };
         if let Some(known) = Self::by_name(name) {
             return known;
         }
+
         let entry = Box::leak(Box::new(Entry {
-            format: Format(keep(name)),
-            description: keep(description),
-            extensions: extensions.iter().map(|text| keep(text)).collect::<Vec<_>>().leak(),
-            mime: keep(&normalize_mime(mime)),
+            format: Format(kept(name)),
+            description: kept(description),
+            extensions: extensions.iter().map(|text| kept(text)).collect::<Vec<_>>().leak(),
+            mime: kept(&normalize_mime(mime)),
             categories: vec![category].leak(),
             traits,
+            advice: None,
         }));
         lock(&DISCOVERED).push(entry);
         entry.format
@@ -260,5 +252,36 @@ impl fmt::Debug for Format {
 impl Serialize for Format {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn an_unread_format_shares_no_spelling_with_another() {
+        let mut names = HashSet::new();
+        for entry in catalogue::entries().chain(unread::entries()) {
+            assert!(names.insert(entry.format), "{} is listed twice", entry.format);
+        }
+
+        for entry in unread::entries() {
+            for spelling in [entry.format.name(), entry.mime].iter().chain(entry.extensions) {
+                assert_eq!(Format::lookup(spelling), None, "{spelling}");
+                assert_eq!(Format::lookup_unread(spelling), Some(entry.format), "{spelling}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_unread_format_is_read_as_its_base_only_where_all_of_it_survives() {
+        assert_eq!(unread::JAR.read_as(SEVEN_ZIP), ZIP);
+        assert_eq!(unread::JAR.read_as(PDF), unread::JAR);
+        assert_eq!(unread::EXCEL_XML.read_as(JSON), XML);
+        assert_eq!(unread::EXCEL_XML.read_as(CSV), unread::EXCEL_XML);
+        assert_eq!(unread::CBR.read_as(unread::RAR), unread::CBR);
     }
 }

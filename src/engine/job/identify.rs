@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::{Job, intake};
 use crate::base::error::{Result, contain_panic};
-use crate::base::format::Format;
+use crate::base::format::{Category, Format};
 use crate::base::observer::Unobserved;
+use crate::base::source::Source;
 use crate::content::facts::Facts;
 use crate::engine::options::OptionSet;
 use crate::engine::registry::Registry;
@@ -39,10 +40,16 @@ pub struct Identity {
 
 impl Identity {
     pub(crate) fn targets_in(&self, registry: &Registry) -> Vec<Format> {
-        let formats = [self.format].into_iter().chain(self.holds);
-        let mut targets: Vec<_> =
-            formats.flat_map(|format| route::targets(registry, format)).collect();
-        targets.extend(self.holds.filter(|&inside| inside != crate::base::format::UNKNOWN));
+        let mut targets = route::targets(registry, self.format);
+        if let Some(inside) = self.holds {
+            targets.extend(route::targets(registry, inside));
+
+            // Taking the wrapper off is a conversion too.
+            if inside.medium() != Category::Other {
+                targets.push(inside);
+            }
+        }
+
         targets.sort_unstable();
         targets.dedup();
         targets
@@ -56,20 +63,39 @@ pub(crate) fn identify(
 ) -> Result<Identity> {
     let job = Job::new(registry, settings, &Unobserved, input.name());
     let taken = intake::take(&job, input).map_err(|error| error.in_file(input.name()))?;
-    let (source, format) = (&taken.source, taken.source.format);
-    let notes = job.notes();
-    let step = job.step(slice::from_ref(source), format, OptionSet::default());
-    let readers =
-        registry.members.iter().filter(|member| member.declared.iter().any(|a| a.reads(format)));
-    let mut answers =
-        readers.filter_map(|member| contain_panic(|| Ok(member.handler.inspect(&step))).ok()?);
+    let source = &taken.source;
+
+    // A wrapper that cannot be opened is still a wrapper.
+    let unwrapping = intake::unwrapping(registry, source, settings.from).unwrap_or_default();
+    let holds = unwrapping.map(|leg| leg.to);
+
+    let mut notes = job.notes();
+    let content = holds.unwrap_or(source.format);
+    if let Some(advice) = content.advice() {
+        notes.push(format!("{content} is recognized but not read: {advice}"));
+    }
+
     Ok(Identity {
         input: input.name().display().to_string(),
-        format,
-        mime: format.mime(),
+        format: source.format,
+        mime: source.format.mime(),
         bytes: taken.size,
-        holds: intake::unwrapping(registry, source, settings.from).ok().flatten().map(|leg| leg.to),
-        facts: answers.next().unwrap_or_default(),
+        holds,
+        facts: inspect(&job, source).unwrap_or_default(),
         notes,
     })
+}
+
+/// The answer of the first handler that reads the format and has one.
+fn inspect(job: &Job, source: &Source) -> Option<Facts> {
+    let step = job.step(slice::from_ref(source), source.format, OptionSet::default());
+
+    for member in &job.registry.members {
+        if member.declared.iter().any(|ability| ability.reads(source.format))
+            && let Ok(Some(facts)) = contain_panic(|| Ok(member.handler.inspect(&step)))
+        {
+            return Some(facts);
+        }
+    }
+    None
 }

@@ -10,9 +10,10 @@ use crate::base::address::Address;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Category, Format, Trait};
 use crate::base::source::Source;
+use crate::engine::handler::Handler;
 use crate::engine::registry::Registry;
 use crate::engine::request::Input;
-use crate::engine::route::Leg;
+use crate::engine::route::{Leg, Route};
 
 /// Far below the limit on unpacking, which also moves it, since a server can send without end.
 const DEFAULT_MAX_DOWNLOAD: u64 = 1_000_000_000;
@@ -92,20 +93,21 @@ fn spool(job: &Job, mut stream: impl Read) -> Result<PathBuf> {
 
 fn detect(job: &Job, path: &Path, name: &Path) -> Result<Format> {
     let detection = format::detect_file(path, name)?;
+    let found = detection.format;
+
     if let Some(named) = job.settings.from {
         // `--from csv` on a compressed file speaks of what it holds.
-        let is_inside = detection.format.has(Trait::Wrapper)
-            && named.medium() != Category::Archive
-            && named != format::SVGZ;
-        return Ok(if is_inside { detection.format } else { named });
+        let includes_wrapper =
+            named.medium() == Category::Archive || named.shares_container_with(found);
+        let is_inside = found.has(Trait::Wrapper) && !includes_wrapper;
+        return Ok(if is_inside { found } else { named });
     }
+
     if let Some(named) = detection.overruled {
-        job.note(format!(
-            "the name says {named} but the content is {}, so it is read as that",
-            detection.format
-        ));
+        let outcome = if found.is_unread() { "" } else { ", so it is read as that" };
+        job.note(format!("the name says {named} but the content is {found}{outcome}"));
     }
-    Ok(known_to_programs(job.registry, detection.format, name))
+    Ok(known_to_programs(job.registry, found, name))
 }
 
 /// An installed program may know an extension that the catalogue lacks.
@@ -113,8 +115,13 @@ pub(crate) fn known_to_programs(registry: &Registry, detected: Format, name: &Pa
     if detected != format::UNKNOWN || name.extension().is_none() {
         return detected;
     }
+
+    // The catalogue's own extensions have been weighed against the content already.
     registry.working().for_each(drop);
-    Format::announced_by(name).map_or(detected, |(format, _)| format)
+    match Format::announced_by(name) {
+        Some((format, _)) if !Format::catalogued().any(|listed| listed == format) => format,
+        _ => detected,
+    }
 }
 
 /// The step that takes the file out of a compressed input, to the format found inside.
@@ -126,20 +133,67 @@ pub(crate) fn unwrapping(
     if !source.format.has(Trait::Wrapper) {
         return Ok(None);
     }
+
     for (handler, member) in registry.members.iter().enumerate() {
-        if let Some(head) = member.handler.peek(source, format::HEAD_SIZE) {
-            let inside = format::detect_head(&head?, &source.file_name().with_extension("")).format;
-            let to = named.filter(|named| !named.has(Trait::Wrapper)).unwrap_or(inside);
-            return Ok(Some(Leg {
-                handler,
-                from: source.format,
-                to,
-                joins: false,
-                on_request: false,
-            }));
-        }
+        let Some(head) = member.handler.peek(source, format::HEAD_SIZE) else { continue };
+        let head = head?;
+
+        let to = match named {
+            Some(named) if !named.has(Trait::Wrapper) => named,
+            _ => detect_inside(member.handler.as_ref(), source, head),
+        };
+        return Ok(Some(Leg { handler, from: source.format, to, joins: false, on_request: false }));
     }
     Ok(None)
+}
+
+/// The format of the file in a wrapper, which begins with `head`.
+fn detect_inside(handler: &dyn Handler, wrapper: &Source, head: Vec<u8>) -> Format {
+    /// Of a larger container, the first entries and the name must tell the kind.
+    const MAX_CONTAINER_BYTES: usize = 32 << 20;
+
+    let mut content = head;
+    if content.len() == format::HEAD_SIZE
+        && format::is_container(&content)
+        && let Some(Ok(whole)) = handler.peek(wrapper, MAX_CONTAINER_BYTES)
+    {
+        content = whole;
+    }
+    format::detect_head(&content, &wrapper.file_name().with_extension("")).format
+}
+
+/// Whether the input is named like a file of `format`, and is something of another kind.
+pub(super) fn only_shares_extension(source: &Source, format: Format) -> bool {
+    let named = Format::announced_by(&source.origin).map(|(named, _)| named);
+    let is_alike =
+        source.format.medium() == format.medium() && source.format.is_text() == format.is_text();
+    named == Some(format) && !is_alike
+}
+
+/// Settles how the inputs that no handler reads enter a route to `target`, before it is planned.
+pub(super) fn admit_unread(job: &Job, routes: &mut [Route], target: Format) {
+    for route in routes.iter_mut() {
+        let format = route.reached_format();
+        let base = format.read_as(target);
+        if base == format {
+            continue;
+        }
+
+        route.reinterpret(base);
+        if base.has(Trait::Structure) {
+            job.note(format!("{format} is not read as such, so it is converted as plain {base}"));
+        }
+    }
+
+    // A compressed file is packed as it is. An archive in it must not escape the refusal that way.
+    if let [route] = routes
+        && route.legs.is_empty()
+        && !target.has(Trait::Wrapper)
+        && let Ok(Some(leg)) = unwrapping(job.registry, &route.source, job.settings.from)
+        && leg.to.has(Trait::HoldsFiles)
+    {
+        route.legs.push(leg);
+    }
 }
 
 /// An empty text is an empty document, and anything can be packed; other formats need content.

@@ -83,6 +83,7 @@ impl Target {
         for input in inputs {
             routes.push(self.opening(job, &input.source)?);
         }
+        intake::admit_unread(job, &mut routes, self.via.unwrap_or(self.content_format()));
         let sources: Vec<Format> = routes.iter().map(Route::reached_format).collect();
 
         if !self.is_only_rewrapped(job, &routes) {
@@ -105,6 +106,14 @@ impl Target {
     /// The start of an input's route: for a compressed one, the step that takes its wrapper off.
     fn opening(&self, job: &Job, source: &Source) -> Result<Route> {
         let mut route = Route { source: source.clone(), legs: Vec::new() };
+        if let Some(inside) = self.inside
+            && job.settings.from.is_none()
+            && intake::only_shares_extension(source, inside)
+        {
+            // `Thumbs.db` is compressed to `Thumbs.db.gz` as it is, and not made into a database.
+            route.reinterpret(inside);
+        }
+
         let takes_wrappers = self.format.medium() == Category::Archive
             && self.inside.is_none()
             && self.via.is_none();

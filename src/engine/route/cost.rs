@@ -21,23 +21,36 @@ pub(super) fn worth_carrying(source: Format, target: Format) -> Vec<Trait> {
     CARRIED.into_iter().filter(|&held| source.has(held) && target.has(held)).collect()
 }
 
+/// One step that the search considers.
 pub(super) struct Move<'a> {
     pub ability: &'a Ability,
     pub is_native: bool,
     pub from: Format,
     pub to: Format,
+    /// Whether `to` is the route's target, and so no middle format.
     pub is_last: bool,
 }
 
 impl Move<'_> {
     pub fn cost(&self, worth_carrying: &[Trait]) -> u32 {
-        let is_dropped = |held: &&Trait| !self.to.has(**held);
-        let charge = |applies: bool, cost: u32| if applies { cost } else { 0 };
-        self.ability.penalty.0
-            + if self.is_native { NATIVE_STEP } else { OUTSIDE_STEP }
-            + DROPPED * worth_carrying.iter().filter(is_dropped).count() as u32
-            + charge(self.from.medium() != self.to.medium(), CHANGE_OF_MEDIUM)
-            + charge(!self.is_last && !self.to.has(Trait::Lossless), LOSSY_MIDDLE)
-            + charge(!self.is_last && !self.to.has(Trait::Hub), UNUSUAL_MIDDLE)
+        let mut cost = self.ability.penalty.0;
+        cost += if self.is_native { NATIVE_STEP } else { OUTSIDE_STEP };
+
+        for &held in worth_carrying {
+            if !self.to.has(held) {
+                cost += DROPPED;
+            }
+        }
+        if self.from.medium() != self.to.medium() {
+            cost += CHANGE_OF_MEDIUM;
+        }
+
+        if !self.is_last && !self.to.has(Trait::Lossless) {
+            cost += LOSSY_MIDDLE;
+        }
+        if !self.is_last && !self.to.has(Trait::Hub) {
+            cost += UNUSUAL_MIDDLE;
+        }
+        cost
     }
 }

@@ -4,6 +4,7 @@
 //! their programs really offer, so a native route starts no process.
 
 mod cost;
+mod refusal;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -12,9 +13,10 @@ use std::collections::BTreeMap;
 
 use search::{Demand, Graph, Path};
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::format::{Category, Format, UNKNOWN};
+use crate::base::error::{Error, Result};
+use crate::base::format::{Category, Format, Trait};
 use crate::base::source::Source;
+use crate::engine::handler::Ability;
 use crate::engine::registry::Registry;
 use crate::engine::report::RouteStep;
 
@@ -25,7 +27,9 @@ pub(crate) struct Leg {
     pub handler: usize,
     pub from: Format,
     pub to: Format,
+    /// As in `Ability`.
     pub joins: bool,
+    /// As in `Ability`.
     pub on_request: bool,
 }
 
@@ -56,17 +60,27 @@ impl Route {
     pub fn reached_format(&self) -> Format {
         self.legs.last().map_or(self.source.format, |leg| leg.to)
     }
+
+    /// Has the next step take the input as `format`, which it is too.
+    pub fn reinterpret(&mut self, format: Format) {
+        match self.legs.last_mut() {
+            Some(leg) => leg.to = format,
+            None => self.source.format = format,
+        }
+    }
 }
 
 /// For each format among the inputs, its steps. When there are several inputs, the last step of
 /// each route is the same joining step.
 pub(crate) type Plan = BTreeMap<Format, Vec<Leg>>;
 
+/// What a plan must achieve.
 #[derive(Clone, Copy)]
 pub(crate) struct Wish<'a> {
     /// One for each input.
     pub sources: &'a [Format],
     pub target: Format,
+    /// A format that the route must pass through.
     pub via: Option<Format>,
     /// A handler that the route must use.
     pub handler: Option<usize>,
@@ -78,39 +92,68 @@ impl<'a> Wish<'a> {
     pub fn new(sources: &'a [Format], target: Format) -> Self {
         Self { sources, target, via: None, handler: None, refusals: &[] }
     }
+
+    /// The format in which the route takes an input of the format `source`.
+    fn start_of(&self, source: Format) -> Format {
+        source.read_as(self.via.unwrap_or(self.target))
+    }
+
+    /// Whether the wish needs the content of a file that no handler reads.
+    fn needs_unread_content(&self) -> bool {
+        if self.target.medium() != Category::Archive {
+            return self.sources.iter().any(|&source| self.start_of(source).is_unread());
+        }
+
+        // Anything can be packed or compressed. But who turns one archive into another wants its
+        // entries, and not an archive with the first one inside.
+        let is_lone_archive = matches!(self.sources, [source] if source.has(Trait::HoldsFiles));
+        is_lone_archive && !self.target.has(Trait::Wrapper)
+    }
 }
 
+/// The cheapest plan, or an error that says why there is none.
 pub(crate) fn plan(registry: &Registry, wish: Wish) -> Result<Plan> {
-    try_plan(registry, wish).map_err(|obstacles| match obstacles.split_first() {
-        Some((first, others)) => {
-            let hints = [first].into_iter().chain(others).filter_map(|error| error.hint());
-            (*first).clone().with_hint(hints.collect::<Vec<_>>().join("; or "))
-        }
-        None => no_route(registry, wish),
+    try_plan(registry, wish).map_err(|obstacles| {
+        refusal::obstructed(&obstacles).unwrap_or_else(|| refusal::no_route(registry, wish))
     })
 }
 
 /// Fails with what stood in the way of the routes that exist in principle.
 pub(crate) fn try_plan<'r>(registry: &'r Registry, wish: Wish) -> Result<Plan, Vec<&'r Error>> {
+    let mut obstacles = Vec::new();
+    if wish.needs_unread_content() {
+        return Err(obstacles);
+    }
+
     let declared = registry.members.iter().map(|member| member.declared.as_slice());
     let mut graph = Graph { registry, abilities: declared.collect(), refusals: wish.refusals };
     let mut is_checked = vec![false; registry.members.len()];
-    let mut obstacles = Vec::new();
+
+    // Each round replaces what the handlers of the best plan declare with what they really offer.
     loop {
         let found = best_plan(&graph, wish);
-        let mut unchecked: Vec<usize> = match &found {
+        let candidates: Vec<usize> = match &found {
             Some(plan) => plan.values().flatten().map(|leg| leg.handler).collect(),
             // A program may know formats that its handler does not declare.
             None => (0..is_checked.len()).collect(),
         };
-        unchecked.retain(|&handler| !std::mem::replace(&mut is_checked[handler], true));
-        if unchecked.is_empty() {
+        if candidates.iter().all(|&handler| is_checked[handler]) {
             return found.ok_or(obstacles);
         }
-        for handler in unchecked {
+
+        for handler in candidates {
+            if is_checked[handler] {
+                continue;
+            }
+            is_checked[handler] = true;
+
             let available = registry.members[handler].available();
             graph.abilities[handler] = available.unwrap_or_default();
-            obstacles.extend(available.err().filter(|_| found.is_some()));
+            if let Err(obstacle) = available
+                && found.is_some()
+            {
+                obstacles.push(obstacle);
+            }
         }
     }
 }
@@ -119,107 +162,85 @@ pub(crate) fn try_plan<'r>(registry: &'r Registry, wish: Wish) -> Result<Plan, V
 pub(crate) fn targets(registry: &Registry, source: Format) -> Vec<Format> {
     let working = registry.members.iter().map(|member| member.available().unwrap_or_default());
     let graph = Graph { registry, abilities: working.collect(), refusals: &[] };
-    let written = graph.abilities.iter().copied().flatten().flat_map(|ability| &ability.to);
-    let mut targets: Vec<Format> = written.copied().collect();
-    targets.sort_unstable();
-    targets.dedup();
-    targets.retain(|&target| graph.cheapest(source, target, Demand::Nothing).is_some());
+
+    let abilities = graph.abilities.iter().copied().flatten();
+    let mut targets = distinct(abilities.flat_map(|ability| &ability.to));
+
+    let sources = [source];
+    targets.retain(|&target| {
+        let wish = Wish::new(&sources, target);
+        !wish.needs_unread_content() && best_plan(&graph, wish).is_some()
+    });
     targets
 }
 
+/// Each format once, by name.
+fn distinct<'a>(formats: impl IntoIterator<Item = &'a Format>) -> Vec<Format> {
+    let mut formats: Vec<Format> = formats.into_iter().copied().collect();
+    formats.sort_unstable();
+    formats.dedup();
+    formats
+}
+
 fn best_plan(graph: &Graph, wish: Wish) -> Option<Plan> {
-    if let &[source] = wish.sources {
-        let demand = wish.handler.map_or(Demand::Nothing, Demand::Handler);
-        return Some(Plan::from([(source, route(graph, wish, source, demand)?.legs)]));
+    let &[source] = wish.sources else {
+        return best_joining_plan(graph, wish);
+    };
+
+    let demand = wish.handler.map_or(Demand::Nothing, Demand::Handler);
+    let path = best_path(graph, wish, source, demand)?;
+    Some(Plan::from([(source, path.legs)]))
+}
+
+/// Of the abilities that join inputs into the target, takes the one that all reach most cheaply.
+fn best_joining_plan(graph: &Graph, wish: Wish) -> Option<Plan> {
+    let sources = distinct(wish.sources);
+
+    let mut candidates: Vec<Vec<Path>> = Vec::new();
+    for joiner in joiners(graph, wish) {
+        let demand = Demand::Ending(joiner);
+        let paths = sources.iter().map(|&source| best_path(graph, wish, source, demand));
+        if let Some(paths) = paths.collect() {
+            candidates.push(paths);
+        }
     }
-    let mut sources = wish.sources.to_vec();
-    sources.sort_unstable();
-    sources.dedup();
-    let handlers = graph.abilities.iter().enumerate();
-    let chosen =
-        handlers.filter(|(handler, _)| wish.handler.is_none_or(|wanted| wanted == *handler));
-    let joiners = chosen.flat_map(|(_, abilities)| *abilities);
-    let candidates =
-        joiners.filter(|a| a.joins && a.to.contains(&wish.target)).filter_map(|joiner| {
-            let paths =
-                sources.iter().map(|&source| route(graph, wish, source, Demand::Ending(joiner)));
-            paths.collect::<Option<Vec<Path>>>()
-        });
-    let best = candidates
-        .min_by_key(|paths| paths.iter().map(|path| u64::from(path.cost)).sum::<u64>())?;
-    Some(sources.into_iter().zip(best.into_iter().map(|path| path.legs)).collect())
+
+    let best = candidates.into_iter().min_by_key(|paths| total_cost(paths))?;
+    let legs = best.into_iter().map(|path| path.legs);
+    Some(sources.into_iter().zip(legs).collect())
+}
+
+fn joiners<'g>(graph: &Graph<'g>, wish: Wish) -> impl Iterator<Item = &'g Ability> {
+    let allowed = match wish.handler {
+        Some(handler) => &graph.abilities[handler..=handler],
+        None => &graph.abilities[..],
+    };
+
+    let abilities = allowed.iter().copied().flatten();
+    abilities.filter(move |ability| ability.joins && ability.to.contains(&wish.target))
+}
+
+fn total_cost(paths: &[Path]) -> u64 {
+    paths.iter().map(|path| u64::from(path.cost)).sum()
 }
 
 /// One input's path, in two halves when it must pass through a format.
-fn route(graph: &Graph, wish: Wish, source: Format, demand: Demand) -> Option<Path> {
-    let Some(via) = wish.via.filter(|&via| via != source && via != wish.target) else {
-        return graph.cheapest(source, wish.target, demand);
+fn best_path(graph: &Graph, wish: Wish, source: Format, demand: Demand) -> Option<Path> {
+    let (source, target) = (wish.start_of(source), wish.target);
+    let Some(via) = wish.via.filter(|&via| via != source && via != target) else {
+        return graph.cheapest(source, target, demand);
     };
-    let halves = |before, after| {
-        let (first, second) =
-            (graph.cheapest(source, via, before)?, graph.cheapest(via, wish.target, after)?);
-        Some(Path { cost: first.cost + second.cost, legs: [first.legs, second.legs].concat() })
-    };
-    let early = matches!(demand, Demand::Handler(_)).then(|| halves(demand, Demand::Nothing));
-    early.flatten().into_iter().chain(halves(Demand::Nothing, demand)).min_by_key(|path| path.cost)
-}
 
-fn no_route(registry: &Registry, wish: Wish) -> Error {
-    let target = wish.target;
-    let alone = |source: &&Format| try_plan(registry, Wish::new(&[**source], target)).is_err();
-    let Some(&source) = wish.sources.iter().find(alone) else {
-        return blame_constraint(registry, wish);
-    };
-    if source == UNKNOWN {
-        return Error::new(ErrorKind::NoRoute, "the format of this file is not recognized")
-            .with_hint("name it with --from; --list-formats shows what is read");
+    // A handler may do its step in either half; an ending belongs to the second.
+    let mut splits = vec![[Demand::Nothing, demand]];
+    if matches!(demand, Demand::Handler(_)) {
+        splits.insert(0, [demand, Demand::Nothing]);
     }
-    // Anything can be packed, which is no answer to someone who asked for something else.
-    let mut offers = targets(registry, source);
-    offers.retain(|offer| {
-        offer.medium() != Category::Archive || source.medium() == Category::Archive
-    });
-    offers.sort_by_key(|offer| {
-        (
-            offer.medium() != source.medium(),
-            Format::catalogued().position(|f| f == *offer).unwrap_or(usize::MAX),
-        )
-    });
-    let error =
-        Error::new(ErrorKind::NoRoute, format!("there is no conversion from {source} to {target}"));
-    const SHOWN: usize = 24;
-    let names: Vec<&str> = offers.iter().take(SHOWN).map(|offer| offer.name()).collect();
-    error.with_hint(match offers.len() {
-        0 => format!(
-            "nothing here reads {}; --doctor shows the programs that add formats",
-            source.description()
-        ),
-        1..=SHOWN => format!("{source} can become: {}", names.join(", ")),
-        _ => format!("{source} can become: {} and more (--list-formats FILE)", names.join(", ")),
-    })
-}
 
-/// Each input has a route by itself, so `--via`, `--handler` or joining is at fault.
-fn blame_constraint(registry: &Registry, wish: Wish) -> Error {
-    let (source, target) = (wish.sources[0], wish.target);
-    let (condition, flag) = match (wish.via, wish.handler) {
-        (_, Some(handler)) => {
-            (format!("with {}", registry.members[handler].handler.name()), "--handler")
-        }
-        (Some(via), _) => (format!("through {via}"), "--via"),
-        _ => {
-            return Error::usage(format!(
-                "{} inputs do not fit in one {target} file",
-                wish.sources.len()
-            ))
-            .with_hint(format!(
-                "to convert each by itself, use --to {target} and perhaps --out-dir"
-            ));
-        }
-    };
-    Error::new(
-        ErrorKind::NoRoute,
-        format!("there is no route from {source} to {target} {condition}"),
-    )
-    .with_hint(format!("change {flag} or leave it out"))
+    let paths = splits.into_iter().filter_map(|[before, after]| {
+        let first_half = graph.cheapest(source, via, before)?;
+        let second_half = graph.cheapest(via, target, after)?;
+        Some(first_half.followed_by(second_half))
+    });
+    paths.min_by_key(|path| path.cost)
 }

@@ -2,8 +2,12 @@
 
 use std::collections::HashSet;
 
+use proptest::prelude::*;
+use proptest::sample::select;
+
 use super::*;
 use crate::base::format::*;
+use crate::base::testing::seeded;
 
 fn declared() -> Graph<'static> {
     let registry = crate::registry();
@@ -12,36 +16,36 @@ fn declared() -> Graph<'static> {
 }
 
 fn formats_on(source: Format, target: Format) -> Option<Vec<Format>> {
-    Some(
-        declared()
-            .cheapest(source, target, Demand::Nothing)?
-            .legs
-            .iter()
-            .map(|leg| leg.to)
-            .collect(),
-    )
+    let path = declared().cheapest(source, target, Demand::Nothing)?;
+    Some(path.legs.iter().map(|leg| leg.to).collect())
+}
+
+fn assert_sound(legs: &[Leg], source: Format, target: Format) {
+    let (last, middles) = legs.split_last().unwrap();
+    assert_eq!((legs[0].from, last.to), (source, target));
+    assert!(legs.windows(2).all(|pair| pair[0].to == pair[1].from), "{legs:?}");
+
+    if source.medium() == target.medium() {
+        assert!(legs.iter().all(|leg| leg.to.medium() == source.medium()), "{legs:?}");
+    }
+
+    // A page or a transcript is a middle step only where nothing lossless leads on.
+    for leg in middles {
+        assert!(leg.to.has(Trait::Lossless) || matches!(leg.to, TEXT | PDF), "{legs:?}");
+    }
 }
 
 #[test]
 fn every_route_is_connected_repeatable_and_stays_in_a_shared_medium() {
     let graph = declared();
-    for (source, target) in
-        Format::known().flat_map(|source| Format::known().map(move |target| (source, target)))
-    {
-        let Some(path) = graph.cheapest(source, target, Demand::Nothing) else { continue };
-        let legs = &path.legs;
-        assert_eq!((legs[0].from, legs[legs.len() - 1].to), (source, target));
-        assert!(legs.windows(2).all(|pair| pair[0].to == pair[1].from), "{legs:?}");
-        assert!(
-            source.medium() != target.medium()
-                || legs.iter().all(|leg| leg.to.medium() == source.medium()),
-            "{legs:?}"
-        );
-        let is_sound_middle =
-            |leg: &Leg| leg.to.has(Trait::Lossless) || matches!(leg.to, TEXT | PDF);
-        // A page or a transcript is a middle step only where nothing lossless leads on.
-        assert!(legs[..legs.len() - 1].iter().all(is_sound_middle), "{legs:?}");
-        assert_eq!(&graph.cheapest(source, target, Demand::Nothing).unwrap().legs, legs);
+    for source in Format::known() {
+        for target in Format::known() {
+            let Some(path) = graph.cheapest(source, target, Demand::Nothing) else { continue };
+            assert_sound(&path.legs, source, target);
+
+            let again = graph.cheapest(source, target, Demand::Nothing).unwrap();
+            assert_eq!(again.legs, path.legs);
+        }
     }
 }
 
@@ -76,8 +80,44 @@ fn pairs_without_meaning_have_no_route() {
 }
 
 #[test]
-fn names_are_unique() {
-    let (mut formats, mut handlers) = (HashSet::new(), HashSet::new());
-    assert!(Format::catalogued().all(|format| formats.insert(format)));
+fn handler_names_are_unique() {
+    let mut handlers = HashSet::new();
     assert!(crate::registry().members.iter().all(|member| handlers.insert(member.handler.name())));
+}
+
+fn known_format() -> impl Strategy<Value = Format> {
+    select(Format::known().collect::<Vec<_>>())
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_route_passes_through_the_format_that_is_asked_for(
+        source in known_format(),
+        via in known_format(),
+        target in known_format(),
+    ) {
+        let sources = [source];
+        let wish = Wish { via: Some(via), ..Wish::new(&sources, target) };
+
+        if let Some(plan) = best_plan(&declared(), wish) {
+            prop_assert!(source == via || plan[&source].iter().any(|leg| leg.to == via));
+        }
+    }
+
+    #[test]
+    fn several_inputs_end_in_one_joining_step(
+        sources in prop::collection::vec(known_format(), 2..5),
+        target in select(&[PDF, ZIP, MP4, DOCX][..]),
+    ) {
+        let plan = best_plan(&declared(), Wish::new(&sources, target));
+        prop_assert!(plan.is_some() || target != ZIP, "anything can be packed");
+
+        let endings: Vec<&Leg> = plan.iter().flatten().flat_map(|(_, legs)| legs.last()).collect();
+        for ending in &endings {
+            prop_assert!(ending.joins && ending.to == target);
+            prop_assert_eq!(ending.handler, endings[0].handler);
+        }
+    }
 }

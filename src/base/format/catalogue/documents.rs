@@ -1,44 +1,312 @@
+//! Text, markup, office documents and slides.
+
 use crate::base::format::Category::*;
 use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
 
 formats! {
-    TEXT = "text", "Plain text", ["txt", "text", "log"], "text/plain", [Document], [Textual];
-    MARKDOWN = "markdown", "Markdown", ["md", "markdown", "mdown", "mkd"], "text/markdown", [Document], [Lossless, Structure, Textual];
-    GFM = "gfm", "GitHub-flavoured Markdown", ["md"], "text/markdown", [Document], [Lossless, Structure, Textual];
-    COMMONMARK = "commonmark", "CommonMark", ["md"], "text/markdown", [Document], [Structure, Textual];
-    HTML = "html", "Web page", ["html", "htm", "xhtml"], "text/html", [Document], [Lossless, Structure, Textual, Hub];
-    MATHML = "mathml", "Web page with MathML", ["html"], "application/mathml+xml", [Document], [Structure, Textual, NamedOnly];
-    PDF = "pdf", "Portable Document Format", ["pdf"], "application/pdf", [Document], [Pages];
-    DOCX = "docx", "Word document", ["docx"], "application/vnd.openxmlformats-officedocument.wordprocessingml.document", [Document], [Structure, In(Zip)];
-    DOC = "doc", "Word 97-2003 document", ["doc"], "application/msword", [Document], [Structure, In(CompoundFile)];
-    PPTX = "pptx", "PowerPoint presentation", ["pptx"], "application/vnd.openxmlformats-officedocument.presentationml.presentation", [Document], [Structure, In(Zip)];
-    PPT = "ppt", "PowerPoint 97-2003 presentation", ["ppt"], "application/vnd.ms-powerpoint", [Document], [Structure, In(CompoundFile)];
-    ODT = "odt", "OpenDocument text", ["odt"], "application/vnd.oasis.opendocument.text", [Document], [Structure, In(Zip)];
-    ODP = "odp", "OpenDocument presentation", ["odp"], "application/vnd.oasis.opendocument.presentation", [Document], [Structure, In(Zip)];
-    RTF = "rtf", "Rich Text Format", ["rtf"], "application/rtf", [Document], [Structure, Textual];
-    EPUB = "epub", "EPUB e-book", ["epub"], "application/epub+zip", [Document], [Structure, In(Zip)];
-    LATEX = "latex", "LaTeX", ["tex", "latex", "ltx"], "application/x-tex", [Document], [Structure, Textual];
-    TYPST = "typst", "Typst", ["typ"], "text/vnd.typst", [Document], [Structure, Textual];
-    RST = "rst", "reStructuredText", ["rst"], "text/x-rst", [Document], [Structure, Textual];
-    IPYNB = "ipynb", "Jupyter notebook", ["ipynb"], "application/x-ipynb+json", [Document], [Structure, Textual];
-    DOCBOOK = "docbook", "DocBook", ["dbk", "docbook"], "application/docbook+xml", [Document], [Structure, Textual];
-    JATS = "jats", "JATS article", ["jats"], "application/jats+xml", [Document], [Structure, Textual];
-    FB2 = "fb2", "FictionBook", ["fb2"], "application/x-fictionbook+xml", [Document], [Structure, Textual];
-    ORG = "org", "Emacs Org", ["org"], "text/org", [Document], [Structure, Textual, NamedOnly];
-    ASCIIDOC = "asciidoc", "AsciiDoc", ["adoc", "asciidoc"], "text/asciidoc", [Document], [Structure, Textual, NamedOnly];
-    MEDIAWIKI = "mediawiki", "MediaWiki markup", ["wiki", "mediawiki"], "text/x-wiki", [Document], [Structure, Textual, NamedOnly];
-    TEXTILE = "textile", "Textile", ["textile"], "text/x-textile", [Document], [Structure, Textual, NamedOnly];
-    TEI = "tei", "TEI Simple", ["tei"], "application/tei+xml", [Document], [Structure, Textual, NamedOnly];
-    OPML = "opml", "OPML outline", ["opml"], "text/x-opml", [Document], [Structure, Textual, NamedOnly];
-    MAN = "man", "Manual page", ["man"], "application/x-troff-man", [Document], [Structure, Textual, NamedOnly];
-    TEXINFO = "texinfo", "GNU Texinfo", ["texi", "texinfo"], "application/x-texinfo", [Document], [Structure, Textual, NamedOnly];
-    BIBTEX = "bibtex", "BibTeX bibliography", ["bib"], "text/x-bibtex", [Document], [Structure, Textual, NamedOnly];
-    BEAMER = "beamer", "Beamer slides", ["tex"], "application/x-tex", [Document], [Structure, Textual, NamedOnly];
-    REVEALJS = "revealjs", "reveal.js slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
-    DZSLIDES = "dzslides", "DZSlides slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
-    SLIDY = "slidy", "Slidy slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
-    SLIDEOUS = "slideous", "Slideous slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
-    S5 = "s5", "S5 slides", ["html"], "text/html", [Document], [Structure, Textual, NamedOnly];
-    EPUB2 = "epub2", "EPUB 2 e-book", ["epub"], "application/epub+zip", [Document], [Structure, NamedOnly, In(Zip)];
+    TEXT {
+        name: "text",
+        description: "Plain text",
+        extensions: ["txt", "text", "log"],
+        mime: "text/plain",
+        categories: [Document],
+        traits: [Textual],
+    }
+    MARKDOWN {
+        name: "markdown",
+        description: "Markdown",
+        extensions: ["md", "markdown", "mdown", "mkd"],
+        mime: "text/markdown",
+        categories: [Document],
+        traits: [Lossless, Structure, Textual],
+    }
+    GFM {
+        name: "gfm",
+        description: "GitHub-flavoured Markdown",
+        extensions: ["md"],
+        mime: "text/markdown",
+        categories: [Document],
+        traits: [Lossless, Structure, Textual],
+    }
+    COMMONMARK {
+        name: "commonmark",
+        description: "CommonMark",
+        extensions: ["md"],
+        mime: "text/markdown",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    HTML {
+        name: "html",
+        description: "Web page",
+        extensions: ["html", "htm", "xhtml"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Lossless, Structure, Textual, Hub],
+    }
+    MATHML {
+        name: "mathml",
+        description: "Web page with MathML",
+        extensions: ["html"],
+        mime: "application/mathml+xml",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    PDF {
+        name: "pdf",
+        description: "Portable Document Format",
+        extensions: ["pdf"],
+        mime: "application/pdf",
+        categories: [Document],
+        traits: [Pages],
+    }
+    DOCX {
+        name: "docx",
+        description: "Word document",
+        extensions: ["docx"],
+        mime: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+        categories: [Document],
+        traits: [Structure, In(Zip)],
+    }
+    DOC {
+        name: "doc",
+        description: "Word 97-2003 document",
+        extensions: ["doc"],
+        mime: "application/msword",
+        categories: [Document],
+        traits: [Structure, In(CompoundFile)],
+    }
+    PPTX {
+        name: "pptx",
+        description: "PowerPoint presentation",
+        extensions: ["pptx"],
+        mime: "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+        categories: [Document],
+        traits: [Structure, In(Zip)],
+    }
+    PPT {
+        name: "ppt",
+        description: "PowerPoint 97-2003 presentation",
+        extensions: ["ppt"],
+        mime: "application/vnd.ms-powerpoint",
+        categories: [Document],
+        traits: [Structure, In(CompoundFile)],
+    }
+    ODT {
+        name: "odt",
+        description: "OpenDocument text",
+        extensions: ["odt"],
+        mime: "application/vnd.oasis.opendocument.text",
+        categories: [Document],
+        traits: [Structure, In(Zip)],
+    }
+    ODP {
+        name: "odp",
+        description: "OpenDocument presentation",
+        extensions: ["odp"],
+        mime: "application/vnd.oasis.opendocument.presentation",
+        categories: [Document],
+        traits: [Structure, In(Zip)],
+    }
+    RTF {
+        name: "rtf",
+        description: "Rich Text Format",
+        extensions: ["rtf"],
+        mime: "application/rtf",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    EPUB {
+        name: "epub",
+        description: "EPUB e-book",
+        extensions: ["epub"],
+        mime: "application/epub+zip",
+        categories: [Document],
+        traits: [Structure, In(Zip)],
+    }
+    LATEX {
+        name: "latex",
+        description: "LaTeX",
+        extensions: ["tex", "latex", "ltx"],
+        mime: "application/x-tex",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    TYPST {
+        name: "typst",
+        description: "Typst",
+        extensions: ["typ"],
+        mime: "text/vnd.typst",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    RST {
+        name: "rst",
+        description: "reStructuredText",
+        extensions: ["rst"],
+        mime: "text/x-rst",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    IPYNB {
+        name: "ipynb",
+        description: "Jupyter notebook",
+        extensions: ["ipynb"],
+        mime: "application/x-ipynb+json",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    DOCBOOK {
+        name: "docbook",
+        description: "DocBook",
+        extensions: ["dbk", "docbook"],
+        mime: "application/docbook+xml",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    JATS {
+        name: "jats",
+        description: "JATS article",
+        extensions: ["jats"],
+        mime: "application/jats+xml",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    FB2 {
+        name: "fb2",
+        description: "FictionBook",
+        extensions: ["fb2"],
+        mime: "application/x-fictionbook+xml",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    ORG {
+        name: "org",
+        description: "Emacs Org",
+        extensions: ["org"],
+        mime: "text/org",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    ASCIIDOC {
+        name: "asciidoc",
+        description: "AsciiDoc",
+        extensions: ["adoc", "asciidoc"],
+        mime: "text/asciidoc",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    MEDIAWIKI {
+        name: "mediawiki",
+        description: "MediaWiki markup",
+        extensions: ["wiki", "mediawiki"],
+        mime: "text/x-wiki",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    TEXTILE {
+        name: "textile",
+        description: "Textile",
+        extensions: ["textile"],
+        mime: "text/x-textile",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    TEI {
+        name: "tei",
+        description: "TEI Simple",
+        extensions: ["tei"],
+        mime: "application/tei+xml",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    OPML {
+        name: "opml",
+        description: "OPML outline",
+        extensions: ["opml"],
+        mime: "text/x-opml",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    MAN {
+        name: "man",
+        description: "Manual page",
+        extensions: ["man"],
+        mime: "application/x-troff-man",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    TEXINFO {
+        name: "texinfo",
+        description: "GNU Texinfo",
+        extensions: ["texi", "texinfo"],
+        mime: "application/x-texinfo",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    BIBTEX {
+        name: "bibtex",
+        description: "BibTeX bibliography",
+        extensions: ["bib"],
+        mime: "text/x-bibtex",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    BEAMER {
+        name: "beamer",
+        description: "Beamer slides",
+        extensions: ["tex"],
+        mime: "application/x-tex",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    REVEALJS {
+        name: "revealjs",
+        description: "reveal.js slides",
+        extensions: ["html"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    DZSLIDES {
+        name: "dzslides",
+        description: "DZSlides slides",
+        extensions: ["html"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    SLIDY {
+        name: "slidy",
+        description: "Slidy slides",
+        extensions: ["html"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    SLIDEOUS {
+        name: "slideous",
+        description: "Slideous slides",
+        extensions: ["html"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    S5 {
+        name: "s5",
+        description: "S5 slides",
+        extensions: ["html"],
+        mime: "text/html",
+        categories: [Document],
+        traits: [Structure, Textual, NamedOnly],
+    }
+    EPUB2 {
+        name: "epub2",
+        description: "EPUB 2 e-book",
+        extensions: ["epub"],
+        mime: "application/epub+zip",
+        categories: [Document],
+        traits: [Structure, NamedOnly, In(Zip)],
+    }
 }

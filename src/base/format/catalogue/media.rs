@@ -1,47 +1,320 @@
+//! Video, sound and subtitles.
+
 use crate::base::format::Category::*;
 use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
 
 formats! {
-    MP4 = "mp4", "MPEG-4 video", ["mp4", "m4v"], "video/mp4", [Video], [Motion, Sound, In(IsoMedia)];
-    MOV = "mov", "QuickTime movie", ["mov", "qt"], "video/quicktime", [Video], [Motion, Sound, In(IsoMedia)];
-    THREE_GP = "3gp", "3GPP phone video", ["3gp", "3gpp"], "video/3gpp", [Video], [Motion, Sound, In(IsoMedia)];
-    MKV = "mkv", "Matroska video", ["mkv"], "video/x-matroska", [Video], [Motion, Sound, Hub, In(Matroska)];
-    WEBM = "webm", "WebM video", ["webm"], "video/webm", [Video], [Motion, Sound, Alpha, In(Matroska)];
-    AVI = "avi", "Audio Video Interleave", ["avi"], "video/x-msvideo", [Video], [Motion, Sound];
-    MPEG_TS = "ts", "MPEG transport stream", ["ts", "m2ts", "mts"], "video/mp2t", [Video], [Motion, Sound];
-    MPEG = "mpeg", "MPEG program stream", ["mpg", "mpeg", "vob"], "video/mpeg", [Video], [Motion, Sound, In(MpegStream)];
-    WMV = "wmv", "Windows Media video", ["wmv", "asf"], "video/x-ms-wmv", [Video], [Motion, Sound, In(Asf)];
-    FLV = "flv", "Flash video", ["flv"], "video/x-flv", [Video], [Motion, Sound];
-    OGV = "ogv", "Ogg video", ["ogv"], "video/ogg", [Video], [Motion, Sound, In(Ogg)];
-    MXF = "mxf", "Material Exchange Format", ["mxf"], "application/mxf", [Video], [Motion, Sound];
-    REAL_MEDIA = "rm", "RealMedia", ["rm", "rmvb"], "application/vnd.rn-realmedia", [Video], [Motion, Sound];
-    HLS = "hls", "HTTP Live Streaming playlist", ["m3u8"], "application/vnd.apple.mpegurl", [Video], [Motion, Sound, Textual];
-    BINK = "bink", "Bink video", ["bik", "bk2"], "video/vnd.radgamettools.bink", [Video], [Motion, Sound];
-
-    MP3 = "mp3", "MP3 audio", ["mp3"], "audio/mpeg", [Audio], [Sound, In(MpegAudio)];
-    AAC = "aac", "AAC audio stream", ["aac"], "audio/aac", [Audio], [Sound, In(MpegAudio)];
-    M4A = "m4a", "MPEG-4 audio", ["m4a", "m4b"], "audio/mp4", [Audio], [Sound, In(IsoMedia)];
-    FLAC = "flac", "Free Lossless Audio Codec", ["flac"], "audio/flac", [Audio], [Lossless, Sound, Depth];
-    WAV = "wav", "Waveform audio", ["wav"], "audio/wav", [Audio], [Lossless, Sound, Depth, Hub];
-    AIFF = "aiff", "Audio Interchange File Format", ["aiff", "aif", "aifc"], "audio/aiff", [Audio], [Lossless, Sound, Depth];
-    OGG = "ogg", "Ogg Vorbis audio", ["ogg", "oga"], "audio/ogg", [Audio], [Sound, In(Ogg)];
-    OPUS = "opus", "Opus audio", ["opus"], "audio/opus", [Audio], [Sound, In(Ogg)];
-    MKA = "mka", "Matroska audio", ["mka"], "audio/x-matroska", [Audio], [Sound, In(Matroska)];
-    WMA = "wma", "Windows Media audio", ["wma"], "audio/x-ms-wma", [Audio], [Sound, In(Asf)];
-    CAF = "caf", "Core Audio Format", ["caf"], "audio/x-caf", [Audio], [Lossless, Sound, Depth];
-    AU = "au", "Sun audio", ["au", "snd"], "audio/basic", [Audio], [Lossless, Sound, Depth];
-    WAVPACK = "wavpack", "WavPack audio", ["wv"], "audio/x-wavpack", [Audio], [Lossless, Sound, Depth];
-    APE = "ape", "Monkey's Audio", ["ape"], "audio/x-ape", [Audio], [Lossless, Sound, Depth];
-    AC3 = "ac3", "Dolby Digital audio", ["ac3"], "audio/ac3", [Audio], [Sound];
-    EAC3 = "eac3", "Dolby Digital Plus audio", ["eac3", "ec3"], "audio/eac3", [Audio], [Sound];
-    DTS = "dts", "DTS audio", ["dts"], "audio/vnd.dts", [Audio], [Sound];
-    MP2 = "mp2", "MPEG layer 2 audio", ["mp2"], "audio/x-mp2", [Audio], [Sound, In(MpegAudio)];
-    AMR = "amr", "AMR speech", ["amr"], "audio/amr", [Audio], [Sound];
-    BINK_AUDIO = "binka", "Bink audio", ["binka"], "audio/vnd.radgamettools.bink", [Audio], [Sound];
-    BRSTM = "brstm", "Nintendo BRSTM audio", ["brstm"], "audio/brstm", [Audio], [Sound];
-
-    SRT = "srt", "SubRip subtitles", ["srt"], "application/x-subrip", [Subtitle], [Lossless, Textual, Hub];
-    VTT = "vtt", "WebVTT subtitles", ["vtt"], "text/vtt", [Subtitle], [Lossless, Textual];
-    ASS = "ass", "Advanced SubStation subtitles", ["ass", "ssa"], "text/x-ssa", [Subtitle], [Lossless, Textual];
+    MP4 {
+        name: "mp4",
+        description: "MPEG-4 video",
+        extensions: ["mp4", "m4v"],
+        mime: "video/mp4",
+        categories: [Video],
+        traits: [Motion, Sound, In(IsoMedia)],
+    }
+    MOV {
+        name: "mov",
+        description: "QuickTime movie",
+        extensions: ["mov", "qt"],
+        mime: "video/quicktime",
+        categories: [Video],
+        traits: [Motion, Sound, In(IsoMedia)],
+    }
+    THREE_GP {
+        name: "3gp",
+        description: "3GPP phone video",
+        extensions: ["3gp", "3gpp"],
+        mime: "video/3gpp",
+        categories: [Video],
+        traits: [Motion, Sound, In(IsoMedia)],
+    }
+    MKV {
+        name: "mkv",
+        description: "Matroska video",
+        extensions: ["mkv"],
+        mime: "video/x-matroska",
+        categories: [Video],
+        traits: [Motion, Sound, Hub, In(Matroska)],
+    }
+    WEBM {
+        name: "webm",
+        description: "WebM video",
+        extensions: ["webm"],
+        mime: "video/webm",
+        categories: [Video],
+        traits: [Motion, Sound, Alpha, In(Matroska)],
+    }
+    AVI {
+        name: "avi",
+        description: "Audio Video Interleave",
+        extensions: ["avi"],
+        mime: "video/x-msvideo",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    MPEG_TS {
+        name: "ts",
+        description: "MPEG transport stream",
+        extensions: ["ts", "m2ts", "mts"],
+        mime: "video/mp2t",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    MPEG {
+        name: "mpeg",
+        description: "MPEG program stream",
+        extensions: ["mpg", "mpeg", "vob"],
+        mime: "video/mpeg",
+        categories: [Video],
+        traits: [Motion, Sound, In(MpegStream)],
+    }
+    WMV {
+        name: "wmv",
+        description: "Windows Media video",
+        extensions: ["wmv", "asf"],
+        mime: "video/x-ms-wmv",
+        categories: [Video],
+        traits: [Motion, Sound, In(Asf)],
+    }
+    FLV {
+        name: "flv",
+        description: "Flash video",
+        extensions: ["flv"],
+        mime: "video/x-flv",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    OGV {
+        name: "ogv",
+        description: "Ogg video",
+        extensions: ["ogv"],
+        mime: "video/ogg",
+        categories: [Video],
+        traits: [Motion, Sound, In(Ogg)],
+    }
+    MXF {
+        name: "mxf",
+        description: "Material Exchange Format",
+        extensions: ["mxf"],
+        mime: "application/mxf",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    REAL_MEDIA {
+        name: "rm",
+        description: "RealMedia",
+        extensions: ["rm", "rmvb"],
+        mime: "application/vnd.rn-realmedia",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    HLS {
+        name: "hls",
+        description: "HTTP Live Streaming playlist",
+        extensions: ["m3u8"],
+        mime: "application/vnd.apple.mpegurl",
+        categories: [Video],
+        traits: [Motion, Sound, Textual],
+    }
+    BINK {
+        name: "bink",
+        description: "Bink video",
+        extensions: ["bik", "bk2"],
+        mime: "video/vnd.radgamettools.bink",
+        categories: [Video],
+        traits: [Motion, Sound],
+    }
+    MP3 {
+        name: "mp3",
+        description: "MP3 audio",
+        extensions: ["mp3"],
+        mime: "audio/mpeg",
+        categories: [Audio],
+        traits: [Sound, In(MpegAudio)],
+    }
+    AAC {
+        name: "aac",
+        description: "AAC audio stream",
+        extensions: ["aac"],
+        mime: "audio/aac",
+        categories: [Audio],
+        traits: [Sound, In(MpegAudio)],
+    }
+    M4A {
+        name: "m4a",
+        description: "MPEG-4 audio",
+        extensions: ["m4a", "m4b"],
+        mime: "audio/mp4",
+        categories: [Audio],
+        traits: [Sound, In(IsoMedia)],
+    }
+    FLAC {
+        name: "flac",
+        description: "Free Lossless Audio Codec",
+        extensions: ["flac"],
+        mime: "audio/flac",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    WAV {
+        name: "wav",
+        description: "Waveform audio",
+        extensions: ["wav"],
+        mime: "audio/wav",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth, Hub],
+    }
+    AIFF {
+        name: "aiff",
+        description: "Audio Interchange File Format",
+        extensions: ["aiff", "aif", "aifc"],
+        mime: "audio/aiff",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    OGG {
+        name: "ogg",
+        description: "Ogg Vorbis audio",
+        extensions: ["ogg", "oga"],
+        mime: "audio/ogg",
+        categories: [Audio],
+        traits: [Sound, In(Ogg)],
+    }
+    OPUS {
+        name: "opus",
+        description: "Opus audio",
+        extensions: ["opus"],
+        mime: "audio/opus",
+        categories: [Audio],
+        traits: [Sound, In(Ogg)],
+    }
+    MKA {
+        name: "mka",
+        description: "Matroska audio",
+        extensions: ["mka"],
+        mime: "audio/x-matroska",
+        categories: [Audio],
+        traits: [Sound, In(Matroska)],
+    }
+    WMA {
+        name: "wma",
+        description: "Windows Media audio",
+        extensions: ["wma"],
+        mime: "audio/x-ms-wma",
+        categories: [Audio],
+        traits: [Sound, In(Asf)],
+    }
+    CAF {
+        name: "caf",
+        description: "Core Audio Format",
+        extensions: ["caf"],
+        mime: "audio/x-caf",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    AU {
+        name: "au",
+        description: "Sun audio",
+        extensions: ["au", "snd"],
+        mime: "audio/basic",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    WAVPACK {
+        name: "wavpack",
+        description: "WavPack audio",
+        extensions: ["wv"],
+        mime: "audio/x-wavpack",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    APE {
+        name: "ape",
+        description: "Monkey's Audio",
+        extensions: ["ape"],
+        mime: "audio/x-ape",
+        categories: [Audio],
+        traits: [Lossless, Sound, Depth],
+    }
+    AC3 {
+        name: "ac3",
+        description: "Dolby Digital audio",
+        extensions: ["ac3"],
+        mime: "audio/ac3",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    EAC3 {
+        name: "eac3",
+        description: "Dolby Digital Plus audio",
+        extensions: ["eac3", "ec3"],
+        mime: "audio/eac3",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    DTS {
+        name: "dts",
+        description: "DTS audio",
+        extensions: ["dts"],
+        mime: "audio/vnd.dts",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    MP2 {
+        name: "mp2",
+        description: "MPEG layer 2 audio",
+        extensions: ["mp2"],
+        mime: "audio/x-mp2",
+        categories: [Audio],
+        traits: [Sound, In(MpegAudio)],
+    }
+    AMR {
+        name: "amr",
+        description: "AMR speech",
+        extensions: ["amr"],
+        mime: "audio/amr",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    BINK_AUDIO {
+        name: "binka",
+        description: "Bink audio",
+        extensions: ["binka"],
+        mime: "audio/vnd.radgamettools.bink",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    BRSTM {
+        name: "brstm",
+        description: "Nintendo BRSTM audio",
+        extensions: ["brstm"],
+        mime: "audio/brstm",
+        categories: [Audio],
+        traits: [Sound],
+    }
+    SRT {
+        name: "srt",
+        description: "SubRip subtitles",
+        extensions: ["srt"],
+        mime: "application/x-subrip",
+        categories: [Subtitle],
+        traits: [Lossless, Textual, Hub],
+    }
+    VTT {
+        name: "vtt",
+        description: "WebVTT subtitles",
+        extensions: ["vtt"],
+        mime: "text/vtt",
+        categories: [Subtitle],
+        traits: [Lossless, Textual],
+    }
+    ASS {
+        name: "ass",
+        description: "Advanced SubStation subtitles",
+        extensions: ["ass", "ssa"],
+        mime: "text/x-ssa",
+        categories: [Subtitle],
+        traits: [Lossless, Textual],
+    }
 }

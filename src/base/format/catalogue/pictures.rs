@@ -1,35 +1,224 @@
+//! Still and animated pictures.
+
 use crate::base::format::Category::*;
 use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
 
 formats! {
-    PNG = "png", "Portable Network Graphics", ["png"], "image/png", [Image], [Lossless, Alpha, Depth, Hub];
-    APNG = "apng", "Animated PNG", ["apng"], "image/apng", [Image, Video], [Lossless, Alpha, Depth, Motion];
-    JPEG = "jpeg", "JPEG photograph", ["jpg", "jpeg", "jfif", "jpe"], "image/jpeg", [Image], [];
-    WEBP = "webp", "WebP picture", ["webp"], "image/webp", [Image, Video], [Alpha, Motion];
-    GIF = "gif", "Graphics Interchange Format", ["gif"], "image/gif", [Image, Video], [Alpha, Motion];
-    AVIF = "avif", "AV1 picture", ["avif"], "image/avif", [Image], [Alpha, Depth];
-    HEIC = "heic", "High Efficiency picture (HEIF)", ["heic", "heif", "hif"], "image/heic", [Image], [Alpha, Depth, In(Heif)];
-    JXL = "jxl", "JPEG XL", ["jxl"], "image/jxl", [Image], [Alpha, Depth, Motion];
-    TIFF = "tiff", "Tagged Image File Format", ["tiff", "tif"], "image/tiff", [Image], [Lossless, Alpha, Depth, Pages, In(Tiff)];
-    BMP = "bmp", "Windows bitmap", ["bmp", "dib"], "image/bmp", [Image], [Lossless, Alpha];
-    ICO = "ico", "Windows icon", ["ico"], "image/vnd.microsoft.icon", [Image], [Alpha];
-    ICNS = "icns", "Apple icon", ["icns"], "image/icns", [Image], [Alpha];
-    QOI = "qoi", "Quite OK Image", ["qoi"], "image/x-qoi", [Image], [Lossless, Alpha];
-    TGA = "tga", "Truevision Targa", ["tga"], "image/x-tga", [Image], [Lossless, Alpha];
-    PNM = "pnm", "Netpbm picture", ["pnm"], "image/x-portable-anymap", [Image], [Lossless, Depth, In(Netpbm)];
-    PPM = "ppm", "Netpbm colour picture", ["ppm"], "image/x-portable-pixmap", [Image], [Lossless, Depth, In(Netpbm)];
-    PGM = "pgm", "Netpbm grey picture", ["pgm"], "image/x-portable-graymap", [Image], [Depth, In(Netpbm)];
-    PBM = "pbm", "Netpbm black-and-white picture", ["pbm"], "image/x-portable-bitmap", [Image], [In(Netpbm)];
-    PAM = "pam", "Netpbm picture with transparency", ["pam"], "image/x-portable-arbitrarymap", [Image], [Lossless, Alpha, Depth, In(Netpbm)];
-    EXR = "exr", "OpenEXR", ["exr"], "image/x-exr", [Image], [Lossless, Alpha, Depth];
-    HDR = "hdr", "Radiance HDR", ["hdr"], "image/vnd.radiance", [Image], [Depth];
-    PSD = "psd", "Photoshop document", ["psd", "psb"], "image/vnd.adobe.photoshop", [Image], [Lossless, Alpha, Depth];
-    DDS = "dds", "DirectDraw Surface", ["dds"], "image/vnd.ms-dds", [Image], [Alpha];
-    VTF = "vtf", "Valve texture", ["vtf"], "image/x-vtf", [Image], [Alpha];
-    ASEPRITE = "aseprite", "Aseprite sprite", ["aseprite", "ase"], "image/x-aseprite", [Image], [Lossless, Alpha, Motion];
-    SVG = "svg", "Scalable Vector Graphics", ["svg"], "image/svg+xml", [Image], [Lossless, Alpha, Textual];
-    SVGZ = "svgz", "Compressed SVG", ["svgz"], "image/svg+xml-compressed", [Image], [Lossless, Alpha, In(Gzip)];
-    // Listed so that a raw file is refused, and not mistaken for the small TIFF preview at its start.
-    CAMERA_RAW = "camera-raw", "Camera raw file", ["dng", "cr2", "nef", "arw", "pef", "srw", "orf", "rw2", "raf", "cr3"], "image/x-dcraw", [Image], [Lossless, Depth, In(Tiff), In(IsoMedia)];
+    PNG {
+        name: "png",
+        description: "Portable Network Graphics",
+        extensions: ["png"],
+        mime: "image/png",
+        categories: [Image],
+        traits: [Lossless, Alpha, Depth, Hub],
+    }
+    APNG {
+        name: "apng",
+        description: "Animated PNG",
+        extensions: ["apng"],
+        mime: "image/apng",
+        categories: [Image, Video],
+        traits: [Lossless, Alpha, Depth, Motion],
+    }
+    JPEG {
+        name: "jpeg",
+        description: "JPEG photograph",
+        extensions: ["jpg", "jpeg", "jfif", "jpe"],
+        mime: "image/jpeg",
+        categories: [Image],
+        traits: [],
+    }
+    WEBP {
+        name: "webp",
+        description: "WebP picture",
+        extensions: ["webp"],
+        mime: "image/webp",
+        categories: [Image, Video],
+        traits: [Alpha, Motion],
+    }
+    GIF {
+        name: "gif",
+        description: "Graphics Interchange Format",
+        extensions: ["gif"],
+        mime: "image/gif",
+        categories: [Image, Video],
+        traits: [Alpha, Motion],
+    }
+    AVIF {
+        name: "avif",
+        description: "AV1 picture",
+        extensions: ["avif"],
+        mime: "image/avif",
+        categories: [Image],
+        traits: [Alpha, Depth],
+    }
+    HEIC {
+        name: "heic",
+        description: "High Efficiency picture (HEIF)",
+        extensions: ["heic", "heif", "hif"],
+        mime: "image/heic",
+        categories: [Image],
+        traits: [Alpha, Depth, In(Heif)],
+    }
+    JXL {
+        name: "jxl",
+        description: "JPEG XL",
+        extensions: ["jxl"],
+        mime: "image/jxl",
+        categories: [Image],
+        traits: [Alpha, Depth, Motion],
+    }
+    TIFF {
+        name: "tiff",
+        description: "Tagged Image File Format",
+        extensions: ["tiff", "tif"],
+        mime: "image/tiff",
+        categories: [Image],
+        traits: [Lossless, Alpha, Depth, Pages, In(Tiff)],
+    }
+    BMP {
+        name: "bmp",
+        description: "Windows bitmap",
+        extensions: ["bmp", "dib"],
+        mime: "image/bmp",
+        categories: [Image],
+        traits: [Lossless, Alpha],
+    }
+    ICO {
+        name: "ico",
+        description: "Windows icon",
+        extensions: ["ico"],
+        mime: "image/vnd.microsoft.icon",
+        categories: [Image],
+        traits: [Alpha],
+    }
+    ICNS {
+        name: "icns",
+        description: "Apple icon",
+        extensions: ["icns"],
+        mime: "image/icns",
+        categories: [Image],
+        traits: [Alpha],
+    }
+    QOI {
+        name: "qoi",
+        description: "Quite OK Image",
+        extensions: ["qoi"],
+        mime: "image/x-qoi",
+        categories: [Image],
+        traits: [Lossless, Alpha],
+    }
+    TGA {
+        name: "tga",
+        description: "Truevision Targa",
+        extensions: ["tga"],
+        mime: "image/x-tga",
+        categories: [Image],
+        traits: [Lossless, Alpha],
+    }
+    PNM {
+        name: "pnm",
+        description: "Netpbm picture",
+        extensions: ["pnm"],
+        mime: "image/x-portable-anymap",
+        categories: [Image],
+        traits: [Lossless, Depth, In(Netpbm)],
+    }
+    PPM {
+        name: "ppm",
+        description: "Netpbm colour picture",
+        extensions: ["ppm"],
+        mime: "image/x-portable-pixmap",
+        categories: [Image],
+        traits: [Lossless, Depth, In(Netpbm)],
+    }
+    PGM {
+        name: "pgm",
+        description: "Netpbm grey picture",
+        extensions: ["pgm"],
+        mime: "image/x-portable-graymap",
+        categories: [Image],
+        traits: [Depth, In(Netpbm)],
+    }
+    PBM {
+        name: "pbm",
+        description: "Netpbm black-and-white picture",
+        extensions: ["pbm"],
+        mime: "image/x-portable-bitmap",
+        categories: [Image],
+        traits: [In(Netpbm)],
+    }
+    PAM {
+        name: "pam",
+        description: "Netpbm picture with transparency",
+        extensions: ["pam"],
+        mime: "image/x-portable-arbitrarymap",
+        categories: [Image],
+        traits: [Lossless, Alpha, Depth, In(Netpbm)],
+    }
+    EXR {
+        name: "exr",
+        description: "OpenEXR",
+        extensions: ["exr"],
+        mime: "image/x-exr",
+        categories: [Image],
+        traits: [Lossless, Alpha, Depth],
+    }
+    HDR {
+        name: "hdr",
+        description: "Radiance HDR",
+        extensions: ["hdr"],
+        mime: "image/vnd.radiance",
+        categories: [Image],
+        traits: [Depth],
+    }
+    PSD {
+        name: "psd",
+        description: "Photoshop document",
+        extensions: ["psd", "psb"],
+        mime: "image/vnd.adobe.photoshop",
+        categories: [Image],
+        traits: [Lossless, Alpha, Depth],
+    }
+    DDS {
+        name: "dds",
+        description: "DirectDraw Surface",
+        extensions: ["dds"],
+        mime: "image/vnd.ms-dds",
+        categories: [Image],
+        traits: [Alpha],
+    }
+    VTF {
+        name: "vtf",
+        description: "Valve texture",
+        extensions: ["vtf"],
+        mime: "image/x-vtf",
+        categories: [Image],
+        traits: [Alpha],
+    }
+    ASEPRITE {
+        name: "aseprite",
+        description: "Aseprite sprite",
+        extensions: ["aseprite", "ase"],
+        mime: "image/x-aseprite",
+        categories: [Image],
+        traits: [Lossless, Alpha, Motion],
+    }
+    SVG {
+        name: "svg",
+        description: "Scalable Vector Graphics",
+        extensions: ["svg"],
+        mime: "image/svg+xml",
+        categories: [Image],
+        traits: [Lossless, Alpha, Textual],
+    }
+    SVGZ {
+        name: "svgz",
+        description: "Compressed SVG",
+        extensions: ["svgz"],
+        mime: "image/svg+xml-compressed",
+        categories: [Image],
+        traits: [Lossless, Alpha, In(Gzip)],
+    }
 }
