@@ -24,7 +24,7 @@ const EXAMPLES: &str = "Examples:
 
 const EXIT_STATUS: &str = "Exit status:
   0 done, 1 a conversion failed, 2 usage, 3 no route or a missing program,
-  4 --strict refused a loss, 130 interrupted";
+  4 a loss was refused (--strict, --in-place), 130 interrupted";
 
 /// Converts any file to any sensible format, and says what was lost
 #[derive(Parser)]
