@@ -173,6 +173,10 @@ impl Printer {
         if self.is_finished.swap(true, Ordering::Relaxed) {
             return;
         }
+        // The terminal has echoed `^C`, which the next line may cover.
+        if self.progress.is_some() && signals::is_interrupted() {
+            let _ = write!(io::stderr(), "\r");
+        }
         self.end_round();
         if self.has_many_jobs() && !self.quiet {
             print_line(lock(&self.summary));
