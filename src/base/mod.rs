@@ -13,6 +13,7 @@ pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
 pub(crate) mod package;
+pub(crate) mod parts;
 #[cfg(test)]
 pub(crate) mod random;
 pub(crate) mod setting;
@@ -25,3 +26,4 @@ pub(crate) mod text;
 pub(crate) mod unpack;
 pub(crate) mod values;
 pub(crate) mod workspace;
+pub(crate) mod xml;
