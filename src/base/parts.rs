@@ -13,8 +13,10 @@ use zip::result::ZipError;
 
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, ErrorKind, Result};
+use crate::base::format::HTML;
+use crate::base::text;
+use crate::base::unpack::Metered;
 use crate::base::xml::Tree;
-use crate::base::{text, unpack};
 
 /// A part is held in memory, with several times its size beside it once it is parsed.
 const MAX_PART_BYTES: u64 = 1 << 30;
@@ -91,10 +93,14 @@ impl<'a> Package<'a> {
     pub fn relationships(&self, name: &str) -> Result<Relationships> {
         let (folder, file) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
         let mut relationships = Relationships::default();
-        let Some(tree) = self.xml(&format!("{folder}_rels/{file}.rels"))? else { return Ok(relationships) };
+        let Some(tree) = self.xml(&format!("{folder}_rels/{file}.rels"))? else {
+            return Ok(relationships);
+        };
 
         for link in tree.root().children() {
-            let [Some(id), Some(kind), Some(target)] = ["Id", "Type", "Target"].map(|key| link.attribute(key)) else {
+            let [Some(id), Some(kind), Some(target)] =
+                ["Id", "Type", "Target"].map(|key| link.attribute(key))
+            else {
                 continue;
             };
             let is_external = link.attribute("TargetMode") == Some("External");
@@ -119,7 +125,9 @@ impl<'a> Package<'a> {
     fn read(&self, index: usize) -> Result<Vec<u8>> {
         let mut archive = self.archive.borrow_mut();
         let entry = archive.by_index(index).map_err(|error| match error {
-            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => Error::unsupported(error),
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+                Error::unsupported(error)
+            }
             _ => Error::damaged(error),
         })?;
         if entry.size() > MAX_PART_BYTES {
@@ -127,11 +135,12 @@ impl<'a> Package<'a> {
         }
 
         let mut bytes = Vec::with_capacity(entry.size().min(MAX_RESERVED_BYTES) as usize);
-        let mut unpacked = self.unpacked.get();
-        let limit = self.context.limits().max_unpacked.min(unpacked + MAX_PART_BYTES);
-        let mut metered = unpack::Metered { context: self.context, input: entry, unpacked: &mut unpacked, limit };
+        let before = self.unpacked.get();
+        let limit = self.context.limits().max_unpacked.min(before + MAX_PART_BYTES);
+        let mut metered = Metered::new(self.context, entry, limit);
+        metered.unpacked = before;
         metered.read_to_end(&mut bytes)?;
-        self.unpacked.set(unpacked);
+        self.unpacked.set(metered.unpacked);
         Ok(bytes)
     }
 }
@@ -150,7 +159,8 @@ impl Relationships {
 
 /// The name of the part that `link` leads to from the part `base`. It cannot leave the package.
 pub(crate) fn resolve(base: &str, link: &str) -> String {
-    let mut path: Vec<&str> = if link.starts_with('/') { Vec::new() } else { base.split('/').collect() };
+    let mut path: Vec<&str> =
+        if link.starts_with('/') { Vec::new() } else { base.split('/').collect() };
     path.pop();
 
     for step in link.split(['/', '\\']) {
@@ -171,7 +181,7 @@ fn decoded(bytes: Vec<u8>) -> String {
 
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let bytes = error.as_bytes();
-        let declared = text::declared_encoding(crate::base::format::HTML, bytes);
+        let declared = text::declared_encoding(HTML, bytes);
         declared.unwrap_or(UTF_8).decode(bytes).0.into_owned()
     })
 }

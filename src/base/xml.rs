@@ -110,7 +110,8 @@ impl Tree {
             attributes: Vec::new(),
             strings: String::with_capacity(xml.len()),
         };
-        Builder { tree, open: Vec::new(), renamings: Vec::new(), is_in_text: false }.read(context, xml)
+        Builder { tree, open: Vec::new(), renamings: Vec::new(), is_in_text: false }
+            .read(context, xml)
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -353,7 +354,12 @@ impl Builder {
             Some(last) if self.is_in_text => last.text.end = span.end,
             _ => {
                 let end = self.tree.entries.len() as u32 + 1;
-                self.tree.entries.push(Entry { text: span, attributes: 0..0, end, is_element: false });
+                self.tree.entries.push(Entry {
+                    text: span,
+                    attributes: 0..0,
+                    end,
+                    is_element: false,
+                });
             }
         }
         self.is_in_text = true;
@@ -423,9 +429,16 @@ mod tests {
     #[test]
     fn broken_and_deep_files_are_errors() {
         for xml in ["", "words", "<a><b></a>", "<a><b/>"] {
-            assert_eq!(parse(xml).err().map(|error| error.kind()), Some(ErrorKind::Damaged), "{xml}");
+            assert_eq!(
+                parse(xml).err().map(|error| error.kind()),
+                Some(ErrorKind::Damaged),
+                "{xml}"
+            );
         }
-        assert_eq!(parse(&"<a>".repeat(999)).err().map(|error| error.kind()), Some(ErrorKind::Limit));
+        assert_eq!(
+            parse(&"<a>".repeat(999)).err().map(|error| error.kind()),
+            Some(ErrorKind::Limit)
+        );
     }
 
     proptest! {

@@ -33,10 +33,6 @@ pub(super) const COPYING_MARKDOWN: Penalty = Penalty(16);
 /// An installed program that reads the file is better than advice to build another feature.
 pub(super) const OFFICE_NOT_BUILT: Penalty = Penalty(30);
 
-/// pandoc reads equations, and more of a Word file's structure.
-#[cfg(feature = "office")]
-pub(super) const READING_DOCX: Penalty = Penalty(60);
-
 /// Recovering structure from a page is guesswork, so any real reader of the source comes first.
 #[cfg(feature = "pdf")]
 pub(super) const READING_PDF: Penalty = Penalty(200);

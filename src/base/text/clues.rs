@@ -73,7 +73,7 @@ pub(crate) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// The `charset` of an HTML page or the `encoding` of an XML declaration.
-pub(super) fn declared_encoding(format: Format, bytes: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn declared_encoding(format: Format, bytes: &[u8]) -> Option<&'static Encoding> {
     let window = &bytes[..bytes.len().min(DECLARATION_WINDOW)];
     let head = String::from_utf8_lossy(window).to_ascii_lowercase();
 

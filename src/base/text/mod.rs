@@ -7,7 +7,7 @@ use std::fs;
 
 use encoding_rs::{Encoding, UTF_8};
 
-pub(crate) use clues::{guess_legacy, utf16_variant};
+pub(crate) use clues::{declared_encoding, guess_legacy, utf16_variant};
 pub(crate) use file::Utf8File;
 #[cfg(feature = "data")]
 pub(crate) use file::is_continuation_byte;

@@ -16,12 +16,8 @@ impl Handler for Office {
 
     fn abilities(&self) -> Vec<Ability> {
         let targets = native::text_formats();
-        vec![
-            Ability::new(&[PPTX, PPT, DOC], &targets)
-                .penalty(preferences::READING_OFFICE)
-                .first_only(),
-            Ability::new(&[DOCX], &targets).penalty(preferences::READING_DOCX).first_only(),
-        ]
+        let sources = [DOCX, DOC, PPTX, PPT];
+        vec![Ability::new(&sources, &targets).penalty(preferences::READING_OFFICE).first_only()]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {

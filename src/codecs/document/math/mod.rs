@@ -4,7 +4,12 @@ pub(super) mod mathml;
 mod notation;
 #[cfg(feature = "office")]
 pub(super) mod omml;
+#[cfg(feature = "office")]
+mod packaged;
 pub(super) mod tex;
+
+#[cfg(feature = "office")]
+pub(super) use packaged::from_office;
 
 /// An element of a formula's XML, whichever parser read it. Names have no prefix.
 #[derive(Debug, Default)]

@@ -2,12 +2,20 @@
 //!
 //! What a reader does not understand it keeps as `Inline::Unsupported`, or reports.
 
+#[cfg(feature = "office")]
+mod docx;
+#[cfg(feature = "office")]
+mod drawingml;
+#[cfg(feature = "office")]
+mod embedded;
 mod html;
 pub(crate) mod markdown;
 #[cfg(feature = "office")]
 mod office;
 #[cfg(feature = "pdf")]
 pub(crate) mod pdf;
+#[cfg(feature = "office")]
+mod shared;
 mod text;
 
 use crate::base::context::Context;
@@ -29,12 +37,18 @@ const READERS: &[Reader] = &[
     Reader { formats: &[format::HTML], read: html::read },
     Reader { formats: &[format::TEXT], read: text::read },
     #[cfg(feature = "office")]
-    Reader { formats: &[format::DOCX, format::DOC, format::PPTX, format::PPT], read: office::read },
+    Reader { formats: &[format::DOCX], read: docx::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::DOC, format::PPTX, format::PPT], read: office::read },
 ];
 
 /// The choices that readers take.
 #[derive(Default)]
-pub(crate) struct Settings {}
+pub(crate) struct Settings {
+    /// How many documents the one being read lies inside.
+    #[cfg(feature = "office")]
+    nesting: usize,
+}
 
 pub(crate) fn document(
     context: &Context,

@@ -1,0 +1,141 @@
+//! The runs of one paragraph, as nested inlines.
+
+use std::rc::Rc;
+
+use super::story::Role;
+use crate::content::document::{Inline, Style, words};
+
+/// The formatting of a run that carries meaning. Sizes, colours and other fonts are design.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Character {
+    pub is_bold: bool,
+    pub is_italic: bool,
+    pub is_struck: bool,
+    pub is_underlined: bool,
+    pub is_code: bool,
+    /// `Superscript` or `Subscript`.
+    pub script: Option<Style>,
+}
+
+#[derive(Default)]
+pub(crate) struct Line {
+    /// Where the runs that are added from now on lead.
+    pub link: Option<Rc<str>>,
+    spans: Vec<Span>,
+}
+
+/// Inlines of one look.
+struct Span {
+    character: Character,
+    link: Option<Rc<str>>,
+    inlines: Vec<Inline>,
+}
+
+impl Line {
+    /// Tabs and other control characters become spaces, but in code a tab stays.
+    pub fn push_text(&mut self, text: &str, character: Character) {
+        if text.is_empty() {
+            return;
+        }
+        let inlines = self.open_span(character);
+        if !matches!(inlines.last(), Some(Inline::Text(_))) {
+            inlines.push(Inline::Text(String::new()));
+        }
+        let Some(Inline::Text(last)) = inlines.last_mut() else { return };
+
+        let is_blanked = |c: char| c.is_ascii_control() && !(c == '\t' && character.is_code);
+        if text.bytes().any(|byte| byte.is_ascii_control()) {
+            last.push_str(&text.replace(is_blanked, " "));
+        } else {
+            last.push_str(text);
+        }
+    }
+
+    /// Anything but text. A mark, a picture or a formula has a look of its own.
+    pub fn push(&mut self, inline: Inline) {
+        self.open_span(Character::default()).push(inline);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spans.iter().flat_map(|span| &span.inlines).all(Inline::is_anchor)
+    }
+
+    /// The plain text so far, which is taken off the line.
+    pub fn take_text(&mut self) -> String {
+        self.spans.drain(..).map(|span| words(&span.inlines)).collect()
+    }
+
+    pub fn append(&mut self, mut other: Line) {
+        self.spans.append(&mut other.spans);
+    }
+
+    /// Whether all its words are code, and it has some and nothing else.
+    pub fn is_code(&self) -> bool {
+        let mut has_code = false;
+        for span in &self.spans {
+            for inline in &span.inlines {
+                match inline {
+                    Inline::Text(_) if span.character.is_code && span.link.is_none() => {
+                        has_code = true
+                    }
+                    Inline::Text(text) if text.trim().is_empty() => {}
+                    Inline::Break | Inline::Anchor(_) => {}
+                    _ => return false,
+                }
+            }
+        }
+        has_code
+    }
+
+    /// Leaves the line empty, for the next paragraph. A link may go on there.
+    pub fn finish(&mut self, role: Role) -> Vec<Inline> {
+        let mut line = Vec::with_capacity(self.spans.len());
+        for span in self.spans.drain(..) {
+            span.add_to(&mut line, role);
+        }
+        line
+    }
+
+    fn open_span(&mut self, character: Character) -> &mut Vec<Inline> {
+        let goes_on = self
+            .spans
+            .last()
+            .is_some_and(|last| last.character == character && last.link == self.link);
+        if !goes_on {
+            self.spans.push(Span { character, link: self.link.clone(), inlines: Vec::new() });
+        }
+        let last = self.spans.len() - 1;
+        &mut self.spans[last].inlines
+    }
+}
+
+impl Span {
+    fn add_to(self, line: &mut Vec<Inline>, role: Role) {
+        let Self { character, link, mut inlines } = self;
+        if role == Role::Code {
+            line.append(&mut inlines);
+            return;
+        }
+        if character.is_code {
+            inlines = vec![Inline::Code(words(&inlines))];
+        }
+
+        // From the innermost. A heading is bold as a whole, and a link is underlined.
+        let styles = [
+            character.script,
+            (character.is_underlined && link.is_none() && !role.is_heading())
+                .then_some(Style::Underline),
+            character.is_struck.then_some(Style::Struck),
+            character.is_italic.then_some(Style::Emphasis),
+            (character.is_bold && !role.is_heading()).then_some(Style::Strong),
+        ];
+        for style in styles.into_iter().flatten() {
+            inlines = vec![Inline::Styled(style, inlines)];
+        }
+
+        match link {
+            Some(address) => line.push(Inline::Link(address.to_string(), inlines)),
+            None => line.append(&mut inlines),
+        }
+    }
+}
