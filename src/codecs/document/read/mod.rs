@@ -3,17 +3,33 @@
 //! What a reader does not understand it keeps as `Inline::Unsupported`, or reports.
 
 #[cfg(feature = "office")]
+mod doc;
+#[cfg(feature = "office")]
 mod docx;
 #[cfg(feature = "office")]
 mod drawingml;
 #[cfg(feature = "office")]
 mod embedded;
+#[cfg(feature = "office")]
+mod epub;
 mod html;
+#[cfg(feature = "office")]
+mod mail;
 pub(crate) mod markdown;
 #[cfg(feature = "office")]
+mod odf;
+#[cfg(feature = "office")]
 mod office;
+#[cfg(feature = "office")]
+mod officeart;
 #[cfg(feature = "pdf")]
 pub(crate) mod pdf;
+#[cfg(feature = "office")]
+mod ppt;
+#[cfg(feature = "office")]
+mod pptx;
+#[cfg(feature = "office")]
+mod rtf;
 #[cfg(feature = "office")]
 mod shared;
 mod text;

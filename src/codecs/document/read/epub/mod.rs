@@ -1,0 +1,1 @@
+//! EPUB e-books.

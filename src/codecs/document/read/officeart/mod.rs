@@ -1,0 +1,1 @@
+//! The drawing layer of the old Office formats ([MS-ODRAW]).

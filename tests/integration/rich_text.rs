@@ -1,0 +1,1 @@
+//! RTF, EPUB and mail.

@@ -1,0 +1,1 @@
+//! PPTX, ODP and ODT files.

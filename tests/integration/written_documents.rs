@@ -1,0 +1,1 @@
+//! The DOCX and EPUB files that are written natively.
