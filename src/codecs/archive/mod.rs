@@ -35,6 +35,8 @@ struct Count {
     kept: Tally,
     /// Those that it has left out, and reported.
     left_out: Tally,
+    /// Folders that were there already, and so are no further entries.
+    repeated_folders: u64,
 }
 
 /// Puts the entries of all `archives` into one.
@@ -91,6 +93,7 @@ fn stream(
     let mut throughput = Throughput::new(Measure::Files, first_input);
     throughput.read += by_reader.kept;
     throughput.read += by_reader.left_out;
+    throughput.read.items -= by_writer.repeated_folders;
     throughput.written = by_writer.kept;
     throughput.excused += by_reader.left_out;
     throughput.excused += by_writer.left_out;

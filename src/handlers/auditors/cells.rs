@@ -1,7 +1,41 @@
-//! The auditor of cells.
+//! The auditor of cells: has every row and every filled cell of a table arrived?
 
-use crate::engine::audit::Auditor;
+use super::ledger::{Ledger, Unit};
+use crate::base::context::Context;
+use crate::base::error::Result;
+use crate::base::source::Source;
+use crate::base::testimony::{Measure, Tally};
+use crate::codecs::census::cells;
+use crate::engine::audit::{Auditor, Case, Stage};
 
 pub(super) fn auditors() -> Vec<Box<dyn Auditor>> {
-    Vec::new()
+    vec![Box::new(TABLES)]
+}
+
+const TABLES: Ledger = Ledger {
+    measure: Measure::Cells,
+    handler: "data",
+    items: Unit { one: "row", many: "rows" },
+    content: Unit { one: "filled cell", many: "filled cells" },
+    count_sources,
+    count_result,
+    // What a row is differs from format to format; a missing one shows in its cells.
+    census_has_items: false,
+    explanation: None,
+};
+
+fn count_sources(context: &Context, case: &Case, stage: &Stage) -> Result<Option<Tally>> {
+    // The census knows of no choice among sheets, and finds the delimiter by itself.
+    if case.options.sheet.is_some() || case.options.delimiter.is_some() {
+        return Ok(None);
+    }
+    Ok(cells::of_source(context, &stage.inputs[0])?.map(as_tally))
+}
+
+fn count_result(context: &Context, case: &Case, result: &Source) -> Result<Tally> {
+    Ok(as_tally(cells::of_result(context, result, case.options.delimiter)?))
+}
+
+fn as_tally(filled_cells: u64) -> Tally {
+    Tally { content: filled_cells, ..Tally::default() }
 }

@@ -49,9 +49,8 @@ impl Writer<'_> {
         let is_folder = entry.kind == Kind::Folder;
 
         match self.sizes.get(&name) {
-            // It is there, and merely serves twice.
             Some(_) if is_folder => {
-                self.count.kept += Tally::entry(0);
+                self.count.repeated_folders += 1;
                 return Ok(());
             }
             Some(&size) => self.remove(&name, size)?,

@@ -1,1 +1,0 @@
-//! The entries of an archive, and their bytes.
