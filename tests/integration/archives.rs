@@ -4,15 +4,25 @@
 use std::fs;
 use std::os::unix::fs::{MetadataExt, symlink};
 
-use crate::samples;
-use crate::support::{Random, Sandbox, assert_has};
+use proptest::prelude::*;
 
-#[test]
-fn a_tree_survives_every_format_and_time_zone() {
-    let (mut sandbox, mut random) = (Sandbox::bare(), Random(5));
+use crate::samples;
+use crate::support::{Sandbox, assert_has, seeded};
+
+proptest! {
+    // One case starts the program seven times.
+    #![proptest_config(ProptestConfig { cases: 1, max_shrink_iters: 0, ..seeded() })]
+
+    #[test]
+    fn a_tree_survives_every_format_and_time_zone(noise in prop::collection::vec(any::<u8>(), 100_000)) {
+        pack_in_every_format(&noise);
+    }
+}
+
+fn pack_in_every_format(noise: &[u8]) {
+    let mut sandbox = Sandbox::bare();
     let long = format!("d/{}/café.bin", "long".repeat(40));
-    let noise: Vec<u8> = (0..100_000).map(|_| random.below(256) as u8).collect();
-    sandbox.write(&long, &noise);
+    sandbox.write(&long, noise);
     sandbox.write("d/run.sh", "echo");
     sandbox.write("d/nothing", "");
     fs::create_dir(sandbox.path("d/empty")).unwrap();
@@ -25,7 +35,7 @@ fn a_tree_survives_every_format_and_time_zone() {
     {
         sandbox = sandbox.with_env("TZ", zone).with_env("LC_ALL", "C.UTF-8");
         let name = format!("a.{extension}");
-        assert!(sandbox.losses(&[&before, &name]).is_empty());
+        assert!(sandbox.losses(&[&before, &name, "--verify"]).is_empty());
         fs::create_dir(sandbox.path(extension)).unwrap();
         sandbox.tool("bsdtar", &["-xpf", &name, "-C", extension]);
         let path = |inner: &str| sandbox.path(extension).join(inner);
@@ -152,4 +162,116 @@ fn globs_choose_what_is_packed() {
     assert_eq!(sandbox.tool("bsdtar", &["-tf", "p.zip"]), "p/\np/a.txt\np/b.rs\n");
     sandbox.ok(&["p", "o.tar", "--include", "*.txt"]);
     assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.tar"]), "p/\np/a.txt\np/target/c.txt\n");
+}
+
+/// The detail of the one check, which must have this outcome.
+#[track_caller]
+fn verified(sandbox: &Sandbox, arguments: &[&str], is_ok: bool) -> String {
+    let report = sandbox.report(&[arguments, &["--verify"]].concat());
+    let checks = report["checks"].as_array().unwrap();
+    let check = checks.iter().find(|check| check["what"] == "files").unwrap();
+
+    assert_eq!(check["ok"], is_ok, "{report}");
+    assert!(report["losses"].as_array().unwrap().iter().all(|loss| loss["kind"] != "content"));
+    check["detail"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn the_audit_counts_what_was_asked_for_and_knows_a_reported_loss() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("d/tea", "green");
+    sandbox.write("d/jam", "red");
+
+    let detail = verified(&sandbox, &["d", "a.zip"], true);
+    assert_eq!(
+        detail,
+        "the result, read back, has all that the source has: 3 entries with 8 bytes"
+    );
+    let detail = verified(&sandbox, &["d", "b.7z", "--exclude", "jam"], true);
+    assert_has(&detail, &["2 entries with 5 bytes"]);
+
+    // Both have the folder and `tea`. The folder is merged, and the earlier `tea` is lost.
+    let detail = verified(&sandbox, &["a.zip", "b.7z", "merged.zip"], false);
+    assert_has(&detail, &["lacks 1 entry with 5 bytes, as reported"]);
+
+    sandbox.tool("sh", &["-c", "mkfifo d/pipe; ln d/tea d/link; tar cf odd.tar -C d ."]);
+    let detail = verified(&sandbox, &["odd.tar", "odd.7z"], false);
+    assert_has(&detail, &["4 entries with 13 bytes", "lacks 1 entry with 0 bytes, as reported"]);
+    assert_has(&verified(&sandbox, &["odd.tar", "odd.tgz"], true), &["4 entries with 8 bytes"]);
+}
+
+#[test]
+fn compressed_files_fonts_and_scores_are_read_back() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.csv", "n\n1\n");
+    sandbox.write("a.otf", samples::font());
+    sandbox.write("a.musicxml", samples::SCORE);
+
+    assert_has(&verified(&sandbox, &["a.csv", "a.csv.bz2"], true), &["1 file with 4 bytes"]);
+    assert_has(&verified(&sandbox, &["a.csv.bz2", "a.jsonl.xz"], true), &["1 file with 8 bytes"]);
+    assert_has(&verified(&sandbox, &["a.otf", "a.woff2"], true), &["tables with"]);
+
+    let size = format!("{} bytes", samples::SCORE.len());
+    assert_has(&verified(&sandbox, &["a.musicxml", "a.mxl"], true), &[&size]);
+}
+
+#[test]
+fn a_password_with_nothing_to_open_is_questioned() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.txt", "word");
+
+    for name in ["a.zip", "a.7z", "a.tar"] {
+        sandbox.ok(&["a.txt", name]);
+        let run = sandbox.pipe(&[name, "o.tgz", "-y", "--password", "open"], b"");
+        assert_has(&run.stderr, &["--password"]);
+    }
+}
+
+#[test]
+fn an_encrypted_7z_archive_opens_with_its_password() {
+    use sevenz_rust2::encoder_options::AesEncoderOptions;
+    use sevenz_rust2::{ArchiveEntry, ArchiveWriter, EncoderMethod};
+
+    for hides_names in [false, true] {
+        let sandbox = Sandbox::bare();
+        let mut archive = ArchiveWriter::create(sandbox.path("a.7z")).unwrap();
+        archive.set_encrypt_header(hides_names);
+        archive.set_content_methods(vec![
+            AesEncoderOptions::new("open".into()).into(),
+            EncoderMethod::LZMA2.into(),
+        ]);
+        archive.push_archive_entry(ArchiveEntry::new_file("a.txt"), Some(&b"word"[..])).unwrap();
+        archive.finish().unwrap();
+
+        assert_has(&sandbox.fails(1, &["a.7z", "o.tar"]), &["encrypted", "--password"]);
+        assert_has(&sandbox.fails(1, &["a.7z", "o.tar", "--password", "shut"]), &["password"]);
+
+        let run = sandbox.ok(&["a.7z", "o.tar", "--password", "open"]);
+        assert_eq!(run.stderr.matches("note").count(), 1, "{}", run.stderr);
+        assert_has(&run.stderr, &["not encrypted"]);
+        assert_eq!(sandbox.tool("bsdtar", &["-xOf", "o.tar"]), "word");
+    }
+}
+
+#[test]
+fn padded_and_split_archives_are_not_called_damaged() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.txt", "word");
+
+    // As tar leaves it after writing to a pipe.
+    for name in ["a.tar.gz", "a.tar.bz2"] {
+        sandbox.ok(&["a.txt", name]);
+        sandbox.write(name, [sandbox.read(name), vec![0; 10_000]].concat());
+        sandbox.ok(&[name, "o.zip", "-y"]);
+        assert_eq!(sandbox.tool("bsdtar", &["-xOf", "o.zip"]), "word");
+    }
+
+    // The first part of a split ZIP has a mark before it, and no directory.
+    sandbox.write("a.z01", [b"PK\x07\x08", &sandbox.read("o.zip")[..40]].concat());
+    sandbox.ok(&["a.txt", "a.7z"]);
+    sandbox.write("a.7z.001", &sandbox.read("a.7z")[..40]);
+
+    for (name, format) in [("a.z01", "zip"), ("a.7z.001", "7z")] {
+        assert_has(&sandbox.fails(1, &[name, "p.tar", "--from", format]), &["split archive"]);
+    }
 }

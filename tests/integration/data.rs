@@ -1,8 +1,11 @@
 //! Tables and structured data, with no other program.
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 use serde_json::{Value, json};
 
-use crate::support::{Random, Sandbox, assert_has};
+use crate::support::{Sandbox, assert_has, seeded};
 
 fn as_json(sandbox: &Sandbox, arguments: &[&str]) -> Value {
     serde_json::from_slice(&sandbox.ok(&[&["-t", "json", "-o", "-"], arguments].concat()).stdout)
@@ -36,49 +39,75 @@ const AWKWARD: [&str; 24] = [
     "a.b",
 ];
 
-fn random_tree(random: &mut Random, depth: usize) -> Value {
-    let count = random.below(4);
-    match random.below(if depth == 0 { 3 } else { 5 }) {
-        0 => json!(random.pick(&AWKWARD)),
-        1 => random
-            .pick(&[json!(true), json!(-7), json!(0.25), json!(i64::MAX), json!(1e300)])
-            .clone(),
-        2 => json!(random.below(1000)),
-        3 => (0..count).map(|_| random_tree(random, depth - 1)).collect(),
-        _ => Value::Object(
-            (0..count)
-                .map(|_| (random.pick(&AWKWARD).to_string(), random_tree(random, depth - 1)))
-                .collect(),
-        ),
-    }
+/// Without nulls, which TOML lacks.
+fn tree() -> impl Strategy<Value = Value> {
+    let extremes = vec![json!(true), json!(-7), json!(0.25), json!(i64::MAX), json!(1e300)];
+    let scalar = prop_oneof![
+        select(&AWKWARD[..]).prop_map(Value::from),
+        select(extremes),
+        (0..1000).prop_map(Value::from),
+    ];
+
+    scalar.prop_recursive(4, 40, 4, |inner| {
+        prop_oneof![
+            vec(inner.clone(), 0..4).prop_map(Value::from),
+            vec((select(&AWKWARD[..]), inner), 0..4).prop_map(Value::from_iter),
+        ]
+    })
 }
 
-#[test]
-fn random_trees_come_back_from_yaml_and_toml_in_order() {
-    let (sandbox, mut random) = (Sandbox::bare(), Random(11));
-    let tree = Value::Object(
-        (0..400).map(|index| (format!("k{index}"), random_tree(&mut random, 4))).collect(),
-    );
-    for format in ["yaml", "toml", "jsonl"] {
-        let back = sandbox.text(format, "json", &sandbox.text("json", format, &tree.to_string()));
-        let back: Value = serde_json::from_str(&back).unwrap();
-        assert_eq!(
-            if format == "jsonl" { &back[0] } else { &back }.to_string(),
-            tree.to_string(),
-            "{format}"
-        );
-    }
+fn record() -> impl Strategy<Value = Value> {
+    let fields = (select(&AWKWARD[1..]), -999..999, any::<bool>());
+    fields.prop_map(
+        |(text, n, flag)| json!({"text": text, "n": n, "x": f64::from(n) + 0.5, "flag": flag}),
+    )
 }
 
-#[test]
-fn random_tables_come_back_from_every_table_format() {
-    let (sandbox, mut random) = (Sandbox::bare(), Random(12));
-    let row = |index: i64| json!({"text": random.pick(&AWKWARD[1..]), "n": index - 9, "x": index as f64 + 0.5, "flag": index % 3 == 0});
-    let table: Value = (0..200).map(row).collect();
-    sandbox.write("a.json", table.to_string());
-    for name in ["a.csv", "a.tsv", "a.xlsx", "a.sqlite"] {
-        sandbox.ok(&["a.json", name]);
-        assert_eq!(as_json(&sandbox, &[name]), table, "{name}");
+proptest! {
+    // Each case starts the program several times, so there are few, and each is large.
+    #![proptest_config(ProptestConfig { cases: 4, ..seeded() })]
+
+    #[test]
+    fn any_tree_comes_back_from_yaml_and_toml_in_order(branches in vec(tree(), 100)) {
+        let sandbox = Sandbox::bare();
+        let keys = (0..).map(|index| format!("k{index}"));
+        let tree = Value::from_iter(keys.zip(branches));
+
+        for format in ["yaml", "toml", "jsonl"] {
+            let there = sandbox.text("json", format, &tree.to_string());
+            let back: Value = serde_json::from_str(&sandbox.text(format, "json", &there)).unwrap();
+            let back = if format == "jsonl" { &back[0] } else { &back };
+            prop_assert_eq!(back.to_string(), tree.to_string(), "{}", format);
+        }
+    }
+
+    #[test]
+    fn any_table_comes_back_from_every_table_format(records in vec(record(), 50)) {
+        let sandbox = Sandbox::bare();
+        let table = Value::from(records);
+        sandbox.write("a.json", table.to_string());
+
+        for name in ["a.csv", "a.tsv", "a.xlsx", "a.sqlite"] {
+            sandbox.ok(&["a.json", name]);
+            prop_assert_eq!(&as_json(&sandbox, &[name]), &table, "{}", name);
+        }
+    }
+
+    #[test]
+    fn no_tree_raises_an_alarm_on_its_way_there_or_back(records in vec(tree(), 20)) {
+        let sandbox = Sandbox::bare();
+        sandbox.write("a.json", Value::from(records).to_string());
+
+        for format in ["csv", "jsonl", "yaml", "toml", "xml", "xlsx", "sqlite", "html", "md"] {
+            let name = format!("b.{format}");
+            let there = sandbox.report(&["a.json", &name, "--verify"]);
+            prop_assert_eq!(&there["checks"][0]["ok"], true, "{}", there);
+
+            if matches!(format, "jsonl" | "yaml" | "toml" | "xml" | "sqlite") {
+                let back = sandbox.report(&[&name, "c.json", "--verify", "-y"]);
+                prop_assert_eq!(&back["checks"][0]["ok"], true, "{}", back);
+            }
+        }
     }
 }
 
@@ -298,4 +327,44 @@ fn a_long_table_keeps_its_order_on_any_number_of_threads() {
         let run = sandbox.ok(&["a.csv", "-", "-t", "jsonl", "-j", threads]);
         assert!(run.text() == lines("{\"n\":N}\n"));
     }
+}
+
+#[test]
+fn the_audit_counts_what_was_asked_for_and_knows_a_reported_loss() {
+    let sandbox = Sandbox::bare();
+    let check = |arguments: &[&str]| sandbox.report(arguments)["checks"][0].clone();
+
+    sandbox.write("two.json", r#"{"tea": [{"n": 1}, {"n": 2}], "jam": [{"n": 3, "x": null}]}"#);
+    let detail = "the result has all that was read: 3 rows with 3 filled cells";
+    assert_eq!(
+        check(&["two.json", "two.xlsx"]),
+        json!({"what": "cells", "ok": true, "detail": detail})
+    );
+    assert_eq!(
+        check(&["two.xlsx", "jam.yaml", "--sheet", "jam", "--verify"])["detail"],
+        "the result, read back, has all that was read: 1 row with 1 filled cell"
+    );
+
+    sandbox.write("titled.csv", "Staff,,\na,b,c\n1,2,3\n");
+    let report = sandbox.report(&["titled.csv", "o.md", "--verify"]);
+    assert_eq!(report["losses"].as_array().unwrap().len(), 1);
+    assert_eq!(report["checks"][0]["ok"], false);
+    assert_has(report["checks"][0]["detail"].as_str().unwrap(), &["1 filled cell, as reported"]);
+}
+
+#[test]
+fn comments_and_links_of_the_chosen_sheets_are_reported() {
+    let sandbox = Sandbox::bare();
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let link = rust_xlsxwriter::Url::new("https://example.org/ada");
+
+    book.add_worksheet().write_url(0, 0, &link).unwrap();
+    let sheet = book.add_worksheet();
+    sheet.write_url_with_text(0, 0, &link, "Ada").unwrap();
+    sheet.insert_note(0, 0, &rust_xlsxwriter::Note::new("ask her")).unwrap();
+    book.save(sandbox.path("a.xlsx")).unwrap();
+
+    assert!(sandbox.losses(&["a.xlsx", "one.csv", "--sheet", "1"]).is_empty());
+    assert_eq!(sandbox.losses(&["a.xlsx", "two.csv", "--sheet", "2"]), ["metadata", "structure"]);
+    assert_eq!(sandbox.read_text("two.csv"), "Ada\n");
 }

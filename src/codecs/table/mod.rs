@@ -1,8 +1,11 @@
 //! Readers and writers of tables and structured data.
 
+pub(crate) mod document;
 pub(crate) mod read;
 mod sql;
 pub(crate) mod tabulate;
+#[cfg(test)]
+mod tests;
 pub(crate) mod write;
 
 use crate::base::error::{Error, Result};
@@ -39,7 +42,7 @@ fn chosen_sheet<'n>(
 }
 
 /// Enters the reader's count of `tables`, once they have been written.
-pub(crate) fn add_read(throughput: &mut Throughput, tables: &[Table]) -> Result<()> {
+fn add_read(throughput: &mut Throughput, tables: &[Table]) -> Result<()> {
     for table in tables {
         throughput.read += table.read()?;
         throughput.excused += table.title;

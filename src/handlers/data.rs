@@ -1,20 +1,20 @@
 //! Tables and structured data.
 
-mod page;
-
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufWriter, Read, Write};
 
 use crate::base::error::Result;
 use crate::base::format::{CSV, Format, GFM, HTML, MARKDOWN, TSV};
-use crate::codecs::table::{read, tabulate, write};
+use crate::codecs::table::{document, read, tabulate, write};
 use crate::content::table::Data as Content;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
+use crate::handlers::document::write_long_tables;
 use crate::handlers::preferences;
 
 /// An input that has the stated delimiter shows it within this many bytes.
 const DELIMITER_SAMPLE_BYTES: u64 = 1 << 16;
+const BUFFER_BYTES: usize = 1 << 18;
 
 pub(super) struct Data;
 
@@ -81,9 +81,12 @@ fn write_data<'a>(step: &'a Step, content: Content<'a>, delimiter: Option<u8>) -
 
 fn write_document<'a>(step: &'a Step, content: Content<'a>) -> Result<()> {
     let tables = tabulate::tables(step, step.input(), content, &step.options.deferred().sheet())?;
-    let mut out = std::io::BufWriter::new(File::create(step.output()?)?);
-    page::write(step, &tables, &mut out)?;
-    Ok(std::io::Write::flush(&mut out)?)
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, File::create(step.output()?)?);
+
+    document::write_with(step, step.input(), &tables, |tables| {
+        write_long_tables(step, tables, &mut out)
+    })?;
+    Ok(out.flush()?)
 }
 
 /// The end of the conversion that `--delimiter` speaks of: the input, if that can have it.

@@ -1,6 +1,9 @@
 //! The audit of what streams: the counts of a step's two ends are compared with each other, and
 //! under `--verify` each with a census of the file at that end.
 
+#[cfg(all(test, feature = "archives", feature = "data"))]
+mod tests;
+
 use crate::base::context::Context;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::format::Trait;
