@@ -111,6 +111,19 @@ fn a_compressed_table_converts_as_a_table() {
 }
 
 #[test]
+fn several_compressed_streams_in_a_row_are_one_file() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.txt", "tea\n");
+
+    for name in ["a.txt.gz", "a.txt.bz2", "a.txt.xz", "a.txt.zst"] {
+        sandbox.ok(&["a.txt", name]);
+        sandbox.write(name, sandbox.read(name).repeat(2));
+        sandbox.ok(&[name, "o.txt", "-y"]);
+        assert_eq!(sandbox.read_text("o.txt"), "tea\ntea\n", "{name}");
+    }
+}
+
+#[test]
 fn an_lha_archive_is_read_and_checked() {
     let sandbox = Sandbox::bare();
     let mut archive = samples::lzh();
@@ -254,17 +267,20 @@ fn an_encrypted_7z_archive_opens_with_its_password() {
 }
 
 #[test]
-fn padded_and_split_archives_are_not_called_damaged() {
+fn padded_labelled_and_split_archives_are_not_called_damaged() {
     let sandbox = Sandbox::bare();
     sandbox.write("a.txt", "word");
 
     // As tar leaves it after writing to a pipe.
-    for name in ["a.tar.gz", "a.tar.bz2"] {
+    for name in ["a.tar.gz", "a.tar.bz2", "a.tar.zst"] {
         sandbox.ok(&["a.txt", name]);
         sandbox.write(name, [sandbox.read(name), vec![0; 10_000]].concat());
         sandbox.ok(&[name, "o.zip", "-y"]);
         assert_eq!(sandbox.tool("bsdtar", &["-xOf", "o.zip"]), "word");
     }
+
+    sandbox.tool("tar", &["-cf", "labelled.tar", "--label", "Monday", "a.txt"]);
+    assert_has(&sandbox.fails(3, &["labelled.tar", "p.zip"]), &["volume label"]);
 
     // The first part of a split ZIP has a mark before it, and no directory.
     sandbox.write("a.z01", [b"PK\x07\x08", &sandbox.read("o.zip")[..40]].concat());
@@ -272,6 +288,6 @@ fn padded_and_split_archives_are_not_called_damaged() {
     sandbox.write("a.7z.001", &sandbox.read("a.7z")[..40]);
 
     for (name, format) in [("a.z01", "zip"), ("a.7z.001", "7z")] {
-        assert_has(&sandbox.fails(1, &[name, "p.tar", "--from", format]), &["split archive"]);
+        assert_has(&sandbox.fails(3, &[name, "p.tar", "--from", format]), &["split archive"]);
     }
 }

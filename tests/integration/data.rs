@@ -200,6 +200,9 @@ fn yaml_merges_and_xml_follow_their_conventions() {
         "{\"r\":{\"@id\":\"É\",\"v\":[\"1 < 2\",{\"@k\":\"a\",\"#text\":\"A\"}],\"w\":null}}\n"
     );
     assert_eq!(sandbox.text("xml", "jsonl", &sandbox.text("json", "xml", &tree)), tree);
+
+    let no_break_space = sandbox.text("xml", "jsonl", "<v k='a'> &#160; </v>");
+    assert_eq!(no_break_space, "{\"v\":{\"@k\":\"a\",\"#text\":\"\u{A0}\"}}\n");
 }
 
 #[test]

@@ -15,7 +15,8 @@ pub(super) const COMPRESSOR: Compressor =
     Compressor { format: BZIP2, tar: TAR_BZ2, decoder, encoder };
 
 fn decoder(input: Input) -> io::Result<Box<dyn Read>> {
-    Ok(Box::new(Members::new(input, BzDecoder::new, BzDecoder::into_inner)))
+    let members = Members::new(input, |input| Ok(BzDecoder::new(input)), BzDecoder::into_inner)?;
+    Ok(Box::new(members))
 }
 
 fn encoder(_: &Context, file: File) -> io::Result<Box<dyn Encoder>> {

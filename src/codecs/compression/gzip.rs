@@ -15,7 +15,8 @@ pub(super) const COMPRESSOR: Compressor =
     Compressor { format: GZIP, tar: TAR_GZ, decoder, encoder };
 
 fn decoder(input: Input) -> io::Result<Box<dyn Read>> {
-    Ok(Box::new(Members::new(input, GzDecoder::new, GzDecoder::into_inner)))
+    let members = Members::new(input, |input| Ok(GzDecoder::new(input)), GzDecoder::into_inner)?;
+    Ok(Box::new(members))
 }
 
 fn encoder(_: &Context, file: File) -> io::Result<Box<dyn Encoder>> {

@@ -4,17 +4,19 @@ use std::io::{self, BufRead, Read};
 
 use super::Input;
 
+type Begin<D> = fn(Input) -> io::Result<D>;
+
 /// Like gzip itself, it takes the zeros with which tar fills its last block in a pipe.
 pub(super) struct Members<D> {
     /// `None` after the last one.
     decoder: Option<D>,
-    begin: fn(Input) -> D,
+    begin: Begin<D>,
     end: fn(D) -> Input,
 }
 
 impl<D> Members<D> {
-    pub fn new(input: Input, begin: fn(Input) -> D, end: fn(D) -> Input) -> Self {
-        Self { decoder: Some(begin(input)), begin, end }
+    pub fn new(input: Input, begin: Begin<D>, end: fn(D) -> Input) -> io::Result<Self> {
+        Ok(Self { decoder: Some(begin(input)?), begin, end })
     }
 }
 
@@ -29,7 +31,7 @@ impl<D: Read> Read for Members<D> {
             if let Some(mut rest) = self.decoder.take().map(self.end)
                 && has_more_than_zeros(&mut rest)?
             {
-                self.decoder = Some((self.begin)(rest));
+                self.decoder = Some((self.begin)(rest)?);
             }
         }
         Ok(0)

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 
+use super::members::Members;
 use super::{Compressor, Encoder, Input};
 use crate::base::context::Context;
 use crate::base::format::{TAR_ZST, ZSTD};
@@ -14,9 +15,13 @@ pub(super) const COMPRESSOR: Compressor =
 const MAX_WINDOW_LOG: u32 = 31;
 
 fn decoder(input: Input) -> io::Result<Box<dyn Read>> {
-    let mut decoder = zstd::Decoder::with_buffer(input)?;
+    Ok(Box::new(Members::new(input, frame_decoder, zstd::Decoder::finish)?))
+}
+
+fn frame_decoder(input: Input) -> io::Result<zstd::Decoder<'static, Input>> {
+    let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
     decoder.window_log_max(MAX_WINDOW_LOG)?;
-    Ok(Box::new(decoder))
+    Ok(decoder)
 }
 
 fn encoder(_: &Context, file: File) -> io::Result<Box<dyn Encoder>> {

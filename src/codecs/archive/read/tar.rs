@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use tar::EntryType;
+use tar::{EntryType, Header};
 
 use super::{Intake, Settings, names, report_entry_comments};
 use crate::base::context::Context;
@@ -113,7 +113,7 @@ fn walk(
     let mut tee = Tee { input: &mut input, copy, has_ended: false };
 
     for member in tar::Archive::new(&mut tee).entries().map_err(input_failure)? {
-        visit(&mut member.map_err(input_failure)?)?;
+        visit(&mut member.map_err(|error| header_failure(source, error))?)?;
     }
     if tee.has_ended {
         let detail = "the archive is damaged: it has no end mark, so entries may be missing";
@@ -123,6 +123,18 @@ fn walk(
     // A compressor's checksum comes last.
     io::copy(&mut tee, &mut io::sink())?;
     Ok(input.unpacked)
+}
+
+/// The library cannot parse the label that GNU tar puts before the first entry on request.
+fn header_failure(source: &Source, error: io::Error) -> Error {
+    let head = compression::head(source, size_of::<Header>()).unwrap_or_default();
+    if head.len() == size_of::<Header>()
+        && Header::from_byte_slice(&head).entry_type().as_byte() == VOLUME_LABEL
+    {
+        return Error::unsupported("it has a volume label, which is not read")
+            .with_hint("unpack it with tar, and convert the folder");
+    }
+    input_failure(error)
 }
 
 /// A global header, or the folder in which the archive is unpacked.
@@ -174,7 +186,6 @@ fn description(entry_type: EntryType) -> Result<String> {
 
     match entry_type.as_byte() {
         CONTINUATION => Err(failure::split_archive("by unpacking them with tar --multi-volume")),
-        VOLUME_LABEL => Ok("the volume's label".into()),
         flag => Ok(format!("of the unknown type '{}'", flag.escape_ascii())),
     }
 }

@@ -203,8 +203,13 @@ struct Element {
 }
 
 impl Element {
+    /// Without the indentation around it. To XML, a no-break space is no white space.
+    fn words(&self) -> &str {
+        self.text.trim_ascii()
+    }
+
     fn has_words(&self) -> bool {
-        !self.text.trim().is_empty()
+        !self.words().is_empty()
     }
 
     fn adopt(&mut self, context: &Context, mut child: Element) {
@@ -242,7 +247,8 @@ impl Element {
         }
 
         if self.has_words() {
-            self.entries.insert("#text".into(), Value::text(self.text.trim()));
+            let words = Value::text(self.words());
+            self.entries.insert("#text".into(), words);
         }
         Value::Map(self.entries)
     }
