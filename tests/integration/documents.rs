@@ -333,3 +333,62 @@ fn typst_keeps_a_word_files_paper_page_breaks_and_footer() {
     let second_page = sandbox.tool("pdftotext", &["-f", "2", "o.pdf", "-"]);
     assert_has(&second_page, &["Flood", "Harbour sheet 2"]);
 }
+
+#[test]
+fn raised_and_lowered_text_keeps_its_meaning_in_plain_text() {
+    let page = "<p>H<sub>2</sub>O, 10<sup>-3</sup>, x<sup>n+1</sup>, x<sup>2</sup>y, a<sub>i</sub>, 1<sup>st</sup>";
+    let text = "H₂O, 10^-3, x^(n+1), x^(2)y, a_i, 1st\n";
+    assert_eq!(with_notes("html", "txt", page), (text.into(), String::new()));
+}
+
+#[test]
+fn formulas_side_by_side_stay_formulas_in_markdown() {
+    let page = "<p><math><mi>a</mi></math><math><mi>b</mi><mspace/></math>5";
+    assert_eq!(Sandbox::bare().text("html", "md", page), "$a$ $b\\;$ 5\n");
+}
+
+#[test]
+fn every_kind_of_link_to_a_heading_works_in_a_fragment() {
+    for link in ["[a](#pears)", "[a]\n\n[a]: #pears", "<a href=\"#pears\">a</a>"] {
+        let markdown = format!("# Pears\n\n{link}\n");
+        let run =
+            Sandbox::bare().pipe(&["-f", "md", "-t", "html", "--fragment"], markdown.as_bytes());
+        assert_has(run.text(), &["id=\"pears\""]);
+    }
+}
+
+#[test]
+fn the_article_is_taken_from_pages_of_several_builds() {
+    let prose =
+        "<p>The harbour opens at dawn, and the pilots wait for the tide beyond the bar.</p>";
+    let story =
+        format!("{prose}<h2>Fees</h2>{prose}<div class=share-bar>Junk</div><p>Last words.</p>");
+    let junk = "<p>Junk that runs on for long enough to be taken for a sentence of the text.</p>";
+    let menu = "<a href=/a>Junk</a> <a href=/b>More junk</a>";
+
+    let news = format!(
+        "<header>{menu}</header><div class='page has-sidebar'><main><article><h1>Tides</h1>{story}\
+         <aside>{menu}</aside></article></main><div class=sidebar>{junk}</div></div><footer>{junk}</footer>"
+    );
+    let blog = format!(
+        "<div>{menu}</div><div><div><h1>Tides</h1></div><div>{story}</div><div id=comments>{}</div></div>",
+        junk.repeat(9)
+    );
+    let manual = format!(
+        "<nav>{menu}</nav><div role=main><h1>Tides</h1><section>{prose}</section>\
+         <section id=comments>{}{story}</section></div><div>{junk}</div>",
+        prose.repeat(9)
+    );
+    let old_site = format!("<table><tr><td>{menu}<td><h1>Tides</h1>{story}</table>");
+
+    for page in [news, blog, manual, old_site] {
+        let sandbox = Sandbox::bare();
+        sandbox.write("a.html", &page);
+        assert!(sandbox.losses(&["a.html", "o.md", "--article"]).is_empty(), "{page}");
+
+        let markdown = sandbox.read_text("o.md");
+        assert!(markdown.starts_with("# Tides\n\nThe harbour"), "{markdown}");
+        assert!(markdown.ends_with("Last words.\n") && !markdown.contains("unk"), "{markdown}");
+        assert_eq!(markdown.matches("harbour").count(), page.matches("harbour").count());
+    }
+}

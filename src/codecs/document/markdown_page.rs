@@ -16,6 +16,9 @@ use crate::base::source::Source;
 /// The deepest headings in a table of contents.
 const CONTENTS_DEPTH: u8 = 3;
 
+/// How a link to a place in the same document begins: inline, as a reference, and in raw HTML.
+const INWARD_LINKS: [&str; 7] = ["](#", "](<#", "]: #", "]: <#", "]:#", "href=\"#", "href='#"];
+
 /// Turns comrak's spans into delimiters that MathJax knows, then loads it.
 const MATHJAX_LOADER: &str = r#"<script>addEventListener("DOMContentLoaded", () => {
   for (const math of document.querySelectorAll("[data-math-style]")) {
@@ -43,7 +46,7 @@ pub(crate) fn render(context: &Context, source: &Source, settings: &Settings) ->
     let mut parsed = Parsed::new(context, &arena, source.format, &text);
 
     // A fragment is as the specification has it, unless something links to its headings.
-    let links_inward = text.contains("](#") || text.contains("]: #");
+    let links_inward = INWARD_LINKS.iter().any(|start| text.contains(start));
     if settings.has_contents || !settings.is_fragment || links_inward {
         parsed.options.extension.header_id_prefix = Some(String::new());
     }

@@ -81,6 +81,9 @@ pub struct Options {
     /// Drop raw HTML and scripts, and read no file outside the input's folder
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub safe: bool,
+    /// Take a web page's main content, without its menus and sidebars
+    #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
+    pub article: bool,
     /// Add a table of contents
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub toc: bool,

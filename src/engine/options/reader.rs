@@ -174,6 +174,7 @@ tracked! {
     password: Option<String>, "--password", Every, [Document, Archive];
     paper: Option<Paper>, "--paper", Every, [Document];
     fragment: bool, "--fragment", Last, [Document];
+    article: bool, "--article", Once, [Document];
     toc: bool, "--toc", Once, [Document];
     math: Option<Math>, "--math", Last, [Document];
     reference_doc: Option<PathBuf>, "--reference-doc", Last, [Document];

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::{MARKDOWNS, native};
 use crate::base::error::Result;
-use crate::base::format::{GFM, HTML, MARKDOWN, MATHML, TEXT, TYPST};
+use crate::base::format::{GFM, HTML, MARKDOWN, MATHML};
 use crate::base::values::Math;
 use crate::codecs::document::markdown_page;
 pub(super) use crate::codecs::document::read::markdown::has_raw_html;
@@ -21,7 +21,8 @@ impl Handler for Markdown {
 
     fn abilities(&self) -> Vec<Ability> {
         vec![
-            Ability::new(&MARKDOWNS, &[HTML, MATHML, TEXT, TYPST]),
+            Ability::new(&MARKDOWNS, &[HTML, MATHML]),
+            Ability::new(&MARKDOWNS, &native::formats_but(&[HTML, MARKDOWN, GFM])),
             Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(preferences::COPYING_MARKDOWN),
         ]
     }

@@ -17,23 +17,33 @@ pub(super) fn text_formats() -> Vec<Format> {
     codec::write::formats().filter(|&format| format != PDF).collect()
 }
 
+/// Like `text_formats`, without those that a handler reaches in a way of its own.
+pub(super) fn formats_but(own: &[Format]) -> Vec<Format> {
+    text_formats().into_iter().filter(|format| !own.contains(format)).collect()
+}
+
 /// Reads the step's input, and writes its output.
 pub(super) fn convert(step: &Step) -> Result<()> {
     write(step, &read(step)?)
 }
 
-pub(super) fn read(step: &Step) -> Result<Document> {
-    codec::read::document(step, step.input(), &codec::read::Settings::default())
+fn read(step: &Step) -> Result<Document> {
+    let settings = codec::read::Settings {
+        takes_article: step.options.deferred().article(),
+        ..Default::default()
+    };
+    codec::read::document(step, step.input(), &settings)
 }
 
 /// Writes the step's output.
 pub(crate) fn write(step: &Step, document: &Document) -> Result<()> {
-    let bytes = render(step, document)?;
-    Ok(fs::write(step.output()?, bytes)?)
-}
+    let bytes = codec::write::document(step, step.to, document, &write_settings(step))?;
 
-pub(super) fn render(step: &Step, document: &Document) -> Result<Vec<u8>> {
-    codec::write::document(step, step.to, document, &write_settings(step))
+    #[cfg(feature = "pdf")]
+    if step.to == PDF {
+        return crate::codecs::pdf::assemble::write_output(step, &bytes);
+    }
+    Ok(fs::write(step.output()?, bytes)?)
 }
 
 /// Writes tables as the step's HTML or Markdown, row by row.

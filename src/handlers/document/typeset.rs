@@ -27,10 +27,9 @@ impl Handler for Typeset {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let pdf = match step.input().format {
-            TYPST => typeset::typst_file(step, step.input())?,
-            _ => native::render(step, &native::read(step)?)?,
-        };
-        crate::codecs::pdf::assemble::write_output(step, &pdf)
+        if step.input().format != TYPST {
+            return native::convert(step);
+        }
+        crate::codecs::pdf::assemble::write_output(step, &typeset::typst_file(step, step.input())?)
     }
 }

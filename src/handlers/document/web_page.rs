@@ -1,8 +1,9 @@
-//! HTML to Markdown, text and Typst, with no other program.
+//! Web pages, with no other program.
 
 use super::native;
 use crate::base::error::Result;
-use crate::base::format::{GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::base::format::HTML;
+use crate::base::loss::LossKind;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::preferences;
@@ -16,11 +17,19 @@ impl Handler for WebPage {
 
     fn abilities(&self) -> Vec<Ability> {
         vec![
-            Ability::new(&[HTML], &[MARKDOWN, GFM, TEXT, TYPST]).penalty(preferences::READING_HTML),
+            Ability::new(&[HTML], &native::formats_but(&[HTML])).penalty(preferences::READING_HTML),
+            Ability::new(&[HTML], &[HTML]).penalty(preferences::COPYING_MARKDOWN),
+            // The same step as the typesetter's, so that `--article` needs no middle format.
+            #[cfg(feature = "pdf")]
+            Ability::new(&[HTML], &[crate::base::format::PDF]).penalty(preferences::READING_HTML),
         ]
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
+        if step.to == HTML && step.is_last && !step.options.article() {
+            let detail = "the page was rebuilt from its content, without its styles and scripts";
+            step.lose(LossKind::Layout, detail);
+        }
         native::convert(step)
     }
 }

@@ -20,7 +20,7 @@ pub(crate) fn to_tex(element: &Element) -> Option<String> {
     Some(match (element.name.as_str(), children) {
         ("mi" | "mn" | "mo", []) => token(element),
         ("mtext" | "ms", _) => notation::prose(&element.all_text()),
-        ("mspace", _) => r"\ ".into(),
+        ("mspace", _) => r"\;".into(),
         ("math" | "mrow", [open, content @ .., close]) if is_fence(open) && is_fence(close) => {
             notation::fenced(open.text.trim(), &row(content)?, close.text.trim())
         }

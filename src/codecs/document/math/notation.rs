@@ -18,10 +18,10 @@ const COMMANDS: [(char, &str); 28] = [
     ('%', r"\%"),
     ('&', r"\&"),
     ('_', r"\_"),
-    ('^', r"\wedge "),
+    ('^', r"\hat{}"),
     ('~', r"\sim "),
     ('−', "-"),
-    ('\u{A0}', r"\ "),
+    ('\u{A0}', r"\;"),
     ('∑', r"\sum "),
     ('∏', r"\prod "),
     ('∐', r"\coprod "),
@@ -61,8 +61,8 @@ const DELIMITERS: &str = "()[]{}|‖⟨⟩⌊⌋⌈⌉/";
 
 /// Letters, digits and operators, as mathematics.
 pub(super) fn symbols(text: &str) -> String {
-    if FUNCTIONS.contains(&text) {
-        return format!("\\{text} ");
+    if let Some(name) = function_in(text) {
+        return format!("\\{name} ");
     }
 
     let mut tex = String::new();
@@ -75,6 +75,10 @@ pub(super) fn symbols(text: &str) -> String {
     tex
 }
 
+fn function_in(text: &str) -> Option<&str> {
+    Some(text.trim_end_matches(is_invisible_operator)).filter(|name| FUNCTIONS.contains(name))
+}
+
 /// Function application, and the times, comma and plus that are only implied.
 fn is_invisible_operator(character: char) -> bool {
     ('\u{2061}'..='\u{2064}').contains(&character)
@@ -82,7 +86,7 @@ fn is_invisible_operator(character: char) -> bool {
 
 /// A name of several letters, which must not read as their product.
 pub(super) fn upright(name: &str) -> String {
-    if FUNCTIONS.contains(&name) { symbols(name) } else { command("mathrm", &symbols(name)) }
+    if function_in(name).is_some() { symbols(name) } else { command("mathrm", &symbols(name)) }
 }
 
 /// Ordinary words within a formula.
@@ -99,7 +103,7 @@ pub(super) fn prose(text: &str) -> String {
 }
 
 pub(super) fn command(name: &str, argument: &str) -> String {
-    format!("\\{name}{{{}}}", argument.trim_start())
+    format!("\\{name}{{{argument}}}")
 }
 
 pub(super) fn fraction(numerator: &str, denominator: &str) -> String {
@@ -189,4 +193,24 @@ fn growing(delimiter: &str) -> Option<String> {
 pub(super) fn matrix(rows: &[Vec<String>]) -> String {
     let lines: Vec<String> = rows.iter().map(|cells| cells.join(" & ")).collect();
     format!("\\begin{{matrix}}{}\\end{{matrix}}", lines.join(" \\\\ "))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::testing::seeded;
+    use crate::codecs::document::math::tex;
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_characters_make_a_formula_that_can_be_read(text in "[!-~α-ω∑≤]{1,8}") {
+            for formula in [fraction(&symbols(&text), "2"), prose(&text), fenced("{", &upright(&text), "")] {
+                prop_assert!(tex::to_mathml(&formula, false, None).is_some(), "{formula}");
+            }
+        }
+    }
 }

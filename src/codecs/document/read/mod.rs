@@ -37,6 +37,7 @@ mod text;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Format};
+use crate::base::setting::Setting;
 use crate::base::source::Source;
 use crate::content::document::Document;
 
@@ -63,7 +64,9 @@ const READERS: &[Reader] = &[
 pub(crate) struct Settings {
     /// How many documents the one being read lies inside.
     #[cfg(feature = "office")]
-    nesting: usize,
+    pub nesting: usize,
+    /// Of a web page, read only the main content.
+    pub takes_article: Setting<bool>,
 }
 
 pub(crate) fn document(

@@ -36,7 +36,8 @@ pub(super) fn write(
         return Ok(writer.html.into_bytes());
     }
     let opening = page::opening(&settings.title_of(document), &document.metadata, "");
-    Ok((opening + &writer.html + page::CLOSING).into_bytes())
+    let body = page::with_resources(context, settings.links, &writer.html);
+    Ok((opening + &body + page::CLOSING).into_bytes())
 }
 
 /// Marked up as pandoc does it, so that pandoc and our own reader both know it for what it is.

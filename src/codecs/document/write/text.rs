@@ -6,8 +6,12 @@ use crate::base::error::Result;
 use crate::base::loss::LossKind;
 use crate::codecs::document::left_out;
 use crate::content::document::{
-    Block, Definition, Document, Inline, List, PlacedCell, Style, Table,
+    self as model, Block, Definition, Document, Inline, List, PlacedCell, Style, Table,
 };
+
+/// Raised endings that read the same on the line: 1st, 2ème.
+const ORDINAL_ENDINGS: [&str; 7] = ["st", "nd", "rd", "th", "er", "re", "ème"];
+const SUBSCRIPT_ZERO: u32 = '₀' as u32;
 
 pub(super) fn write(context: &Context, document: &Document, _: &Settings) -> Result<Vec<u8>> {
     left_out::headers_and_footers(context, document);
@@ -92,14 +96,18 @@ impl Writer<'_> {
     }
 
     fn inlines(&self, inlines: &[Inline]) -> String {
-        inlines.iter().map(|inline| self.inline(inline)).collect()
+        let mut text = String::new();
+        for (index, inline) in inlines.iter().enumerate() {
+            text += &self.inline(inline, inlines.get(index + 1));
+        }
+        text
     }
 
-    fn inline(&self, inline: &Inline) -> String {
+    fn inline(&self, inline: &Inline, next: Option<&Inline>) -> String {
         match inline {
             Inline::Text(text) | Inline::Code(text) | Inline::Field(_, text) => text.clone(),
             Inline::Math(math) => format!("${}$", math.tex),
-            Inline::Styled(style, inner) => styled(*style, self.inlines(inner)),
+            Inline::Styled(style, inner) => styled(*style, self.inlines(inner), next),
             Inline::Link(to, inner) => linked(to, self.inlines(inner)),
             Inline::Picture(picture) => {
                 let detail = "text holds no pictures, only their descriptions";
@@ -120,13 +128,38 @@ fn set_in(text: &str) -> String {
 }
 
 /// A style stays visible where it changes the meaning.
-fn styled(style: Style, text: String) -> String {
+fn styled(style: Style, text: String, next: Option<&Inline>) -> String {
     match style {
         Style::Struck => format!("~~{text}~~"),
-        Style::Superscript if text.parse::<f64>().is_ok() => format!("^{text}"),
-        Style::Superscript | Style::Subscript => text,
+        Style::Superscript if is_mere_mark(&text) => text,
+        Style::Superscript => script('^', &text, next),
+        Style::Subscript => lowered_digits(&text).unwrap_or_else(|| script('_', &text, next)),
         Style::Emphasis | Style::Strong | Style::Underline => text,
     }
+}
+
+/// An ordinal's ending, a citation such as `[3]`, or a sign such as †.
+fn is_mere_mark(text: &str) -> bool {
+    ORDINAL_ENDINGS.contains(&text)
+        || text.starts_with('[')
+        || !text
+            .contains(|character: char| character.is_alphanumeric() || "+-−".contains(character))
+}
+
+/// `x^n`, with parentheses wherever its end would not be clear: `x^(n+1)`, `x^(2)y`.
+fn script(sign: char, text: &str, next: Option<&Inline>) -> String {
+    let is_one_word = text.chars().all(char::is_alphanumeric) || text.parse::<f64>().is_ok();
+    let following = next.map(|next| model::words(std::slice::from_ref(next))).unwrap_or_default();
+
+    if is_one_word && !following.starts_with(char::is_alphanumeric) {
+        return format!("{sign}{text}");
+    }
+    format!("{sign}({text})")
+}
+
+/// As in H₂O. `None` unless it is all digits.
+fn lowered_digits(text: &str) -> Option<String> {
+    text.chars().map(|digit| char::from_u32(SUBSCRIPT_ZERO + digit.to_digit(10)?)).collect()
 }
 
 /// The address follows the words, unless they spell it already.

@@ -44,6 +44,14 @@ pub(super) fn style(node: &Handle, property: &str) -> Option<String> {
     exact_style(node, property).map(|value| value.to_lowercase())
 }
 
+pub(super) fn parent(node: &Handle) -> Option<Handle> {
+    // It lies in a `Cell`, so it is taken out and put back.
+    let weak = node.parent.take()?;
+    let parent = weak.upgrade();
+    node.parent.set(Some(weak));
+    parent
+}
+
 pub(super) fn children(node: &Handle) -> Vec<Handle> {
     node.children.borrow().clone()
 }

@@ -1,5 +1,6 @@
 //! A web page's content, as a browser would show it.
 
+mod article;
 mod blocks;
 mod dom;
 mod flow;
@@ -29,8 +30,11 @@ use crate::content::document::{Block, Direction, Document, Inline, Metadata, Ori
 /// The parser gets this much at a time, so that a job can be stopped in between.
 const CHUNK_BYTES: usize = 1 << 14;
 
-pub(super) fn read(context: &Context, source: &Source, _: &Settings) -> Result<Document> {
+pub(super) fn read(context: &Context, source: &Source, settings: &Settings) -> Result<Document> {
     let page = Tree::parse(context, &context.read_text(source)?)?;
+    if settings.takes_article.get() {
+        article::isolate(context, &page.root);
+    }
 
     let mut draft = Draft::new(source);
     draft.linked_ids.extend(page.linked_ids());

@@ -210,6 +210,12 @@ impl<'a> Writer<'a> {
                 Inline::Break => line_break.into(),
                 Inline::Unsupported(node) => escape(left_out::text_of(self.context, node)),
             };
+
+            // A dollar sign or a digit right after a formula would keep it from ending.
+            let follows_formula = matches!(inlines[..index].last(), Some(Inline::Math(_)));
+            if follows_formula && piece.starts_with(|c: char| c == '$' || c.is_ascii_digit()) {
+                text.push(' ');
+            }
             text += &piece;
         }
         Ok(text)

@@ -104,3 +104,32 @@ pub(super) fn styled(style: Style, inner: &str, before: &str, after: &str) -> St
         _ => format!("<{0}>{inner}</{0}>", html::tag_of(style)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+
+    use super::*;
+    use crate::base::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_line_of_text_is_read_back_as_that_text(text in "[!-~]([ -~]{0,12}[!-~])?") {
+            let markdown = guard_start(&escape(&text));
+            let extensions = Options::ENABLE_STRIKETHROUGH | Options::ENABLE_MATH | Options::ENABLE_TABLES;
+
+            let mut read_back = String::new();
+            for event in Parser::new_ext(&markdown, extensions) {
+                match event {
+                    Event::Text(piece) => read_back += &piece,
+                    Event::Start(Tag::Paragraph) | Event::End(TagEnd::Paragraph) => {}
+                    other => prop_assert!(false, "{markdown} has {other:?}"),
+                }
+            }
+            prop_assert_eq!(read_back, text);
+        }
+    }
+}
