@@ -68,7 +68,6 @@ pub(crate) fn render(context: &Context, source: &Source, settings: &Settings) ->
     }
 
     if settings.is_fragment {
-        parsed.front.drop_all(context);
         return Ok(body);
     }
     parsed.front.report_unshown(context);

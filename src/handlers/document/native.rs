@@ -41,7 +41,7 @@ pub(crate) fn write(step: &Step, document: &Document) -> Result<()> {
 
     #[cfg(feature = "pdf")]
     if step.to == PDF {
-        return crate::codecs::pdf::assemble::write_output(step, &bytes);
+        return crate::handlers::pdf::write_output(step, &bytes);
     }
     Ok(fs::write(step.output()?, bytes)?)
 }
@@ -75,10 +75,6 @@ fn write_settings<'a>(step: &'a Step) -> Settings<'a> {
         paper: options.paper(),
         font_size: options.font_size(),
         links: links(step),
-        embed: Box::new(|format, bytes| {
-            let step = step.aside(crate::base::format::PNG);
-            Ok(crate::handlers::picture::embeddable(&step, format, bytes)?.swap_remove(0))
-        }),
         side_folder: Box::new(|| {
             let folder = step.side_folder()?;
             Ok(folder.map(|folder| Folder { path: folder.path, name: folder.name }))

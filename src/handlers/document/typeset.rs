@@ -8,6 +8,7 @@ use crate::codecs::document::typeset;
 pub(super) use crate::codecs::document::typeset::without_glyph;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
+use crate::handlers::pdf;
 use crate::programs::{Program, curl};
 
 pub(super) struct Typeset;
@@ -30,6 +31,7 @@ impl Handler for Typeset {
         if step.input().format != TYPST {
             return native::convert(step);
         }
-        crate::codecs::pdf::assemble::write_output(step, &typeset::typst_file(step, step.input())?)
+
+        pdf::write_output(step, &typeset::typst_file(step, step.input())?)
     }
 }

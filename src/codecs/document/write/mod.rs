@@ -48,8 +48,6 @@ pub(crate) struct Settings<'a> {
     /// In points.
     pub font_size: Setting<Option<f64>>,
     pub links: Links<'a>,
-    pub embed:
-        Box<dyn Fn(Format, Vec<u8>) -> Result<crate::codecs::picture::embed::Embeddable> + 'a>,
     /// Makes the folder for pictures beside the output, of which a stream has none.
     pub side_folder: Box<dyn Fn() -> Result<Option<Folder>> + 'a>,
 }

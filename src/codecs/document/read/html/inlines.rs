@@ -51,9 +51,10 @@ impl Reader<'_> {
     fn add_unknown(&mut self, node: &Handle, flow: &mut Flow) {
         let name = tag(node);
 
-        // A page's own element is a wrapper if it holds anything. If not, a script would fill it.
+        // A custom element is a `<div>` by another name, and Office wraps text in its namespaces.
         // Any other may be words that were taken for a tag, as in `List<String>`.
-        let is_wrapper = name.contains(['-', ':']) && !node.children.borrow().is_empty();
+        let has_content = !node.children.borrow().is_empty();
+        let is_wrapper = name.contains('-') || (name.contains(':') && has_content);
         if !is_wrapper {
             self.context.lose(LossKind::Structure, format_args!("the tag <{name}> is left out"));
         }

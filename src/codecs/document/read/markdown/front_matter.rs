@@ -4,7 +4,7 @@ use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
 
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
-use crate::content::document::{self as model, Block, Direction, Inline, Metadata};
+use crate::content::document::{Block, Direction, Inline, Metadata};
 
 /// No header that people write nests deeper.
 const MAX_DEPTH: usize = 32;
@@ -14,8 +14,8 @@ const NAMED_FIELDS: usize = 10;
 #[derive(Default)]
 pub(crate) struct FrontMatter {
     pub metadata: Metadata,
-    /// The fields that the metadata has no place for.
-    unshown: Vec<Field>,
+    /// The names of the fields that the metadata has no place for.
+    unshown: Vec<String>,
 }
 
 struct Field {
@@ -53,7 +53,7 @@ impl FrontMatter {
         let mut front = Self::default();
         for field in fields {
             if !matches!(field.value, Value::Null) && !front.take(&field) {
-                front.unshown.push(field);
+                front.unshown.push(field.name);
             }
         }
         front
@@ -85,30 +85,11 @@ impl FrontMatter {
             return;
         }
 
-        let first = self.unshown.iter().take(NAMED_FIELDS);
-        let mut names = first.map(|field| field.name.as_str()).collect::<Vec<_>>().join(", ");
+        let mut names = self.unshown[..self.unshown.len().min(NAMED_FIELDS)].join(", ");
         if self.unshown.len() > NAMED_FIELDS {
             names += &format!(" and {} more", self.unshown.len() - NAMED_FIELDS);
         }
         context.lose(LossKind::Metadata, format_args!("front matter is left out: {names}"));
-        self.drop_unshown(context);
-    }
-
-    /// Tells the audit that the user asked for the body alone.
-    pub fn drop_all(&self, context: &Context) {
-        for line in self.metadata.title.clone().into_iter().chain(self.metadata.byline()) {
-            context.drop_text(line);
-        }
-        model::for_each_line(&self.metadata.summary, &mut |line| {
-            context.drop_text(model::words(line))
-        });
-        self.drop_unshown(context);
-    }
-
-    fn drop_unshown(&self, context: &Context) {
-        for field in &self.unshown {
-            context.drop_text(field.value.texts().join(" "));
-        }
     }
 }
 

@@ -98,14 +98,8 @@ fn options_for(dialect: Format, text: &str) -> Options<'static> {
 
 /// Under `--safe` no raw HTML is read or written.
 fn report_raw_html(context: &Context, root: Node) {
-    for node in root.descendants() {
-        let value = &node.data().value;
-        if raw_html::markup_of(value).is_some() {
-            context.lose(LossKind::Structure, "--safe dropped raw HTML");
-        }
-        if let NodeValue::HtmlBlock(block) = value {
-            context.drop_text(&block.literal);
-        }
+    if root.descendants().any(|node| raw_html::markup_of(&node.data().value).is_some()) {
+        context.lose(LossKind::Structure, "--safe dropped raw HTML");
     }
 }
 

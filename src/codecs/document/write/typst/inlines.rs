@@ -2,14 +2,16 @@
 
 use super::syntax::{escape, string, string_or_none};
 use super::{DISPLAYED_FORMULA, Size, Writer, longest_word, math};
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::SVG;
 use crate::base::loss::LossKind;
 use crate::codecs::document::math::tex;
 use crate::codecs::document::write::ballot_box;
 use crate::codecs::document::{left_out, resources};
+use crate::codecs::picture::embed;
+use crate::codecs::svg;
 use crate::content::document::{Inline, Math, Origin, PageField, Picture, Style};
-use crate::handlers::svg;
 
 /// Typst refuses longer addresses.
 const LONGEST_ADDRESS: usize = 8000;
@@ -117,12 +119,12 @@ impl Writer<'_> {
 
     fn load(&self, origin: &Origin) -> Result<Option<Showable>> {
         let (name, bytes) = match origin {
-            Origin::Link(link) => (link.as_str(), self.settings.links.load(self.context, link)),
+            Origin::Link(link) => (link.as_str(), self.links.load(self.context, link)),
             Origin::Embedded(bytes) => ("a picture", Some(bytes.clone())),
         };
         let Some(bytes) = bytes else { return Ok(None) };
 
-        match showable(self.settings, bytes) {
+        match showable(self.context, bytes) {
             Ok(picture) => Ok(Some(picture)),
             Err(error) => {
                 self.context.checkpoint()?;
@@ -146,14 +148,14 @@ fn function_of(style: Style) -> &'static str {
 }
 
 /// Each picture is decoded here, since Typst would give up on the whole document over a broken one.
-fn showable(settings: &super::Settings, bytes: Vec<u8>) -> Result<Showable> {
+fn showable(context: &Context, bytes: Vec<u8>) -> Result<Showable> {
     let format = resources::picture_format(&bytes);
     if format == SVG {
         let (width, height) = svg::size_in_points(&bytes)?;
         return Ok(Showable { bytes, size: Size { width, height } });
     }
 
-    let page = (settings.embed)(format, bytes)?;
+    let page = embed::first_page(context, format, bytes)?;
     let (width, height) = page.size_in_points();
     Ok(Showable { bytes: page.bytes, size: Size { width, height } })
 }

@@ -14,6 +14,7 @@ use super::{PictureStore, Settings, joined};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::values::Paper;
+use crate::codecs::document::resources::Links;
 use crate::content::document::{Block, Document, Metadata, PageSetup, Section};
 
 const PREAMBLE: &str = include_str!("preamble.typ");
@@ -121,7 +122,7 @@ struct Size {
 
 struct Writer<'a> {
     context: &'a Context<'a>,
-    settings: &'a Settings<'a>,
+    links: Links<'a>,
     pictures: PictureStore<'a>,
     paper: Paper,
     /// False when the user chose the paper.
@@ -151,7 +152,7 @@ impl<'a> Writer<'a> {
 
         Self {
             context,
-            settings,
+            links: settings.links,
             pictures,
             paper,
             follows_page_setup: chosen_paper.is_none(),
