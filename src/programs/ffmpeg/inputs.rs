@@ -1,0 +1,251 @@
+//! The arguments that open a task's inputs and cut them to the part that is wanted.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::access_rules;
+use super::probe::{Probe, Stream, StreamKind};
+use super::task::Task;
+use crate::base::context::Context;
+use crate::base::error::{Error, Result};
+use crate::base::format::{Category, PNG};
+use crate::base::source::Source;
+use crate::programs::prefixed;
+
+/// How long a lone picture is shown.
+const STILL_SECONDS: f64 = 5.0;
+/// How long each of several pictures is shown.
+const SLIDE_SECONDS: f64 = 1.0;
+
+/// The very first frame is often black, so a still is taken from the end of the first such part.
+const PARTS_BEFORE_STILL: f64 = 10.0;
+/// A clip that is no longer than this gives its still from the start.
+const SHORT_CLIP_SECONDS: f64 = 3.0;
+
+/// Longer than the distance between key frames in a broadcast.
+const RUN_UP_SECONDS: f64 = 15.0;
+/// Read past the end of a cut, for frames that are stored out of order.
+const RUN_OUT_SECONDS: f64 = 1.0;
+
+/// The inputs, probed, with the arguments that open them.
+pub(super) struct Inputs {
+    /// One for each input that ffmpeg opens.
+    pub probes: Vec<Probe>,
+    /// Up to the last input's name.
+    pub opening: Vec<OsString>,
+    /// Output options that drop what comes before the start and after the end.
+    pub trimming: Vec<OsString>,
+    /// The length of the result.
+    pub seconds: Option<f64>,
+    pub starts_late: bool,
+}
+
+/// A stretch of time in seconds, as `-ss` and `-t` name it.
+#[derive(Default)]
+struct Window {
+    start: Option<f64>,
+    length: Option<f64>,
+}
+
+impl Inputs {
+    pub fn open(context: &Context, task: &Task) -> Result<Self> {
+        let are_stills = task.inputs.iter().all(|input| input.format == PNG);
+
+        if are_stills && task.to.medium() == Category::Video {
+            Self::slides(context, task)
+        } else {
+            Self::recordings(context, task)
+        }
+    }
+
+    /// The probe of the first input.
+    pub fn lead(&self) -> &Probe {
+        &self.probes[0]
+    }
+
+    fn recordings(context: &Context, task: &Task) -> Result<Self> {
+        let mut probes = Vec::new();
+        for input in task.inputs {
+            probes.push(Probe::of(context, input)?);
+        }
+
+        let total: Option<f64> = probes.iter().map(Probe::duration).sum();
+        let start = task.settings.start.get().map(|start| start.as_secs_f64());
+        let wanted = Window::wanted(task, start, total)?;
+
+        // Seeking brings ffmpeg near the start. What it then reads too early is trimmed.
+        let run_up = wanted.start.and_then(|seek| run_up(task, &probes, seek));
+        let trimmed = Window { start: run_up, length: wanted.length };
+        let read = wanted.widened(run_up.unwrap_or(0.0), probes.len());
+
+        let mut opening = read.arguments();
+        for (input, probe) in task.inputs.iter().zip(&mut probes) {
+            if input.format.medium() == Category::Image && task.to.medium() == Category::Video {
+                probe.set_alpha((task.is_translucent)(input)?);
+            }
+            opening.extend(opening_arguments(context, input, probe));
+        }
+
+        let rest = total.map(|total| total - start.unwrap_or(0.0));
+        let seconds = [rest, wanted.length].into_iter().flatten().reduce(f64::min);
+
+        Ok(Self {
+            probes,
+            opening,
+            trimming: trimmed.arguments(),
+            seconds,
+            starts_late: start.is_some(),
+        })
+    }
+
+    /// Still pictures as one numbered sequence, which takes little memory however many they are.
+    fn slides(context: &Context, task: &Task) -> Result<Self> {
+        let folder = context.scratch_folder()?;
+        let mut probe = Probe::of(context, task.lead())?;
+
+        let mut is_translucent = false;
+        for (number, input) in task.inputs.iter().enumerate() {
+            is_translucent |=
+                (task.is_translucent)(input).map_err(|error| error.in_file(&input.origin))?;
+
+            let slide = numbered_file(&folder, number);
+            if fs::hard_link(&input.path, &slide).is_err() {
+                fs::copy(&input.path, &slide)?;
+            }
+        }
+        probe.set_alpha(is_translucent);
+
+        let rate = slide_rate(task);
+        let opening = vec![
+            "-framerate".into(),
+            rate.to_string().into(),
+            "-i".into(),
+            prefixed("file:", numbered_pattern(&folder)),
+        ];
+
+        Ok(Self {
+            probes: vec![probe],
+            opening,
+            trimming: Vec::new(),
+            seconds: Some(task.inputs.len() as f64 / rate),
+            starts_late: false,
+        })
+    }
+}
+
+impl Window {
+    /// The part to convert, of inputs that last `total` seconds together.
+    fn wanted(task: &Task, start: Option<f64>, total: Option<f64>) -> Result<Self> {
+        if let (Some(start), Some(total)) = (start, total)
+            && start >= total
+        {
+            let error = Error::failed(format_args!("it ends at {total:.2} s, before {start} s"));
+            return Err(error.with_hint("change --start"));
+        }
+
+        if task.takes_one_frame() {
+            let long_total = total.filter(|&total| total > SHORT_CLIP_SECONDS);
+            let typical = long_total.map(|total| total / PARTS_BEFORE_STILL);
+            return Ok(Self { start: start.or(typical), length: None });
+        }
+
+        let length = task.settings.duration.get().map(|length| length.as_secs_f64());
+        Ok(Self { start, length })
+    }
+
+    /// The part to read for it.
+    fn widened(&self, run_up: f64, input_count: usize) -> Self {
+        let mut read = Self::default();
+
+        if let Some(start) = self.start
+            && start > run_up
+        {
+            read.start = Some(start - run_up);
+        }
+
+        // A filter that sees all frames first, as a palette's does, would read on to the very end.
+        if let Some(length) = self.length
+            && input_count == 1
+        {
+            read.length = Some(run_up + length + RUN_OUT_SECONDS);
+        }
+        read
+    }
+
+    fn arguments(&self) -> Vec<OsString> {
+        let mut arguments = Vec::new();
+
+        for (flag, seconds) in [("-ss", self.start), ("-t", self.length)] {
+            if let Some(seconds) = seconds {
+                arguments.extend([flag.into(), format!("{seconds:.6}").into()]);
+            }
+        }
+        arguments
+    }
+}
+
+/// How many of the seconds before `seek` must be read and dropped, where seeking cannot skip them.
+fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
+    let [probe] = probes else { return Some(seek) };
+    if task.to.medium() == Category::Audio {
+        return None;
+    }
+
+    // A seek in these does not go back to a key frame.
+    if matches!(probe.container(), "mpegts" | "mpeg") {
+        return Some(seek.min(RUN_UP_SECONDS));
+    }
+
+    // Cues between the key frame and the start would push every stream back.
+    let has_subtitles = probe.of_kind(StreamKind::Subtitle).next().is_some();
+    has_subtitles.then_some(0.0)
+}
+
+fn opening_arguments(context: &Context, input: &Source, probe: &Probe) -> Vec<OsString> {
+    let mut options = Vec::from(access_rules(context));
+
+    if let Some(decoder) = probe.video().and_then(alpha_decoder) {
+        options.extend(["-c:v", decoder]);
+    }
+
+    // Times that are guessed before decoding would be in the wrong order.
+    if !probe.video().is_some_and(|video| video.lacks_times) {
+        options.extend(["-fflags", "+genpts"]);
+    }
+
+    let mut arguments: Vec<OsString> = options.into_iter().map(OsString::from).collect();
+    arguments.extend(["-i".into(), prefixed("file:", &input.path)]);
+    arguments
+}
+
+/// ffmpeg's own VP8 and VP9 decoders ignore transparency.
+fn alpha_decoder(video: &Stream) -> Option<&'static str> {
+    match video.codec_name.as_str() {
+        "vp9" if video.has_alpha => Some("libvpx-vp9"),
+        "vp8" if video.has_alpha => Some("libvpx"),
+        _ => None,
+    }
+}
+
+/// Pictures per second.
+fn slide_rate(task: &Task) -> f64 {
+    let count = task.inputs.len();
+
+    if let Some(rate) = task.settings.fps.get() {
+        return rate;
+    }
+    if let Some(duration) = task.settings.duration.get() {
+        return count as f64 / duration.as_secs_f64();
+    }
+    1.0 / if count > 1 { SLIDE_SECONDS } else { STILL_SECONDS }
+}
+
+/// Stands for each `numbered_file` of the folder.
+pub(super) fn numbered_pattern(folder: &Path) -> PathBuf {
+    format!("{}/%d.png", folder.to_string_lossy().replace('%', "%%")).into()
+}
+
+pub(super) fn numbered_file(folder: &Path, number: usize) -> PathBuf {
+    folder.join(format!("{number}.png"))
+}

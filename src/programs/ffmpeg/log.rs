@@ -1,0 +1,112 @@
+//! Reducing ffmpeg's log, written with `-loglevel level+warning`, to what it means.
+
+use std::process::ExitStatus;
+
+use crate::base::error::Error;
+
+/// Words of a warning that part of the input was skipped.
+const SIGNS_OF_DAMAGE: [&str; 4] =
+    ["corrupt", "truncat", "partial file", "filesize and duration do not match"];
+
+/// Words by which ffmpeg owns up to a gap of its own.
+const SIGNS_OF_A_VARIANT: [&str; 5] =
+    ["not implemented", "not yet implemented", "patches welcome", "not supported", "unsupported"];
+
+/// A muxer's complaint about two equal time stamps, which costs nothing.
+const HARMLESS_ERROR: &str = "non monotonically";
+
+/// The first error is the cause; the later ones only tell how ffmpeg gave up.
+pub(super) fn cause(log: &str) -> &str {
+    let last_line = log.lines().last().map(message);
+    errors(log).next().or(last_line).unwrap_or("no reason given")
+}
+
+/// A sign that a run which succeeded has skipped something.
+pub(super) fn damage(log: &str) -> Option<&str> {
+    let warning = log.lines().map(message).find(|line| says(line, &SIGNS_OF_DAMAGE));
+    first_real_error(log).or(warning)
+}
+
+pub(super) fn first_real_error(log: &str) -> Option<&str> {
+    errors(log).find(|error| !error.contains(HARMLESS_ERROR))
+}
+
+pub(super) fn crash(program: &str, status: ExitStatus) -> Error {
+    Error::failed(format_args!("{program} crashed or was killed ({status})"))
+        .with_hint("check the free memory, or try another build of ffmpeg")
+}
+
+/// The error for a file that could not be opened.
+pub(super) fn unreadable(log: &str) -> Error {
+    if log.contains("not on whitelist") {
+        let error = Error::failed("it refers to the network");
+        return error.with_hint("allow that with --allow-network");
+    }
+    refusal(cause(log))
+}
+
+/// Blames the file, unless ffmpeg says that it lacks the means to read it.
+pub(super) fn refusal(cause: &str) -> Error {
+    if is_about_a_variant(cause) {
+        return Error::unsupported(format_args!("this ffmpeg cannot read it: {cause}"))
+            .with_hint("try a newer ffmpeg");
+    }
+    Error::damaged(cause)
+}
+
+pub(super) fn is_about_a_variant(message: &str) -> bool {
+    says(message, &SIGNS_OF_A_VARIANT)
+}
+
+fn says(message: &str, signs: &[&str]) -> bool {
+    let message = message.to_lowercase();
+    signs.iter().any(|sign| message.contains(sign))
+}
+
+fn errors(log: &str) -> impl Iterator<Item = &str> {
+    log.lines().filter(|line| line.contains("[error]") || line.contains("[fatal]")).map(message)
+}
+
+/// A line without its `[component @ address] [level]` prefixes.
+fn message(line: &str) -> &str {
+    let mut rest = line.trim();
+    while let Some(inside) = rest.strip_prefix('[')
+        && let Some((_, after)) = inside.split_once("] ")
+    {
+        rest = after;
+    }
+
+    // The path is one of our temp files, or is in the error already.
+    match rest.rsplit_once(": ") {
+        Some((_, reason)) if rest.starts_with("file:") => reason,
+        _ => rest,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::error::ErrorKind;
+
+    #[test]
+    fn the_first_error_is_the_cause() {
+        let log = "[mp3 @ 0x1] [warning] Skipping 3 bytes\n\
+                   [mov @ 0x2] [error] moov atom not found\n\
+                   [error] file:/a: Invalid data\n";
+
+        assert_eq!(cause(log), "moov atom not found");
+        assert_eq!(unreadable(log).kind(), ErrorKind::Damaged);
+    }
+
+    #[test]
+    fn only_some_warnings_mean_damage() {
+        assert_eq!(damage("[mp3 @ 0x1] [warning] Skipping 3 bytes"), None);
+        assert_eq!(damage("[wav @ 0x1] [warning] Packet corrupt"), Some("Packet corrupt"));
+    }
+
+    #[test]
+    fn a_gap_in_ffmpeg_is_not_the_files_fault() {
+        let log = "[error] file:/a: Not yet implemented in FFmpeg, patches welcome\n";
+        assert_eq!(unreadable(log).kind(), ErrorKind::Unsupported);
+    }
+}

@@ -1,0 +1,345 @@
+//! What a recording holds, as ffprobe tells it. Fields have ffprobe's names.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::{access_rules, answered, damage, ffprobe, targets};
+use crate::base::context::Context;
+use crate::base::error::{Classify, Error, Result};
+use crate::base::source::Source;
+use crate::programs::prefixed;
+
+const FIRST_PACKETS: [&str; 4] =
+    ["-show_entries", "packet=stream_index,flags", "-read_intervals", "%+#32"];
+/// An encoder's own lead-in is hidden too, and is no longer than this.
+const LEAD_IN_PACKETS: usize = 3;
+
+/// Demuxers whose files name other files.
+const PLAYLISTS: [&str; 3] = ["hls", "dash", "concat"];
+/// How the names of the pixel formats with an alpha channel begin.
+const ALPHA_PIXEL_FORMATS: [&str; 7] = ["yuva", "gbrap", "argb", "abgr", "rgba", "bgra", "ya"];
+
+const USUAL_SAMPLE_RATE: u32 = 48_000;
+/// Plenty for what a lossy codec decodes to.
+const LEAST_SAMPLE_DEPTH: u32 = 16;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Probe {
+    pub streams: Vec<Stream>,
+    pub chapters: Vec<IgnoredAny>,
+    pub format: Container,
+    /// The first few, of a container that can hide some.
+    packets: Vec<Packet>,
+    /// The file states no duration, so a shorter result is no sign of damage.
+    #[serde(skip)]
+    is_duration_estimated: bool,
+    /// The container shows that its end is missing.
+    #[serde(skip)]
+    pub is_cut_off: bool,
+    /// It was written to a pipe, so its header claims more than there is.
+    #[serde(skip)]
+    pub is_open_ended: bool,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+struct Packet {
+    stream_index: usize,
+    flags: String,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Container {
+    format_name: String,
+    start_time: String,
+    duration: String,
+    pub tags: BTreeMap<String, String>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum StreamKind {
+    Video,
+    Audio,
+    Subtitle,
+    Attachment,
+    /// Time codes and the like, which no player shows.
+    Data,
+    #[default]
+    #[serde(other)]
+    Unknown,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Stream {
+    pub index: usize,
+    pub codec_type: StreamKind,
+    /// Empty for a codec that ffmpeg does not know.
+    pub codec_name: String,
+    disposition: BTreeMap<String, i64>,
+    pub tags: BTreeMap<String, String>,
+
+    width: u32,
+    height: u32,
+    sample_aspect_ratio: String,
+    pub pix_fmt: String,
+    color_transfer: String,
+    field_order: String,
+    avg_frame_rate: String,
+    nb_frames: String,
+    has_b_frames: u32,
+    side_data_list: Vec<SideData>,
+
+    pub channels: u32,
+    pub channel_layout: String,
+    pub sample_fmt: String,
+    sample_rate: String,
+    bits_per_sample: u32,
+    bits_per_raw_sample: String,
+
+    /// It has an alpha channel; for a picture, one that is not opaque throughout.
+    #[serde(skip)]
+    pub has_alpha: bool,
+    /// Its frames are reordered and its container stores no times, so only decoding finds them.
+    #[serde(skip)]
+    pub lacks_times: bool,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+struct SideData {
+    /// In degrees.
+    rotation: f64,
+}
+
+impl Probe {
+    /// Of an input.
+    pub fn of(context: &Context, source: &Source) -> Result<Self> {
+        let extras: &[&str] = if targets::has_edit_lists(source.format) { &FIRST_PACKETS } else { &[] };
+        let mut probe = Self::ask(context, &source.path, extras)
+            .map_err(|error| error.in_file(&source.origin))?;
+
+        if context.confinement().is_some() && PLAYLISTS.contains(&probe.container()) {
+            let cause = "a playlist can name any file, so it is not read under --safe or --allow-dir";
+            return Err(Error::failed(cause).with_hint("convert its parts"));
+        }
+
+        probe.is_open_ended =
+            probe.container() == "wav" && damage::has_placeholder_size(&source.path)?;
+        probe.is_cut_off = damage::lacks_its_end(&probe, &source.path)?;
+
+        let stores_times = probe.container() != "avi";
+        for stream in &mut probe.streams {
+            stream.has_alpha = stream.declares_alpha();
+            stream.lacks_times = !stores_times && stream.reorders_frames();
+        }
+        Ok(probe)
+    }
+
+    /// Of a file that ffmpeg has written.
+    pub fn of_result(context: &Context, path: &Path) -> Result<Self> {
+        Self::ask(context, path, &[])
+    }
+
+    fn ask(context: &Context, path: &Path, extras: &[&str]) -> Result<Self> {
+        let question = ffprobe()?
+            .args(["-of", "json", "-show_streams", "-show_format", "-show_chapters"])
+            .args(access_rules(context))
+            .args(extras)
+            .arg(prefixed("file:", path));
+        let finished = answered(question.run(context)?)?;
+
+        let answer = String::from_utf8_lossy(&finished.stdout);
+        let mut probe: Self = serde_json::from_str(&answer).or_failed("reading ffprobe's answer")?;
+        probe.is_duration_estimated = finished.stderr.contains("Estimating duration");
+        Ok(probe)
+    }
+
+    /// The demuxer's name.
+    pub fn container(&self) -> &str {
+        &self.format.format_name
+    }
+
+    /// In seconds.
+    pub fn duration(&self) -> Option<f64> {
+        self.format.duration.parse().ok().filter(|seconds: &f64| *seconds > 0.0)
+    }
+
+    /// Whether `duration` is the length of its sound. It is not if it is a guess, if another stream
+    /// may be the longer one, or if it may count the time before the first sample.
+    pub fn states_length_of_sound(&self) -> bool {
+        /// More than any encoder's delay.
+        const LATE_START_SECONDS: f64 = 0.25;
+
+        let streams = self.streams.iter().filter(|stream| stream.lasts()).count();
+        let starts_late =
+            self.format.start_time.parse().is_ok_and(|start: f64| start > LATE_START_SECONDS);
+        let is_guessed = self.is_duration_estimated || self.is_open_ended;
+
+        streams == 1 && self.video().is_none() && !starts_late && !is_guessed
+    }
+
+    /// Whether it was trimmed without encoding, and still holds what was cut off its start.
+    pub fn hides_its_start(&self) -> bool {
+        self.streams.iter().any(|stream| self.discarded_packets(stream) > LEAD_IN_PACKETS)
+    }
+
+    fn discarded_packets(&self, stream: &Stream) -> usize {
+        let own = self.packets.iter().filter(|packet| packet.stream_index == stream.index);
+        own.filter(|packet| packet.flags.contains('D')).count()
+    }
+
+    /// Covers are not video, although ffprobe calls them so.
+    pub fn of_kind(&self, kind: StreamKind) -> impl Iterator<Item = &Stream> {
+        self.streams.iter().filter(move |stream| stream.codec_type == kind && !stream.is_cover())
+    }
+
+    /// The track that a player would choose.
+    pub fn sound(&self) -> Option<&Stream> {
+        let known = self.of_kind(StreamKind::Audio).filter(|stream| stream.has_known_codec());
+        known.min_by_key(|stream| !stream.is_marked("default"))
+    }
+
+    pub fn video(&self) -> Option<&Stream> {
+        self.of_kind(StreamKind::Video).next()
+    }
+
+    /// For a picture, whose pixels say more than its pixel format.
+    pub fn set_alpha(&mut self, has_alpha: bool) {
+        for stream in &mut self.streams {
+            stream.has_alpha = has_alpha;
+        }
+    }
+}
+
+impl StreamKind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Video => "video",
+            Self::Audio => "audio",
+            Self::Subtitle => "subtitle",
+            Self::Attachment => "attachment",
+            Self::Data => "data",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl Stream {
+    /// For people: `audio track 2 (aac, fra)`.
+    pub fn label(&self) -> String {
+        let content = self.tags.get("filename").unwrap_or(&self.codec_name);
+        let language = self.language().map(|code| format!(", {code}")).unwrap_or_default();
+
+        format!("{} track {} ({content}{language})", self.codec_type.name(), self.index)
+    }
+
+    /// Only a code that is safe to pass as an argument.
+    pub fn language(&self) -> Option<&str> {
+        let tag = self.tags.get("language")?;
+        let is_code = tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+
+        (is_code && tag != "und").then_some(tag)
+    }
+
+    pub fn has_known_codec(&self) -> bool {
+        !self.codec_name.is_empty()
+    }
+
+    pub fn has_codec(&self, names: &[&str]) -> bool {
+        names.contains(&self.codec_name.as_str())
+    }
+
+    pub fn is_cover(&self) -> bool {
+        self.is_marked("attached_pic")
+    }
+
+    fn is_marked(&self, disposition: &str) -> bool {
+        self.disposition.get(disposition) == Some(&1)
+    }
+
+    /// Whether it is played, and so adds to the length of its file.
+    fn lasts(&self) -> bool {
+        use StreamKind::{Audio, Subtitle, Video};
+        matches!(self.codec_type, Audio | Subtitle | Video) && !self.is_cover()
+    }
+
+    /// As shown: upright, with square pixels.
+    pub fn size(&self) -> (u32, u32) {
+        let pixel_aspect = ratio(&self.sample_aspect_ratio).unwrap_or(1.0);
+        let width = (f64::from(self.width) * pixel_aspect).round() as u32;
+
+        let is_sideways = self.side_data_list.iter().any(SideData::is_quarter_turn);
+        if is_sideways { (self.height, width) } else { (width, self.height) }
+    }
+
+    pub fn is_rotated(&self) -> bool {
+        self.side_data_list.iter().any(|data| data.rotation != 0.0)
+    }
+
+    pub fn is_hdr(&self) -> bool {
+        matches!(self.color_transfer.as_str(), "smpte2084" | "arib-std-b67")
+    }
+
+    pub fn is_interlaced(&self) -> bool {
+        matches!(self.field_order.as_str(), "tt" | "bb" | "tb" | "bt")
+    }
+
+    fn declares_alpha(&self) -> bool {
+        // WebM keeps the channel beside the picture, where only this tag tells of it.
+        let is_tagged =
+            self.tags.iter().any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
+
+        is_tagged || ALPHA_PIXEL_FORMATS.iter().any(|start| self.pix_fmt.starts_with(start))
+    }
+
+    fn reorders_frames(&self) -> bool {
+        self.has_b_frames > 0 && self.has_codec(&["h264", "hevc"])
+    }
+
+    pub fn frame_rate(&self) -> Option<f64> {
+        ratio(&self.avg_frame_rate)
+    }
+
+    /// In seconds.
+    pub fn length_by_frame_count(&self) -> Option<f64> {
+        let frames: f64 = self.nb_frames.parse().ok()?;
+        Some(frames / self.frame_rate()?)
+    }
+
+    pub fn sample_rate(&self) -> u32 {
+        self.sample_rate.parse().unwrap_or(USUAL_SAMPLE_RATE)
+    }
+
+    /// Bits per sample of sound.
+    pub fn depth(&self) -> u32 {
+        let raw_depth = self.bits_per_raw_sample.parse().unwrap_or(0);
+        raw_depth.max(self.bits_per_sample).max(LEAST_SAMPLE_DEPTH)
+    }
+
+    /// Its samples may go beyond full scale.
+    pub fn is_float(&self) -> bool {
+        self.codec_name.starts_with("pcm_f")
+            || (self.codec_name == "wavpack" && self.sample_fmt.starts_with("flt"))
+    }
+}
+
+impl SideData {
+    fn is_quarter_turn(&self) -> bool {
+        (self.rotation.abs() % 180.0 - 90.0).abs() < 1.0
+    }
+}
+
+/// Such as `30000/1001` or `4:3`. ffprobe writes one that it does not know with a zero.
+fn ratio(text: &str) -> Option<f64> {
+    let (above, below) = text.split_once(['/', ':'])?;
+    let ratio = above.parse::<f64>().ok()? / below.parse::<f64>().ok()?;
+
+    (ratio.is_finite() && ratio > 0.0).then_some(ratio)
+}
