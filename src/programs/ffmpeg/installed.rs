@@ -59,8 +59,8 @@ impl Repertoire {
     /// Of a complete build. Starts no process.
     pub fn complete() -> Self {
         let catalogued = Format::catalogued();
-        let recordings =
-            catalogued.filter(|format| matches!(format.medium(), Category::Audio | Category::Video));
+        let recordings = catalogued
+            .filter(|format| matches!(format.medium(), Category::Audio | Category::Video));
 
         Self {
             read: recordings.collect(),

@@ -121,12 +121,14 @@ struct SideData {
 impl Probe {
     /// Of an input.
     pub fn of(context: &Context, source: &Source) -> Result<Self> {
-        let extras: &[&str] = if targets::has_edit_lists(source.format) { &FIRST_PACKETS } else { &[] };
+        let extras: &[&str] =
+            if targets::has_edit_lists(source.format) { &FIRST_PACKETS } else { &[] };
         let mut probe = Self::ask(context, &source.path, extras)
             .map_err(|error| error.in_file(&source.origin))?;
 
         if context.confinement().is_some() && PLAYLISTS.contains(&probe.container()) {
-            let cause = "a playlist can name any file, so it is not read under --safe or --allow-dir";
+            let cause =
+                "a playlist can name any file, so it is not read under --safe or --allow-dir";
             return Err(Error::failed(cause).with_hint("convert its parts"));
         }
 
@@ -156,7 +158,8 @@ impl Probe {
         let finished = answered(question.run(context)?)?;
 
         let answer = String::from_utf8_lossy(&finished.stdout);
-        let mut probe: Self = serde_json::from_str(&answer).or_failed("reading ffprobe's answer")?;
+        let mut probe: Self =
+            serde_json::from_str(&answer).or_failed("reading ffprobe's answer")?;
         probe.is_duration_estimated = finished.stderr.contains("Estimating duration");
         Ok(probe)
     }
@@ -293,8 +296,10 @@ impl Stream {
 
     fn declares_alpha(&self) -> bool {
         // WebM keeps the channel beside the picture, where only this tag tells of it.
-        let is_tagged =
-            self.tags.iter().any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
+        let is_tagged = self
+            .tags
+            .iter()
+            .any(|(key, value)| key.eq_ignore_ascii_case("alpha_mode") && value == "1");
 
         is_tagged || ALPHA_PIXEL_FORMATS.iter().any(|start| self.pix_fmt.starts_with(start))
     }

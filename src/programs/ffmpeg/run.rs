@@ -91,8 +91,9 @@ impl Conversion<'_> {
         let progress = Mutex::new(Progress::default());
         let total_seconds = self.inputs.seconds;
         let command = self.command(plan, tags.as_deref(), output)?;
-        let finished = command
-            .run_with_lines(context, &|line| lock(&progress).follow(context, line, total_seconds))?;
+        let finished = command.run_with_lines(context, &|line| {
+            lock(&progress).follow(context, line, total_seconds)
+        })?;
         let progress = *lock(&progress);
 
         if finished.status.code().is_none() {

@@ -76,7 +76,11 @@ impl Conversion<'_> {
     fn with_total_bitrate(&self, total: u64) -> Wishes {
         let probe = self.inputs.lead();
         if self.task.to.medium() != Category::Video || probe.video().is_none() {
-            return Wishes { video_bitrate: None, audio_bitrate: Some(total), ..self.wishes.clone() };
+            return Wishes {
+                video_bitrate: None,
+                audio_bitrate: Some(total),
+                ..self.wishes.clone()
+            };
         }
 
         let tracks = probe.of_kind(StreamKind::Audio).count() as u64;

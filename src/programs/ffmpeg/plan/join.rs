@@ -106,7 +106,9 @@ fn sound_chain(clip: &Clip, richest: &Stream) -> Result<String> {
     let rate = richest.sample_rate();
     let layout = speaker_layout(richest);
 
-    Ok(format!("{source}aformat=sample_fmts={samples}:sample_rates={rate}:channel_layouts={layout}"))
+    Ok(format!(
+        "{source}aformat=sample_fmts={samples}:sample_rates={rate}:channel_layouts={layout}"
+    ))
 }
 
 /// The layout's name if a filter graph can hold it, or else the number of channels.

@@ -119,8 +119,11 @@ impl Planner<'_> {
 
     fn fit_sample_rate(&mut self, stream: &Stream, rules: &Rules, position: usize) {
         let own_rate = stream.sample_rate();
-        let rate =
-            rules.sample_rate_for(if self.wishes.cautious { CAUTIOUS_SAMPLE_RATE } else { own_rate });
+        let rate = rules.sample_rate_for(if self.wishes.cautious {
+            CAUTIOUS_SAMPLE_RATE
+        } else {
+            own_rate
+        });
 
         if rate != own_rate {
             self.plan.add(format!("-ar:a:{position} {rate}"));
@@ -183,7 +186,8 @@ impl Planner<'_> {
             "s16"
         };
         let planar = if encoder == "flac" { "" } else { "p" };
-        self.plan.add(format!("-c:a:{position} {encoder} -sample_fmt:a:{position} {samples}{planar}"));
+        self.plan
+            .add(format!("-c:a:{position} {encoder} -sample_fmt:a:{position} {samples}{planar}"));
 
         if depth > MAX_LOSSLESS_DEPTH && !holds_any_samples {
             self.plan.add(format!("-bits_per_raw_sample:a:{position} {MAX_LOSSLESS_DEPTH}"));
@@ -231,7 +235,9 @@ impl Planner<'_> {
 
         if allowed != wanted {
             let kilobits = allowed / 1000;
-            self.plan.note(format!("the sound has {kilobits} kbit/s, the nearest that its codec allows"));
+            self.plan.note(format!(
+                "the sound has {kilobits} kbit/s, the nearest that its codec allows"
+            ));
         }
         allowed
     }

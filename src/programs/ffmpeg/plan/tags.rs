@@ -78,9 +78,9 @@ pub(in crate::programs::ffmpeg) fn missing_tags<'a>(
     let mut missing = Vec::new();
 
     for (name, value) in tags(input) {
-        let has_arrived = tags(result).iter().any(|(new_name, new_value)| {
-            new_name.eq_ignore_ascii_case(name) || new_value == value
-        });
+        let has_arrived = tags(result)
+            .iter()
+            .any(|(new_name, new_value)| new_name.eq_ignore_ascii_case(name) || new_value == value);
 
         if is_descriptive(name, value) && !has_arrived {
             missing.push(name.as_str());

@@ -75,7 +75,8 @@ impl Planner<'_> {
         let needs_decoding = wishes.starts_late || wishes.cautious || stream.lacks_times;
 
         // Browsers and phones play H.264 only with 8 bits in 4:2:0.
-        let plays = stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == MKV;
+        let plays =
+            stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == MKV;
         let stays_upright = !stream.is_rotated() || matches!(target.format, MP4 | MOV | THREE_GP);
 
         fits && !is_changed && !needs_decoding && plays && stays_upright

@@ -1,0 +1,31 @@
+//! Subtitles, among each other and to text.
+
+use std::fs;
+
+use crate::base::error::Result;
+use crate::codecs::subtitle;
+use crate::engine::handler::{Ability, Handler};
+use crate::engine::step::Step;
+
+pub(super) struct Subtitles;
+
+impl Handler for Subtitles {
+    fn name(&self) -> &'static str {
+        "subtitle"
+    }
+
+    fn abilities(&self) -> Vec<Ability> {
+        vec![Ability::new(&subtitle::readable(), &subtitle::writable())]
+    }
+
+    fn convert(&self, step: &Step) -> Result<()> {
+        let source = step.input();
+        let text = step.read_text(source)?.replace("\r\n", "\n").replace('\r', "\n");
+        let track = subtitle::read(&text, source.format)?;
+
+        // Within one format, a file that has proved readable keeps all that it has.
+        let result =
+            if source.format == step.to { text } else { subtitle::write(step, &track, step.to)? };
+        Ok(fs::write(step.output()?, result)?)
+    }
+}
