@@ -10,7 +10,7 @@ use super::probe::Probe;
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::base::format::Category;
-use crate::base::loss::LossKind;
+use crate::base::loss::{Loss, LossKind};
 
 const DAMAGED: &str = "the input is damaged";
 const PARTLY_UNSUPPORTED: &str = "this ffmpeg cannot read all of the input";
@@ -29,6 +29,11 @@ const LONGEST_OGG_PAGE: u64 = 65_307;
 /// The capture pattern and the version, which the header type follows.
 const OGG_PAGE_START: &[u8] = b"OggS\0";
 const OGG_END_OF_STREAM: u8 = 4;
+
+/// Whether this is the loss that says that a part of an input could not be read.
+pub(crate) fn is_unread_part(loss: &Loss) -> bool {
+    loss.kind == LossKind::Streams && loss.detail.ends_with(PARTLY_READ)
+}
 
 impl Conversion<'_> {
     /// After a run that succeeded, logged `log`, and said that it wrote `reported_seconds`.

@@ -5,6 +5,7 @@ mod cover;
 mod damage;
 mod inputs;
 mod installed;
+pub(crate) mod lengths;
 mod log;
 mod plan;
 mod probe;
@@ -16,6 +17,7 @@ mod task;
 use std::path::Path;
 
 pub(crate) use conversion::Conversion;
+pub(crate) use damage::is_unread_part;
 pub(crate) use installed::Repertoire;
 pub(crate) use task::{Settings, Task};
 
