@@ -288,12 +288,11 @@ fn read_back(context: &Context, case: &Case, work: &Work) -> Result<Option<Error
     let is_from_recording = case.sources.iter().any(|source| is_recording(source.format));
 
     for output in &work.outputs {
-        if is_recording(output.format) {
-            if let Some(fault) = lengths::first_fault(context, &output.path)? {
-                return Ok(Some(Error::failed(fault)));
-            }
-        } else if is_from_recording {
-            // DECODE
+        // ffmpeg decodes no animated WebP.
+        let is_ours = is_recording(output.format) || (is_from_recording && output.format != WEBP);
+
+        if is_ours && let Some(fault) = lengths::first_fault(context, output)? {
+            return Ok(Some(Error::failed(fault)));
         }
     }
     Ok(None)

@@ -70,7 +70,7 @@ impl Conversion<'_> {
         if probes.iter().any(|probe| probe.is_open_ended) {
             return None;
         }
-        log::damage(log).map(str::to_owned)
+        log::damage(log, self.task.lead().format).map(str::to_owned)
     }
 
     /// Says so if sound came out shorter than its file states.

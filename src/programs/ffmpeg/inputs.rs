@@ -9,7 +9,7 @@ use super::probe::{Probe, Stream, StreamKind};
 use super::task::Task;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Category, PNG};
+use crate::base::format::{Category, PNG, Trait};
 use crate::base::source::Source;
 use crate::programs::prefixed;
 
@@ -188,6 +188,12 @@ impl Window {
 /// How many of the seconds before `seek` must be read and dropped, where seeking cannot skip them.
 fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
     let [probe] = probes else { return Some(seek) };
+
+    // A seek to before the first frame lands on that frame, and skips the sound until then.
+    if task.to.has(Trait::Sound) && probe.delay_of_video().is_some_and(|delay| delay > seek) {
+        return Some(seek);
+    }
+
     if task.to.medium() == Category::Audio {
         return None;
     }

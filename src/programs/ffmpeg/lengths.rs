@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use super::{access_rules, answered, ffmpeg_reading, ffprobe, log};
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::source::Source;
 use crate::base::sync::lock;
 use crate::codecs::census::duration::{Medium, Track};
 use crate::programs::prefixed;
@@ -64,8 +65,8 @@ pub(crate) fn counted(context: &Context, path: &Path) -> Result<Vec<Track>> {
 }
 
 /// Decodes all of the picture and the sound, and returns the first fault in them.
-pub(crate) fn first_fault(context: &Context, path: &Path) -> Result<Option<String>> {
-    let finished = ffmpeg_reading(context, path)?
+pub(crate) fn first_fault(context: &Context, recording: &Source) -> Result<Option<String>> {
+    let finished = ffmpeg_reading(context, &recording.path)?
         .args(["-map", "0:V?", "-map", "0:a?", "-max_muxing_queue_size", "9999", "-f", "null", "-"])
         .run(context)?;
 
@@ -75,7 +76,7 @@ pub(crate) fn first_fault(context: &Context, path: &Path) -> Result<Option<Strin
     if !finished.status.success() {
         return Ok(Some(log::cause(&finished.stderr).to_owned()));
     }
-    Ok(log::first_real_error(&finished.stderr).map(str::to_owned))
+    Ok(log::first_real_error(&finished.stderr, recording.format).map(str::to_owned))
 }
 
 /// What ffprobe has said so far. Times are in seconds.

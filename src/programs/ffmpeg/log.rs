@@ -3,6 +3,7 @@
 use std::process::ExitStatus;
 
 use crate::base::error::Error;
+use crate::base::format::{Format, MP3, MPEG, MPEG_TS};
 
 /// Words of a warning that part of the input was skipped.
 const SIGNS_OF_DAMAGE: [&str; 4] =
@@ -15,20 +16,45 @@ const SIGNS_OF_A_VARIANT: [&str; 5] =
 /// A muxer's complaint about two equal time stamps, which costs nothing.
 const HARMLESS_ERROR: &str = "non monotonically";
 
+/// How the versions say that a decoder refused a packet. The decoder gives its reason before that.
+const REFUSED_PACKET: [&str; 3] =
+    ["error while decoding stream", "error submitting packet to decoder", "decoding error"];
+
+/// What H.264, HEVC and MPEG-2 say of frames that refer to others which came before the file began.
+const FRAME_WITHOUT_KEY_FRAME: [&str; 6] = [
+    "non-existing pps",
+    "decode_slice_header error",
+    "no frame!",
+    "pps id out of range",
+    "could not find ref with poc",
+    "invalid frame dimensions 0x0",
+];
+
 /// The first error is the cause; the later ones only tell how ffmpeg gave up.
 pub(super) fn cause(log: &str) -> &str {
     let last_line = log.lines().last().map(message);
     errors(log).next().or(last_line).unwrap_or("no reason given")
 }
 
-/// A sign that a run which succeeded has skipped something.
-pub(super) fn damage(log: &str) -> Option<&str> {
+/// A sign that a run which succeeded has skipped something of an input in this format.
+pub(super) fn damage(log: &str, format: Format) -> Option<&str> {
     let warning = log.lines().map(message).find(|line| says(line, &SIGNS_OF_DAMAGE));
-    first_real_error(log).or(warning)
+    first_real_error(log, format).or(warning)
 }
 
-pub(super) fn first_real_error(log: &str) -> Option<&str> {
-    errors(log).find(|error| !error.contains(HARMLESS_ERROR))
+/// The first error that an intact file of this format would not cause.
+pub(super) fn first_real_error(log: &str, format: Format) -> Option<&str> {
+    let mut errors = errors(log).filter(|error| !error.contains(HARMLESS_ERROR)).peekable();
+    let begins_without_key_frame = says(errors.peek()?, &FRAME_WITHOUT_KEY_FRAME);
+
+    match format {
+        // The only packet that is refused without a reason is a stray byte after the last frame.
+        MP3 => errors.find(|error| !says(error, &REFUSED_PACKET)),
+        // A recording of a broadcast begins anywhere, and no player shows its first frames.
+        MPEG_TS | MPEG if begins_without_key_frame => errors
+            .find(|error| !says(error, &FRAME_WITHOUT_KEY_FRAME) && !says(error, &REFUSED_PACKET)),
+        _ => errors.next(),
+    }
 }
 
 pub(super) fn crash(program: &str, status: ExitStatus) -> Error {
@@ -100,8 +126,17 @@ mod tests {
 
     #[test]
     fn only_some_warnings_mean_damage() {
-        assert_eq!(damage("[mp3 @ 0x1] [warning] Skipping 3 bytes"), None);
-        assert_eq!(damage("[wav @ 0x1] [warning] Packet corrupt"), Some("Packet corrupt"));
+        assert_eq!(damage("[mp3 @ 0x1] [warning] Skipping 3 bytes", MP3), None);
+        assert_eq!(damage("[mp3 @ 0x1] [warning] Packet corrupt", MP3), Some("Packet corrupt"));
+    }
+
+    #[test]
+    fn a_broadcast_may_begin_without_a_key_frame_but_not_lose_one() {
+        let start = "[h264 @ 0x1] [error] non-existing PPS 0 referenced\n";
+        let fault = "[h264 @ 0x1] [error] error while decoding MB 3 4\n";
+
+        assert_eq!(damage(start, MPEG_TS), None);
+        assert_eq!(damage(&[start, fault].concat(), MPEG_TS), Some("error while decoding MB 3 4"));
     }
 
     #[test]

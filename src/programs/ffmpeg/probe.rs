@@ -82,6 +82,7 @@ pub(super) struct Stream {
     pub codec_type: StreamKind,
     /// Empty for a codec that ffmpeg does not know.
     pub codec_name: String,
+    start_time: String,
     disposition: BTreeMap<String, i64>,
     pub tags: BTreeMap<String, String>,
 
@@ -186,6 +187,14 @@ impl Probe {
         let is_guessed = self.is_duration_estimated || self.is_open_ended;
 
         streams == 1 && self.video().is_none() && !starts_late && !is_guessed
+    }
+
+    /// How many seconds pass before its first frame.
+    pub fn delay_of_video(&self) -> Option<f64> {
+        let own_start: f64 = self.video()?.start_time.parse().ok()?;
+        let first_start: f64 = self.format.start_time.parse().ok()?;
+
+        Some(own_start - first_start)
     }
 
     /// Whether it was trimmed without encoding, and still holds what was cut off its start.
