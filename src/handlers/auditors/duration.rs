@@ -12,6 +12,7 @@ use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::testimony::Measure;
 use crate::codecs::census::duration::{self, Medium, Track};
+use crate::codecs::picture::{self, ReadSettings};
 use crate::engine::audit::{Auditor, Case, Census, Verdict, Work};
 use crate::engine::options::Options;
 use crate::programs::ffmpeg::{self, lengths};
@@ -121,9 +122,9 @@ impl Census for Sources {
         work: &Work,
     ) -> Result<Verdict> {
         if case.is_thorough
-            && let Some(fault) = read_back(context, case, work)?
+            && let Err(error) = read_back(context, work)
         {
-            return Ok(Verdict::Unreadable(fault));
+            return unreadable(error);
         }
 
         // Frames or pages that went into files of their own have no length to keep.
@@ -282,20 +283,19 @@ fn has_loss(work: &Work, kind: LossKind) -> bool {
     work.findings.losses.iter().any(|loss| loss.kind == kind)
 }
 
-/// Decodes every result, and returns the first fault.
-fn read_back(context: &Context, case: &Case, work: &Work) -> Result<Option<Error>> {
-    // Pictures that were made of pictures are decoded for their pixels.
-    let is_from_recording = case.sources.iter().any(|source| is_recording(source.format));
-
+/// Decodes every result.
+fn read_back(context: &Context, work: &Work) -> Result<()> {
     for output in &work.outputs {
-        // ffmpeg decodes no animated WebP.
-        let is_ours = is_recording(output.format) || (is_from_recording && output.format != WEBP);
-
-        if is_ours && let Some(fault) = lengths::first_fault(context, output)? {
-            return Ok(Some(Error::failed(fault)));
+        if is_recording(output.format) {
+            if let Some(fault) = lengths::first_fault(context, output)? {
+                return Err(Error::damaged(fault));
+            }
+        } else {
+            let settings = ReadSettings { wants_motion: true, ..ReadSettings::default() };
+            picture::decode(&context.nested(), output, &settings)?;
         }
     }
-    Ok(None)
+    Ok(())
 }
 
 /// Only damage is the result's fault; any other error is the census's own.

@@ -7,7 +7,7 @@ use crate::base::format::*;
 use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
-use crate::handlers::{picture, preferences};
+use crate::handlers::preferences;
 use crate::programs::Program;
 use crate::programs::ffmpeg::{self, Conversion, FFMPEG, FFPROBE, Repertoire, Settings, Task};
 
@@ -37,21 +37,20 @@ impl Handler for Ffmpeg {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        with_conversion(step, |conversion| {
-            if step.every_frame && step.to.medium() == Category::Image {
-                return write_every_frame(step, conversion);
-            }
+        let conversion = prepare(step)?;
+        if step.every_frame && step.to.medium() == Category::Image {
+            return write_every_frame(step, &conversion);
+        }
 
-            let output = step.output()?;
-            match step.options.max_size() {
-                Some(limit) => conversion.write_within(limit, &output),
-                None => conversion.write(&output),
-            }
-        })
+        let output = step.output()?;
+        match step.options.max_size() {
+            Some(limit) => conversion.write_within(limit, &output),
+            None => conversion.write(&output),
+        }
     }
 
     fn explain(&self, step: &Step) -> Result<()> {
-        with_conversion(step, |conversion| conversion.explain())
+        prepare(step)?.explain()
     }
 
     fn inspect(&self, step: &Step) -> Option<Facts> {
@@ -86,15 +85,14 @@ fn of_medium(formats: &[Format], medium: Category) -> Vec<Format> {
     formats.iter().copied().filter(|format| format.medium() == medium).collect()
 }
 
-fn with_conversion(step: &Step, work: impl FnOnce(&Conversion) -> Result<()>) -> Result<()> {
+fn prepare<'a>(step: &'a Step) -> Result<Conversion<'a>> {
     let task = Task {
         inputs: step.inputs,
         to: step.to,
         every_frame: step.every_frame,
         settings: settings(step),
-        is_translucent: &|source| picture::is_translucent(step, source),
     };
-    work(&Conversion::prepare(step, task)?)
+    Conversion::prepare(step, task)
 }
 
 fn settings(step: &Step) -> Settings {

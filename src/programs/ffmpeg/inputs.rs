@@ -11,6 +11,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{Category, PNG, Trait};
 use crate::base::source::Source;
+use crate::codecs::picture;
 use crate::programs::prefixed;
 
 /// How long a lone picture is shown.
@@ -82,7 +83,7 @@ impl Inputs {
         let mut opening = read.arguments();
         for (input, probe) in task.inputs.iter().zip(&mut probes) {
             if input.format.medium() == Category::Image && task.to.medium() == Category::Video {
-                probe.set_alpha((task.is_translucent)(input)?);
+                probe.set_alpha(picture::is_translucent(context, input)?);
             }
             opening.extend(opening_arguments(context, input, probe));
         }
@@ -106,8 +107,8 @@ impl Inputs {
 
         let mut is_translucent = false;
         for (number, input) in task.inputs.iter().enumerate() {
-            is_translucent |=
-                (task.is_translucent)(input).map_err(|error| error.in_file(&input.origin))?;
+            is_translucent |= picture::is_translucent(context, input)
+                .map_err(|error| error.in_file(&input.origin))?;
 
             let slide = numbered_file(&folder, number);
             if fs::hard_link(&input.path, &slide).is_err() {

@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use crate::base::error::Result;
 use crate::base::format::{Category, Format, PNG};
 use crate::base::setting::Setting;
 use crate::base::source::Source;
@@ -16,8 +15,6 @@ pub(crate) struct Task<'a> {
     /// Each frame is to be a picture of its own.
     pub every_frame: bool,
     pub settings: Settings,
-    /// Whether a picture has a pixel that is not opaque, which ffprobe cannot tell.
-    pub is_translucent: &'a dyn Fn(&Source) -> Result<bool>,
 }
 
 /// The user's choices. Which of them apply depends on the inputs and on the target.

@@ -19,22 +19,33 @@ const DEEP_PIXEL_FORMATS: [&str; 5] = ["10le", "12le", "16le", "48be", "64be"];
 /// A width and a height.
 pub(super) type Size = (u32, u32);
 
+/// What an encoder is to get.
+pub(super) struct Frames {
+    pub size: Size,
+    /// Per second. Without it, each frame keeps its own time.
+    pub rate: Option<f64>,
+    /// Otherwise transparency is put onto the background.
+    pub keep_alpha: bool,
+}
+
 impl Planner<'_> {
-    /// Frames of this size, with any transparency put onto the background.
-    pub(super) fn opaque_frames(&mut self, stream: &Stream, size: Size) -> String {
+    /// The chain that gives a video encoder such frames of this stream.
+    pub(super) fn video_filters(&mut self, stream: &Stream, frames: Frames) -> String {
         let mut chain = corrections(&mut self.plan, stream, self.installed);
-        if stream.has_alpha {
+        let mut timing = frames.rate.map(|rate| format!("fps={rate}"));
+
+        if stream.has_alpha && !frames.keep_alpha {
+            // An overlay forgets how long its last frame lasts, so a rate that is set after it
+            // would drop that frame, which in an animation may be shown for seconds.
+            if stream.codec_name == "apng" {
+                chain.extend(timing.take());
+            }
             chain.push(self.flattening());
         }
 
-        chain.push(self.fitting(stream, size, "yuv420p"));
-        chain.join(",")
-    }
-
-    pub(super) fn transparent_frames(&mut self, stream: &Stream, size: Size) -> String {
-        let mut chain = corrections(&mut self.plan, stream, self.installed);
-
-        chain.push(self.fitting(stream, size, "yuva420p"));
+        let pixel_format = if frames.keep_alpha { "yuva420p" } else { "yuv420p" };
+        chain.push(self.fitting(stream, frames.size, pixel_format));
+        chain.extend(timing);
         chain.join(",")
     }
 

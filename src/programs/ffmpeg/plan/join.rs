@@ -1,6 +1,6 @@
 //! The part of a plan that puts several recordings one after the other.
 
-use super::filters::frame_size;
+use super::filters::{Frames, frame_size};
 use super::{Planner, lacks};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
@@ -83,10 +83,13 @@ impl Planner<'_> {
     /// Gives a clip the size and the frame rate of `lead`.
     fn video_chain(&mut self, clip: &Clip, lead: &Stream) -> Result<String> {
         let video = clip.video.ok_or_else(|| lacks("video in one of the inputs"))?;
-        let rate = self.wishes.fps.or(lead.frame_rate()).unwrap_or(FALLBACK_FPS);
-        let filters = self.opaque_frames(video, frame_size(lead, self.wishes));
+        let frames = Frames {
+            size: frame_size(lead, self.wishes),
+            rate: self.wishes.fps.or(lead.frame_rate()).or(Some(FALLBACK_FPS)),
+            keep_alpha: false,
+        };
 
-        Ok(format!("[{}:{}]{filters},fps={rate}", clip.number, video.index))
+        Ok(format!("[{}:{}]{}", clip.number, video.index, self.video_filters(video, frames)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The part of a plan that copies or encodes the picture.
 
 use super::Planner;
-use super::filters::{frame_size, is_picture};
+use super::filters::{Frames, frame_size, is_picture};
 use crate::base::error::{Error, Result};
 use crate::base::format::{MKV, MOV, MP4, THREE_GP, WEBM};
 use crate::programs::ffmpeg::probe::Stream;
@@ -44,22 +44,21 @@ impl Planner<'_> {
             return Ok(());
         }
 
-        let size = frame_size(stream, self.wishes);
-        let mut chain = if stream.has_alpha && self.target.format == WEBM {
-            self.transparent_frames(stream, size)
-        } else {
-            self.opaque_frames(stream, size)
+        let own_rate = (stream.codec_name == "apng").then_some(FPS_FROM_ANIMATION);
+        let frames = Frames {
+            size: frame_size(stream, self.wishes),
+            rate: self.wishes.fps.or(own_rate),
+            keep_alpha: stream.has_alpha && self.target.format == WEBM,
         };
 
-        let own_rate = (stream.codec_name == "apng").then_some(FPS_FROM_ANIMATION);
-        if let Some(rate) = self.wishes.fps.or(own_rate) {
-            chain += &format!(",fps={rate}");
-        } else if stream.codec_name != "png" && TIMED_MUXERS.contains(&self.target.muxer) {
+        let has_own_times = frames.rate.is_none() && stream.codec_name != "png";
+        if has_own_times && TIMED_MUXERS.contains(&self.target.muxer) {
             // By default, frames would be dropped or repeated to fit a guessed steady rate.
             let timing = self.installed.frame_timing_flag;
             self.plan.add(format!("{timing} vfr -enc_time_base:v:0 1/90000"));
         }
 
+        let chain = self.video_filters(stream, frames);
         self.plan.add(format!("-filter:v:0 {chain}"));
         self.encode_video(stream)
     }
