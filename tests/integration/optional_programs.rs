@@ -11,17 +11,20 @@ fn libreoffice_prints_a_batch_side_by_side_and_fetches_nothing() {
     let (sandbox, listener) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     sandbox.write("a.md", "Marmalade");
     sandbox.write("a.csv", "name\nMarmalade\n");
+
     for (seed, name) in
         [("a.md", "in/a.docx"), ("a.md", "in/b.pptx"), ("a.md", "in/c.odt"), ("a.csv", "in/d.xlsx")]
     {
         sandbox.ok(&[seed, name]);
     }
+
     let link = format!("http://{}/a.png", listener.local_addr().unwrap());
     sandbox.write("in/e.rtf", format!("{{\\rtf1 Marmalade {{\\field{{\\*\\fldinst INCLUDEPICTURE \"{link}\" \\\\d}}{{\\fldrslt}}}}}}"));
     let reports = sandbox
         .ok(&["in", "--to", "pdf", "-d", "out", "-j", "2", "--json", "--timeout", "120"])
         .json_lines();
     assert_eq!(reports.len(), 5);
+
     for report in reports {
         assert_eq!(report["route"][0]["handler"], "libreoffice");
         assert_has(
@@ -29,8 +32,10 @@ fn libreoffice_prints_a_batch_side_by_side_and_fetches_nothing() {
             &["Marmalade"],
         );
     }
+
     listener.set_nonblocking(true).unwrap();
     assert!(listener.accept().is_err());
+
     sandbox.write("cut.docx", &sandbox.read("in/a.docx")[..3000]);
     assert_has(&sandbox.fails(1, &["cut.docx", "o.pdf"]), &["damaged"]);
 }
@@ -56,6 +61,7 @@ fn old_office_formats_are_read_natively() {
     sandbox.write("a.md", "# Title\n\nMarmalade");
     sandbox.write("a.csv", "name,n\nMarmalade,1.5\n");
     let profile = format!("-env:UserInstallation=file://{}", sandbox.path("profile").display());
+
     for (seed, new, old, target) in [
         ("a.md", "a.docx", "doc", "md"),
         ("a.md", "a.pptx", "ppt", "md"),
@@ -88,6 +94,7 @@ fn a_scan_is_read_by_ocr() {
         .unwrap();
     sandbox.ok(&["turned.png", "turned.pdf", "--dpi", "300"]);
     assert_has(sandbox.ok(&["turned.pdf", "-", "-t", "txt"]).text(), &["The quick brown fox"]);
+
     let sandbox = sandbox.with_env("CONVERT_OCR_LANGUAGES", "eng+none");
     assert_has(&sandbox.fails(3, &["scan.pdf", "o.txt"]), &["lacks the language none"]);
 }
@@ -106,6 +113,7 @@ fn jpeg_xl_is_lossy_on_request() {
     sandbox.ok(&["row.png", "row.jxl"]);
     sandbox.ok(&["row.jxl", "row.bmp"]);
     assert_eq!(sandbox.picture("row.bmp"), sandbox.picture("row.png"));
+
     sandbox.tool("cjxl", &["row.png", "lossy.jxl", "--quality=80"]);
     assert_has(&sandbox.fails(3, &["lossy.jxl", "o.png"]), &["one pixel high"]);
 }

@@ -21,6 +21,7 @@ fn words_and_pictures_survive_docx() {
     );
     assert_eq!(sandbox.error_from_gradient(picture), 0.0);
     assert_eq!(sandbox.losses(&["o.docx", "o.odt"]), ["layout"]);
+
     sandbox.ok(&["o.docx", "o.html"]);
     assert!(sandbox.read_text("o.html").contains("data:image/png;base64,"));
 }
@@ -30,6 +31,7 @@ fn a_document_does_not_reach_the_network() {
     let (sandbox, listener) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     sandbox.write("a.md", format!("![x](http://{}/a.png)", listener.local_addr().unwrap()));
     assert_eq!(sandbox.losses(&["a.md", "o.docx", "--timeout", "30"]), ["resource"]);
+
     listener.set_nonblocking(true).unwrap();
     assert!(listener.accept().is_err());
 }
@@ -51,6 +53,7 @@ fn safe_keeps_near_pictures_and_drops_the_rest() {
         &["resource", "structure"],
     );
     assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.docx"]).matches("media/").count(), 1);
+
     sandbox.ok(&["d/a.md", "d/b.rst", "o.html", "--safe"]);
     let page = sandbox.read_text("o.html");
     assert_eq!(page.matches("data:image/png").count(), 1);
@@ -61,10 +64,12 @@ fn safe_keeps_near_pictures_and_drops_the_rest() {
 fn joined_documents_keep_pictures_of_the_same_name_apart() {
     let sandbox = Sandbox::new().with_gradients(&["x/p.png"]);
     sandbox.ok(&["x/p.png", "y/p.png", "--resize", "50%"]);
+
     for name in ["x/a", "y/a"] {
         sandbox.write(format!("{name}.md"), "![](p.png)");
         sandbox.ok(&[&format!("{name}.md"), &format!("{name}.docx")]);
     }
+
     sandbox.ok(&["x/a.docx", "y/a.docx", "o.md"]);
     let pictures = sandbox.files().into_iter().filter(|name| name.starts_with("o_files/"));
     let mut heights: Vec<u32> = pictures.map(|name| sandbox.picture(&name).height()).collect();
@@ -78,6 +83,7 @@ fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
     sandbox.write("a.md", "Press <kbd>Tab</kbd>\n\n<table><tr><td>cell</td></tr></table>\n");
     assert_eq!(sandbox.losses(&["a.md", "o.docx"]), ["structure"]);
     assert_has(&sandbox.tool("pandoc", &["o.docx", "-t", "html"]), &["Press Tab", "cell"]);
+
     sandbox.write("a.tex", "\\FloatBarrier\n\\noindent by \\companyname{} or \\owner");
     assert_has(&sandbox.ok(&["a.tex", "o.rst"]).stderr, &["dropped: \\companyname{} and 1 more"]);
     assert_has(&sandbox.text("md", "pandoc-json", "word"), &["pandoc-api-version"]);
@@ -108,6 +114,7 @@ fn markdown_keeps_its_ordinary_text_and_pandocs_own_blocks() {
         format!("{}\n\n{}\n\n---\n{}\n---\n\n```\n\tcc\n```\n", lines[0], lines[1], lines[2]),
     );
     assert_eq!(sandbox.ok(&["a.md", "o.docx"]).stderr, "");
+
     let text = sandbox.tool("pandoc", &["o.docx", "-t", "plain", "--preserve-tabs"]);
     assert_has(&text, &[&lines[..], &["\tcc"]].concat());
 
@@ -132,11 +139,13 @@ fn a_defaults_file_gives_citations_and_cannot_hide_or_print_what_it_should_not()
     );
     let notes = sandbox.ok(&["a.md", "o.pdf", "--defaults", "d.yaml"]).stderr;
     assert_has(&notes, &["gone.png", "not used: include-in-header"]);
+
     let text = sandbox.tool("pdftotext", &["o.pdf", "-"]);
     assert!(text.contains("(Doe 2020)") && !text.contains("fancyhdr"), "{text}");
 
     sandbox.write("quiet.yaml", "verbosity: ERROR\n");
     assert_eq!(sandbox.losses(&["a.md", "a.docx", "--defaults", "quiet.yaml"]), ["resource"]);
+
     sandbox.write("up.lua", "function Str(word) return word.text:upper() end");
     sandbox.write("up.yaml", "filters: [up.lua]\n");
     sandbox.ok(&["a.docx", "c#.md", "--defaults", "up.yaml"]);
@@ -176,4 +185,24 @@ fn joined_documents_keep_their_titles_and_confined_ones_their_fields() {
     sandbox.write("b.md", "---\ntitle: Second\n---\nB\n");
     sandbox.ok(&["a.md", "b.md", "o.md", "--allow-dir", "."]);
     assert_has(&sandbox.read_text("o.md"), &["title: First", "slug: one", "A\n\n# Second\n\nB"]);
+}
+
+#[test]
+fn words_that_tracked_changes_delete_are_a_loss_unless_the_user_chose_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.md", "Tea [and jam]{.deletion author=Jo} for two");
+    sandbox.tool("pandoc", &["a.md", "-o", "a.docx"]);
+
+    assert_eq!(sandbox.losses(&["a.docx", "o.md"]), ["content"]);
+    assert!(!sandbox.read_text("o.md").contains("jam"));
+
+    let accepting = ["a.docx", "o.md", "-y", "--pandoc-arg=--track-changes=accept"];
+    assert!(sandbox.losses(&accepting).is_empty());
+}
+
+#[test]
+fn an_rtf_footnote_that_is_marked_as_optional_is_kept() {
+    let rtf = r"{\rtf1 Tea{\*\footnote With jam.}\par}";
+
+    assert_has(&Sandbox::new().text("rtf", "md", rtf), &["Tea[^1]", "[^1]: With jam."]);
 }

@@ -7,20 +7,33 @@ use std::path::Path;
 
 use crate::support::{Sandbox, binary, eventually};
 
-/// A pandoc that logs each start, answers questions truly, and otherwise hangs.
-pub fn with_hanging_pandoc() -> Sandbox {
-    let sandbox = Sandbox::new().with_gradients(&["a.png"]);
-    let (log, pid) = (sandbox.path("log"), sandbox.path("pid"));
-    let script = format!(
-        "#!/bin/sh\necho >>{log:?}\ncase $1 in --list*) exec pandoc $1;; esac\nsleep 60 &\necho $! >{pid:?}\nwait\n"
-    );
+/// Makes `script` the program that `variable` names.
+pub fn with_stand_in(sandbox: Sandbox, variable: &str, script: &str) -> Sandbox {
     // Written by a child, since a file that any of our threads holds open cannot be run.
     sandbox.write("script", script);
     sandbox.tool("cp", &["script", "fake"]);
-    fs::set_permissions(sandbox.path("fake"), PermissionsExt::from_mode(0o755)).unwrap();
-    sandbox.write("a.md", "words");
+
     let fake = sandbox.path("fake");
-    sandbox.with_env("CONVERT_PANDOC", fake.to_str().unwrap())
+    fs::set_permissions(&fake, PermissionsExt::from_mode(0o755)).unwrap();
+    sandbox.with_env(variable, fake.to_str().unwrap())
+}
+
+/// A pandoc that logs each start, answers questions truly, and otherwise hangs.
+pub fn with_hanging_pandoc() -> Sandbox {
+    let sandbox = Sandbox::new().with_gradients(&["a.png"]);
+    sandbox.write("a.md", "words");
+
+    let log = sandbox.path("log");
+    let pid = sandbox.path("pid");
+    let script = format!(
+        "#!/bin/sh
+        echo >>{log:?}
+        case $1 in --list*) exec pandoc $1;; esac
+        sleep 60 &
+        echo $! >{pid:?}
+        wait"
+    );
+    with_stand_in(sandbox, "CONVERT_PANDOC", &script)
 }
 
 pub fn has_ended(pid: &str) -> bool {
@@ -34,10 +47,23 @@ fn a_native_route_starts_nothing_and_answers_are_cached() {
     sandbox.ok(&["a.png", "o.jpg"]);
     sandbox.ok(&["a.md", "o.html"]);
     assert!(!sandbox.path("log").exists());
+
     sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
     let starts = sandbox.read("log").len();
     sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
     assert_eq!(sandbox.read("log").len(), starts);
+}
+
+#[test]
+fn auditing_a_change_of_container_asks_ffprobe_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg("-f lavfi -i testsrc=d=1:s=64x48 -f lavfi -i sine=d=1 a.mkv");
+
+    let script = format!("#!/bin/sh\necho >>{:?}\nexec ffprobe \"$@\"", sandbox.path("log"));
+    let sandbox = with_stand_in(sandbox, "CONVERT_FFPROBE", &script);
+
+    assert_eq!(sandbox.report(&["a.mkv", "o.mp4"])["checks"][0]["ok"], true);
+    assert_eq!(sandbox.read_text("log").lines().count(), 1, "only the plan needs a probe");
 }
 
 #[test]
@@ -55,6 +81,7 @@ fn an_interruption_ends_grandchildren_and_leaves_nothing() {
         eventually(|| fs::read(sandbox.path("pid")).is_ok_and(|pid| pid.ends_with(b"\n")));
         sandbox.tool("sh", &["-c", &format!("kill -{signal} {}", running.id())]);
         assert_eq!(running.wait().unwrap().code(), Some(130));
+
         eventually(|| has_ended(&sandbox.read_text("pid")));
         sandbox.assert_no_temp_files();
         assert!(!sandbox.path("o.docx").exists());
