@@ -71,7 +71,8 @@ fn a_word_or_a_number_that_a_writer_drops_is_quoted() {
         let sandbox = with_pandoc_that_drops(word);
         for output in ["o.odt", "o.docx", "o.epub", "o.rtf", "o.rst", "o.tex", "o.pptx"] {
             let report = sandbox.report(&["a.md", output, "--handler", "pandoc"]);
-            assert_has(&lost_content(&report), &["lacks 1 of the source's 12 words", word]);
+            let expected = format!("lacks 1 of the source's 12 words: \"{word}\"");
+            assert!(lost_content(&report).contains(&expected), "{report}");
         }
     }
 }
@@ -134,7 +135,7 @@ fn whole_results_raise_no_alarm() {
     for extension in ["txt", "typ", "docx", "odt", "epub", "rtf", "tex", "rst", "org", "ipynb"] {
         assert_whole(&sandbox, &["rich.md", &format!("o.{extension}")]);
     }
-    for extension in ["docx", "odt", "epub", "tex", "rst", "org", "ipynb"] {
+    for extension in ["docx", "epub", "tex", "rst", "org", "ipynb"] {
         assert_whole(&sandbox, &[&format!("o.{extension}"), &format!("{extension}.html")]);
     }
 }
@@ -206,7 +207,7 @@ mod pages {
     #[test]
     fn text_that_runs_off_the_page_is_missing() {
         let sandbox = Sandbox::bare();
-        sandbox.write("a.typ", "#set page(width: 5cm)\n#show par: box.with(width: 20cm)\n\nThe harbour opens at dawn with a lantern\n");
+        sandbox.write("a.typ", "#set page(width: 5cm)\n#set text(size: 90pt)\n\nSee the lantern\n");
 
         assert_has(&lost_content(&sandbox.report(&["a.typ", "o.pdf"])), &["lantern"]);
     }

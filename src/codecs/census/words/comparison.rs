@@ -118,35 +118,37 @@ impl WordCensus {
         let ledger = &mut self.ledger;
         let mut tokenizer = Tokenizer::default();
 
+        // Kept apart, so that a word that is also in an excused part is not taken off twice.
+        let mut dropped = Ledger::default();
         for text in allowance.dropped_text {
             tokenizer.split(text, |word| {
                 comparison.dropped += u64::from(ledger.lacks(word.letters));
                 ledger.credit(word.letters);
+                dropped.owe(word.letters);
             });
         }
 
-        let hides_letters = result.files().iter().any(|file| formats::names_letters(file.format));
+        let names_letters = result.files().iter().any(|file| formats::names_letters(file.format));
         self.source.for_each_line(context, |part, line| {
-            let is_unwanted = allowance.unwanted.contains(&part);
-            let is_reported = allowance.reported.contains(&part);
-            let has_doubtful_letters =
-                (hides_letters || allowance.lacks_glyphs) && !line.is_ascii();
-            if !is_unwanted && !is_reported && !has_doubtful_letters {
-                return;
-            }
-
             tokenizer.split(line, |word| {
-                if !is_owed(part, &word) {
+                let is_beyond_ascii = !line[word.span.clone()].is_ascii();
+                let is_unwanted =
+                    allowance.unwanted.contains(&part) || (is_beyond_ascii && names_letters);
+                let is_reported = allowance.reported.contains(&part)
+                    || (is_beyond_ascii && allowance.lacks_glyphs);
+                if !(is_unwanted || is_reported) || !is_owed(part, &word) {
                     return;
                 }
-                let is_doubtful = has_doubtful_letters && !line[word.span].is_ascii();
 
-                if is_unwanted || (is_doubtful && hides_letters) {
-                    comparison.counted -= 1;
+                if dropped.lacks(word.letters) {
+                    dropped.credit(word.letters);
+                } else if ledger.lacks(word.letters) {
                     ledger.credit(word.letters);
-                } else if is_reported || is_doubtful {
-                    comparison.explained += u64::from(ledger.lacks(word.letters));
-                    ledger.credit(word.letters);
+                    if is_unwanted {
+                        comparison.counted -= 1;
+                    } else {
+                        comparison.explained += 1;
+                    }
                 }
             });
         })

@@ -148,6 +148,16 @@ fn an_allowance_excuses_its_own_words_and_no_others() {
 }
 
 #[test]
+fn a_word_that_is_excused_in_two_ways_is_excused_once() {
+    let source = (MARKDOWN, "---\ntitle: Tides\n---\nHigh tides\n");
+    let dropped_text = &["Tides".into()];
+    let allowance =
+        Allowance { unwanted: vec![Part::TitleBlock], dropped_text, ..Allowance::default() };
+
+    assert_eq!(compare_with(source, (TEXT, "High"), &allowance).missing, 1);
+}
+
+#[test]
 fn lost_glyphs_explain_no_word_in_ascii() {
     let allowance = Allowance { lacks_glyphs: true, ..Allowance::default() };
     let comparison = compare_with((TEXT, "東 east"), (TEXT, ""), &allowance);

@@ -1,5 +1,6 @@
 //! What a result need not have: because the user said so, or because its loss has been reported.
 
+use crate::base::format::PDF;
 use crate::base::loss::{Loss, LossKind};
 use crate::codecs::census::words::{Allowance, Part};
 use crate::engine::audit::{Case, Work};
@@ -26,11 +27,15 @@ pub(super) fn of<'a>(case: &Case, work: &'a Work) -> Allowance<'a> {
     let explanations =
         EXPLANATIONS.iter().filter(|explanation| losses.iter().any(|loss| explanation.fits(loss)));
 
+    // The glyphs that a PDF does not name are in no census.
+    let is_drawn = case.sources.iter().all(|source| source.format == PDF);
+    let lacks_glyphs = !is_drawn && losses.iter().any(|loss| loss.kind == LossKind::Glyphs);
+
     Allowance {
         unwanted: unwanted_parts(case),
         reported: explanations.map(|explanation| explanation.part).collect(),
         dropped_text: &work.findings.testimony.dropped_text,
-        lacks_glyphs: losses.iter().any(|loss| loss.kind == LossKind::Glyphs),
+        lacks_glyphs,
     }
 }
 

@@ -28,8 +28,12 @@ impl Auditor for Words {
     }
 
     fn applies(&self, case: &Case) -> bool {
-        let carries_text =
-            case.route.iter().any(|step| is_readable(step.from) && is_readable(step.to));
+        // A step that joins is named after its first input, which may be a picture.
+        let has_text = case.sources.iter().any(|source| is_readable(source.format));
+        let carries_text = case
+            .route
+            .iter()
+            .any(|step| is_readable(step.to) && (has_text || is_readable(step.from)));
         carries_text && (case.is_thorough || !is_direct_to_html(case))
     }
 
@@ -74,6 +78,10 @@ struct EarlyCensus(Option<WordCensus>);
 impl Census for EarlyCensus {
     fn compare(self: Box<Self>, context: &Context, case: &Case, work: &Work) -> Result<Verdict> {
         let span = Span::of(work);
+        if span.results.is_empty() {
+            return Ok(Verdict::NothingToCompare);
+        }
+
         let all_pages = Selection { pages: None, ..selection(case) };
         let mut result = Reading::of_results(span.results.clone(), all_pages);
 

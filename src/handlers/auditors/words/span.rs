@@ -74,9 +74,10 @@ impl Span {
             return Some(format!("the words of {} cannot be counted", case.sources[0].format));
         }
 
-        let ends_in_pdf = work.outputs.iter().any(|output| output.format == PDF);
+        // Pages that go on to become pictures are all in the PDF on the way.
+        let is_final = work.outputs.iter().all(|output| is_readable(output.format));
         let has_new_pages = self.is_typeset || self.has_other_inputs;
-        if case.options.pages.is_some() && ends_in_pdf && has_new_pages {
+        if case.options.pages.is_some() && is_final && has_new_pages {
             return Some("which words belong on the chosen pages is not known".into());
         }
         None

@@ -20,7 +20,7 @@ pub(super) fn transcribe(
     xml::transcribe(context, open_text(context, file)?, &mut Article, Part::Body, transcript)
 }
 
-pub(super) struct Article;
+struct Article;
 
 impl Schema for Article {
     // Raw HTML passes into these formats as it is.

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::html;
 use super::package::{Package, resolve};
 use super::xml::{self, attribute, has_attribute, local_name};
-use super::{article, html};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::codecs::census::words::transcript::{Part, Transcript};
+use crate::codecs::census::words::transcript::Transcript;
 
 const CONTAINER: &str = "META-INF/container.xml";
 
@@ -34,12 +34,8 @@ pub(super) fn transcribe_all_pages(
 ) -> Result<()> {
     let mut package = Package::open(context, file)?;
     for name in package.names() {
-        match name.rsplit('.').next() {
-            Some("xhtml" | "html" | "htm") => {
-                html::transcribe_stream(context, package.read(&name)?, transcript)?;
-            }
-            Some("opf") => package.transcribe(&name, article::Article, Part::Unsure, transcript)?,
-            _ => {}
+        if matches!(name.rsplit('.').next(), Some("xhtml" | "html" | "htm")) {
+            html::transcribe_stream(context, package.read(&name)?, transcript)?;
         }
     }
     Ok(())

@@ -70,14 +70,23 @@ pub(super) fn transcribe(
     while let Some(start) = scanner.rest.find(['\\', '%', '$', '{', '}']) {
         context.checkpoint()?;
         let (prose, markup) = scanner.rest.split_at(start);
-        transcript.write(Part::Body, prose);
-        transcript.end_word();
+        write_prose(prose, transcript);
 
         scanner.rest = markup;
         scanner.skip_markup();
     }
-    transcript.write(Part::Body, scanner.rest);
+    write_prose(scanner.rest, transcript);
     Ok(())
+}
+
+fn write_prose(prose: &str, transcript: &mut Transcript) {
+    for (index, paragraph) in prose.split("\n\n").enumerate() {
+        if index > 0 {
+            transcript.end_line();
+        }
+        transcript.write(Part::Body, paragraph);
+    }
+    transcript.end_word();
 }
 
 struct Scanner<'a> {

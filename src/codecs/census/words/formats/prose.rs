@@ -18,14 +18,18 @@ struct Language {
     comments: &'static [&'static str],
     /// What opens and closes text that is not shown, in lower case. Nothing closes an empty one.
     hidden: &'static [[&'static str; 2]],
+    /// Code or a template in brackets may have blank lines in it.
+    has_bracketed_blocks: bool,
 }
 
+const SIMPLEST: Language =
+    Language { name: "", bullets: "", comments: &[], hidden: &[], has_bracketed_blocks: false };
+
 const LANGUAGES: [Language; 7] = [
-    Language { name: "rst", bullets: "*-+", comments: &[], hidden: &[] },
+    Language { name: "rst", bullets: "*-+", ..SIMPLEST },
     Language {
         name: "org",
         bullets: "*-+",
-        comments: &[],
         hidden: &[
             ["#+begin_comment", "#+end_comment"],
             ["#+begin_export", "#+end_export"],
@@ -39,13 +43,15 @@ const LANGUAGES: [Language; 7] = [
             ["#+select_tags", ""],
             ["#+exclude_tags", ""],
         ],
+        ..SIMPLEST
     },
     Language {
         name: "typst",
         bullets: "=-+",
         comments: &["//", "#let", "#set", "#show", "#import", "#if", "#for"],
-        // A rule that replaces a string, or what a pattern matches.
-        hidden: &[["/*", "*/"], ["#show \"", ""], ["#show regex", ""]],
+        // A rule may replace a string, or what a pattern matches.
+        hidden: &[["/*", "*/"], ["```", "```"], ["#show \"", ""], ["#show regex", ""]],
+        has_bracketed_blocks: true,
     },
     Language {
         name: "mediawiki",
@@ -57,24 +63,20 @@ const LANGUAGES: [Language; 7] = [
             ["<gallery", "</gallery>"],
             ["<includeonly", "</includeonly>"],
         ],
+        has_bracketed_blocks: true,
     },
     Language {
         name: "textile",
         bullets: "*#",
-        comments: &[],
         hidden: &[["<!--", "-->"], ["###..", ""]],
+        ..SIMPLEST
     },
-    Language {
-        name: "djot",
-        bullets: "#*-+>",
-        comments: &[],
-        hidden: &[["``` =", "```"], ["```=", "```"]],
-    },
+    Language { name: "djot", bullets: "#*-+>", hidden: &[["```", "```"]], ..SIMPLEST },
     Language {
         name: "man",
-        bullets: "",
         comments: &["\\\"", "\\#"],
-        hidden: &[[".ig", ".."], [".de", ".."], [".am", ".."], [".ts", ".te"], [".eq", ".en"]],
+        hidden: &[[".ig", ".."], [".de ", ".."], [".am ", ".."], [".ts", ".te"], [".eq", ".en"]],
+        ..SIMPLEST
     },
 ];
 
@@ -114,8 +116,11 @@ impl Reader {
         if self.is_hidden(line) {
             return;
         }
-        if line.trim().is_empty() {
+        // A manual page has no blank lines, but a request between its paragraphs.
+        let is_request = self.language.name == "man" && line.starts_with(['.', '\'']);
+        if line.trim().is_empty() || is_request {
             self.is_in_markup = false;
+            self.nesting.end_paragraph(self.language);
             return transcript.end_line();
         }
 
@@ -125,8 +130,7 @@ impl Reader {
 
         let is_prose =
             prose.trim_start_matches(OPENING_PUNCTUATION).starts_with(char::is_alphanumeric);
-        // A manual page has no blank lines, and its requests end with their line.
-        self.is_in_markup = !is_prose || (self.is_in_markup && self.language.name != "man");
+        self.is_in_markup |= !is_prose;
 
         for piece in prose.split_whitespace() {
             let was_outside = self.nesting.is_outside();
@@ -151,7 +155,7 @@ impl Reader {
         }
 
         for [opening, closing] in self.language.hidden {
-            if let Some((_, rest)) = line.rsplit_once(opening) {
+            if let Some((_, rest)) = line.split_once(opening) {
                 let is_closed = !closing.is_empty() && rest.contains(closing);
                 self.hidden_until = (!is_closed).then_some(closing);
                 return true;
@@ -185,6 +189,12 @@ struct Nesting {
 impl Nesting {
     fn is_outside(&self) -> bool {
         self.brackets == 0 && !self.is_in_code && !self.is_in_formula && !self.is_in_substitution
+    }
+
+    /// A stray bracket or quoting mark would otherwise put all the rest in doubt.
+    fn end_paragraph(&mut self, language: &Language) {
+        let brackets = if language.has_bracketed_blocks { self.brackets } else { 0 };
+        *self = Self { brackets, ..Self::default() };
     }
 
     fn follow(&mut self, text: &str) {
