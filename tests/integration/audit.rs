@@ -192,6 +192,16 @@ mod pages {
 
         assert_whole(&sandbox, &["rich.md", "o.pdf"]);
         assert_whole(&sandbox, &["rich.md", "o.png", "--dpi", "10", "--pages", "1"]);
+    }
+
+    #[test]
+    fn pages_without_furniture_are_recovered_whole() {
+        let sandbox = Sandbox::bare();
+        let text =
+            format!("#set par(justify: true)\n{}", "Incomprehensibilities abound. ".repeat(99));
+        sandbox.write("a.typ", text);
+
+        assert_whole(&sandbox, &["a.typ", "o.pdf"]);
         assert_whole(&sandbox, &["o.pdf", "o.md"]);
     }
 

@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use super::formats;
 use super::ledger::Ledger;
 use super::reading::Reading;
 use super::tokens::Tokenizer;
@@ -46,7 +47,9 @@ pub(super) fn mend(
     join_neighbours(context, ledger, result, SPLIT_IN_RESULT)?;
     join_neighbours(context, ledger, source, JOINED_IN_RESULT)?;
     join_distant_halves(ledger);
-    join_neighbours(context, ledger, result, SPLIT_BY_MARKUP)?;
+    if result.files().iter().any(|file| formats::shows_commands(file.format)) {
+        join_neighbours(context, ledger, result, SPLIT_BY_MARKUP)?;
+    }
     strip_marks(ledger);
     Ok(())
 }

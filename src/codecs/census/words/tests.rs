@@ -92,11 +92,11 @@ fn a_dropped_word_is_quoted_with_the_words_before_it() {
 
 #[test]
 fn the_quotation_is_of_the_occurrence_that_is_missing() {
-    let source = "The cat sat on the mat.\nThe dog lay under the old table.\nThe end.";
+    let source = "The cat sat on the mat.\nA dog lay under the old table.\nThe end.";
     let comparison = compare(source, "The cat sat on the mat.\nThe end.");
 
     assert_eq!(comparison.missing, 7);
-    assert_eq!(quoted(&comparison), ["The dog lay under the old table"]);
+    assert_eq!(quoted(&comparison), ["A dog lay under the old table"]);
 }
 
 #[test]
@@ -116,10 +116,15 @@ fn words_may_be_split_joined_and_marked() {
         ("the left right cells", "the leftright cells"),
         ("1,250 coins in 1999", "1250 coins in 19992"),
         ("a noted word", "a notediii word"),
-        ("unbelievable", "un#strong[#emph[believ]]able"),
     ] {
         assert_eq!(compare(source, result).missing, 0, "{result}");
     }
+}
+
+#[test]
+fn commands_may_stand_inside_a_word() {
+    let result = (TYPST, "un#strong[#emph[believ]]able");
+    assert_eq!(compare_with((TEXT, "unbelievable"), result, &Allowance::default()).missing, 0);
 }
 
 #[test]
@@ -319,7 +324,7 @@ fn markup_languages_owe_their_plain_prose() {
         (TYPST, "#let a = {\n\nno\n}\n\n= One\ntwo #f(a b c) three // not shown\n"),
         (
             LATEX,
-            "\\title{no}\\begin{document}\\section{One}\\label{no} two $x$ % no\n\\emph{three}",
+            "\\title{no}\\begin{document}\\section{One}\\label{no} two $x$ M\\\"uller % no\n\\emph{three}",
         ),
         (
             DOCBOOK,

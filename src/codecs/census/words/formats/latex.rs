@@ -5,35 +5,15 @@ use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
 
-/// Commands whose one argument is shown.
-const TEXT_COMMANDS: [&str; 13] = [
-    "caption",
-    "chapter",
-    "emph",
-    "footnote",
-    "paragraph",
-    "section",
-    "subsection",
-    "subsubsection",
-    "textbf",
-    "textit",
-    "textsc",
-    "texttt",
-    "underline",
-];
+/// Commands whose one argument is shown apart from the words around them.
+const TEXT_COMMANDS: [&str; 7] =
+    ["caption", "chapter", "footnote", "paragraph", "section", "subsection", "subsubsection"];
+/// Commands whose one argument is shown in place.
+const STYLE_COMMANDS: [&str; 6] = ["emph", "textbf", "textit", "textsc", "texttt", "underline"];
 /// Commands that take no argument, so that what follows them is prose.
-const BARE_COMMANDS: [&str; 10] = [
-    "item",
-    "noindent",
-    "par",
-    "maketitle",
-    "newpage",
-    "centering",
-    "ldots",
-    "dots",
-    "LaTeX",
-    "TeX",
-];
+const BARE_COMMANDS: [&str; 6] = ["item", "noindent", "par", "maketitle", "newpage", "centering"];
+const FORMULA_DELIMITERS: [[&str; 2]; 4] =
+    [["$$", "$$"], ["$", "$"], ["\\[", "\\]"], ["\\(", "\\)"]];
 /// Environments whose inside is prose.
 const TEXT_ENVIRONMENTS: [&str; 10] = [
     "document",
@@ -67,83 +47,90 @@ pub(super) fn transcribe(
     let body = body.split_once("\\end{document}").map_or(body, |(body, _)| body);
 
     let mut scanner = Scanner { rest: body };
+    let mut prose = String::with_capacity(body.len());
     while let Some(start) = scanner.rest.find(['\\', '%', '$', '{', '}']) {
         context.checkpoint()?;
-        let (prose, markup) = scanner.rest.split_at(start);
-        write_prose(prose, transcript);
-
-        scanner.rest = markup;
-        scanner.skip_markup();
+        prose.push_str(scanner.take(start));
+        prose.push_str(scanner.skip_markup());
     }
-    write_prose(scanner.rest, transcript);
+    prose.push_str(scanner.rest);
+
+    for paragraph in prose.split("\n\n") {
+        // A word that touches something unknown may go on in it, as `M\"uller` does.
+        for piece in paragraph.split_whitespace().filter(|piece| !piece.contains(UNKNOWN)) {
+            transcript.write(Part::Body, piece);
+            transcript.end_word();
+        }
+        transcript.end_line();
+    }
     Ok(())
 }
 
-fn write_prose(prose: &str, transcript: &mut Transcript) {
-    for (index, paragraph) in prose.split("\n\n").enumerate() {
-        if index > 0 {
-            transcript.end_line();
-        }
-        transcript.write(Part::Body, paragraph);
-    }
-    transcript.end_word();
-}
+// What a piece of markup is replaced by.
+const NOTHING: &str = "";
+const SPACE: &str = " ";
+const UNKNOWN: &str = "\u{FFFC}";
 
 struct Scanner<'a> {
     rest: &'a str,
 }
 
 impl<'a> Scanner<'a> {
-    fn skip_markup(&mut self) {
+    /// Returns what stands in its place.
+    fn skip_markup(&mut self) -> &'static str {
+        for [opening, closing] in FORMULA_DELIMITERS {
+            if self.eat(opening) {
+                self.skip_past(closing);
+                return UNKNOWN;
+            }
+        }
+
         if self.eat("%") {
             self.skip_past("\n");
-        } else if self.eat("$$") {
-            self.skip_past("$$");
-        } else if self.eat("$") {
-            self.skip_past("$");
-        } else if self.eat("\\[") {
-            self.skip_past("\\]");
-        } else if self.eat("\\(") {
-            self.skip_past("\\)");
+            NOTHING
+        } else if self.eat("}") {
+            NOTHING
         } else if self.eat("\\") {
-            self.skip_command();
-        } else if self.rest.starts_with('{') {
-            self.skip_group('{', '}');
+            self.skip_command()
         } else {
-            self.skip_character();
+            self.skip_group('{', '}');
+            UNKNOWN
         }
     }
 
-    fn skip_command(&mut self) {
-        match self.take_letters() {
-            "" => self.skip_symbol(),
+    fn skip_command(&mut self) -> &'static str {
+        let name = self.take_letters();
+        match name {
+            "" if self.eat("\\") => self.skip_group('[', ']'),
             "begin" => self.skip_environment(),
-            "end" => self.skip_group('{', '}'),
-            "verb" => {
-                let delimiter = self.skip_character();
-                self.skip_past(delimiter);
-            }
+            "end" | "label" => self.skip_group('{', '}'),
             "endinput" => self.rest = "",
-            name if name.starts_with("if") => self.skip_past("\\fi"),
-            name if TEXT_COMMANDS.contains(&name) => {
+            _ if BARE_COMMANDS.contains(&name) => {
+                self.rest = self.rest.trim_start();
+                self.skip_group('[', ']');
+            }
+            _ if TEXT_COMMANDS.contains(&name) || STYLE_COMMANDS.contains(&name) => {
                 self.eat("*");
                 self.skip_group('[', ']');
                 self.eat("{");
             }
-            name if BARE_COMMANDS.contains(&name) => {
-                self.rest = self.rest.trim_start();
-                self.skip_group('[', ']');
+            _ => {
+                self.skip_unknown(name);
+                return UNKNOWN;
             }
-            _ => self.skip_arguments(),
         }
+        if STYLE_COMMANDS.contains(&name) { NOTHING } else { SPACE }
     }
 
-    /// A line break may have a length, and an accent changes the letters after it.
-    fn skip_symbol(&mut self) {
-        match self.skip_character() {
-            "\\" => self.skip_group('[', ']'),
-            "'" | "`" | "^" | "\"" | "~" | "=" | "." => _ = self.take_letters(),
-            _ => {}
+    fn skip_unknown(&mut self, name: &str) {
+        match name {
+            "" => _ = self.skip_character(),
+            "verb" => {
+                let delimiter = self.skip_character();
+                self.skip_past(delimiter);
+            }
+            _ if name.starts_with("if") => self.skip_past("\\fi"),
+            _ => self.skip_arguments(),
         }
     }
 
@@ -167,7 +154,6 @@ impl<'a> Scanner<'a> {
             match next {
                 '{' => self.skip_group('{', '}'),
                 '[' => self.skip_group('[', ']'),
-                '\\' | '$' | '%' if has_groups => return,
                 '\n' | '$' | '%' => return,
                 '\\' if self.rest.starts_with("\\begin") || self.rest.starts_with("\\if") => return,
                 _ if has_groups => return,

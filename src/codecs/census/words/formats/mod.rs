@@ -144,6 +144,11 @@ pub(crate) fn coverage(format: Format) -> Coverage {
     }
 }
 
+/// Whether the transcript of a result in this format has the names of its commands among its words.
+pub(super) fn shows_commands(format: Format) -> bool {
+    format.is_text() && !matches!(method(format), Some(Method::Whole(_)))
+}
+
 /// Whether the format writes letters beyond ASCII by names of its own, which are not known here.
 pub(super) fn names_letters(format: Format) -> bool {
     matches!(format.name(), "man" | "ms" | "texinfo")

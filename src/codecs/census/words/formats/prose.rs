@@ -132,7 +132,8 @@ impl Reader {
             prose.trim_start_matches(OPENING_PUNCTUATION).starts_with(char::is_alphanumeric);
         self.is_in_markup |= !is_prose;
 
-        for piece in prose.split_whitespace() {
+        // In reStructuredText, an escaped space is none.
+        for piece in prose.replace("\\ ", "\\\\").split_whitespace() {
             let was_outside = self.nesting.is_outside();
             self.nesting.follow(piece);
             if was_outside && !self.is_in_markup && is_ordinary(piece) {
