@@ -198,7 +198,7 @@ mod pages {
     fn pages_without_furniture_are_recovered_whole() {
         let sandbox = Sandbox::bare();
         let text =
-            format!("#set par(justify: true)\n{}", "Incomprehensibilities abound. ".repeat(99));
+            format!("#set par(justify: true)\n\n{}", "Incomprehensibilities abound. ".repeat(99));
         sandbox.write("a.typ", text);
 
         assert_whole(&sandbox, &["a.typ", "o.pdf"]);

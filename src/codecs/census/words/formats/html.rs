@@ -183,10 +183,10 @@ impl State<'_, '_> {
 
     fn separate(&mut self, name: &str) {
         match name {
-            "a" | "abbr" | "b" | "bdi" | "big" | "cite" | "code" | "del" | "dfn" | "em"
-            | "font" | "i" | "ins" | "kbd" | "mark" | "s" | "samp" | "small" | "span"
-            | "strike" | "strong" | "time" | "tt" | "u" | "var" | "wbr" => {}
-            "br" | "img" | "q" | "sub" | "sup" => self.transcript.end_word(),
+            "abbr" | "b" | "bdi" | "big" | "cite" | "code" | "del" | "dfn" | "em" | "font"
+            | "i" | "ins" | "kbd" | "mark" | "s" | "samp" | "small" | "span" | "strike"
+            | "strong" | "time" | "tt" | "u" | "var" | "wbr" => {}
+            "a" | "br" | "img" | "q" | "sub" | "sup" => self.transcript.end_word(),
             _ => self.transcript.end_line(),
         }
     }

@@ -8,11 +8,11 @@ use super::html::Page;
 use super::{front_matter, latex, list_label_length};
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::format::COMMONMARK;
+use crate::base::format::{COMMONMARK, GFM};
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
 
-/// With definition lists left as text, their words are the same in every dialect.
+/// GitHub's.
 pub(super) const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_FOOTNOTES)
     .union(Options::ENABLE_STRIKETHROUGH)
@@ -33,7 +33,9 @@ pub(super) fn transcribe(
     }
 
     let body = front_matter::transcribe(context, &text, transcript)?;
-    transcribe_text(context, body, EXTENSIONS, Part::Body, transcript)
+    let mut extensions = EXTENSIONS;
+    extensions.set(Options::ENABLE_DEFINITION_LIST, file.format != GFM);
+    transcribe_text(context, body, extensions, Part::Body, transcript)
 }
 
 pub(super) fn transcribe_text(
@@ -137,17 +139,14 @@ impl<'text> Reader<'_, '_, 'text> {
     }
 
     fn separate(&mut self, tag: TagEnd) {
-        let is_inline = matches!(
-            tag,
-            TagEnd::Emphasis
-                | TagEnd::Strong
-                | TagEnd::Strikethrough
-                | TagEnd::Link
-                | TagEnd::Image
-        );
-        if !is_inline {
-            self.page.transcript().end_line();
-            self.syntax.end_block();
+        match tag {
+            TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Image => {}
+            // Some formats put an address here.
+            TagEnd::Link => self.page.transcript().end_word(),
+            _ => {
+                self.page.transcript().end_line();
+                self.syntax.end_block();
+            }
         }
     }
 

@@ -19,34 +19,43 @@ struct Escape {
     meaning: Option<char>,
 }
 
+/// Reads the escape at the start of the text after an introducer, if it is one.
+type Notation = fn(&str) -> Option<Escape>;
+
 pub(super) fn transcribe(
     context: &Context,
     file: &Source,
     transcript: &mut Transcript,
 ) -> Result<()> {
     let format = file.format.name();
-    for_each_line(context, open_text(context, file)?, |line| {
-        let text = match format {
-            "man" | "ms" => unescaped(line, '\\', roff_escape),
-            "native" => unescaped(line, '\\', haskell_escape),
-            "typst" => unescaped(line, '\\', typst_escape),
-            "ansi" => unescaped(line, '\u{1B}', terminal_style),
-            _ => line.to_owned(),
-        };
-        transcript.write_line(Part::Body, &text);
-
-        // Whether this is code, where an entity is its own name, is not known.
-        for piece in line.split_whitespace().filter(|piece| piece.contains('&')) {
-            transcript.write_line(Part::Unsure, &without_entities(piece));
-        }
+    for_each_line(context, open_text(context, file)?, |line| match format {
+        "man" | "ms" => transcript.write_line(Part::Body, &unescaped(line, '\\', roff_escape)),
+        "native" => transcript.write_line(Part::Body, &unescaped(line, '\\', haskell_escape)),
+        "ansi" => transcript.write_line(Part::Body, &unescaped(line, '\u{1B}', terminal_style)),
+        "typst" => write_both_ways(line, '\\', typst_escape, transcript),
+        _ => write_both_ways(line, '&', entity_escape, transcript),
     })
 }
 
+/// For escapes that are plain text inside code. Whether this line is code is not known.
+fn write_both_ways(line: &str, introducer: char, read: Notation, transcript: &mut Transcript) {
+    transcript.write_line(Part::Body, line);
+
+    for piece in line.split_whitespace().filter(|piece| piece.contains(introducer)) {
+        let plain = unescaped(piece, introducer, read);
+        if plain != piece {
+            transcript.write_line(Part::Unsure, &plain);
+        }
+    }
+}
+
 pub(super) fn without_entities(text: &str) -> String {
-    unescaped(text, '&', |rest| {
-        let name = until(rest, ';')?;
-        Some(Escape { length: name.len() + 1, meaning: Some(entity(name)?) })
-    })
+    unescaped(text, '&', entity_escape)
+}
+
+fn entity_escape(rest: &str) -> Option<Escape> {
+    let name = until(rest, ';')?;
+    Some(Escape { length: name.len() + 1, meaning: Some(entity(name)?) })
 }
 
 /// The character that `&name;` stands for, in XML or HTML.
@@ -62,7 +71,7 @@ pub(super) fn entity(name: &str) -> Option<char> {
 }
 
 /// Replaces each escape that begins with `introducer` and that `read` knows.
-fn unescaped(text: &str, introducer: char, read: fn(&str) -> Option<Escape>) -> String {
+fn unescaped(text: &str, introducer: char, read: Notation) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut rest = text;
 
@@ -123,6 +132,9 @@ fn typst_escape(rest: &str) -> Option<Escape> {
     if rest.starts_with("u{") {
         let escape = until(rest, '}')?;
         return Some(Escape { length: escape.len() + 1, meaning: hexadecimal(&escape[2..]) });
+    }
+    if rest.starts_with(['n', 'r', 't']) {
+        return Some(Escape { length: 1, meaning: Some(' ') });
     }
     backslash(rest)
 }

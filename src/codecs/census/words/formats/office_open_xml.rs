@@ -183,7 +183,7 @@ impl Schema for WordprocessingMl {
             }
             "del" | "moveFrom" => scope.enter(Part::Unsure),
             "txbxContent" => scope.enter(Part::TextBox),
-            "footnoteReference" | "endnoteReference" => transcript.end_word(),
+            "footnoteReference" | "endnoteReference" | "hyperlink" => transcript.end_word(),
             _ => open_shared(element, scope, transcript),
         }
     }

@@ -42,7 +42,9 @@ impl Schema for OpenDocument {
                 scope.holds_text = true;
                 scope.is_block = true;
             }
-            "text:s" | "text:tab" | "text:line-break" | "text:ruby-text" => transcript.end_word(),
+            "text:a" | "text:s" | "text:tab" | "text:line-break" | "text:ruby-text" => {
+                transcript.end_word()
+            }
             "office:binary-data" => scope.holds_text = false,
 
             "office:annotation" | "officeooo:annotation" => {

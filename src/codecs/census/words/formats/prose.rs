@@ -1,7 +1,7 @@
 //! The plain prose of a source in a light markup language.
 //!
 //! Only a second reader could tell all content from markup. But an ordinary word, outside all
-//! brackets, in a paragraph, heading or list item that starts at the margin, is content in each of
+//! brackets, in a paragraph, heading or list item, is content in each of
 //! these languages, and most words of most documents are such.
 
 use super::{for_each_line, list_label_length, open_text};
@@ -20,13 +20,22 @@ struct Language {
     hidden: &'static [[&'static str; 2]],
     /// Code or a template in brackets may have blank lines in it.
     has_bracketed_blocks: bool,
+    /// How the lines begin that make what is indented below them markup. If there are none,
+    /// no indented line counts.
+    directives: &'static [&'static str],
 }
 
-const SIMPLEST: Language =
-    Language { name: "", bullets: "", comments: &[], hidden: &[], has_bracketed_blocks: false };
+const SIMPLEST: Language = Language {
+    name: "",
+    bullets: "",
+    comments: &[],
+    hidden: &[],
+    has_bracketed_blocks: false,
+    directives: &[],
+};
 
 const LANGUAGES: [Language; 7] = [
-    Language { name: "rst", bullets: "*-+", ..SIMPLEST },
+    Language { name: "rst", bullets: "*-+", directives: &["..", "__ ", ":"], ..SIMPLEST },
     Language {
         name: "org",
         bullets: "*-+",
@@ -52,11 +61,11 @@ const LANGUAGES: [Language; 7] = [
         // A rule may replace a string, or what a pattern matches.
         hidden: &[["/*", "*/"], ["```", "```"], ["#show \"", ""], ["#show regex", ""]],
         has_bracketed_blocks: true,
+        ..SIMPLEST
     },
     Language {
         name: "mediawiki",
         bullets: "=*#",
-        comments: &[],
         hidden: &[
             ["<!--", "-->"],
             ["<math", "</math>"],
@@ -64,6 +73,7 @@ const LANGUAGES: [Language; 7] = [
             ["<includeonly", "</includeonly>"],
         ],
         has_bracketed_blocks: true,
+        ..SIMPLEST
     },
     Language {
         name: "textile",
@@ -98,8 +108,13 @@ pub(super) fn transcribe(
         return Ok(());
     };
 
-    let mut reader =
-        Reader { language, hidden_until: None, is_in_markup: false, nesting: Nesting::default() };
+    let mut reader = Reader {
+        language,
+        hidden_until: None,
+        is_in_markup: false,
+        is_in_directive: false,
+        nesting: Nesting::default(),
+    };
     for_each_line(context, open_text(context, file)?, |line| reader.take(line, transcript))
 }
 
@@ -108,6 +123,8 @@ struct Reader {
     hidden_until: Option<&'static str>,
     /// A line of this paragraph was markup, which the lines after it may continue.
     is_in_markup: bool,
+    /// Until the next line that starts at the margin.
+    is_in_directive: bool,
     nesting: Nesting,
 }
 
@@ -124,6 +141,7 @@ impl Reader {
             return transcript.end_line();
         }
 
+        let line = self.without_indentation(line);
         let prose = self.without_bullet(line);
         let comments = self.language.comments.iter().filter_map(|mark| prose.find(mark));
         let (prose, comment) = prose.split_at(comments.min().unwrap_or(prose.len()));
@@ -163,6 +181,19 @@ impl Reader {
             }
         }
         false
+    }
+
+    /// A line that keeps its indentation is not taken for prose.
+    fn without_indentation<'a>(&mut self, line: &'a str) -> &'a str {
+        let directives = self.language.directives;
+        let text = line.trim_start();
+
+        // A directive may begin a list's item, or stand in a table's cell.
+        let is_directive = directives.iter().any(|mark| text.starts_with(mark))
+            || (!directives.is_empty() && text.contains(" .. "));
+        self.is_in_directive = is_directive || (self.is_in_directive && text.len() < line.len());
+
+        if directives.is_empty() || self.is_in_directive { line } else { text }
     }
 
     fn without_bullet<'a>(&self, line: &'a str) -> &'a str {
