@@ -156,6 +156,11 @@ impl Format {
         catalogue::entries().map(|entry| entry.format)
     }
 
+    /// False for a format that a program reported, and for an unread one.
+    pub(crate) fn is_catalogued(self) -> bool {
+        Self::catalogued().any(|listed| listed == self)
+    }
+
     #[cfg(test)]
     pub(crate) fn all_unread() -> impl Iterator<Item = Format> {
         unread::entries().map(|entry| entry.format)

@@ -119,7 +119,7 @@ pub(crate) fn known_to_programs(registry: &Registry, detected: Format, name: &Pa
     // The catalogue's own extensions have been weighed against the content already.
     registry.working().for_each(drop);
     match Format::announced_by(name) {
-        Some((format, _)) if !Format::catalogued().any(|listed| listed == format) => format,
+        Some((format, _)) if !format.is_catalogued() => format,
         _ => detected,
     }
 }

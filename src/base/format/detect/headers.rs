@@ -10,6 +10,8 @@ pub(super) fn examine(head: &[u8]) -> Option<Format> {
     match head {
         // The signature, and a revision letter.
         [b'B', b'I', b'K', b'a'..=b'z', ..] | [b'K', b'B', b'2', b'a'..=b'z', ..] => Some(BINK),
+        // The name of the program that wrote it, which need not be the usual "RADIANCE".
+        [b'#', b'?', b'A'..=b'Z', b'A'..=b'Z', ..] => Some(HDR),
         // The manufacturer, the version, run-length encoding, and the bits per pixel.
         [0x0A, 0 | 2..=5, 1, 1 | 2 | 4 | 8, ..] => Some(unread::PCX),
         // The magic number, the storage, the bytes per channel, and the dimensions.
@@ -28,6 +30,8 @@ pub(super) fn bears_out(head: &[u8], format: Format) -> bool {
         BMP => has_bitmap_info_header(head),
         GIF => head.starts_with(b"GIF8"),
         ICO => has_icon_directory(head),
+        // The start code of a visual object sequence, of a sequence header or of a pack.
+        MPEG => matches!(head, [_, _, _, 0xB0 | 0xB3 | 0xBA, ..]),
         TTF => has_table_directory(head),
         // The greatest code size, with or without block mode.
         unread::COMPRESS => matches!(head, [_, 0x9D, 9..=16 | 0x89..=0x90, ..]),

@@ -104,7 +104,7 @@ fn detect(head: &[u8], content: &mut dyn Content, name: &Path) -> Detection {
     let format = match (clue, name) {
         (Some(clue), Some(name)) => return weigh(clue, name),
         (Some(clue), None) => clue.format(),
-        (None, Some(name)) if name.is_believed_for(head, text.is_some()) => name.format,
+        (None, Some(name)) if name.is_believed_for(head, text.as_deref()) => name.format,
         (None, _) => unnamed,
     };
     Detection { format, overruled: None }
@@ -116,7 +116,7 @@ fn weigh(clue: Clue, name: Name) -> Detection {
     if is_refinement(found, name.format) {
         return Detection { format: found, overruled: None };
     }
-    if name_settles(clue, name) {
+    if name_settles(clue, name.format) {
         return Detection { format: name.format, overruled: None };
     }
 
@@ -133,8 +133,7 @@ fn is_refinement(found: Format, named: Format) -> bool {
         || (named == XML && found.is_text())
 }
 
-fn name_settles(clue: Clue, name: Name) -> bool {
-    let named = name.format;
+fn name_settles(clue: Clue, named: Format) -> bool {
     if named.base() == Some(clue.format()) {
         return true;
     }
@@ -146,16 +145,13 @@ fn name_settles(clue: Clue, name: Name) -> bool {
         // WordPerfect used `.doc` too, and LibreOffice opens such a file.
         Clue::Signature(unread::WORDPERFECT) => named == DOC,
         Clue::Signature(found) => found.shares_container_with(named),
-        Clue::Weak(found) => {
-            let is_unsigned = name.trust != Trust::Shared && !always_has_signature(named);
-            found.shares_container_with(named) || is_unsigned
-        }
+        Clue::Weak(found) => found.shares_container_with(named) || !always_has_signature(named),
     }
 }
 
 /// Whether every file of the format is recognized by content, so that not finding it counts.
 fn always_has_signature(format: Format) -> bool {
-    if format == TGA || format.is_unread() {
+    if matches!(format, TGA | unread::WBMP | unread::BROTLI) {
         return false;
     }
 

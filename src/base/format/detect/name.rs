@@ -12,8 +12,8 @@ const VARIANTS: &[(Format, &[&str])] = &[
     (ODT, &["ott", "odm"]),
     (ODS, &["ots"]),
     (ODP, &["otp"]),
-    // These may begin with mail headers.
-    (TEXT, &["patch", "diff"]),
+    // A patch may begin with mail headers, and a DTD is not XML.
+    (TEXT, &["patch", "diff", "dtd"]),
 ];
 
 /// Extensions that unrelated kinds of files use as well.
@@ -44,8 +44,8 @@ pub(super) enum Trust {
     /// Believed unless the content has another format's signature, so that a damaged file gets
     /// its reader's error.
     Firm,
-    /// The same, but plain text is never taken for a binary format: Graphviz also uses Word's
-    /// `.dot`, and `README.ar` is no archive.
+    /// The same, unless the content is text that cannot be of the format: Graphviz also uses
+    /// Word's `.dot`, and not every `.config` is XML.
     Likely,
     /// Only tells apart what the content leaves open.
     Shared,
@@ -55,7 +55,8 @@ impl Name {
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?.to_str()?.to_ascii_lowercase();
         let mut name = match Format::announced_by(path) {
-            Some((format, _)) => Self { format, trust: Trust::Firm },
+            Some((format, _)) if format.is_catalogued() => Self { format, trust: Trust::Firm },
+            Some((format, _)) => Self { format, trust: Trust::Likely },
             None => Self::of_unlisted(&extension)?,
         };
 
@@ -76,21 +77,22 @@ impl Name {
         // Text has hundreds of extensions, most of them source code, which is best left plain.
         let guessed = mime_guess::from_ext(extension).iter_raw().find_map(Format::by_mime);
         let format = guessed.filter(|&format| format != UNKNOWN)?;
-        let trust = if format.is_text() { Trust::Firm } else { Trust::Likely };
+        let trust = if format == TEXT { Trust::Firm } else { Trust::Likely };
         Some(Self { format, trust })
     }
 
     /// Whether the name alone decides a file whose content has no signature.
-    pub fn is_believed_for(self, head: &[u8], is_text: bool) -> bool {
+    pub fn is_believed_for(self, head: &[u8], text: Option<&str>) -> bool {
         // An empty database or picture is better called empty than converted as an empty text.
         if head.is_empty() {
             return !self.format.is_unread();
         }
 
-        match self.trust {
-            Trust::Firm => true,
-            Trust::Likely => !is_text || self.format.is_text(),
-            Trust::Shared => false,
+        match (self.trust, text) {
+            (Trust::Firm, _) | (Trust::Likely, None) => true,
+            (Trust::Likely, Some(text)) if self.format == XML => text.trim_start().starts_with('<'),
+            (Trust::Likely, Some(_)) => self.format.is_text(),
+            (Trust::Shared, _) => false,
         }
     }
 }

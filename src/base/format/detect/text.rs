@@ -13,8 +13,8 @@ const SAMPLE_SIZE: usize = 8192;
 /// Text has at most one control character in this many.
 const CHARACTERS_PER_CONTROL: usize = 50;
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
-/// Room for a Netpbm header with its comments.
-const NETPBM_HEADER_SIZE: usize = 512;
+/// Room for the text that a binary file begins with, such as a Netpbm header with comments.
+const TEXT_HEADER_SIZE: usize = 512;
 
 /// Starts that no prose has, of formats that go on in binary. They overrule even a text's name.
 const BINARY_OPENINGS: &[(&str, Format)] =
@@ -90,7 +90,7 @@ pub(super) fn examine(text: &str, head: &[u8], named: Option<Format>) -> Option<
 
 /// The format of a binary file that begins with a header of text.
 pub(super) fn header_of_binary(head: &[u8]) -> Option<Format> {
-    let opening = String::from_utf8_lossy(first(head, NETPBM_HEADER_SIZE));
+    let opening = String::from_utf8_lossy(first(head, TEXT_HEADER_SIZE));
     by_binary_opening(head)
         .or_else(|| netpbm(head))
         .or_else(|| by_opening(&opening).filter(|format| format.is_unread()))
@@ -118,6 +118,7 @@ pub(super) fn declared(text: &str) -> Option<Format> {
         '<' => markup::examine(text),
         '{' | '[' => json(text),
         '%' | '\x04' => postscript(text),
+        _ if is_sixel(text) => Some(unread::SIXEL),
         _ if is_subrip(text) => Some(SRT),
         _ if is_x_bitmap(text) => Some(unread::XBM),
         _ if is_dxf(text) => Some(unread::DXF),
@@ -132,7 +133,7 @@ fn netpbm(head: &[u8]) -> Option<Format> {
         return None;
     }
 
-    let header = String::from_utf8_lossy(first(head, NETPBM_HEADER_SIZE));
+    let header = String::from_utf8_lossy(first(head, TEXT_HEADER_SIZE));
     let without_comments = header.lines().filter_map(|line| line.split('#').next());
     let mut words = without_comments.flat_map(str::split_ascii_whitespace);
 
@@ -186,6 +187,12 @@ fn is_subrip(text: &str) -> bool {
     let mut lines = text.lines();
     lines.next().is_some_and(|line| is_number(line.trim()))
         && lines.next().is_some_and(|line| line.contains(" --> "))
+}
+
+/// A terminal's device control string: numeric parameters, then `q`.
+fn is_sixel(text: &str) -> bool {
+    let Some(parameters) = text.strip_prefix("\x1BP") else { return false };
+    parameters.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').starts_with('q')
 }
 
 /// C source that begins with `#define NAME_width`, and goes on to `NAME_bits[]`.

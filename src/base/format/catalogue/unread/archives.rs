@@ -86,7 +86,7 @@ unread_formats! {
         description: "Windows Installer package",
         extensions: ["msi", "msp", "msm"],
         mime: "application/x-msi",
-        traits: [HoldsFiles],
+        traits: [],
         advice: "unpack it with msiextract or 7-Zip, and convert the folder",
     }
     CRX {

@@ -143,6 +143,22 @@ unread_formats! {
         traits: [],
         advice: "save it as EXR with GIMP or ImageMagick",
     }
+    DPX {
+        name: "dpx",
+        description: "DPX or Cineon film frame",
+        extensions: ["dpx"],
+        mime: "image/dpx",
+        traits: [],
+        advice: "save it as PNG or TIFF with ffmpeg or ImageMagick",
+    }
+    SIXEL {
+        name: "sixel",
+        description: "Sixel terminal picture",
+        extensions: ["sixel", "six"],
+        mime: "image/x-sixel",
+        traits: [Textual],
+        advice: "save it as PNG with sixel2png or ImageMagick",
+    }
     FITS {
         name: "fits",
         description: "FITS astronomical picture",
