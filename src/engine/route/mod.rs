@@ -4,7 +4,7 @@
 //! their programs really offer, so a native route starts no process.
 
 mod cost;
-mod refusal;
+pub(crate) mod refusal;
 mod search;
 #[cfg(test)]
 mod tests;

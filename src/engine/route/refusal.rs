@@ -31,12 +31,18 @@ pub(super) fn no_route(registry: &Registry, wish: Wish) -> Error {
         return unread(source, target);
     }
 
-    let cause = if target.is_unread() {
-        format!("writing {target} ({}) is not supported", target.description())
+    let error = if target.is_unread() {
+        unwritten(target)
     } else {
-        format!("there is no conversion from {source} to {target}")
+        Error::new(ErrorKind::NoRoute, format!("there is no conversion from {source} to {target}"))
     };
-    Error::new(ErrorKind::NoRoute, cause).with_hint(alternatives(registry, source))
+    error.with_hint(alternatives(registry, source))
+}
+
+/// The refusal of an unread format as the target, whatever the input.
+pub(crate) fn unwritten(target: Format) -> Error {
+    let cause = format!("writing {target} ({}) is not supported", target.description());
+    Error::new(ErrorKind::NoRoute, cause).with_hint("--list-formats shows what is written")
 }
 
 fn unread(source: Format, target: Format) -> Error {

@@ -147,7 +147,7 @@ unread_formats! {
     }
     COMPRESS {
         name: "compress",
-        description: "File compressed by Unix compress",
+        description: "Unix .Z file",
         extensions: ["Z", "taz"],
         mime: "application/x-compress",
         traits: [HoldsFiles],
