@@ -178,6 +178,17 @@ fn an_encrypted_file_needs_its_password() {
 }
 
 #[test]
+fn a_password_for_an_open_file_is_questioned() {
+    let sandbox = Sandbox::bare();
+    with_pages(&sandbox, "a.pdf", &["Alpha"]);
+
+    let run = sandbox.ok(&["a.pdf", "o.pdf", "--password", "secret"]);
+
+    assert_has(&run.stderr, &["--password"]);
+    assert!(sandbox.read("o.pdf") == sandbox.read("a.pdf"));
+}
+
+#[test]
 fn a_word_file_is_typeset_anew_with_a_note() {
     let sandbox = Sandbox::without_optional_programs().with_gradients(&["p.png"]);
     sandbox.write("a.md", "Words[^1]\n\n![](p.png)\n\n[^1]: Aside.\n");

@@ -5,9 +5,17 @@ use std::io::Cursor;
 
 use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::WebPDecoder};
 use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 
 use crate::samples::unwritten_picture;
-use crate::support::{Random, Sandbox, fixture, gradient};
+use crate::support::{Sandbox, assert_has, fixture, gradient, mutations_of, seeded};
+
+/// One value of a strategy, the same in every run.
+fn sample<S: Strategy>(strategy: S) -> S::Value {
+    strategy.new_tree(&mut TestRunner::new(seeded())).unwrap().current()
+}
 
 #[test]
 fn every_format_comes_back_as_the_same_picture() {
@@ -25,14 +33,19 @@ fn every_format_comes_back_as_the_same_picture() {
 
 #[test]
 fn noise_survives_lossless_formats() {
-    let (sandbox, mut random) = (Sandbox::bare(), Random(3));
+    let sandbox = Sandbox::bare();
+
     for (width, height) in [(1, 1), (7, 3), (600, 700)] {
-        let noise =
-            RgbaImage::from_fn(width, height, |_, _| Rgba([0; 4].map(|_| random.below(256) as u8)));
+        let samples = Just(()).prop_perturb(|(), mut random| {
+            (0..width * height * 4).map(|_| random.next_u32() as u8).collect()
+        });
+        let noise = RgbaImage::from_raw(width, height, sample(samples)).unwrap();
+
         let opaque = image::DynamicImage::from(noise.clone()).into_rgb8();
         opaque.save(sandbox.path("a.bmp")).unwrap();
         sandbox.ok(&["a.bmp", "opaque.png", "-y"]);
         assert!(image::open(sandbox.path("opaque.png")).unwrap().into_rgb8() == opaque);
+
         noise.save(sandbox.path("a.qoi")).unwrap();
         for output in ["o.png", "o.webp"] {
             sandbox.ok(&["a.qoi", output, "--lossless", "-y"]);
@@ -158,15 +171,20 @@ fn avif_and_jpeg_xl_come_back() {
 
 #[test]
 fn textures_and_layered_files_are_read_and_survive_mutation() {
-    let (sandbox, mut random) = (Sandbox::bare(), Random(4));
+    let sandbox = Sandbox::bare();
+
     for format in ["dds", "vtf", "psd", "aseprite"] {
-        let (name, bytes) =
-            (&format!("a.{format}"), unwritten_picture(format, 2, &[[255, 0, 0], [0, 0, 255]]));
+        let name = &format!("a.{format}");
+        let bytes = unwritten_picture(format, 2, &[[255, 0, 0], [0, 0, 255]]);
         sandbox.write(name, &bytes);
         sandbox.ok(&[name, "o.png", "-y"]);
         assert_eq!(sandbox.picture("o.png").into_raw(), [255, 0, 0, 255, 0, 0, 255, 255], "{name}");
-        (0..300).for_each(|n| sandbox.write(format!("mutants/{n}{name}"), random.mutate(&bytes)));
+
+        for (number, mutant) in sample(vec(mutations_of(&[bytes]), 300)).iter().enumerate() {
+            sandbox.write(format!("mutants/{number}{name}"), mutant);
+        }
     }
+
     let log = sandbox.fails(1, &["mutants", "--to", "qoi", "-d", "out", "--max-pixels", "10k"]);
     assert!(!log.contains("gave up"), "{log}");
 }
@@ -245,5 +263,71 @@ fn only_colours_beyond_srgb_are_a_loss() {
         encoder.write_image(&color, 1, 1, image::ExtendedColorType::Rgb8).unwrap();
         sandbox.write("a.png", file);
         assert_eq!(sandbox.losses(&["a.png", "o.bmp", "-y"]), losses);
+    }
+}
+
+#[test]
+fn metadata_after_the_pixels_reaches_the_one_jpeg() {
+    let sandbox = Sandbox::bare();
+    let mut file = Vec::new();
+    let mut writer = png::Encoder::new(&mut file, 1, 1).write_header().unwrap();
+    writer.write_image_data(&[90]).unwrap();
+    let xmp = png::text_metadata::ITXtChunk::new("XML:com.adobe.xmp", "<late/>");
+    writer.write_text_chunk(&xmp).unwrap();
+    writer.finish().unwrap();
+    sandbox.write("a.png", file);
+
+    sandbox.ok(&["a.png", "o.jpg"]);
+
+    assert_eq!(sandbox.files(), ["a.png", "o.jpg"]);
+    assert_has(&String::from_utf8_lossy(&sandbox.read("o.jpg")), &["<late/>"]);
+}
+
+#[test]
+fn an_unknown_font_in_a_drawing_becomes_the_bundled_one() {
+    let sandbox = Sandbox::bare();
+    for (name, family) in [("unknown", "Nobody Has This"), ("bundled", "DejaVu Sans")] {
+        let drawing = format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='90' height='30'>\
+             <text y='20' font-family='{family}'>Hamburg</text></svg>"
+        );
+        sandbox.write(format!("{name}.svg"), drawing);
+        sandbox.ok(&[&format!("{name}.svg"), &format!("{name}.png")]);
+    }
+
+    assert!(sandbox.picture("unknown.png").pixels().any(|pixel| pixel[3] > 200));
+    assert!(sandbox.picture("unknown.png") == sandbox.picture("bundled.png"));
+}
+
+#[test]
+fn verify_says_what_it_compared_and_is_quiet_when_all_is_there() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.write("a.txt", "Hello");
+    let drawing = &fixture("sunset.svg");
+    let photograph = &fixture("sunset.png");
+
+    let cases: &[(&[&str], &str)] = &[
+        (&["a.png", "o.bmp"], "1 picture of 101x150, as expected; colours are within 0 of"),
+        (&["a.png", "o.jpg", "--resize", "x75"], "1 picture of 51x75, as expected"),
+        (&["a.png", "o.webp", "--quality", "1"], "as expected"),
+        (&["a.png", "o.pgm"], "as expected"),
+        (&["a.png", "o.ico"], "as expected"),
+        (&["a.png", photograph, "o.gif"], "2 pictures of 101x150, as expected"),
+        (&["a.png", photograph, "o.tiff", "--pages", "2,1"], "2 pictures, as expected"),
+        (&[drawing, "o.svgz"], "1 picture, as expected"),
+        (&[drawing, "o.qoi", "--resize", "48x"], "1 picture of 48x30, as expected"),
+        (&["a.txt", "o.png"], "read back 1 picture of"),
+        #[cfg(feature = "pdf")]
+        (&["a.png", drawing, "o.pdf", "--paper", "a6"], "2 pages, as expected"),
+        #[cfg(feature = "pdf")]
+        (&["o.pdf", "page.jpg", "--dpi", "30", "--pages", "2"], "1 picture of 125x175, as"),
+    ];
+    for (arguments, detail) in cases {
+        let report = sandbox.report(&[arguments, &["--verify"][..]].concat());
+        let checks = report["checks"].as_array().unwrap();
+
+        let check = checks.iter().find(|check| check["what"] == "pixels").unwrap();
+        assert_eq!(check["ok"], true, "{arguments:?}: {check}");
+        assert_has(check["detail"].as_str().unwrap(), &[detail]);
     }
 }

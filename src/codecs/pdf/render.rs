@@ -46,16 +46,16 @@ impl PageSettings {
     }
 }
 
-/// Draws the pages at `indexes`, and hands each to `save` with its place among them.
-pub(crate) fn pages(
+/// Draws the pages at `indexes`, and hands each to `take` with its place among them.
+pub(crate) fn pages<R: Send>(
     context: &Context,
     pdf: &Pdf,
     indexes: &[usize],
     settings: &PageSettings,
-    save: impl Fn(usize, &Picture) -> Result<()> + Sync,
-) -> Result<()> {
+    take: impl Fn(usize, &Picture) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     open::map_pages(context, pdf, indexes, |place, page, cache, interpreter| {
-        // A context of its own gives the page's memory back when the page is saved.
+        // A context of its own gives the page's memory back when the page is done.
         let context = &context.nested();
         let dpi = settings.dpi_of(page);
         let pixels = draw(context, page, cache, interpreter, dpi, settings.paper())?;
@@ -65,9 +65,8 @@ pub(crate) fn pages(
             let detail = format!("filled-in form fields on page {number} are not drawn");
             context.lose(LossKind::Resource, detail);
         }
-        save(place, &Picture::drawn(pixels, Some(dpi)))
-    })?;
-    Ok(())
+        take(place, &Picture::drawn(pixels, Some(dpi)))
+    })
 }
 
 pub(crate) fn draw<'a>(

@@ -76,5 +76,6 @@ fn draw_pages(step: &Step) -> Result<()> {
     render::pages(step, &pdf, &indexes, &settings, |place, drawn| {
         let number = 1 + if keeps_numbers { indexes[place] } else { place };
         write_file(step, drawn, &step.part(Part::Number(number))?)
-    })
+    })?;
+    Ok(())
 }

@@ -1,1 +1,0 @@
-//! The size, frames and look of a picture.

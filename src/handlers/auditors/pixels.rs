@@ -1,7 +1,0 @@
-//! The auditor of pixels.
-
-use crate::engine::audit::Auditor;
-
-pub(super) fn auditors() -> Vec<Box<dyn Auditor>> {
-    Vec::new()
-}

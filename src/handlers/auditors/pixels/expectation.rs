@@ -1,0 +1,218 @@
+//! What a result should show, given its sources and the options, and how near it must come.
+
+use super::described;
+use super::viewer::{Shown, Viewer};
+use crate::base::error::Result;
+use crate::base::format::{
+    AVIF, Format, GIF, ICNS, ICO, JPEG, JXL, PBM, PDF, PGM, SVG, SVGZ, WEBP,
+};
+use crate::base::loss::{Loss, LossKind};
+use crate::base::source::Source;
+use crate::base::values::Color;
+use crate::codecs::census::pixels::{Look, Viewing};
+use crate::codecs::picture;
+use crate::content::picture::Size;
+use crate::engine::audit::{Case, Verdict, Work};
+
+// By how much, of 255, the mean colour of a patch may differ.
+/// Where only rounding comes between the two.
+const ROUNDING: f32 = 4.0;
+/// After scaling, drawing, a palette, or lossy compression of an ordinary quality.
+const APPROXIMATION: f32 = 24.0;
+/// After compression that was meant to be harsh, or a conversion of colours that has no one answer.
+const ROUGH_LIKENESS: f32 = 96.0;
+
+/// Below this, lossy compression visibly shifts the colours of whole blocks.
+const ORDINARY_QUALITY: u8 = 60;
+
+/// One frame or page that the result should have.
+#[derive(Clone)]
+struct Expected {
+    look: Look,
+    /// After `--resize`.
+    size: Size,
+}
+
+pub(super) struct Expectation<'a> {
+    case: &'a Case<'a>,
+    losses: &'a [Loss],
+    /// Empty if there is nothing to compare with.
+    frames: Vec<Expected>,
+    /// Several files became one animation, in the size of the first.
+    shares_canvas: bool,
+}
+
+pub(super) fn is_icon(format: Format) -> bool {
+    matches!(format, ICO | ICNS)
+}
+
+impl<'a> Expectation<'a> {
+    pub fn new(viewer: &Viewer<'a>, originals: &[&Source], work: &'a Work) -> Result<Self> {
+        let case = viewer.case;
+        let holds_animation = picture::holds(case.target).is_ok_and(|holds| holds.animation);
+        let is_split = work.outputs.len() > 1;
+        let is_joined = work.stages.last().is_some_and(|last| last.inputs.len() > 1);
+
+        let mut frames = Vec::new();
+        let mut has_pages_to_choose = !(holds_animation && is_joined);
+        for file in originals {
+            let Shown { mut looks, is_animation } =
+                viewer.source(file, holds_animation || is_split)?;
+            if is_animation && case.target == PDF {
+                looks.truncate(1);
+            }
+
+            // The viewer has chosen among the pages that it drew, and an animation has none.
+            if case.target != PDF && (file.format == PDF || (is_animation && !is_joined)) {
+                has_pages_to_choose = false;
+            }
+            frames.extend(looks.into_iter().map(|look| Expected::new(look, file, case)));
+        }
+
+        if let Some(pages) = &case.options.pages
+            && has_pages_to_choose
+            && let Ok(indexes) = pages.select(frames.len())
+        {
+            frames = indexes.into_iter().map(|index| frames[index].clone()).collect();
+        }
+
+        let shares_canvas = holds_animation && is_joined && !is_split;
+        Ok(Self { case, losses: &work.findings.losses, frames, shares_canvas })
+    }
+
+    /// Where a picture is fitted between bars, its width over its height.
+    pub fn inner_aspect(&self, index: usize) -> Option<f64> {
+        let Expected { look, size: (width, height) } = self.frames.get(index)?;
+        let aspect = f64::from(*width) / f64::from(*height);
+
+        if self.case.target == PDF && self.case.options.paper.is_some() {
+            // On paper, the pixels of a fax are not square.
+            let (across, down) = look.dpi.filter(|_| self.case.options.dpi.is_none()).unzip();
+            let pixel_aspect = down.unwrap_or(1.0) / across.unwrap_or(1.0);
+            return Some(if pixel_aspect.is_normal() { aspect * pixel_aspect } else { aspect });
+        }
+        (is_icon(self.case.target) || self.shares_canvas).then_some(aspect)
+    }
+
+    pub fn judge(&self, found: &[Look]) -> Verdict {
+        let subject = described(found, self.case.target);
+        if self.frames.is_empty() {
+            return Verdict::Whole(format!("read back {subject}"));
+        }
+
+        let count = self.frames.len();
+        let has_lost_frames = self.reports(LossKind::Animation) || self.reports(LossKind::Pages);
+        if found.len() > count || (found.len() < count && !has_lost_frames) {
+            return Verdict::Missing(format!("the result has {subject}, and the source {count}"));
+        }
+
+        let mut largest = 0_f32;
+        for (index, (expected, look)) in self.frames.iter().zip(found).enumerate() {
+            let difference = expected.look.difference(look, self.viewing());
+            if let Some(verdict) = self.objection(index, look, difference) {
+                return verdict;
+            }
+            largest = largest.max(difference);
+        }
+
+        let likeness = format!("colours are within {largest:.0} of 255 of the source's");
+        if found.len() < count {
+            return Verdict::Explained(format!("read back {subject}, out of {count}; {likeness}"));
+        }
+        Verdict::Whole(format!("read back {subject}, as expected; {likeness}"))
+    }
+
+    fn objection(&self, index: usize, found: &Look, difference: f32) -> Option<Verdict> {
+        let name = match (self.frames.len(), self.case.target) {
+            (1, _) => "the result".to_owned(),
+            (_, PDF) => format!("page {} of the result", index + 1),
+            _ => format!("picture {} of the result", index + 1),
+        };
+
+        if let Some((width, height)) = self.size_of(index)
+            && found.size != (width, height)
+        {
+            let (found_width, found_height) = found.size;
+            let detail = format!("{name} is {found_width}x{found_height}, not {width}x{height}");
+            return Some(Verdict::Missing(detail));
+        }
+
+        if difference <= self.tolerance(&self.frames[index].look, found) {
+            return None;
+        }
+        let detail = format!(
+            "{name} does not look like its source: colours differ by up to {difference:.0} of 255"
+        );
+
+        // These formats round each pixel to all or nothing, and have said so.
+        let is_explained = match self.case.target {
+            GIF => self.reports(LossKind::Alpha),
+            PBM => self.reports(LossKind::Depth),
+            _ => false,
+        };
+        Some(if is_explained { Verdict::Explained(detail) } else { Verdict::Missing(detail) })
+    }
+
+    /// `None` where the format decides on the size.
+    fn size_of(&self, index: usize) -> Option<Size> {
+        if self.case.target == PDF || is_icon(self.case.target) {
+            return None;
+        }
+        Some(self.frames[if self.shares_canvas { 0 } else { index }].size)
+    }
+
+    fn viewing(&self) -> Viewing {
+        let target = self.case.target;
+        let background = self.case.options.background.filter(|color| color.alpha > 0);
+        let holds_alpha = match target {
+            SVG | SVGZ => true,
+            _ => picture::holds(target).is_ok_and(|holds| holds.alpha),
+        };
+
+        Viewing {
+            backdrop: background.unwrap_or(Color::WHITE).rgb,
+            minds_transparency: holds_alpha
+                && background.is_none()
+                && !self.reports(LossKind::Alpha),
+            minds_color: !matches!(target, PGM | PBM),
+        }
+    }
+
+    fn tolerance(&self, expected: &Look, found: &Look) -> f32 {
+        let Case { target, options, route, .. } = self.case;
+        let is_lossy = route.iter().any(|step| matches!(step.to, JPEG | WEBP | AVIF | JXL | PDF));
+        let is_harsh = options.max_size.is_some()
+            || options.quality.is_some_and(|quality| quality < ORDINARY_QUALITY);
+
+        if (is_lossy && is_harsh) || expected.is_linear {
+            return ROUGH_LIKENESS;
+        }
+
+        let changes_colors = found.is_linear
+            || matches!(*target, GIF | PBM)
+            || self.reports(LossKind::Color)
+            || self.reports(LossKind::Alpha)
+            || options.background.is_some();
+        let is_scaled = expected.size != found.size || options.resize.is_some();
+
+        if is_lossy || changes_colors || is_scaled { APPROXIMATION } else { ROUNDING }
+    }
+
+    fn reports(&self, kind: LossKind) -> bool {
+        self.losses.iter().any(|loss| loss.kind == kind)
+    }
+}
+
+impl Expected {
+    fn new(look: Look, file: &Source, case: &Case) -> Self {
+        // Whatever drew a picture, be it the viewer or an earlier step, has scaled it already.
+        let is_drawn = matches!(file.format, PDF | SVG | SVGZ) || !file.is_original;
+
+        let (width, height) = look.size;
+        let size = match case.options.resize {
+            Some(resize) if !is_drawn => resize.apply(width, height),
+            _ => look.size,
+        };
+        Self { look, size }
+    }
+}
