@@ -7,6 +7,7 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder, png::PngEncoder, webp::Web
 use image::{AnimationDecoder, ImageDecoder, ImageEncoder, Rgba, RgbaImage};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use crate::samples::unwritten_picture;
