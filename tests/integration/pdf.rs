@@ -20,14 +20,17 @@ fn with_pages(sandbox: &Sandbox, name: &str, words: &[&str]) {
 fn text_stays_text_and_on_the_page() {
     let sandbox = Sandbox::bare();
     let hostile = "#read(\"x\") @a <b> $ // c -- d... 1. = [e] ~ \\ _f_ *g*";
-    let (word, row) = ("w".repeat(200), "| many words in a cell ".repeat(14));
+    let word = "w".repeat(200);
+    let row = "| many words in a cell ".repeat(14);
     sandbox.write("a.txt", hostile);
     sandbox.write(
         "a.md",
         format!("{word}END\n\n```\n{word}TAIL\n```\n\n{row}| LAST |\n{}|\n", "|-".repeat(15)),
     );
+
     sandbox.ok(&["a.txt", "text.pdf"]);
     assert_has(&text_of(&sandbox, "text.pdf"), &[hostile]);
+
     sandbox.ok(&["a.md", "o.pdf", "--paper", "a5"]);
     // Poppler leaves out what lies beyond the page.
     assert_has(&text_of(&sandbox, "o.pdf").replace('\n', ""), &["END", "TAIL", "LAST"]);
@@ -39,6 +42,7 @@ fn a_typeset_document_has_contents_notes_formulas_and_pictures() {
     let sandbox = Sandbox::bare().with_gradients(&["p.bmp"]);
     sandbox.write("cut.png", &std::fs::read(fixture("sunset.png")).unwrap()[..99]);
     sandbox.write("a.md", "# One\n\n$\\alpha$[^n] [on](#two)\n\n$$\\frac{a}{b}$$\n\n![Dusk](p.bmp)\n\n![](cut.png) \u{F1234}\n\n# Two\n\n[^n]: Aside.\n");
+
     assert_eq!(sandbox.losses(&["a.md", "o.pdf", "--toc"]), ["resource", "glyphs"]);
     let text = text_of(&sandbox, "o.pdf");
     assert_has(&text, &["Contents", "𝛼", "\\frac{a}{b}", "Dusk", "Aside."]);
@@ -59,11 +63,13 @@ fn pictures_pdfs_and_documents_join_in_order() {
     with_pages(&sandbox, "c.pdf", &["Alpha", "Beta"]);
     sandbox.write("d.md", "Gamma");
     sandbox.ok(&["a.jpg", "b.webp", "c.pdf", "d.md", &fixture("sunset.svg"), "o.pdf"]);
+
     let pages: Vec<String> = text_of(&sandbox, "o.pdf")
         .split('\x0C')
         .map(|page| page.split_whitespace().next().unwrap_or("").into())
         .collect();
     assert_eq!(pages[..5], ["", "", "Alpha", "Beta", "Gamma"]);
+
     sandbox.tool("pdfimages", &["-all", "o.pdf", "x"]);
     assert_eq!(sandbox.read("x-000.jpg"), sandbox.read("a.jpg"));
     assert_eq!(sandbox.error_from_gradient("x-001.png"), 0.0);
@@ -82,16 +88,17 @@ fn a_photograph_stands_upright_on_its_page() {
         let exif = b"\xFF\xE1\0\x22Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0";
         sandbox
             .write("b.jpg", [&plain[..2], exif, &[turn, 0, 0, 0, 0, 0, 0], &plain[2..]].concat());
+
         sandbox.ok(&["b.jpg", "b.pdf", "-y"]);
         sandbox.tool("pdftoppm", &["-r", "96", "-png", "-singlefile", "b.pdf", "page"]);
+
         let mut expected = image::DynamicImage::from(sandbox.picture("a.jpg"));
         expected.apply_orientation(image::metadata::Orientation::from_exif(turn).unwrap());
-        let (found, expected) =
-            (sandbox.picture("page.png")[(20, 20)], expected.into_rgba8()[(20, 20)]);
-        assert!(
-            found.0.iter().zip(expected.0).all(|(a, b)| a.abs_diff(b) < 8),
-            "{turn}: {found:?} {expected:?}"
-        );
+        let expected = expected.into_rgba8()[(20, 20)];
+        let found = sandbox.picture("page.png")[(20, 20)];
+
+        let is_near = found.0.iter().zip(expected.0).all(|(a, b)| a.abs_diff(b) < 8);
+        assert!(is_near, "{turn}: {found:?} {expected:?}");
     }
 }
 
@@ -99,14 +106,17 @@ fn a_photograph_stands_upright_on_its_page() {
 fn pages_are_chosen_split_and_drawn() {
     let sandbox = Sandbox::bare();
     with_pages(&sandbox, "a.pdf", &["Alpha", "Beta", "Gamma"]);
+
     sandbox.ok(&["a.pdf", "o.pdf", "--pages", "3,1,1"]);
     assert_eq!(
         text_of(&sandbox, "o.pdf").split_whitespace().collect::<Vec<_>>(),
         ["Gamma", "Alpha", "Alpha"]
     );
     assert!(!String::from_utf8_lossy(&sandbox.read("o.pdf")).contains("Beta"));
+
     sandbox.ok(&["a.pdf", "part-%d.pdf"]);
     assert_eq!(text_of(&sandbox, "part-2.pdf").trim(), "Beta");
+
     assert_eq!(
         sandbox.report(&["a.pdf", "p.jpg", "--pages", "2-", "--dpi", "100"])["outputs"],
         serde_json::json!(["p-2.jpg", "p-3.jpg"])
@@ -114,6 +124,7 @@ fn pages_are_chosen_split_and_drawn() {
     let page = sandbox.picture("p-2.jpg");
     assert_eq!(page.dimensions(), (200, 100));
     assert!(page.pixels().any(|pixel| pixel[0] < 60) && page[(199, 99)][0] > 250);
+
     assert_has(&sandbox.fails(1, &["a.pdf", "q.png", "--pages", "4"]), &["last page is 3"]);
 }
 
@@ -151,10 +162,13 @@ fn structure_is_recovered_from_columns_and_pages() {
 fn a_scan_or_a_cut_off_file_is_never_a_quiet_success() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
     with_pages(&sandbox, "text.pdf", &["Alpha"]);
+
     sandbox.ok(&["a.png", "scan.pdf"]);
     assert_has(&sandbox.fails(3, &["scan.pdf", "o.txt"]), &["OCR", "tesseract"]);
+
     sandbox.ok(&["text.pdf", "scan.pdf", "mixed.pdf"]);
     assert_has(&sandbox.ok(&["mixed.pdf", "o.txt"]).stderr, &["page 2", "OCR"]);
+
     let whole = sandbox.read("text.pdf");
     for length in [whole.len() / 2, whole.len() - 9] {
         assert_has(&sandbox.pipe(&["-t", "txt"], &whole[..length]).stderr, &["damaged"]);
@@ -166,12 +180,14 @@ fn an_encrypted_file_needs_its_password() {
     let sandbox = Sandbox::bare();
     with_pages(&sandbox, "a.pdf", &["Alpha", "Beta"]);
     sandbox.tool("qpdf", &["--encrypt", "open", "owner", "256", "--", "a.pdf", "locked.pdf"]);
+
     assert_has(&sandbox.fails(1, &["locked.pdf", "o.txt"]), &["--password"]);
     assert_has(&sandbox.fails(1, &["locked.pdf", "o.txt", "--password", "shut"]), &["wrong"]);
     assert_has(
         sandbox.ok(&["locked.pdf", "-", "-t", "txt", "--password", "open"]).text(),
         &["Alpha"],
     );
+
     sandbox.ok(&["locked.pdf", "o.pdf", "--password", "open", "--pages", "2"]);
     sandbox.tool("qpdf", &["--check", "o.pdf"]);
     assert_eq!(text_of(&sandbox, "o.pdf").trim(), "Beta");
@@ -193,6 +209,7 @@ fn a_word_file_is_typeset_anew_with_a_note() {
     let sandbox = Sandbox::without_optional_programs().with_gradients(&["p.png"]);
     sandbox.write("a.md", "Words[^1]\n\n![](p.png)\n\n[^1]: Aside.\n");
     sandbox.ok(&["a.md", "a.docx"]);
+
     assert_eq!(sandbox.losses(&["a.docx", "o.pdf"]), ["layout"]);
     assert_eq!(text_of(&sandbox, "o.pdf").matches("Aside.").count(), 1);
     assert_has(&sandbox.tool("pdfimages", &["-list", "o.pdf"]), &["101   150"]);
@@ -204,6 +221,7 @@ fn a_form_value_without_a_drawing_is_read_or_named() {
     sandbox.write("a.pdf", "%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Count 1/Kids[3 0 R]>>endobj\n\
         3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 200 100]/Annots[<</Subtype/Widget/FT/Tx/V(Marmalade)/Rect[10 40 90 55]>>]>>endobj\n\
         trailer<</Root 1 0 R>>\n%%EOF");
+
     assert_eq!(sandbox.ok(&["a.pdf", "-", "-t", "txt"]).text(), "Marmalade\n");
     assert_eq!(sandbox.losses(&["a.pdf", "o.png"]), ["resource"]);
 }

@@ -21,11 +21,10 @@ fn sample<S: Strategy>(strategy: S) -> S::Value {
 #[test]
 fn every_format_comes_back_as_the_same_picture() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
-    let exact =
-        ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr", "pnm"].map(|name| (name, 0.01));
-    for (extension, tolerance) in
-        exact.into_iter().chain([("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)])
-    {
+    let exact = ["bmp", "tiff", "qoi", "tga", "ppm", "pam", "apng", "exr", "pnm"];
+    let lossy = [("jpg", 2.0), ("webp", 2.0), ("hdr", 2.0), ("gif", 4.0)];
+
+    for (extension, tolerance) in exact.map(|name| (name, 0.01)).into_iter().chain(lossy) {
         sandbox.ok(&["a.png", &format!("o.{extension}")]);
         sandbox.ok(&[&format!("o.{extension}"), "back.png", "-y"]);
         assert!(sandbox.error_from_gradient("back.png") <= tolerance, "{extension}");
@@ -59,13 +58,13 @@ fn noise_survives_lossless_formats() {
 fn jpeg_bytes_depend_neither_on_threads_nor_on_streaming() {
     let sandbox = Sandbox::bare().with_gradients(&["small.png"]);
     sandbox.ok(&["small.png", "a.png", "--resize", "500x"]);
+
     sandbox.ok(&["a.png", "one.jpg", "-j1"]);
     sandbox.ok(&["a.png", "four.jpg", "-j4"]);
     sandbox.ok(&["a.png", "whole.jpg", "--via", "qoi"]);
-    assert!(
-        sandbox.read("one.jpg") == sandbox.read("four.jpg")
-            && sandbox.read("one.jpg") == sandbox.read("whole.jpg")
-    );
+
+    assert!(sandbox.read("one.jpg") == sandbox.read("four.jpg"));
+    assert!(sandbox.read("one.jpg") == sandbox.read("whole.jpg"));
 }
 
 #[test]
@@ -73,30 +72,38 @@ fn only_real_transparency_is_a_loss() {
     let sandbox = Sandbox::bare();
     RgbaImage::new(8, 8).save(sandbox.path("clear.png")).unwrap();
     RgbaImage::from_pixel(8, 8, Rgba([9, 9, 9, 255])).save(sandbox.path("opaque.png")).unwrap();
+
     assert_eq!(sandbox.losses(&["clear.png", "white.jpg"]), ["alpha"]);
     assert_eq!(sandbox.picture("white.jpg")[(4, 4)].0, [255; 4]);
     assert!(sandbox.losses(&["opaque.png", "o.jpg"]).is_empty());
+
     sandbox.ok(&["clear.png", "red.bmp", "--background", "red"]);
     assert_eq!(sandbox.picture("red.bmp")[(4, 4)].0, [255, 0, 0, 255]);
+}
+
+/// An EXIF block with this one entry.
+fn exif(orientation: u8) -> Vec<u8> {
+    [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0".as_slice(), &[orientation], &[0; 7]].concat()
+}
+
+fn exif_of(png: Vec<u8>) -> Option<Vec<u8>> {
+    PngDecoder::new(Cursor::new(png)).unwrap().exif_metadata().unwrap()
 }
 
 #[test]
 fn orientation_is_applied_once_and_exif_is_kept_or_stripped() {
     let sandbox = Sandbox::bare();
-    let exif = |orientation: u8| {
-        [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0".as_slice(), &[orientation], &[0; 7]]
-            .concat()
-    };
     let mut encoder = PngEncoder::new(std::fs::File::create(sandbox.path("a.png")).unwrap());
     encoder.set_exif_metadata(exif(6)).unwrap();
     encoder.write_image(&gradient(), 101, 150, image::ExtendedColorType::Rgb8).unwrap();
+
     sandbox.ok(&["a.png", "o.jpg"]);
     sandbox.ok(&["o.jpg", "kept.png"]);
     sandbox.ok(&["o.jpg", "stripped.png", "--strip"]);
-    let exif_of =
-        |name| PngDecoder::new(Cursor::new(sandbox.read(name))).unwrap().exif_metadata().unwrap();
+
     assert_eq!(sandbox.picture("kept.png").dimensions(), (150, 101));
-    assert_eq!((exif_of("kept.png"), exif_of("stripped.png")), (Some(exif(1)), None));
+    assert_eq!(exif_of(sandbox.read("kept.png")), Some(exif(1)));
+    assert_eq!(exif_of(sandbox.read("stripped.png")), None);
 }
 
 #[test]
@@ -105,9 +112,11 @@ fn pictures_join_into_animations_and_pages() {
     for (name, color) in [("r.png", [255, 0, 0, 255]), ("b.png", [0, 0, 255, 255])] {
         RgbaImage::from_pixel(8, 8, Rgba(color)).save(sandbox.path(name)).unwrap();
     }
+
     sandbox.ok(&["r.png", "b.png", "o.apng", "--fps", "4"]);
     sandbox.ok(&["o.apng", "o.webp", "--lossless"]);
     sandbox.ok(&["o.webp", "o.gif"]);
+
     let webp = WebPDecoder::new(Cursor::new(sandbox.read("o.webp"))).unwrap().into_frames();
     let gif = GifDecoder::new(Cursor::new(sandbox.read("o.gif"))).unwrap().into_frames();
     for frames in [webp, gif] {
@@ -116,14 +125,14 @@ fn pictures_join_into_animations_and_pages() {
             .map(|frame| (frame.buffer()[(0, 0)][2] > 200, frame.delay().numer_denom_ms().0));
         assert_eq!(seen.collect::<Vec<_>>(), [(false, 250), (true, 250)]);
     }
+
     assert_eq!(sandbox.losses(&["o.gif", "first.png"]), ["animation"]);
     sandbox.ok(&["o.gif", "f%02d.png"]);
+    assert!(sandbox.picture("f02.png") == sandbox.picture("b.png"));
+
     sandbox.ok(&["r.png", "b.png", "o.tiff"]);
     sandbox.ok(&["o.tiff", "page.png"]);
-    assert!(
-        sandbox.picture("f02.png") == sandbox.picture("b.png")
-            && sandbox.picture("page-2.png") == sandbox.picture("b.png")
-    );
+    assert!(sandbox.picture("page-2.png") == sandbox.picture("b.png"));
 }
 
 #[test]
@@ -141,6 +150,7 @@ fn cut_off_pictures_are_refused() {
         sandbox.ok(&["a.png", name]);
         let whole = sandbox.read(name);
         sandbox.write(name, &whole[..whole.len() * 2 / 3]);
+
         assert!(sandbox.fails(1, &[name, "never.png"]).contains(&format!("{name}: damaged")));
     }
 }
@@ -150,13 +160,14 @@ fn svg_is_drawn_by_its_view_box_at_the_size_asked_for() {
     let sandbox = Sandbox::bare();
     let drawing = r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="10 0 20 10"><rect x="20" width="10" height="10" fill="red"/><image href="gone.png"/></svg>"#;
     sandbox.write("a.svg", drawing);
+
     sandbox.ok(&["a.svg", "a.svgz"]);
     assert_eq!(sandbox.losses(&["a.svgz", "o.bmp", "--resize", "1000%"]), ["resource"]);
+
     let drawn = sandbox.picture("o.bmp");
-    assert_eq!(
-        (drawn.dimensions(), drawn[(99, 50)][3], drawn[(100, 50)].0),
-        ((200, 100), 0, [255, 0, 0, 255])
-    );
+    assert_eq!(drawn.dimensions(), (200, 100));
+    assert_eq!(drawn[(99, 50)][3], 0);
+    assert_eq!(drawn[(100, 50)].0, [255, 0, 0, 255]);
 }
 
 #[test]
@@ -199,6 +210,7 @@ fn stripping_a_jpeg_leaves_its_data_alone() {
         "tagged.jpg",
         [&plain[..2], b"\xFF\xFE\0\x08secret", &plain[2..], b"trailer"].concat(),
     );
+
     sandbox.ok(&["tagged.jpg", "o.jpg", "--strip"]);
     assert!(sandbox.read("o.jpg") == plain);
 }
@@ -206,17 +218,22 @@ fn stripping_a_jpeg_leaves_its_data_alone() {
 #[test]
 #[cfg(feature = "modern-pictures")]
 fn a_profile_and_xmp_pass_through_every_format_that_holds_them() {
-    let (sandbox, xmp) = (Sandbox::bare(), "<x:xmpmeta>marker</x:xmpmeta>");
+    let sandbox = Sandbox::bare();
+    let xmp = "<x:xmpmeta>marker</x:xmpmeta>";
     let profile = moxcms::ColorProfile::new_display_p3().encode().unwrap();
+
     let mut info = png::Info::with_size(16, 16);
-    (info.color_type, info.icc_profile) = (png::ColorType::Rgba, Some(profile.clone().into()));
+    info.color_type = png::ColorType::Rgba;
+    info.icc_profile = Some(profile.clone().into());
     info.utf8_text.push(png::text_metadata::ITXtChunk::new("XML:com.adobe.xmp", xmp));
     let encoder =
         png::Encoder::with_info(std::fs::File::create(sandbox.path("a.png")).unwrap(), info);
     encoder.unwrap().write_header().unwrap().write_image_data(&[200; 1024]).unwrap();
+
     for name in ["o.avif", "o.webp", "o.tiff", "o.jpg"] {
         sandbox.ok(&["a.png", name]);
         sandbox.ok(&[name, "back.png", "-y"]);
+
         let mut back = PngDecoder::new(Cursor::new(sandbox.read("back.png"))).unwrap();
         assert_eq!(back.xmp_metadata().unwrap(), Some(xmp.into()), "{name}");
         assert!(back.icc_profile().unwrap() == Some(profile.clone()), "{name}");
@@ -227,31 +244,40 @@ fn a_profile_and_xmp_pass_through_every_format_that_holds_them() {
 fn a_targa_file_can_disown_its_fourth_channel() {
     let sandbox = Sandbox::bare();
     let picture = b"\0\0\x02\0\0\0\0\0\0\0\0\0\x01\0\x01\0\x20\x08\x03\x02\x01\x09";
+
     for (attributes_type, alpha) in [(0, 255), (3, 9)] {
         let footer = b"\x16\0\0\0\0\0\0\0TRUEVISION-XFILE.\0";
         sandbox
             .write("a.tga", [picture.as_slice(), &[0; 494], &[attributes_type], footer].concat());
+
         sandbox.ok(&["a.tga", "o.png", "-y"]);
         assert_eq!(sandbox.picture("o.png").into_raw(), [1, 2, 3, alpha]);
     }
 }
 
+fn in_grey(sandbox: &Sandbox, name: &str) -> image::GrayImage {
+    let run = sandbox.ok(&[&fixture(name), "-", "-t", "png", "--resize", "96x"]);
+    image::load_from_memory(&run.stdout).unwrap().into_luma8()
+}
+
 #[test]
 fn heic_and_fax_files_look_like_their_source() {
     let sandbox = Sandbox::bare();
-    let shown = |name: &str| {
-        let run = sandbox.ok(&[&fixture(name), "-", "-t", "png", "--resize", "96x"]);
-        image::load_from_memory(&run.stdout).unwrap().into_luma8()
-    };
-    let (source, photo, fax) =
-        (shown("sunset.png"), shown("sunset.heic"), shown("sunset-fax.tiff"));
-    let error: usize =
-        source.iter().zip(photo.iter()).map(|(a, b)| usize::from(a.abs_diff(*b))).sum();
-    assert!(photo.dimensions() == (96, 60) && error < 2 * source.len(), "{error}");
-    let mut clear = source.iter().zip(fax.iter()).filter(|(level, _)| level.abs_diff(128) > 30);
-    assert!(
-        fax.dimensions() == (96, 60) && clear.all(|(level, dot)| (*level > 128) == (*dot == 255))
-    );
+    let source = in_grey(&sandbox, "sunset.png");
+
+    let photo = in_grey(&sandbox, "sunset.heic");
+    let errors = source.iter().zip(photo.iter()).map(|(a, b)| usize::from(a.abs_diff(*b)));
+    assert_eq!(photo.dimensions(), (96, 60));
+    assert!(errors.sum::<usize>() < 2 * source.len());
+
+    let fax = in_grey(&sandbox, "sunset-fax.tiff");
+    assert_eq!(fax.dimensions(), (96, 60));
+    for (&level, &dot) in source.iter().zip(fax.iter()) {
+        // A middle grey may have gone either way.
+        if level.abs_diff(128) > 30 {
+            assert_eq!(level > 128, dot == 255);
+        }
+    }
 }
 
 #[test]
@@ -263,8 +289,19 @@ fn only_colours_beyond_srgb_are_a_loss() {
         encoder.set_icc_profile(moxcms::ColorProfile::new_display_p3().encode().unwrap()).unwrap();
         encoder.write_image(&color, 1, 1, image::ExtendedColorType::Rgb8).unwrap();
         sandbox.write("a.png", file);
+
         assert_eq!(sandbox.losses(&["a.png", "o.bmp", "-y"]), losses);
     }
+}
+
+#[test]
+fn a_bitmap_without_its_file_header_is_read() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.bmp"]);
+    sandbox.write("a.dib", &sandbox.read("a.bmp")[14..]);
+
+    sandbox.ok(&["a.dib", "o.png"]);
+
+    assert_eq!(sandbox.error_from_gradient("o.png"), 0.0);
 }
 
 #[test]

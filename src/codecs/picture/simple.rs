@@ -19,6 +19,9 @@ use crate::base::fields::Fields;
 use crate::base::format::{BMP, EXR, QOI, TGA};
 use crate::content::picture::{Metadata, Picture, is_translucent};
 
+/// From BITMAPCOREHEADER to BITMAPV5HEADER.
+const DIB_HEADER_SIZES: [u32; 6] = [12, 40, 52, 56, 108, 124];
+
 const TGA_SIGNATURE: &[u8] = b"TRUEVISION-XFILE.\0";
 const TGA_FOOTER_BYTES: usize = 26;
 /// Its place in the extension area.
@@ -53,6 +56,11 @@ pub(super) fn decode_with(
 }
 
 pub(super) fn decode_bmp(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
+    // A device-independent bitmap may begin with the header that follows the file's own.
+    let first_field = Fields::little_endian(bytes).u32()?;
+    if DIB_HEADER_SIZES.contains(&first_field) {
+        return decode_with(context, BmpDecoder::new_without_file_header(Cursor::new(bytes)));
+    }
     decode_with(context, BmpDecoder::new(Cursor::new(bytes)))
 }
 

@@ -4,6 +4,7 @@ mod exif;
 mod fax;
 mod palette;
 mod read;
+mod tiles;
 mod write;
 
 use std::io::Cursor;

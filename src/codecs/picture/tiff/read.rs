@@ -1,14 +1,14 @@
 //! Reading the pages of a TIFF file, through the `tiff` crate.
 
-use std::io::Cursor;
+use std::io::{Cursor, ErrorKind};
 
 use image::metadata::Orientation;
 use image::{DynamicImage, Rgb};
-use tiff::ColorType;
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
+use tiff::{ColorType, TiffError};
 
-use super::{Reader, XMP, classify, exif, fax, number, palette};
+use super::{Reader, XMP, classify, exif, fax, number, palette, tiles};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
@@ -24,6 +24,7 @@ const IMAGE_SOURCE_DATA: Tag = Tag::Unknown(37724);
 const REDUCED_RESOLUTION: u32 = 1;
 // Values of Compression.
 const CCITT_T4: u32 = 3;
+const LZW: u32 = 5;
 const JPEG: u32 = 7;
 /// A value of PlanarConfiguration.
 const PLANAR: u32 = 2;
@@ -168,11 +169,15 @@ fn stored_pixels(
 
     let is_planar = number(reader, Tag::PlanarConfiguration) == Some(PLANAR);
     let mut samples = DecodingResult::U8(Vec::new());
-    let planes = if is_planar && bits == 8 && reader.get_chunk_type() == ChunkType::Tile {
-        samples = DecodingResult::U8(planar_tiles(reader, size, channels)?);
-        channels
+    let is_tiled = reader.get_chunk_type() == ChunkType::Tile;
+    let planes = if is_tiled && bits == 8 && (is_planar || compression == Some(LZW)) {
+        let planes = if is_planar { channels } else { 1 };
+        let assembled = tiles::assemble(reader, size, planes, channels / planes);
+        samples = DecodingResult::U8(assembled.map_err(|error| blame(error, reader, file))?);
+        planes
     } else {
-        reader.read_image_to_buffer(&mut samples).map_err(classify)?.planes
+        let layout = reader.read_image_to_buffer(&mut samples);
+        layout.map_err(|error| blame(error, reader, file))?.planes
     };
 
     let color_map = match channels {
@@ -193,33 +198,31 @@ fn stored_pixels(
     }
 }
 
-fn unsupported(color_type: ColorType) -> Error {
-    Error::unsupported(format_args!("TIFF pages of the kind {color_type:?} are not read"))
+/// The crate's LZW reader sometimes stops short of the end of sound data, and then reports what it
+/// does for a file that is cut off.
+fn blame(error: TiffError, reader: &mut Reader, file: &[u8]) -> Error {
+    let ran_dry = matches!(&error, TiffError::IoError(io) if io.kind() == ErrorKind::UnexpectedEof);
+    let is_lzw = number(reader, Tag::Compression) == Some(LZW);
+
+    if ran_dry && is_lzw && end_of_data(reader).is_some_and(|end| end <= file.len() as u64) {
+        return Error::unsupported("its LZW data is not read");
+    }
+    classify(error)
 }
 
-/// The crate's own assembly overruns the bottom row of tiles in every plane after the first.
-fn planar_tiles(reader: &mut Reader, (width, height): Size, planes: usize) -> Result<Vec<u8>> {
-    let (width, height) = (width as usize, height as usize);
-    let (tile_width, tile_length) = reader.chunk_dimensions();
-    let tiles_across = width.div_ceil(tile_width as usize);
-    let tiles_down = height.div_ceil(tile_length as usize);
+fn end_of_data(reader: &mut Reader) -> Option<u64> {
+    let (offsets, byte_counts) = match reader.get_chunk_type() {
+        ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
+        ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),
+    };
+    let offsets = reader.get_tag_u64_vec(offsets).ok()?;
+    let byte_counts = reader.get_tag_u64_vec(byte_counts).ok()?;
 
-    let mut samples = vec![0; width * height * planes];
-    for index in 0..tiles_across * tiles_down * planes {
-        // A tile at the right or the bottom comes without its padding.
-        let (data_width, data_length) = reader.chunk_data_dimensions(index as u32);
-        let mut tile = vec![0; data_width as usize * data_length as usize];
-        reader.read_chunk_bytes(index as u32, &mut tile).map_err(classify)?;
+    offsets.into_iter().zip(byte_counts).map(|(offset, count)| offset.saturating_add(count)).max()
+}
 
-        let plane = index / (tiles_across * tiles_down);
-        let left = index % tiles_across * tile_width as usize;
-        let top = index / tiles_across % tiles_down * tile_length as usize;
-        for (y, row) in (top..height).zip(tile.chunks_exact(data_width as usize)) {
-            let start = (plane * height + y) * width + left;
-            samples[start..start + row.len()].copy_from_slice(row);
-        }
-    }
-    Ok(samples)
+fn unsupported(color_type: ColorType) -> Error {
+    Error::unsupported(format_args!("TIFF pages of the kind {color_type:?} are not read"))
 }
 
 fn interleaved<T: Copy>(samples: Vec<T>, planes: usize) -> Vec<T> {

@@ -14,13 +14,20 @@ use crate::codecs::picture;
 use crate::content::picture::Size;
 use crate::engine::audit::{Case, Verdict, Work};
 
-// By how much, of 255, the mean colour of a patch may differ.
+/// By how much, of 255, the mean of a patch may differ.
+struct Tolerance {
+    brightness: f32,
+    /// In any one channel.
+    color: f32,
+}
+
 /// Where only rounding comes between the two.
-const ROUNDING: f32 = 4.0;
-/// After scaling, drawing, a palette, or lossy compression of an ordinary quality.
-const APPROXIMATION: f32 = 24.0;
-/// After compression that was meant to be harsh, or a conversion of colours that has no one answer.
-const ROUGH_LIKENESS: f32 = 96.0;
+const ROUNDING: Tolerance = Tolerance { brightness: 4.0, color: 4.0 };
+/// After scaling, drawing, a palette, or lossy compression of an ordinary quality, which spends
+/// fewer bits on colour than on brightness.
+const APPROXIMATION: Tolerance = Tolerance { brightness: 20.0, color: 48.0 };
+/// After compression that was meant to be harsh, or for light that has no one way to be shown.
+const ROUGH_LIKENESS: Tolerance = Tolerance { brightness: 64.0, color: 128.0 };
 
 /// Below this, lossy compression visibly shifts the colours of whole blocks.
 const ORDINARY_QUALITY: u8 = 60;
@@ -137,7 +144,10 @@ impl<'a> Expectation<'a> {
             return Some(Verdict::Missing(detail));
         }
 
-        if difference <= self.tolerance(&self.frames[index].look, found) {
+        let expected = &self.frames[index].look;
+        let tolerance = self.tolerance(expected, found);
+        let in_grey = expected.difference(found, Viewing { minds_color: false, ..self.viewing() });
+        if difference <= tolerance.color && in_grey <= tolerance.brightness {
             return None;
         }
         let detail = format!(
@@ -178,7 +188,7 @@ impl<'a> Expectation<'a> {
         }
     }
 
-    fn tolerance(&self, expected: &Look, found: &Look) -> f32 {
+    fn tolerance(&self, expected: &Look, found: &Look) -> Tolerance {
         let Case { target, options, route, .. } = self.case;
         let is_lossy = route.iter().any(|step| matches!(step.to, JPEG | WEBP | AVIF | JXL | PDF));
         let is_harsh = options.max_size.is_some()
