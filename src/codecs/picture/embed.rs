@@ -81,7 +81,8 @@ pub(crate) fn pages(
     let before_decoding = context.savepoint();
     let mut picture = decode_bytes(context, format, &bytes, &settings.reading)?;
 
-    if !settings.changes_pixels() && matches!(format, JPEG | PNG) && picture.frames.len() == 1 {
+    let is_changed = settings.changes_pixels();
+    if !is_changed && picture.frames.len() == 1 && is_taken_as_it_is(format, &bytes) {
         // What the decoder could not keep is still in the file.
         context.roll_back(before_decoding);
         return Ok(vec![untouched(format, bytes, picture.first(), &settings.preparation)?]);
@@ -92,12 +93,22 @@ pub(crate) fn pages(
     }
 
     let quality = settings.quality.get();
-    let format = if format == JPEG || quality.is_some() { JPEG } else { PNG };
+    let is_lossy = quality.is_some() || (format == JPEG && is_changed);
+    let format = if is_lossy { JPEG } else { PNG };
     let encoding = Encoding { is_temporary: settings.is_temporary, ..Encoding::new(format) };
     let encoding = encoding.with_quality(quality);
 
     let frames = picture.frames.into_iter();
     frames.map(|frame| encoded(context, frame, encoding, &settings.preparation)).collect()
+}
+
+/// PDF has no arithmetic, lossless or 12-bit JPEG.
+fn is_taken_as_it_is(format: Format, bytes: &[u8]) -> bool {
+    match format {
+        PNG => true,
+        JPEG => jpeg::Variant::of(bytes).is_ok_and(|variant| variant.is_common),
+        _ => false,
+    }
 }
 
 fn untouched(

@@ -3,10 +3,12 @@
 mod read;
 mod small;
 mod strip;
+mod variant;
 mod write;
 
 pub(super) use read::decode;
 pub(crate) use strip::stripped;
+pub(crate) use variant::Variant;
 pub(super) use write::{BAND_ROWS, BandWriter, encode};
 
 /// The second byte of each marker, under the standard's symbols.
@@ -15,6 +17,12 @@ mod marker {
     pub const PREFIX: u8 = 0xFF;
     /// Start of a baseline frame.
     pub const SOF0: u8 = 0xC0;
+    /// Start of a progressive frame.
+    pub const SOF2: u8 = 0xC2;
+    /// The last of the markers that start a frame.
+    pub const SOF15: u8 = 0xCF;
+    /// Define arithmetic coding conditioning.
+    pub const DAC: u8 = 0xCC;
     /// Define Huffman tables.
     pub const DHT: u8 = 0xC4;
     /// The first and the last of the eight restart markers.

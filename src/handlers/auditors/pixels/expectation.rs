@@ -1,5 +1,7 @@
 //! What a result should show, given its sources and the options, and how near it must come.
 
+use std::fs;
+
 use super::described;
 use super::viewer::{Shown, Viewer};
 use crate::base::error::Result;
@@ -10,7 +12,7 @@ use crate::base::loss::{Loss, LossKind};
 use crate::base::source::Source;
 use crate::base::values::Color;
 use crate::codecs::census::pixels::{Look, Viewing};
-use crate::codecs::picture;
+use crate::codecs::picture::{self, jpeg};
 use crate::content::picture::Size;
 use crate::engine::audit::{Case, Verdict, Work};
 
@@ -26,7 +28,7 @@ const ROUNDING: Tolerance = Tolerance { brightness: 4.0, color: 4.0 };
 /// After scaling, drawing, a palette, or lossy compression of an ordinary quality, which spends
 /// fewer bits on colour than on brightness.
 const APPROXIMATION: Tolerance = Tolerance { brightness: 20.0, color: 48.0 };
-/// After compression that was meant to be harsh, or for light that has no one way to be shown.
+/// After compression that was meant to be harsh, or for colours that have no one way to be shown.
 const ROUGH_LIKENESS: Tolerance = Tolerance { brightness: 64.0, color: 128.0 };
 
 /// Below this, lossy compression visibly shifts the colours of whole blocks.
@@ -38,6 +40,8 @@ struct Expected {
     look: Look,
     /// After `--resize`.
     size: Size,
+    /// Every program has its own way to show these colours.
+    is_open_to_interpretation: bool,
 }
 
 pub(super) struct Expectation<'a> {
@@ -73,7 +77,15 @@ impl<'a> Expectation<'a> {
             if case.target != PDF && (file.format == PDF || (is_animation && !is_joined)) {
                 has_pages_to_choose = false;
             }
-            frames.extend(looks.into_iter().map(|look| Expected::new(look, file, case)));
+
+            let keeps_inks = case.target == PDF && has_inks(file)?;
+            for look in looks {
+                frames.push(Expected {
+                    size: size_after_resizing(&look, file, case),
+                    is_open_to_interpretation: look.is_linear || keeps_inks,
+                    look,
+                });
+            }
         }
 
         if let Some(pages) = &case.options.pages
@@ -89,7 +101,7 @@ impl<'a> Expectation<'a> {
 
     /// Where a picture is fitted between bars, its width over its height.
     pub fn inner_aspect(&self, index: usize) -> Option<f64> {
-        let Expected { look, size: (width, height) } = self.frames.get(index)?;
+        let Expected { look, size: (width, height), .. } = self.frames.get(index)?;
         let aspect = f64::from(*width) / f64::from(*height);
 
         if self.case.target == PDF && self.case.options.paper.is_some() {
@@ -144,9 +156,10 @@ impl<'a> Expectation<'a> {
             return Some(Verdict::Missing(detail));
         }
 
-        let expected = &self.frames[index].look;
+        let expected = &self.frames[index];
         let tolerance = self.tolerance(expected, found);
-        let in_grey = expected.difference(found, Viewing { minds_color: false, ..self.viewing() });
+        let in_grey =
+            expected.look.difference(found, Viewing { minds_color: false, ..self.viewing() });
         if difference <= tolerance.color && in_grey <= tolerance.brightness {
             return None;
         }
@@ -188,13 +201,13 @@ impl<'a> Expectation<'a> {
         }
     }
 
-    fn tolerance(&self, expected: &Look, found: &Look) -> Tolerance {
+    fn tolerance(&self, expected: &Expected, found: &Look) -> Tolerance {
         let Case { target, options, route, .. } = self.case;
         let is_lossy = route.iter().any(|step| matches!(step.to, JPEG | WEBP | AVIF | JXL | PDF));
         let is_harsh = options.max_size.is_some()
             || options.quality.is_some_and(|quality| quality < ORDINARY_QUALITY);
 
-        if (is_lossy && is_harsh) || expected.is_linear {
+        if (is_lossy && is_harsh) || expected.is_open_to_interpretation {
             return ROUGH_LIKENESS;
         }
 
@@ -203,7 +216,7 @@ impl<'a> Expectation<'a> {
             || self.reports(LossKind::Color)
             || self.reports(LossKind::Alpha)
             || options.background.is_some();
-        let is_scaled = expected.size != found.size || options.resize.is_some();
+        let is_scaled = expected.look.size != found.size || options.resize.is_some();
 
         if is_lossy || changes_colors || is_scaled { APPROXIMATION } else { ROUNDING }
     }
@@ -213,16 +226,17 @@ impl<'a> Expectation<'a> {
     }
 }
 
-impl Expected {
-    fn new(look: Look, file: &Source, case: &Case) -> Self {
-        // Whatever drew a picture, be it the viewer or an earlier step, has scaled it already.
-        let is_drawn = matches!(file.format, PDF | SVG | SVGZ) || !file.is_original;
+fn size_after_resizing(look: &Look, file: &Source, case: &Case) -> Size {
+    // Whatever drew a picture, be it the viewer or an earlier step, has scaled it already.
+    let is_drawn = matches!(file.format, PDF | SVG | SVGZ) || !file.is_original;
 
-        let (width, height) = look.size;
-        let size = match case.options.resize {
-            Some(resize) if !is_drawn => resize.apply(width, height),
-            _ => look.size,
-        };
-        Self { look, size }
+    let (width, height) = look.size;
+    match case.options.resize {
+        Some(resize) if !is_drawn => resize.apply(width, height),
+        _ => look.size,
     }
+}
+
+fn has_inks(file: &Source) -> Result<bool> {
+    Ok(file.format == JPEG && jpeg::Variant::of(&fs::read(&file.path)?)?.has_inks)
 }
