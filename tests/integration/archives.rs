@@ -99,6 +99,20 @@ fn passwords_limits_and_damage_stop_it() {
 }
 
 #[test]
+fn a_cut_off_zip_is_not_taken_for_one_that_is_stored_in_it() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.txt", "word");
+    sandbox.write("b.txt", "word ".repeat(1000));
+    sandbox.ok(&["a.txt", "inner.zip"]);
+
+    let stored = ["--format=zip", "--options=zip:compression=store"];
+    sandbox.tool("bsdtar", &[&stored[..], &["-cf", "outer.zip", "inner.zip", "b.txt"]].concat());
+    sandbox.write("cut.zip", &sandbox.read("outer.zip")[..3000]);
+
+    assert_has(&sandbox.fails(1, &["cut.zip", "o.tar"]), &["damaged"]);
+}
+
+#[test]
 fn a_compressed_table_converts_as_a_table() {
     let sandbox = Sandbox::bare();
     sandbox.write("a.csv", "n\n1\n");

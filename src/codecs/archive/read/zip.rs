@@ -1,11 +1,11 @@
 //! Zip archives.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs::Encoding;
-use zip::read::ZipFile;
+use zip::read::{ArchiveOffset, Config, ZipFile};
 use zip::{ExtraField, System, ZipArchive, ZipReadOptions};
 
 use super::{Intake, Settings, names, report_decryption, report_entry_comments};
@@ -16,6 +16,7 @@ use crate::base::source::Source;
 use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 
+const LOCAL_HEADER_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// The first part of a split archive begins with it.
 const SPANNING_SIGNATURE: [u8; 4] = *b"PK\x07\x08";
 const END_RECORD_SIGNATURE: &[u8] = b"PK\x05\x06";
@@ -46,8 +47,7 @@ fn read_members(
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<()> {
-    let file = BufReader::new(File::open(&source.path)?);
-    let mut archive = ZipArchive::new(file).map_err(failure::of_zip)?;
+    let mut archive = open(&source.path)?;
     if !archive.comment().is_empty() {
         context.lose(LossKind::Metadata, "the archive's comment is left out");
     }
@@ -72,6 +72,17 @@ fn read_members(
         report_decryption(context);
     }
     Ok(())
+}
+
+fn open(path: &Path) -> Result<Archive> {
+    let mut file = BufReader::new(File::open(path)?);
+
+    // A self-extracting archive begins further in. If one that begins at once is cut off, a search
+    // could find the directory of another that is stored in it.
+    let begins_at_once = file.fill_buf()?.starts_with(LOCAL_HEADER_SIGNATURE);
+    let archive_offset =
+        if begins_at_once { ArchiveOffset::Known(0) } else { ArchiveOffset::Detect };
+    ZipArchive::with_config(Config { archive_offset }, file).map_err(failure::of_zip)
 }
 
 /// `None` for an entry that is not encrypted.
