@@ -133,11 +133,3 @@ fn report(context: &Context, page: &Page, number: usize, warnings: &[Interpreter
         }
     }
 }
-
-pub(crate) fn read(step: &crate::engine::step::Step, source: &Source) -> Result<Pdf> {
-    file(step, source, &step.options.deferred().password())
-}
-
-pub(crate) fn chosen_pages(step: &crate::engine::step::Step, count: usize) -> Result<Vec<usize>> {
-    page_indexes(step.options.pages().as_ref(), count)
-}

@@ -11,10 +11,10 @@ mod plain;
 mod typeset;
 mod web_page;
 
-#[cfg(feature = "pdf")]
-pub(super) use native::write;
 #[cfg(feature = "data")]
 pub(super) use native::write_long_tables;
+#[cfg(feature = "pdf")]
+pub(super) use native::{convert as convert_natively, text_formats};
 
 use crate::base::format::{COMMONMARK, Category, Format, GFM, MARKDOWN, PDF};
 use crate::base::loss::LossKind;

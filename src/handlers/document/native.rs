@@ -13,7 +13,7 @@ use crate::engine::step::Step;
 use crate::programs::curl;
 
 /// What the native writers make, but for PDF, which is the typesetter's step.
-pub(super) fn text_formats() -> Vec<Format> {
+pub(crate) fn text_formats() -> Vec<Format> {
     codec::write::formats().filter(|&format| format != PDF).collect()
 }
 
@@ -23,20 +23,37 @@ pub(super) fn formats_but(own: &[Format]) -> Vec<Format> {
 }
 
 /// Reads the step's input, and writes its output.
-pub(super) fn convert(step: &Step) -> Result<()> {
+pub(crate) fn convert(step: &Step) -> Result<()> {
     write(step, &read(step)?)
 }
 
 fn read(step: &Step) -> Result<Document> {
     let settings = codec::read::Settings {
         takes_article: step.options.deferred().article(),
-        ..Default::default()
+        #[cfg(feature = "office")]
+        nesting: 0,
+        #[cfg(feature = "pdf")]
+        pdf: pdf_settings(step),
     };
     codec::read::document(step, step.input(), &settings)
 }
 
+#[cfg(feature = "pdf")]
+fn pdf_settings(step: &Step) -> codec::read::pdf::Settings {
+    use crate::base::format::TEXT;
+    use crate::programs::tesseract::Tesseract;
+
+    let options = step.options.deferred();
+    codec::read::pdf::Settings {
+        password: options.password(),
+        pages: options.pages(),
+        wants_pictures: step.target != TEXT,
+        find_ocr: || Ok(Box::new(Tesseract::find()?)),
+    }
+}
+
 /// Writes the step's output.
-pub(crate) fn write(step: &Step, document: &Document) -> Result<()> {
+fn write(step: &Step, document: &Document) -> Result<()> {
     let bytes = codec::write::document(step, step.to, document, &write_settings(step))?;
 
     #[cfg(feature = "pdf")]

@@ -5,14 +5,15 @@ mod pages;
 pub(crate) use pages::write_output;
 
 use crate::base::error::Result;
-use crate::base::format::{GFM, HTML, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
-use crate::codecs::document::read::pdf as extract;
+use crate::base::format::{GFM, MARKDOWN, PDF, PNG, SVG, SVGZ, TEXT};
+use crate::base::loss::LossKind;
 use crate::codecs::pdf::open;
 use crate::codecs::pdf::render::{self, PageSettings};
 use crate::codecs::picture;
 use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
+use crate::handlers::document;
 use crate::handlers::picture::write_file;
 use crate::handlers::preferences;
 use crate::programs::Program;
@@ -34,7 +35,7 @@ impl Handler for Pdf {
             Ability::new(&[PDF], &[PNG])
                 .penalty(preferences::TYPESET_PAGES_AS_PICTURES)
                 .on_request(),
-            Ability::new(&[PDF], &[HTML, MARKDOWN, GFM, TEXT]).penalty(preferences::READING_PDF),
+            Ability::new(&[PDF], &document::text_formats()).penalty(preferences::READING_PDF),
             Ability::new(&joinable, &[PDF]).joins().onward(Onward::Nowhere),
         ]
     }
@@ -48,7 +49,7 @@ impl Handler for Pdf {
         match step.to {
             PDF => pages::join(step),
             PNG => draw_pages(step),
-            _ => super::document::write(step, &extract::document(step)?),
+            _ => recover_content(step),
         }
     }
 
@@ -60,6 +61,17 @@ impl Handler for Pdf {
         let pdf = open::file(step, step.input(), &step.options.deferred().password()).ok()?;
         Some(Facts { pages: Some(pdf.pages().len() as u64), ..Facts::default() })
     }
+}
+
+fn recover_content(step: &Step) -> Result<()> {
+    // Nobody expects these to keep a design.
+    if !matches!(step.target, TEXT | MARKDOWN | GFM) {
+        step.lose(
+            LossKind::Layout,
+            "the content was recovered from the pages, without their design",
+        );
+    }
+    document::convert_natively(step)
 }
 
 fn draw_pages(step: &Step) -> Result<()> {

@@ -53,6 +53,8 @@ const READERS: &[Reader] = &[
     Reader { formats: &[format::MARKDOWN, format::GFM, format::COMMONMARK], read: markdown::read },
     Reader { formats: &[format::HTML], read: html::read },
     Reader { formats: &[format::TEXT], read: text::read },
+    #[cfg(feature = "pdf")]
+    Reader { formats: &[format::PDF], read: pdf::read },
     #[cfg(feature = "office")]
     Reader { formats: &[format::DOCX], read: docx::read },
     #[cfg(feature = "office")]
@@ -67,6 +69,8 @@ pub(crate) struct Settings {
     pub nesting: usize,
     /// Of a web page, read only the main content.
     pub takes_article: Setting<bool>,
+    #[cfg(feature = "pdf")]
+    pub pdf: pdf::Settings,
 }
 
 pub(crate) fn document(

@@ -1,36 +1,66 @@
 //! What each paragraph is: a heading, an item of a list, code, or running text.
 
-use super::lines::Run;
-use super::paragraphs::{Marker, Piece, marker};
-use super::wording::Wording;
-use crate::content::document::{Block, List};
+use std::collections::BTreeSet;
 
+use super::marker::Marker;
+use super::paragraphs::Piece;
+use super::run::{HEADING_SIZE, Run};
+use super::wording::{Role, Wording};
+use crate::content::document::{Block, List, MAX_HEADING_LEVEL};
+
+// In characters.
 const LONGEST_HEADING: usize = 160;
+/// Of one that is only bold, and no larger than the body.
+const LONGEST_BOLD_HEADING: usize = 80;
+/// A heading has a letter for every so many characters, and counts as at least this long.
+const CHARACTERS_PER_LETTER: usize = 3;
+const SHORTEST_HEADING: usize = 4;
+
+const MAX_HEADING_LINES: usize = 3;
+/// Bold text that is smaller than this share of the body's size is a caption or a label.
+const SMALLEST_BOLD_HEADING: f64 = 0.95;
+
+/// The footnotes and figures that may stand between the halves of a sentence.
+const MAX_PIECES_BETWEEN: usize = 5;
+/// In points: the halves of a sentence differ in size by less than this.
+const SIZE_TOLERANCE: f64 = 0.3;
+
 const MAX_LIST_DEPTH: usize = 8;
+/// In ems: items that begin nearer to each other than this are of one list.
+const LIST_INDENT: f64 = 0.7;
+/// In ems: a wider gap between lines of code is a blank line.
+const BLANK_LINE_GAP: f64 = 2.1;
+/// In points.
+const NARROWEST_CHARACTER: f64 = 1.0;
 
 pub(super) fn classify(pieces: Vec<Piece>, body_size: f64, wording: &Wording) -> Vec<Block> {
     let pieces = rejoined(pieces);
-    let rank_of = |piece: &Piece| match piece {
-        Piece::Paragraph { lines, .. } => heading_rank(lines, body_size),
-        Piece::Block(_) => None,
-    };
-    let mut ranks: Vec<i64> = pieces.iter().filter_map(rank_of).collect();
-    ranks.sort_unstable();
-    ranks.dedup();
+    let mut heading_sizes = BTreeSet::new();
+    for piece in &pieces {
+        if let Piece::Paragraph { lines, .. } = piece {
+            heading_sizes.extend(heading_size(lines, body_size));
+        }
+    }
+
     let mut builder = Builder::default();
     for piece in pieces {
-        match (rank_of(&piece), piece) {
-            (_, Piece::Block(block)) => builder.push(block),
-            (Some(rank), Piece::Paragraph { lines, .. }) => {
-                let level = ranks.iter().filter(|&&other| other >= rank).count().min(6);
-                builder.push(Block::heading(level as u8, wording.inlines(&lines, true)));
+        let lines = match piece {
+            Piece::Paragraph { lines, .. } => lines,
+            Piece::Block(block) => {
+                builder.push(block);
+                continue;
             }
-            (_, Piece::Paragraph { lines, .. })
-                if lines.iter().all(|line| line.is(|glyph| glyph.face.is_monospaced)) =>
-            {
-                builder.push(code(&lines))
-            }
-            (_, Piece::Paragraph { lines, .. }) => builder.add_text(lines, wording),
+        };
+
+        if let Some(size) = heading_size(&lines, body_size) {
+            let level = heading_sizes.range(size..).count().min(MAX_HEADING_LEVEL.into());
+            builder.push(Block::heading(level as u8, wording.inlines(&lines, Role::Heading)));
+        } else if lines.iter().all(Run::is_monospaced) {
+            builder.push(code(&lines));
+        } else if let Some(marker) = Marker::of(&lines[0].text()) {
+            builder.push_item(marker, lines, wording);
+        } else if let Some(paragraph) = Block::paragraph(wording.inlines(&lines, Role::Body)) {
+            builder.push(paragraph);
         }
     }
     builder.close_lists(0);
@@ -43,66 +73,73 @@ fn rejoined(pieces: Vec<Piece>) -> Vec<Piece> {
     for piece in pieces {
         if let Piece::Paragraph { lines: more, opens_column: true } = &piece
             && more[0].text().starts_with(char::is_lowercase)
+            && let Some(lines) = latest_paragraph_of_size(&mut result, more[0].size)
+            && lines.last().is_some_and(|last| last.is_prose() && !last.ends_sentence())
         {
-            let same_size = result.iter_mut().rev().take(5).find_map(|earlier| match earlier {
-                Piece::Paragraph { lines, .. } if (lines[0].size - more[0].size).abs() < 0.3 => {
-                    Some(lines)
-                }
-                _ => None,
-            });
-            let is_open =
-                |last: &Run| last.is_prose() && !last.text().ends_with(['.', '!', '?', ':']);
-            if let Some(lines) = same_size.filter(|lines| lines.last().is_some_and(is_open)) {
-                lines.extend(more.iter().cloned());
-                continue;
-            }
+            lines.extend_from_slice(more);
+        } else {
+            result.push(piece);
         }
-        result.push(piece);
     }
     result
 }
 
-/// Higher for a more prominent heading, and `None` for other text.
-fn heading_rank(lines: &[Run], body_size: f64) -> Option<i64> {
+fn latest_paragraph_of_size(pieces: &mut [Piece], size: f64) -> Option<&mut Vec<Run>> {
+    pieces.iter_mut().rev().take(MAX_PIECES_BETWEEN).find_map(|piece| match piece {
+        Piece::Paragraph { lines, .. } if (lines[0].size - size).abs() < SIZE_TOLERANCE => {
+            Some(lines)
+        }
+        _ => None,
+    })
+}
+
+/// In whole points, and `None` for text that is no heading.
+fn heading_size(lines: &[Run], body_size: f64) -> Option<i64> {
     let text: String = lines.iter().map(Run::text).collect();
-    let (size, length) = (lines[0].size, text.chars().count());
-    let is_bold = lines.iter().all(|line| line.is(|glyph| glyph.face.is_bold));
-    let is_worded = text.chars().filter(|c| c.is_alphabetic()).count() * 3 >= length.max(4);
+    let length = text.chars().count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+
+    let is_worded = letters * CHARACTERS_PER_LETTER >= length.max(SHORTEST_HEADING);
+    let is_short = lines.len() <= MAX_HEADING_LINES && length <= LONGEST_HEADING;
+    if !is_worded || !is_short || Marker::of(&text).is_some_and(Marker::is_bullet) {
+        return None;
+    }
+
     // A bold line that ends in a page number belongs to a table of contents.
-    let is_label = lines.len() == 1
-        && length < 80
-        && !text.ends_with(|c: char| ".,:;".contains(c) || c.is_ascii_digit());
-    let stands_out = size > body_size * 1.15 || (is_bold && is_label && size > body_size * 0.95);
-    let is_item = matches!(marker(&text), Some((Marker::Bullet, _)));
-    (stands_out && is_worded && !is_item && lines.len() <= 3 && length <= LONGEST_HEADING)
-        .then(|| size.round() as i64)
+    let ends_like_a_heading = !text.ends_with(|c: char| ".,:;".contains(c) || c.is_ascii_digit());
+    let is_bold_label = lines.len() == 1
+        && lines[0].is_bold()
+        && length < LONGEST_BOLD_HEADING
+        && ends_like_a_heading;
+    let least_size = if is_bold_label { SMALLEST_BOLD_HEADING } else { HEADING_SIZE };
+    let size = lines[0].size;
+    (size > body_size * least_size).then(|| size.round() as i64)
 }
 
 /// With the spaces that the positions call for.
 fn code(lines: &[Run]) -> Block {
     let left = lines.iter().map(|line| line.left).fold(f64::MAX, f64::min);
     let first = &lines[0].glyphs[0];
-    let cell = ((first.right - first.left) / first.text.chars().count() as f64).max(1.0);
+    let character_width =
+        (first.width() / first.text.chars().count() as f64).max(NARROWEST_CHARACTER);
+
     let mut text = String::new();
     for (index, line) in lines.iter().enumerate() {
-        let follows_blank =
-            index > 0 && line.baseline - lines[index - 1].baseline > 2.1 * line.size;
-        text += if follows_blank { "\n" } else { "" };
+        if index > 0 && line.baseline - lines[index - 1].baseline > BLANK_LINE_GAP * line.size {
+            text.push('\n');
+        }
+
         let mut column = 0;
-        for glyph in line.glyphs.iter().filter(|glyph| glyph.text != " ") {
-            let blanks = (((glyph.left - left) / cell).round() as usize).saturating_sub(column);
-            text.extend([" ".repeat(blanks), glyph.text.clone()]);
+        for glyph in line.glyphs.iter().filter(|glyph| !glyph.is_space()) {
+            let own_column = ((glyph.left - left) / character_width).round() as usize;
+            let blanks = own_column.saturating_sub(column);
+            text += &" ".repeat(blanks);
+            text += &glyph.text;
             column += blanks + glyph.text.chars().count();
         }
         text.push('\n');
     }
     Block::Code { language: String::new(), text: text.trim_end().into() }
-}
-
-struct OpenList {
-    left: f64,
-    start: Option<u64>,
-    items: Vec<Vec<Block>>,
 }
 
 #[derive(Default)]
@@ -112,52 +149,59 @@ struct Builder {
     lists: Vec<OpenList>,
 }
 
+struct OpenList {
+    left: f64,
+    /// `None` for bullets.
+    start: Option<i64>,
+    items: Vec<Vec<Block>>,
+}
+
 impl Builder {
     fn push(&mut self, block: Block) {
         self.close_lists(0);
         self.blocks.push(block);
     }
 
-    fn close_lists(&mut self, kept: usize) {
-        while let Some(OpenList { start, items, .. }) =
-            (self.lists.len() > kept).then(|| self.lists.pop()).flatten()
+    fn push_item(&mut self, marker: Marker, mut lines: Vec<Run>, wording: &Wording) {
+        let left = lines[0].left;
+        let slack = LIST_INDENT * lines[0].size;
+        remove_marker(&mut lines[0], marker);
+        let item = Vec::from_iter(Block::paragraph(wording.inlines(&lines, Role::Body)));
+
+        let outer =
+            self.lists.iter().take(MAX_LIST_DEPTH).take_while(|list| list.left < left + slack);
+        self.close_lists(outer.count());
+
+        if let Some(list) = self.lists.last_mut()
+            && list.left > left - slack
         {
-            let parent = self.lists.last_mut().and_then(|outer| outer.items.last_mut());
-            let list = List::new(start.and_then(|start| start.try_into().ok()), items);
-            parent.unwrap_or(&mut self.blocks).push(Block::List(list));
+            let next_number = list.start.map(|start| start + list.items.len() as i64);
+            if marker.number == next_number {
+                list.items.push(item);
+                return;
+            }
+            // A number out of turn begins a new list.
+            self.close_lists(self.lists.len() - 1);
         }
+        self.lists.push(OpenList { left, start: marker.number, items: vec![item] });
     }
 
-    fn add_text(&mut self, mut lines: Vec<Run>, wording: &Wording) {
-        let (left, slack) = (lines[0].left, 0.7 * lines[0].size);
-        let Some((kind, length)) = marker(&lines[0].text()) else {
-            return Block::paragraph(wording.inlines(&lines, false))
-                .into_iter()
-                .for_each(|block| self.push(block));
-        };
-        let before = lines[0]
-            .glyphs
-            .iter()
-            .scan(0, |bytes, glyph| Some(std::mem::replace(bytes, *bytes + glyph.text.len())));
-        let marker_glyphs = before.take_while(|&bytes| bytes < length).count();
-        lines[0].glyphs.drain(..marker_glyphs);
-        let item = Vec::from_iter(Block::paragraph(wording.inlines(&lines, false)));
-        let number = if let Marker::Number(number) = kind { Some(number) } else { None };
-        self.close_lists(
-            self.lists
-                .iter()
-                .take(MAX_LIST_DEPTH)
-                .take_while(|list| list.left < left + slack)
-                .count(),
-        );
-        // Markdown counts by itself, so a number out of turn begins a new list.
-        let is_next =
-            |list: &OpenList| list.start.map(|start| start + list.items.len() as u64) == number;
-        match self.lists.last_mut().filter(|list| list.left > left - slack) {
-            Some(list) if is_next(list) => return list.items.push(item),
-            Some(_) => self.close_lists(self.lists.len() - 1),
-            None => {}
+    /// Leaves the outermost `kept` open.
+    fn close_lists(&mut self, kept: usize) {
+        while self.lists.len() > kept
+            && let Some(OpenList { start, items, .. }) = self.lists.pop()
+        {
+            let parent = self.lists.last_mut().and_then(|outer| outer.items.last_mut());
+            parent.unwrap_or(&mut self.blocks).push(Block::List(List::new(start, items)));
         }
-        self.lists.push(OpenList { left, start: number, items: vec![item] });
     }
+}
+
+fn remove_marker(line: &mut Run, marker: Marker) {
+    let mut bytes = 0;
+    line.glyphs.retain(|glyph| {
+        let is_after_marker = bytes >= marker.length;
+        bytes += glyph.text.len();
+        is_after_marker
+    });
 }

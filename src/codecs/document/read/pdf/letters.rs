@@ -1,5 +1,7 @@
 //! From glyphs as they are drawn to letters as they are read: accents, ligatures and direction.
 
+use std::ops::RangeInclusive;
+
 use unicode_normalization::UnicodeNormalization;
 
 use super::marks::Glyph;
@@ -19,40 +21,58 @@ const ACCENTS: [(&str, char); 11] = [
     ("¸", '\u{327}'),
 ];
 
-/// Also spells out ligatures and the presentation forms of Arabic letters.
+/// Ligatures, and the shapes of Arabic letters.
+const PRESENTATION_FORMS: RangeInclusive<char> = '\u{FB00}'..='\u{FEFC}';
+/// From Hebrew to the extensions of Arabic.
+const RIGHT_TO_LEFT_SCRIPTS: RangeInclusive<char> = '\u{590}'..='\u{8FF}';
+/// Glyphs that overlap by more than this many ems stand one above the other.
+const STACKING_OVERLAP: f64 = 0.1;
+
+/// Also spells out the presentation forms.
 pub(super) fn with_accents_composed(drawn: Vec<Glyph>) -> Vec<Glyph> {
     let mut glyphs: Vec<Glyph> = Vec::with_capacity(drawn.len());
-    let mark =
-        |glyph: &Glyph| ACCENTS.iter().find(|(accent, _)| *accent == glyph.text).map(|pair| pair.1);
     for mut glyph in drawn {
-        if glyph.text.contains(|c| ('\u{FB00}'..='\u{FEFC}').contains(&c)) {
+        if glyph.text.contains(|c| PRESENTATION_FORMS.contains(&c)) {
             glyph.text = glyph.text.nfkc().collect();
         }
-        let is_stacked = |last: &&mut Glyph| {
-            last.right.min(glyph.right) - last.left.max(glyph.left) > 0.1 * glyph.size
+        let Some(last) = glyphs.last_mut().filter(|last| are_stacked(last, &glyph)) else {
+            glyphs.push(glyph);
+            continue;
         };
-        let composed = |letter: &Glyph, mark: char| {
-            letter.text.replace('ı', "i").chars().chain([mark]).nfc().collect()
-        };
-        match glyphs.last_mut().filter(is_stacked).map(|last| (mark(last), mark(&glyph), last)) {
-            Some((Some(mark), None, last)) => {
-                *last = Glyph { text: composed(&glyph, mark), ..glyph }
-            }
-            Some((None, Some(mark), last)) => last.text = composed(last, mark),
+
+        match (combining_mark(last), combining_mark(&glyph)) {
+            (Some(mark), None) => *last = Glyph { text: composed(&glyph, mark), ..glyph },
+            (None, Some(mark)) => last.text = composed(last, mark),
             _ => glyphs.push(glyph),
         }
     }
     glyphs
 }
 
-pub(super) fn is_right_to_left_letter(character: char) -> bool {
-    ('\u{590}'..='\u{8FF}').contains(&character) && !character.is_numeric()
+fn are_stacked(first: &Glyph, second: &Glyph) -> bool {
+    let overlap = first.right.min(second.right) - first.left.max(second.left);
+    overlap > STACKING_OVERLAP * second.size
 }
 
+fn combining_mark(glyph: &Glyph) -> Option<char> {
+    ACCENTS.iter().find(|(accent, _)| *accent == glyph.text).map(|(_, mark)| *mark)
+}
+
+/// TeX puts accents on a dotless i.
+fn composed(letter: &Glyph, mark: char) -> String {
+    letter.text.replace('ı', "i").chars().chain([mark]).nfc().collect()
+}
+
+pub(super) fn is_right_to_left_letter(character: char) -> bool {
+    RIGHT_TO_LEFT_SCRIPTS.contains(&character) && !character.is_numeric()
+}
+
+/// By the majority of the letters.
 pub(super) fn is_right_to_left<'a>(glyphs: impl Iterator<Item = &'a Glyph>) -> bool {
     let letters =
         glyphs.filter_map(|glyph| glyph.text.chars().next()).filter(|c| c.is_alphabetic());
-    letters.map(|letter| if is_right_to_left_letter(letter) { 1 } else { -1 }).sum::<i64>() > 0
+    let votes = letters.map(|letter| if is_right_to_left_letter(letter) { 1 } else { -1 });
+    votes.sum::<i64>() > 0
 }
 
 /// From the order on the page: stretches against the line's own direction are turned around.
@@ -61,15 +81,19 @@ pub(super) fn into_reading_order(glyphs: &mut [Glyph]) {
     if is_leftward {
         glyphs.reverse();
     }
-    let direction = |glyph: &Glyph| {
-        glyph.text.chars().next().filter(|c| c.is_alphanumeric()).map(is_right_to_left_letter)
-    };
-    for stretch in glyphs.split_mut(|glyph| direction(glyph) == Some(is_leftward)) {
-        let is_against = |glyph: &Glyph| direction(glyph).is_some();
-        if let (Some(first), Some(last)) =
-            (stretch.iter().position(is_against), stretch.iter().rposition(is_against))
-        {
+
+    for stretch in glyphs.split_mut(|glyph| runs_leftward(glyph) == Some(is_leftward)) {
+        // Spaces and punctuation at its ends belong to the line.
+        let first = stretch.iter().position(|glyph| runs_leftward(glyph).is_some());
+        let last = stretch.iter().rposition(|glyph| runs_leftward(glyph).is_some());
+        if let (Some(first), Some(last)) = (first, last) {
             stretch[first..=last].reverse();
         }
     }
+}
+
+/// `None` for what has no direction of its own.
+fn runs_leftward(glyph: &Glyph) -> Option<bool> {
+    let first = glyph.text.chars().next().filter(|c| c.is_alphanumeric())?;
+    Some(is_right_to_left_letter(first))
 }

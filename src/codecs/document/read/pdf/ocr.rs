@@ -138,17 +138,6 @@ fn even_out_sizes(glyphs: &mut [Glyph]) {
     }
 }
 
-pub(crate) use crate::programs::tesseract::TESSERACT;
-
-pub(crate) fn read<'a>(
-    step: &crate::engine::step::Step,
-    page: &'a Page<'a>,
-    cache: &RenderCache<'a>,
-    settings: &InterpreterSettings,
-) -> Result<Scan> {
-    scan(step, &crate::programs::tesseract::Tesseract::find()?, page, cache, settings)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,0 +1,84 @@
+//! What of a PDF file does not reach the document.
+
+use super::furniture::Removed;
+use super::sheet::{Reading, Sheet};
+use crate::base::context::Context;
+use crate::base::loss::LossKind;
+
+const PAGE_RANGES_SHOWN: usize = 12;
+const HEADERS_QUOTED: usize = 3;
+const LONGEST_QUOTE: usize = 60;
+
+pub(super) fn report_pages(context: &Context, sheets: &[Sheet], has_ocr: bool) {
+    if let Some(pages) = pages_where(sheets, |sheet| sheet.reading == Reading::Unread) {
+        let why =
+            if has_ocr { "OCR finds none there" } else { "OCR needs Tesseract (see --doctor)" };
+        context.lose(
+            LossKind::Pages,
+            format_args!("there is no text on {pages}, only pictures; {why}"),
+        );
+    }
+    if let Some(pages) = pages_where(sheets, |sheet| sheet.reading == Reading::Recognized) {
+        context.note(format_args!("the text of {pages} was read by OCR and may have mistakes"));
+    }
+    if let Some(pages) = pages_where(sheets, |sheet| sheet.nameless_glyphs > 0) {
+        let detail = format_args!("the PDF does not say what some characters on {pages} are");
+        context.lose(LossKind::Glyphs, detail);
+    }
+    if let Some(pages) = pages_where(sheets, |sheet| sheet.has_drawing) {
+        context.lose(LossKind::Resource, format_args!("drawings on {pages} are left out"));
+    }
+    if let Some(pages) =
+        pages_where(sheets, |sheet| sheet.pictures.iter().any(|one| one.file.is_none()))
+    {
+        context.lose(LossKind::Resource, format_args!("pictures on {pages} are left out"));
+    }
+}
+
+/// Page numbers mean nothing without the pages. The rest was only guessed to be no content.
+pub(super) fn report_furniture(context: &Context, removed: &[Removed]) {
+    let mut count = 0;
+    let mut quotes: Vec<String> = Vec::new();
+    for Removed { text, is_page_number } in removed {
+        context.drop_text(text);
+        if *is_page_number {
+            continue;
+        }
+
+        count += 1;
+        let quote = format!("\"{}\"", text.chars().take(LONGEST_QUOTE).collect::<String>());
+        if quotes.len() < HEADERS_QUOTED && !quotes.contains(&quote) {
+            quotes.push(quote);
+        }
+    }
+
+    if count > 0 {
+        let lines = if count == 1 { "1 line is".into() } else { format!("{count} lines are") };
+        let quotes = quotes.join(", ");
+        context.lose(
+            LossKind::Content,
+            format_args!("{lines} left out as running headers or footers: {quotes}"),
+        );
+    }
+}
+
+/// Such as `page 2` or `pages 1-3, 7`.
+fn pages_where(sheets: &[Sheet], applies: impl Fn(&Sheet) -> bool) -> Option<String> {
+    let numbers: Vec<usize> =
+        sheets.iter().filter(|sheet| applies(sheet)).map(|sheet| sheet.number).collect();
+    let mut ranges = Vec::new();
+    for consecutive in numbers.chunk_by(|a, b| a + 1 == *b) {
+        ranges.push(match consecutive {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => consecutive[0].to_string(),
+        });
+    }
+
+    let more = if ranges.len() > PAGE_RANGES_SHOWN { " and more" } else { "" };
+    ranges.truncate(PAGE_RANGES_SHOWN);
+    match numbers.len() {
+        0 => None,
+        1 => Some(format!("page {}", ranges[0])),
+        _ => Some(format!("pages {}{more}", ranges.join(", "))),
+    }
+}

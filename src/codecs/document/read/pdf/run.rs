@@ -1,0 +1,173 @@
+//! A run of text, and the measures of many.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use super::letters::{
+    into_reading_order, is_right_to_left, is_right_to_left_letter, with_accents_composed,
+};
+use super::marks::{FALLBACK_SIZE, Glyph, text_of};
+
+// In ems.
+/// A wider gap between two glyphs is a space.
+pub(super) const SPACE: f64 = 0.14;
+/// How far a run's area reaches above its baseline, and below.
+const ASCENT: f64 = 0.7;
+const DESCENT: f64 = 0.15;
+/// A longer run is a line of running text, and no label or cell.
+const PROSE_LENGTH: f64 = 11.0;
+/// The distances between baselines that can be a paragraph's.
+const PLAUSIBLE_PITCHES: Range<f64> = 0.9..2.6;
+const PITCH_PRECISION: f64 = 0.05;
+const FALLBACK_PITCH: f64 = 1.3;
+
+/// In points.
+const SIZE_PRECISION: f64 = 0.1;
+/// A run is bold or monospaced if this many of ten glyphs are.
+const TENTHS_OF_A_MAJORITY: usize = 9;
+/// Text that is this many times the body's size is a heading or a title.
+pub(super) const HEADING_SIZE: f64 = 1.15;
+
+/// Text on one baseline with no wide gap in it. Its glyphs are in reading order, spaces included.
+#[derive(Clone)]
+pub(super) struct Run {
+    pub glyphs: Vec<Glyph>,
+    pub left: f64,
+    pub right: f64,
+    pub baseline: f64,
+    pub size: f64,
+}
+
+/// The runs that share a baseline, from left to right.
+pub(super) type Row = Vec<Run>;
+
+impl Run {
+    /// From glyphs in the order of drawing. `None` when there are only spaces.
+    pub fn of(drawn: Vec<Glyph>) -> Option<Self> {
+        let mut drawn = with_accents_composed(drawn);
+        let has_right_to_left =
+            drawn.iter().any(|glyph| glyph.text.starts_with(is_right_to_left_letter));
+        if has_right_to_left {
+            drawn.sort_by(|a, b| a.left.total_cmp(&b.left));
+        }
+
+        let mut glyphs = singly_spaced(drawn);
+        let left = glyphs.iter().map(|glyph| glyph.left).reduce(f64::min)?;
+        let right = glyphs.iter().map(|glyph| glyph.right).reduce(f64::max)?;
+        if has_right_to_left {
+            into_reading_order(&mut glyphs);
+        }
+        Some(Self::measured(glyphs, left, right))
+    }
+
+    /// A row's runs as one.
+    pub fn joined(mut row: Row) -> Self {
+        let left = row[0].left;
+        let right = row.iter().map(|run| run.right).fold(f64::MIN, f64::max);
+        if is_right_to_left(row.iter().flat_map(|run| &run.glyphs)) {
+            row.reverse();
+        }
+
+        let mut glyphs: Vec<Glyph> = Vec::new();
+        for run in row {
+            if let Some(last) = glyphs.last()
+                && (run.left - last.right).abs() > SPACE * run.size
+            {
+                glyphs.push(last.space_after());
+            }
+            glyphs.extend(run.glyphs);
+        }
+        Self::measured(glyphs, left, right)
+    }
+
+    /// Its baseline is that of its usual letters, and not of a superscript that it begins with.
+    fn measured(glyphs: Vec<Glyph>, left: f64, right: f64) -> Self {
+        let size = usual_size(&glyphs);
+        let usual = glyphs.iter().find(|glyph| (glyph.size - size).abs() < SIZE_PRECISION);
+        let baseline = usual.unwrap_or(&glyphs[0]).baseline;
+        Self { glyphs, left, right, baseline, size }
+    }
+
+    pub fn area(&self) -> Rect {
+        let top = self.baseline - ASCENT * self.size;
+        let bottom = self.baseline + DESCENT * self.size;
+        Rect::new(self.left, top, self.right, bottom)
+    }
+
+    pub fn width(&self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn text(&self) -> String {
+        text_of(&self.glyphs)
+    }
+
+    pub fn is_prose(&self) -> bool {
+        self.width() > PROSE_LENGTH * self.size
+    }
+
+    pub fn ends_sentence(&self) -> bool {
+        self.text().ends_with(['.', '!', '?', ':'])
+    }
+
+    pub fn is_bold(&self) -> bool {
+        self.is_mostly(|glyph| glyph.face.is_bold)
+    }
+
+    pub fn is_monospaced(&self) -> bool {
+        self.is_mostly(|glyph| glyph.face.is_monospaced)
+    }
+
+    fn is_mostly(&self, quality: impl Fn(&Glyph) -> bool) -> bool {
+        let letters = self.glyphs.iter().filter(|glyph| !glyph.is_space());
+        let having = letters.clone().filter(|glyph| quality(glyph)).count();
+        having * 10 >= letters.count() * TENTHS_OF_A_MAJORITY
+    }
+}
+
+/// With one space for each gap, whether or not one was drawn there, and none at the ends.
+fn singly_spaced(drawn: Vec<Glyph>) -> Vec<Glyph> {
+    let mut glyphs: Vec<Glyph> = Vec::new();
+    for glyph in drawn {
+        let last_letter = glyphs.last().filter(|last| !last.is_space());
+        match last_letter {
+            None if glyph.is_space() => continue,
+            Some(last)
+                if !glyph.is_space()
+                    && glyph.left - last.right > SPACE * glyph.size.max(last.size) =>
+            {
+                glyphs.push(last.space_after());
+            }
+            _ => {}
+        }
+        glyphs.push(glyph);
+    }
+    glyphs.pop_if(|last| last.is_space());
+    glyphs
+}
+
+/// The size of most letters.
+pub(super) fn usual_size<'a>(glyphs: impl IntoIterator<Item = &'a Glyph>) -> f64 {
+    let sizes = glyphs.into_iter().map(|glyph| glyph.size);
+    commonest(sizes, SIZE_PRECISION).unwrap_or(FALLBACK_SIZE)
+}
+
+/// The usual distance between baselines, in ems.
+pub(super) fn usual_pitch(runs: &[Run]) -> f64 {
+    let full_lines = runs.windows(2).filter(|pair| pair[0].is_prose());
+    let steps = full_lines.map(|pair| (pair[1].baseline - pair[0].baseline) / pair[0].size);
+    let pitches = steps.filter(|step| PLAUSIBLE_PITCHES.contains(step));
+    commonest(pitches, PITCH_PRECISION).unwrap_or(FALLBACK_PITCH)
+}
+
+fn commonest(values: impl Iterator<Item = f64>, precision: f64) -> Option<f64> {
+    let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
+    for value in values {
+        *counts.entry((value / precision).round() as i64).or_default() += 1;
+    }
+
+    let (steps, _) = counts.into_iter().max_by_key(|(_, count)| *count)?;
+    Some(steps as f64 * precision)
+}
