@@ -27,8 +27,8 @@ pub(super) const TABLE_AS_PAGE: Penalty = Penalty(10);
 #[cfg(feature = "office")]
 pub(super) const READING_OFFICE: Penalty = Penalty(10);
 
-/// pandoc rewrites Markdown in one style; the native step only re-encodes it.
-pub(super) const COPYING_MARKDOWN: Penalty = Penalty(16);
+/// From Markdown or HTML to the same format, pandoc rewrites in one style and keeps attributes.
+pub(super) const REWRITING_NATIVELY: Penalty = Penalty(16);
 
 /// An installed program that reads the file is better than advice to build another feature.
 pub(super) const OFFICE_NOT_BUILT: Penalty = Penalty(30);
@@ -40,7 +40,7 @@ pub(super) const READING_PDF: Penalty = Penalty(200);
 /// The native codecs keep profiles and metadata, so ffmpeg gets only the pictures that they refuse.
 pub(super) const PICTURES_BY_FFMPEG: Penalty = Penalty(5_000);
 
-/// A program whose own options are given comes before all else, where it has a route.
+/// A handler whose own options are given comes before all else, where it has a route.
 pub(crate) fn addressee(options: &Options) -> Option<&'static str> {
     let is_for_pandoc = options.reference_doc.is_some()
         || options.defaults.is_some()
@@ -49,6 +49,8 @@ pub(crate) fn addressee(options: &Options) -> Option<&'static str> {
 
     if is_for_pandoc {
         Some("pandoc")
+    } else if options.article {
+        Some("html")
     } else if !options.ffmpeg_args.is_empty() {
         Some("ffmpeg")
     } else {

@@ -155,7 +155,7 @@ fn structure_is_recovered_from_columns_and_pages() {
         (0..150).map(|n| format!("line {n} is one of my extraordinary ideas")).collect();
     assert_has(&markdown.split_whitespace().collect::<Vec<_>>().join(" "), &[&words.join(" ")]);
     assert!(!markdown.contains("Running"), "{markdown}");
-    assert_eq!(sandbox.losses(&["a.pdf", "o.html"]), ["layout"]);
+    assert_eq!(sandbox.losses(&["a.pdf", "o.html"]), ["layout", "content"]);
 }
 
 #[test]

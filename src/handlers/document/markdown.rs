@@ -23,7 +23,7 @@ impl Handler for Markdown {
         vec![
             Ability::new(&MARKDOWNS, &[HTML, MATHML]),
             Ability::new(&MARKDOWNS, &native::formats_but(&[HTML, MARKDOWN, GFM])),
-            Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(preferences::COPYING_MARKDOWN),
+            Ability::new(&MARKDOWNS, &[MARKDOWN, GFM]).penalty(preferences::REWRITING_NATIVELY),
         ]
     }
 

@@ -18,7 +18,7 @@ impl Handler for WebPage {
     fn abilities(&self) -> Vec<Ability> {
         vec![
             Ability::new(&[HTML], &native::formats_but(&[HTML])).penalty(preferences::READING_HTML),
-            Ability::new(&[HTML], &[HTML]).penalty(preferences::COPYING_MARKDOWN),
+            Ability::new(&[HTML], &[HTML]).penalty(preferences::REWRITING_NATIVELY),
             // The same step as the typesetter's, so that `--article` needs no middle format.
             #[cfg(feature = "pdf")]
             Ability::new(&[HTML], &[crate::base::format::PDF]).penalty(preferences::READING_HTML),

@@ -2,6 +2,7 @@
 
 use super::super::embedded;
 use super::super::shared::{Line, ListPlace, Paragraph, Role, Story, Unshown};
+use super::styles::ParagraphProperties;
 use super::{Reader, chosen_alternative};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
@@ -40,6 +41,8 @@ pub(super) struct Draft {
     /// A page break stands before all its text, or after some.
     pub breaks_before: bool,
     pub breaks_after: bool,
+    /// Some of its letters stood for the signs of a symbol font.
+    pub has_symbols: bool,
 }
 
 impl Reader<'_> {
@@ -91,12 +94,14 @@ impl Reader<'_> {
         }
 
         self.fields.end_paragraph(&mut draft.line);
-        let list = self.list_place(&style.paragraph, own);
-        let is_code = style.paragraph.role == Role::Body
-            && style.run.character().is_code
-            && draft.line.is_code();
-        let role = if is_code { Role::Code } else { style.paragraph.role };
-        self.push_paragraph(role, list, draft, story);
+        if std::mem::take(&mut draft.has_symbols) {
+            draft.line.drop_disguised_words(self.part.context, &shown_text(node));
+        }
+
+        let ParagraphProperties { role, indent, .. } = style.paragraph;
+        let list =
+            self.list_place(&style.paragraph, own).or_else(|| story.continuation(role, indent));
+        self.push_paragraph(draft.line.role(role), list, draft, story);
 
         match section {
             Some(properties) => self.end_section(Some(properties), story),
@@ -166,7 +171,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn unknown(&self, node: Node) -> Option<Inline> {
-        let what = format!("the unknown element {}", node.name());
+        let what = format!("the element <{}>", node.name());
         left_out::unsupported(self.part.context, LossKind::Structure, &what, &shown_text(node))
     }
 }

@@ -23,6 +23,8 @@ use crate::base::xml::{Node, Tree};
 use crate::codecs::document::left_out;
 use crate::content::document::{Aside, AsideKind, Block, Document, Margins, PageSetup, Section};
 
+/// In points.
+const USUAL_MARGIN: f64 = 72.0;
 const USUAL_MAIN_PART: &str = "word/document.xml";
 
 /// What all the parts of a document share.
@@ -283,10 +285,11 @@ impl<'a> Reader<'a> {
 
 fn page_of(section: Node) -> Option<PageSetup> {
     let size = section.child("w:pgSz")?;
-    let margins = section.child("w:pgMar")?;
-    // A negative margin only forbids the header to push the text.
-    let [top, right, bottom, left] = ["w:top", "w:right", "w:bottom", "w:left"]
-        .map(|side| points(margins, side).unwrap_or(0.0).abs());
+    let margins = section.child("w:pgMar");
+    let [top, right, bottom, left] = ["w:top", "w:right", "w:bottom", "w:left"].map(|side| {
+        // A negative margin only forbids the header to push the text.
+        margins.and_then(|margins| points(margins, side)).map_or(USUAL_MARGIN, f64::abs)
+    });
     page_setup(points(size, "w:w")?, points(size, "w:h")?, Margins { top, right, bottom, left })
 }
 

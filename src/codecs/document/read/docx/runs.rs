@@ -130,8 +130,7 @@ impl Reader<'_> {
         } else if properties.is_hidden() {
             Unshown::Hidden.report(context, text);
         } else if let Some(font) = properties.symbol_font() {
-            // The audit would miss the letters that stood for the signs.
-            context.drop_text(text);
+            draft.has_symbols = true;
             draft.line.push_text(&font.translate(context, text), properties.character());
         } else {
             draft.line.push_text(text, properties.character());

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::super::shared::{Character, Role, SymbolFont};
+use super::super::shared::{Character, Font, Role, SymbolFont};
 use super::{is_on, number, points, value};
 use crate::base::xml::{Node, Tree};
 use crate::content::document::{Align, Style};
@@ -15,8 +15,6 @@ const OUTLINE_LEVELS: u8 = 9;
 /// Character styles for code, in lower case: pandoc's, Word's and LibreOffice's.
 const CODE_STYLES: [&str; 6] =
     ["verbatim char", "html code", "html typewriter", "html keyboard", "source text", "code"];
-const MONOSPACED_FONTS: [&str; 7] =
-    ["courier", "consolas", "menlo", "monaco", "lucida console", " mono", " code"];
 
 #[derive(Default)]
 pub(super) struct Styles {
@@ -54,13 +52,6 @@ pub(super) struct RunProperties {
     hidden: Option<bool>,
     script: Option<Option<Style>>,
     font: Option<Font>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Font {
-    Ordinary,
-    Monospaced,
-    Symbols(SymbolFont),
 }
 
 impl Styles {
@@ -273,12 +264,5 @@ fn font_of(fonts: Node) -> Option<Font> {
     if fonts.attribute("w:asciiTheme").is_some() {
         return Some(Font::Ordinary);
     }
-    let name = fonts.attribute("w:ascii")?;
-    if let Some(font) = SymbolFont::named(name) {
-        return Some(Font::Symbols(font));
-    }
-
-    let name = name.to_lowercase();
-    let is_monospaced = MONOSPACED_FONTS.iter().any(|part| name.contains(part));
-    Some(if is_monospaced { Font::Monospaced } else { Font::Ordinary })
+    fonts.attribute("w:ascii").map(Font::named)
 }

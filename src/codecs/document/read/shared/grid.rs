@@ -1,6 +1,6 @@
 //! Tables as word processors store them: a merged cell's lower places are cells of their own.
 
-use crate::content::document::{Align, Block, Cell, Table};
+use crate::content::document::{Align, Block, Cell, Inline, Style, Table};
 
 #[derive(Default)]
 pub(crate) struct GridRow {
@@ -40,6 +40,9 @@ pub(crate) fn table_of(rows: Vec<GridRow>, widths: &[f64]) -> Option<Table> {
     }
 
     table.header_rows = table.header_rows.min(table.rows.len());
+    for cell in table.rows[..table.header_rows].iter_mut().flatten() {
+        remove_weight(cell);
+    }
     table.set_column_widths(widths);
     (!table.rows.is_empty()).then_some(table)
 }
@@ -53,6 +56,11 @@ fn add_row(table: &mut Table, row: GridRow, above: &[Option<Place>]) -> Vec<Opti
         // A file may state any span, and every place of the grid takes memory.
         let columns = columns.clamp(1, Cell::MAX_COLUMNS.saturating_sub(column).max(1));
         blocks.retain(|block| !matches!(block, Block::PageBreak));
+        if let [Block::Code { text, .. }] = blocks.as_slice()
+            && !text.contains('\n')
+        {
+            blocks = vec![Block::Paragraph(vec![Inline::Code(text.trim().into())])];
+        }
 
         let upper = above.get(column).copied().flatten().filter(|_| continues_above);
         match upper.filter(|upper| table.rows[upper.row][upper.index].columns == columns) {
@@ -72,4 +80,15 @@ fn add_row(table: &mut Table, row: GridRow, above: &[Option<Place>]) -> Vec<Opti
 
     table.rows.push(cells);
     places
+}
+
+/// A header is bold as a whole.
+fn remove_weight(cell: &mut Cell) {
+    for block in &mut cell.blocks {
+        if let Block::Paragraph(line) = block
+            && let [Inline::Styled(Style::Strong, inner)] = line.as_mut_slice()
+        {
+            *line = std::mem::take(inner);
+        }
+    }
 }

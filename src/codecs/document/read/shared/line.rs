@@ -1,8 +1,10 @@
 //! The runs of one paragraph, as nested inlines.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::story::Role;
+use crate::base::context::Context;
 use crate::content::document::{Inline, Style, words};
 
 /// The formatting of a run that carries meaning. Sizes, colours and other fonts are design.
@@ -69,8 +71,21 @@ impl Line {
         self.spans.append(&mut other.spans);
     }
 
-    /// Whether all its words are code, and it has some and nothing else.
-    pub fn is_code(&self) -> bool {
+    /// A paragraph of running text that is all in a typewriter's font is a line of code.
+    pub fn role(&self, by_style: Role) -> Role {
+        if by_style == Role::Body && self.is_code() { Role::Code } else { by_style }
+    }
+
+    /// Tells the audit of the words in `written` that a symbol font made into something else.
+    pub fn drop_disguised_words(&self, context: &Context, written: &str) {
+        let shown: String = self.spans.iter().map(|span| words(&span.inlines)).collect();
+        let shown: HashSet<&str> = shown.split_whitespace().collect();
+        for word in written.split_whitespace().filter(|word| !shown.contains(word)) {
+            context.drop_text(word);
+        }
+    }
+
+    fn is_code(&self) -> bool {
         let mut has_code = false;
         for span in &self.spans {
             for inline in &span.inlines {

@@ -20,7 +20,7 @@ pub(super) use line::{Character, Line};
 pub(super) use numbering::{Counters, LEVELS, Level, Marker};
 pub(super) use numerals::NumberFormat;
 pub(super) use story::{ListPlace, Paragraph, Role, Story};
-pub(super) use symbol_fonts::SymbolFont;
+pub(super) use symbol_fonts::{Font, SymbolFont};
 pub(super) use traversal::for_each_line;
 
 use crate::base::context::Context;

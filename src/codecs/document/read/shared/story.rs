@@ -114,7 +114,8 @@ impl Story {
             return self.push_code(&content, list.as_ref());
         }
 
-        let mut content = tidy(content);
+        // An item of a list is a line, and no block of code.
+        let mut content = tidy(if role == Role::Code { as_inline_code(content) } else { content });
         let label = list.as_ref().and_then(|place| place.marker.label());
         if label.is_none() && content.iter().all(Inline::is_anchor) {
             self.anchors.append(&mut content);
@@ -131,6 +132,15 @@ impl Story {
             (_, Some(place)) => self.push_item(place, content),
             (_, None) => self.push_body(role, content),
         }
+    }
+
+    /// The place of an unmarked paragraph that is indented as far as the items of an open list.
+    pub fn continuation(&self, role: Role, indent: Option<f64>) -> Option<ListPlace> {
+        let indent = indent.filter(|&indent| indent > INDENT_TOLERANCE && !role.is_heading())?;
+        let mut places = self.lists.iter().map(|list| &list.place);
+        let place = places
+            .rfind(|place| place.indent.is_some_and(|own| own < indent + INDENT_TOLERANCE))?;
+        Some(ListPlace { marker: Marker::None, ..place.clone() })
     }
 
     /// A table or anything else that is no paragraph.
@@ -217,6 +227,7 @@ impl Story {
             None => self.close_lists(0),
         }
 
+        self.anchors.extend(content.iter().filter(|inline| inline.is_anchor()).cloned());
         let line = words(content);
         let goes_on = self.last_role == Some(Role::Code);
         let blocks = self.innermost();
@@ -343,4 +354,13 @@ fn is_lone_picture(block: &Block) -> bool {
     let Block::Paragraph(line) = block else { return false };
     let mut shown = line.iter().filter(|inline| !inline.is_anchor());
     matches!((shown.next(), shown.next()), (Some(Inline::Picture(_)), None))
+}
+
+fn as_inline_code(mut line: Vec<Inline>) -> Vec<Inline> {
+    for inline in &mut line {
+        if let Inline::Text(text) = inline {
+            *inline = Inline::Code(std::mem::take(text));
+        }
+    }
+    line
 }

@@ -110,6 +110,30 @@ pub(crate) enum SymbolFont {
     Other,
 }
 
+/// What a font's name says of the text that is set in it.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum Font {
+    #[default]
+    Ordinary,
+    Monospaced,
+    Symbols(SymbolFont),
+}
+
+impl Font {
+    pub fn named(name: &str) -> Self {
+        const MONOSPACED: [&str; 6] =
+            ["courier", "consolas", "menlo", "monaco", "lucida console", "cascadia"];
+
+        if let Some(font) = SymbolFont::named(name) {
+            return Self::Symbols(font);
+        }
+        let name = name.to_lowercase();
+        let says_so = name.split(' ').any(|word| matches!(word, "mono" | "code" | "monospace"));
+        let is_known = MONOSPACED.iter().any(|known| name.starts_with(known));
+        if says_so || is_known { Self::Monospaced } else { Self::Ordinary }
+    }
+}
+
 impl SymbolFont {
     /// `None` for a font of ordinary letters.
     pub fn named(name: &str) -> Option<Self> {
