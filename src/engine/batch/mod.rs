@@ -18,6 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::base::format::{Format, UNKNOWN};
 use crate::engine::registry::Registry;
 use crate::engine::request::{Existing, Settings};
+use crate::engine::route;
 
 /// Files and folders to convert, each to a file of its own.
 ///
@@ -122,6 +123,10 @@ impl Batch {
         filter: Option<&dyn Fn(&Path) -> bool>,
     ) -> Result<Worklist<'_>> {
         self.check_in_place()?;
+        if self.to.is_unread() {
+            return Err(route::refusal::unwritten(self.to));
+        }
+
         let is_wanted = filter.unwrap_or(&|_| true);
         let mut items = selection::select(registry, self, walk::list(self)?, is_wanted);
         // Names are given before sharding, so that every shard settles a clash in the same way.

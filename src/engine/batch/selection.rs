@@ -90,7 +90,7 @@ impl Selector<'_> {
             }
         };
         // For a named file, the job's error says more than a reason for skipping it.
-        let is_tried = item.is_named && objection == Some(NOT_WRITTEN);
+        let is_tried = item.is_named && (objection == Some(NOT_WRITTEN) || content.is_unread());
         if let Some(reason) = objection
             && !is_tried
         {
