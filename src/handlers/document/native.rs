@@ -63,12 +63,12 @@ fn write(step: &Step, document: &Document) -> Result<()> {
     Ok(fs::write(step.output()?, bytes)?)
 }
 
-/// Writes tables as the step's HTML or Markdown, row by row.
+/// Writes tables as the step's document, row by row.
 #[cfg(feature = "data")]
 pub(crate) fn write_long_tables(
     step: &Step,
     tables: &[crate::content::document::LongTable],
-    out: &mut dyn std::io::Write,
+    out: &mut (impl std::io::Write + std::io::Seek),
 ) -> Result<()> {
     codec::write::long_tables(step, step.to, tables, &write_settings(step), out)
 }
@@ -91,6 +91,7 @@ fn write_settings<'a>(step: &'a Step) -> Settings<'a> {
         has_contents: options.toc(),
         paper: options.paper(),
         font_size: options.font_size(),
+        reference_doc: options.reference_doc(),
         links: links(step),
         side_folder: Box::new(|| {
             let folder = step.side_folder()?;

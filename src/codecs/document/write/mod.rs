@@ -12,6 +12,8 @@ pub(super) mod typst;
 pub(crate) use long_table::long_tables;
 pub(crate) use picture_store::{Folder, PictureStore};
 
+use std::path::PathBuf;
+
 use super::resources::Links;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -47,6 +49,8 @@ pub(crate) struct Settings<'a> {
     pub paper: Setting<Option<Paper>>,
     /// In points.
     pub font_size: Setting<Option<f64>>,
+    /// A Word file whose design the result takes.
+    pub reference_doc: Setting<Option<PathBuf>>,
     pub links: Links<'a>,
     /// Makes the folder for pictures beside the output, of which a stream has none.
     pub side_folder: Box<dyn Fn() -> Result<Option<Folder>> + 'a>,
