@@ -5,6 +5,7 @@ use std::io::{BufWriter, Read, Write};
 
 use crate::base::error::Result;
 use crate::base::format::{CSV, Format, GFM, HTML, MARKDOWN, TSV};
+use crate::codecs::document::write::PACKAGES;
 use crate::codecs::table::{document, read, tabulate, write};
 use crate::content::table::Data as Content;
 use crate::engine::handler::{Ability, Handler, Onward};
@@ -28,6 +29,7 @@ impl Handler for Data {
         vec![
             Ability::new(&read, &write::formats()),
             Ability::new(&read, &[MARKDOWN, GFM]).onward(Onward::Nowhere),
+            Ability::new(&read, PACKAGES).onward(Onward::Nowhere),
             Ability::new(&read, &[HTML])
                 .penalty(preferences::TABLE_AS_PAGE)
                 .onward(Onward::AnyMedium),
@@ -57,7 +59,7 @@ impl Handler for Data {
             return (copier.write)(step, source, &step.output()?);
         }
 
-        if matches!(step.to, HTML | MARKDOWN | GFM) {
+        if matches!(step.to, HTML | MARKDOWN | GFM) || PACKAGES.contains(&step.to) {
             return write_document(step, content);
         }
         write_data(step, content, delimiters.output)

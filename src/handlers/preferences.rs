@@ -42,8 +42,8 @@ pub(super) const PICTURES_BY_FFMPEG: Penalty = Penalty(5_000);
 
 /// A handler whose own options are given comes before all else, where it has a route.
 pub(crate) fn addressee(options: &Options) -> Option<&'static str> {
-    let is_for_pandoc = options.reference_doc.is_some()
-        || options.defaults.is_some()
+    // A reference document decides nothing: each writer of its formats takes one.
+    let is_for_pandoc = options.defaults.is_some()
         || !options.filters.is_empty()
         || !options.pandoc_args.is_empty();
 

@@ -7,6 +7,8 @@ pub(super) mod omml;
 #[cfg(feature = "office")]
 mod packaged;
 pub(super) mod tex;
+#[cfg(feature = "office")]
+pub(super) mod to_omml;
 
 #[cfg(feature = "office")]
 pub(super) use packaged::from_office;

@@ -1,15 +1,19 @@
 //! The writers of the document model. A new format is a file here and a row in `WRITERS`.
 
+#[cfg(feature = "office")]
+mod docx;
+#[cfg(feature = "office")]
+mod epub;
 pub(super) mod html;
 #[cfg(feature = "data")]
 mod long_table;
 pub(crate) mod markdown;
+#[cfg(feature = "office")]
+mod package;
 mod picture_store;
 mod text;
 pub(super) mod typst;
 
-#[cfg(feature = "data")]
-pub(crate) use long_table::long_tables;
 pub(crate) use picture_store::{Folder, PictureStore};
 
 use std::path::PathBuf;
@@ -17,7 +21,7 @@ use std::path::PathBuf;
 use super::resources::Links;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Format, GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::base::format::{DOCX, EPUB, Format, GFM, HTML, MARKDOWN, TEXT, TYPST};
 use crate::base::setting::Setting;
 use crate::base::values::Paper;
 use crate::content::document::Document;
@@ -32,9 +36,16 @@ const WRITERS: &[Writer] = &[
     Writer { formats: &[MARKDOWN, GFM], write: markdown::write },
     Writer { formats: &[TEXT], write: text::write },
     Writer { formats: &[TYPST], write: typst::write },
+    #[cfg(feature = "office")]
+    Writer { formats: &[DOCX], write: docx::write },
+    #[cfg(feature = "office")]
+    Writer { formats: &[EPUB], write: epub::write },
     #[cfg(feature = "pdf")]
     Writer { formats: &[crate::base::format::PDF], write: super::typeset::write },
 ];
+
+/// The formats that are ZIP files with their pictures inside.
+pub(crate) const PACKAGES: &[Format] = if cfg!(feature = "office") { &[DOCX, EPUB] } else { &[] };
 
 pub(crate) struct Settings<'a> {
     /// For a window's title bar, when the document has no title and no heading.
@@ -70,6 +81,24 @@ pub(crate) fn document(
     match WRITERS.iter().find(|writer| writer.formats.contains(&format)) {
         Some(writer) => (writer.write)(context, document, settings),
         None => Err(Error::unsupported(format_args!("documents are not written as {format}"))),
+    }
+}
+
+/// Tables as HTML, Markdown, DOCX or EPUB. They are never held whole.
+#[cfg(feature = "data")]
+pub(crate) fn long_tables(
+    context: &Context,
+    format: Format,
+    tables: &[crate::content::document::LongTable],
+    settings: &Settings,
+    out: &mut (impl std::io::Write + std::io::Seek),
+) -> Result<()> {
+    match format {
+        #[cfg(feature = "office")]
+        DOCX => docx::long_tables(context, tables, settings, out),
+        #[cfg(feature = "office")]
+        EPUB => epub::long_tables(context, tables, settings, out),
+        _ => long_table::long_tables(context, format, tables, settings, out),
     }
 }
 
