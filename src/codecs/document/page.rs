@@ -70,14 +70,6 @@ pub(super) fn opening(title: &str, metadata: &Metadata, head: &str) -> String {
     )
 }
 
-pub(crate) fn frame(title: &str, _: Option<&str>, head: &str) -> (String, &'static str) {
-    (opening(title, &Metadata::default(), head), CLOSING)
-}
-
-pub(crate) fn embed_resources(context: &Context, sources: &[Source], html: &str) -> String {
-    with_resources(context, Links { sources, fetch: crate::programs::curl::fetch }, html)
-}
-
 /// Puts pictures and style sheets into the page. Remote ones stay links, which a browser follows,
 /// unless the network is allowed.
 pub(crate) fn with_resources(context: &Context, links: Links, html: &str) -> String {

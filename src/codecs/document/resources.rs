@@ -74,10 +74,6 @@ impl Links<'_> {
     }
 }
 
-pub(crate) fn load(context: &Context, sources: &[Source], link: &str) -> Option<Vec<u8>> {
-    Links { sources, fetch: crate::programs::curl::fetch }.load(context, link)
-}
-
 /// A relative link in a document from the web leads to that site, wherever the result is kept.
 pub(super) fn resolved(origin: &Path, link: String) -> String {
     let first_part = link.split(['/', '?', '#']).next().unwrap_or_default();

@@ -7,7 +7,6 @@ use crate::base::error::Result;
 use crate::base::format::{GFM, HTML, MARKDOWN, MATHML};
 use crate::base::values::Math;
 use crate::codecs::document::markdown_page;
-pub(super) use crate::codecs::document::read::markdown::has_raw_html;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::preferences;

@@ -4,8 +4,6 @@ use super::{MARKDOWNS, native};
 use crate::base::error::Result;
 use crate::base::format::{HTML, PDF, TEXT, TYPST};
 use crate::codecs::document::typeset;
-#[cfg(feature = "office")]
-pub(super) use crate::codecs::document::typeset::without_glyph;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::pdf;

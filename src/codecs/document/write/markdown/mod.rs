@@ -4,7 +4,8 @@ mod syntax;
 mod table;
 
 use comrak::Anchorizer;
-pub(crate) use syntax::{destination, escape};
+pub(super) use syntax::destination;
+use syntax::escape;
 
 use super::{PictureStore, Settings, checkbox, hanging, indented, joined, text_file};
 use crate::base::context::Context;

@@ -17,7 +17,7 @@ const ADDRESS_ESCAPES: [(char, &str); 8] = [
 const SHORTEST_BLOCK_FENCE: usize = 3;
 
 /// Text that stays text anywhere within a line, a table's cell included.
-pub(crate) fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
 
     for (at, character) in text.char_indices() {
