@@ -285,7 +285,8 @@ fn word_file(body: &str) -> Vec<u8> {
     );
     let document = format!(
         "<w:document {names}><w:body>{body}<w:sectPr><w:footerReference w:type='default' r:id='a'/>\
-         <w:pgSz w:w='8400' w:h='11900'/></w:sectPr></w:body></w:document>"
+         <w:pgSz w:w='8400' w:h='11900'/><w:pgMar w:top='900' w:right='900' w:bottom='900' w:left='900'/>\
+         </w:sectPr></w:body></w:document>"
     );
     let footer = format!(
         "<w:ftr {names}><w:p><w:r><w:t xml:space='preserve'>Harbour sheet </w:t></w:r>\
@@ -316,13 +317,13 @@ fn a_word_file_keeps_its_values_and_names_what_it_loses() {
     assert_eq!(markdown, "$\\frac{1}{2}$μg\n\nlantern\n");
     assert_has(
         &notes,
-        &["content: page headers and footers", "<w:novelty> is kept only as its text"],
+        &["content: page headers and footers", "w:novelty is kept only as its text"],
     );
 }
 
 #[test]
 fn typst_keeps_a_word_files_paper_page_breaks_and_footer() {
-    let body = "<w:p><w:r><w:t>Ebb</w:t><w:br w:type='page'/><w:t>Flood</w:t></w:r></w:p>";
+    let body = "<w:p><w:r><w:t>Ebb</w:t><w:br w:type='page'/></w:r></w:p><w:p><w:r><w:t>Flood</w:t></w:r></w:p>";
     let sandbox = Sandbox::bare();
     sandbox.write("a.docx", word_file(body));
 
@@ -391,4 +392,33 @@ fn the_article_is_taken_from_pages_of_several_builds() {
         assert!(markdown.ends_with("Last words.\n") && !markdown.contains("unk"), "{markdown}");
         assert_eq!(markdown.matches("harbour").count(), page.matches("harbour").count());
     }
+}
+
+#[test]
+fn a_header_cell_may_reach_into_the_body_of_a_typeset_table() {
+    let sandbox = Sandbox::bare();
+    sandbox.write(
+        "a.html",
+        "<table><tr><th rowspan=2>Berth<th>Depth<tr><td>low<tr><td>North<td>12</table>",
+    );
+    sandbox.ok(&["a.html", "o.pdf"]);
+    assert_has(&sandbox.tool("pdftotext", &["o.pdf", "-"]), &["Berth", "low", "North"]);
+}
+
+#[test]
+fn a_formula_puts_no_markup_into_a_page() {
+    let (page, _) = with_notes("md", "mathml", "$a < b$ and $\\operatorname{<b>x}$");
+    assert_has(&page, &["<mo>&lt;</mo>", "&lt;b&gt;x"]);
+    assert!(!page.contains("<b>"), "{page}");
+}
+
+#[test]
+fn an_articles_lead_comes_before_its_box_of_facts() {
+    let sandbox = Sandbox::bare();
+    sandbox.write(
+        "a.html",
+        "<div class=infobox>Founded 1820</div><p>The harbour opens at dawn, and the pilots wait for the tide.",
+    );
+    sandbox.ok(&["a.html", "o.txt", "--article"]);
+    assert!(sandbox.read_text("o.txt").ends_with("tide.\n\nFounded 1820\n"));
 }

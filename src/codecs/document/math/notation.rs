@@ -40,6 +40,64 @@ const COMMANDS: [(char, &str); 28] = [
     ('⌉', r"\rceil "),
 ];
 
+/// Common symbols by their names, since LaTeX itself does not take them as characters.
+const NAMES: [(char, &str); 54] = [
+    ('α', "alpha"),
+    ('β', "beta"),
+    ('γ', "gamma"),
+    ('δ', "delta"),
+    ('ϵ', "epsilon"),
+    ('ε', "varepsilon"),
+    ('ζ', "zeta"),
+    ('η', "eta"),
+    ('θ', "theta"),
+    ('ι', "iota"),
+    ('κ', "kappa"),
+    ('λ', "lambda"),
+    ('μ', "mu"),
+    ('ν', "nu"),
+    ('ξ', "xi"),
+    ('π', "pi"),
+    ('ρ', "rho"),
+    ('σ', "sigma"),
+    ('τ', "tau"),
+    ('υ', "upsilon"),
+    ('ϕ', "phi"),
+    ('φ', "varphi"),
+    ('χ', "chi"),
+    ('ψ', "psi"),
+    ('ω', "omega"),
+    ('Γ', "Gamma"),
+    ('Δ', "Delta"),
+    ('Θ', "Theta"),
+    ('Λ', "Lambda"),
+    ('Ξ', "Xi"),
+    ('Π', "Pi"),
+    ('Σ', "Sigma"),
+    ('Φ', "Phi"),
+    ('Ψ', "Psi"),
+    ('Ω', "Omega"),
+    ('×', "times"),
+    ('÷', "div"),
+    ('±', "pm"),
+    ('∓', "mp"),
+    ('⋅', "cdot"),
+    ('∘', "circ"),
+    ('≤', "leq"),
+    ('≥', "geq"),
+    ('≠', "neq"),
+    ('≈', "approx"),
+    ('≡', "equiv"),
+    ('∈', "in"),
+    ('∞', "infty"),
+    ('∂', "partial"),
+    ('∇', "nabla"),
+    ('→', "rightarrow"),
+    ('⇒', "Rightarrow"),
+    ('…', "ldots"),
+    ('⋯', "cdots"),
+];
+
 /// The spacing and the combining forms of each mark above a letter, and its command.
 const ACCENTS: [(&str, &str); 10] = [
     ("^ˆ\u{302}", "hat"),
@@ -67,9 +125,12 @@ pub(super) fn symbols(text: &str) -> String {
 
     let mut tex = String::new();
     for character in text.chars().filter(|&character| !is_invisible_operator(character)) {
-        match COMMANDS.iter().find(|(special, _)| *special == character) {
-            Some((_, command)) => tex += command,
-            None => tex.push(character),
+        if let Some((_, command)) = COMMANDS.iter().find(|(special, _)| *special == character) {
+            tex += command;
+        } else if let Some((_, name)) = NAMES.iter().find(|(symbol, _)| *symbol == character) {
+            tex += &format!("\\{name} ");
+        } else {
+            tex.push(character);
         }
     }
     tex
@@ -166,7 +227,8 @@ pub(super) fn below(base: &str, mark: &str, mark_tex: &str) -> String {
 
 /// Whether it is a command such as `\sum` or `\lim`, which places its scripts by itself.
 pub(super) fn takes_limits(base: &str) -> bool {
-    base.starts_with('\\') && is_one_token(base)
+    let is_symbol = NAMES.iter().any(|(_, name)| base.trim_end().strip_prefix('\\') == Some(name));
+    base.starts_with('\\') && is_one_token(base) && !is_symbol
 }
 
 fn mark_command(marks: &[(&str, &'static str)], mark: &str) -> Option<&'static str> {

@@ -1,6 +1,7 @@
 //! Reading TeX formulas.
 
 use pulldown_latex::config::{DisplayMode, RenderConfig};
+use pulldown_latex::event::Content;
 use pulldown_latex::{Event, Parser, Storage};
 
 use crate::base::context::Context;
@@ -27,14 +28,26 @@ pub(crate) fn events<'a>(tex: &'a str, storage: &'a Storage) -> Option<Vec<Event
 /// `annotation` is markup: the escaped source, for a program that reads the formula back.
 pub(crate) fn to_mathml(tex: &str, is_display: bool, annotation: Option<&str>) -> Option<String> {
     let storage = Storage::new();
-    let events = events(tex, &storage)?.into_iter().map(Ok::<_, std::fmt::Error>);
+    let events = events(tex, &storage)?;
+    if events.iter().any(has_markup_in_name) {
+        return None;
+    }
 
     let display_mode = if is_display { DisplayMode::Block } else { DisplayMode::Inline };
     let config = RenderConfig { display_mode, annotation, ..RenderConfig::default() };
 
     let mut markup = String::new();
+    let events = events.into_iter().map(Ok::<_, std::fmt::Error>);
     pulldown_latex::push_mathml(&mut markup, events, config).ok()?;
-    Some(markup)
+
+    // The renderer writes an operator that stands alone in its element as it is.
+    let markup = markup.replace("><<", ">&lt;<").replace("><\u{338}", ">&lt;\u{338}");
+    Some(markup.replace(">&<", ">&amp;<"))
+}
+
+/// The renderer would pass the name of an `\operatorname` into the page unescaped.
+fn has_markup_in_name(event: &Event) -> bool {
+    matches!(event, Event::Content(Content::Function(name)) if name.contains(['<', '&']))
 }
 
 pub(crate) fn report_unread(context: &Context, tex: &str) {

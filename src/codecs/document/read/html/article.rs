@@ -91,6 +91,24 @@ pub(super) fn isolate(context: &Context, root: &Handle) {
         pruner.ancestors.extend(ancestors(node).map(|ancestor| key(&ancestor)));
     }
     pruner.prune(root, false);
+
+    for node in dom::descendants(&article) {
+        put_lead_first(&page, &node);
+    }
+}
+
+/// An encyclopaedia's box of facts floats beside the first paragraph. In one column, that
+/// paragraph comes first.
+fn put_lead_first(page: &Page, parent: &Handle) {
+    let mut children = parent.children.borrow_mut();
+    let fact_box = children.iter().position(|child| has_class(child, "infobox"));
+    let lead = children.iter().position(|child| tag(child) == "p" && page.amount(child).prose > 0);
+
+    if let (Some(fact_box), Some(lead)) = (fact_box, lead)
+        && fact_box < lead
+    {
+        children[fact_box..=lead].rotate_right(1);
+    }
 }
 
 /// A node's identity.

@@ -42,7 +42,7 @@ impl Writer<'_> {
         }
 
         let grid = table.grid();
-        let cells = self.cells(&grid.rows, table.header_rows)?;
+        let cells = self.cells(&grid.rows, repeated_rows(table))?;
         let measure = Measure::of(&grid.rows, grid.column_count);
 
         let room = self.letters_in_a_line();
@@ -146,6 +146,20 @@ impl Need {
     fn width(self, spare: f64) -> f64 {
         self.longest_word + PADDING + (self.longest_line - self.longest_word) * spare
     }
+}
+
+/// The header, and the rows that its cells reach into, which Typst cannot part from it.
+fn repeated_rows(table: &Table) -> usize {
+    let mut count = table.header_rows;
+    for (index, row) in table.rows.iter().enumerate() {
+        if index >= count {
+            break;
+        }
+        for cell in row {
+            count = count.max(index + cell.rows);
+        }
+    }
+    count.min(table.rows.len())
 }
 
 /// The text of a cell, a line for each block, with filler for what takes room and is no text.
