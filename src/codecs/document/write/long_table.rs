@@ -43,7 +43,7 @@ pub(crate) fn long_tables(
     Ok(())
 }
 
-pub(super) fn heading(table: &LongTable) -> Option<Block> {
+fn heading(table: &LongTable) -> Option<Block> {
     let text = table.heading.as_ref()?;
     Some(Block::heading(HEADING_LEVEL, Inline::broken(text.lines())))
 }
