@@ -47,16 +47,10 @@ impl Span {
             }
         }
 
-        let taken_further: HashSet<&Path> =
-            stages.iter().flat_map(|stage| &stage.inputs).map(|input| &*input.path).collect();
-        let outputs = stages.iter().flat_map(|stage| &stage.outputs);
-        let results =
-            outputs.filter(|output| !taken_further.contains(&*output.path)).cloned().collect();
-
         let is_typeset = stages.iter().any(|stage| {
             stage.step.to == PDF && stage.step.from != PDF && is_readable(stage.step.from)
         });
-        Self { sources, results, has_other_inputs, is_typeset }
+        Self { sources, results: last_outputs(&stages), has_other_inputs, is_typeset }
     }
 
     pub fn starts_with(&self, files: &[Source]) -> bool {
@@ -86,4 +80,13 @@ impl Span {
 
 fn carries_text(stage: &Stage) -> bool {
     is_readable(stage.step.to) && stage.inputs.iter().any(|input| is_readable(input.format))
+}
+
+/// The files that these stages made, and that none of them took further.
+fn last_outputs(stages: &[&Stage]) -> Vec<Source> {
+    let inputs = stages.iter().flat_map(|stage| &stage.inputs);
+    let taken_further: HashSet<&Path> = inputs.map(|input| &*input.path).collect();
+
+    let outputs = stages.iter().flat_map(|stage| &stage.outputs);
+    outputs.filter(|output| !taken_further.contains(&*output.path)).cloned().collect()
 }

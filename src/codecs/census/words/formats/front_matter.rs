@@ -75,8 +75,14 @@ fn values(block: &str) -> Vec<Value> {
                 let is_shown = is_wanted && open_mappings == 1 && !is_null;
                 values.push(Value { text: text.into(), is_shown });
             }
-            Event::MappingStart(..) => (open_mappings, depth) = (open_mappings + 1, depth + 1),
-            Event::MappingEnd => (open_mappings, depth) = (open_mappings - 1, depth - 1),
+            Event::MappingStart(..) => {
+                open_mappings += 1;
+                depth += 1;
+            }
+            Event::MappingEnd => {
+                open_mappings -= 1;
+                depth -= 1;
+            }
             Event::SequenceStart(..) => depth += 1,
             Event::SequenceEnd => depth -= 1,
             _ => {}

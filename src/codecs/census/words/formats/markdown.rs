@@ -12,7 +12,7 @@ use crate::base::format::{COMMONMARK, GFM};
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
 
-/// GitHub's.
+/// The extensions of GitHub's dialect that change which words there are.
 pub(super) const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_FOOTNOTES)
     .union(Options::ENABLE_STRIKETHROUGH)

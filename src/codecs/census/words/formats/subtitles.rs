@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
 
-/// The fields of an event in ASS, of which the text is the last.
+/// How many fields an event has in ASS. The text is the last.
 const USUAL_FIELD_COUNT: usize = 10;
 
 /// SubRip and WebVTT: the lines between a cue's times and the next blank line.
