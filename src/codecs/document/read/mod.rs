@@ -58,7 +58,11 @@ const READERS: &[Reader] = &[
     #[cfg(feature = "office")]
     Reader { formats: &[format::DOCX], read: docx::read },
     #[cfg(feature = "office")]
-    Reader { formats: &[format::DOC, format::PPTX, format::PPT], read: office::read },
+    Reader { formats: &[format::DOC], read: doc::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::PPT], read: ppt::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::PPTX], read: office::read },
 ];
 
 /// The choices that readers take.
