@@ -272,5 +272,3 @@ fn inherit(document: &mut Document, id: ObjectId) -> Result<()> {
     document.set_object(id, page);
     Ok(())
 }
-
-pub(crate) use crate::handlers::picture::write_pdf as write_output;

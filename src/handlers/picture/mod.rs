@@ -161,15 +161,3 @@ fn copy_input(step: &Step, picture: &Picture) -> Result<()> {
 
     Ok(fs::write(step.output()?, bytes)?)
 }
-
-pub(crate) use codec::is_translucent;
-
-pub(crate) fn embeddable(
-    step: &Step,
-    format: crate::base::format::Format,
-    bytes: Vec<u8>,
-) -> Result<Vec<codec::embed::Embeddable>> {
-    Ok(vec![codec::embed::first_page(step, format, bytes)?])
-}
-#[cfg(feature = "pdf")]
-pub(crate) use super::pdf::write_output as write_pdf;

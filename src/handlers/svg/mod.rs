@@ -40,5 +40,3 @@ impl Handler for Svg {
         Some(Facts { width: Some(size.width()), height: Some(size.height()), ..Facts::default() })
     }
 }
-
-pub(crate) use svg::size_in_points;
