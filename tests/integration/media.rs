@@ -341,7 +341,11 @@ fn a_result_that_comes_out_short_is_a_loss_in_any_container() {
         let loss = report["losses"].as_array().unwrap().last().unwrap();
 
         assert_eq!(loss["kind"], "content", "{extension}");
-        assert_has(loss["detail"].as_str().unwrap(), &[" lasts 1.", " of 4.0"]);
+
+        let words = loss["detail"].as_str().unwrap().split(' ');
+        let numbers: Vec<f64> =
+            words.filter_map(|word| word.parse().ok()).map(f64::round).collect();
+        assert_eq!(numbers[..2], [1.0, 4.0], "{loss}");
     }
 
     sandbox.fails(4, &["a.mp4", "strict.mkv", "--strict"]);

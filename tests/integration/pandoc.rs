@@ -173,7 +173,7 @@ fn what_its_readers_skip_is_mended_or_named() {
     );
     sandbox.write("parts/word/header1.xml", "<w:hdr><w:t>Draft</w:t></w:hdr>");
     sandbox.tool("sh", &["-c", "cd parts && bsdtar --format zip -cf ../b.docx *"]);
-    assert_eq!(sandbox.losses(&["b.docx", "b.md"]), ["layout"]);
+    assert_eq!(sandbox.losses(&["b.docx", "b.md", "--handler", "pandoc"]), ["layout"]);
     assert_eq!(sandbox.read_text("b.md"), "Figure 7\n");
     assert_has(&sandbox.fails(1, &["a.docx", "o.html", "-f", "md"]), &["it is docx"]);
 }
@@ -193,7 +193,7 @@ fn words_that_tracked_changes_delete_are_a_loss_unless_the_user_chose_so() {
     sandbox.write("a.md", "Tea [and jam]{.deletion author=Jo} for two");
     sandbox.tool("pandoc", &["a.md", "-o", "a.docx"]);
 
-    assert_eq!(sandbox.losses(&["a.docx", "o.md"]), ["content"]);
+    assert_eq!(sandbox.losses(&["a.docx", "o.md", "--handler", "pandoc"]), ["content"]);
     assert!(!sandbox.read_text("o.md").contains("jam"));
 
     let accepting = ["a.docx", "o.md", "-y", "--pandoc-arg=--track-changes=accept"];
@@ -205,4 +205,15 @@ fn an_rtf_footnote_that_is_marked_as_optional_is_kept() {
     let rtf = r"{\rtf1 Tea{\*\footnote With jam.}\par}";
 
     assert_has(&Sandbox::new().text("rtf", "md", rtf), &["Tea[^1]", "[^1]: With jam."]);
+}
+
+#[test]
+fn an_odt_file_needs_no_part_for_its_styles() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.md", "Marmalade");
+    sandbox.tool("pandoc", &["a.md", "-o", "a.odt"]);
+    sandbox.tool("bsdtar", &["--format=zip", "--exclude=styles.xml", "-cf", "b.odt", "@a.odt"]);
+
+    sandbox.ok(&["b.odt", "o.md", "--handler", "pandoc"]);
+    assert_has(&sandbox.read_text("o.md"), &["Marmalade"]);
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::ffmpeg_reading;
+use super::{ffmpeg, input};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format;
@@ -17,7 +17,8 @@ const UNSTATED_FIELDS: usize = 5;
 
 /// Returns a file in ffmpeg's metadata format, whose one tag is that stream of the recording.
 pub(super) fn as_ogg_tag(context: &Context, recording: &Path, stream: usize) -> Result<PathBuf> {
-    let finished = ffmpeg_reading(context, recording)?
+    let finished = ffmpeg()?
+        .args(input(context, recording))
         .args(["-map", &format!("0:{stream}"), "-c", "copy", "-f", "image2pipe", "pipe:1"])
         .run(context)?;
     if !finished.status.success() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Mutex;
 
-use super::{access_rules, answered, ffmpeg_reading, ffprobe, log};
+use super::{access_rules, answered, ffmpeg, ffprobe, input, log};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -66,7 +66,10 @@ pub(crate) fn counted(context: &Context, path: &Path) -> Result<Vec<Track>> {
 
 /// Decodes all of the picture and the sound, and returns the first fault in them.
 pub(crate) fn first_fault(context: &Context, recording: &Source) -> Result<Option<String>> {
-    let finished = ffmpeg_reading(context, &recording.path)?
+    // Decoders skip their checksums unless they are asked.
+    let finished = ffmpeg()?
+        .args(["-err_detect", "crccheck"])
+        .args(input(context, &recording.path))
         .args(["-map", "0:V?", "-map", "0:a?", "-max_muxing_queue_size", "9999", "-f", "null", "-"])
         .run(context)?;
 

@@ -14,6 +14,7 @@ mod size_limit;
 mod targets;
 mod task;
 
+use std::ffi::OsString;
 use std::path::Path;
 
 pub(crate) use conversion::Conversion;
@@ -65,9 +66,10 @@ fn ffmpeg() -> Result<Invocation> {
     Ok(FFMPEG.invoke()?.args(["-hide_banner", "-nostdin", "-nostats", "-y"]).args(LOG_LEVEL))
 }
 
-/// An ffmpeg with one file as its input.
-fn ffmpeg_reading(context: &Context, path: &Path) -> Result<Invocation> {
-    Ok(ffmpeg()?.args(access_rules(context)).arg("-i").arg(prefixed("file:", path)))
+/// The arguments that open one file.
+fn input(context: &Context, path: &Path) -> [OsString; 4] {
+    let [flag, protocols] = access_rules(context);
+    [flag.into(), protocols.into(), "-i".into(), prefixed("file:", path)]
 }
 
 fn ffprobe() -> Result<Invocation> {

@@ -1,15 +1,11 @@
 //! What pandoc's reader of Word files skips without a word.
 
-use std::io::{Cursor, Write};
 use std::path::Path;
 
-use zip::ZipWriter;
-use zip::result::ZipResult;
-use zip::write::SimpleFileOptions;
-
+use super::repack::with_part;
 use super::task::Settings;
 use crate::base::context::Context;
-use crate::base::error::{Classify, Result};
+use crate::base::error::Result;
 use crate::base::loss::LossKind;
 use crate::base::package::{Element, Package, Part};
 
@@ -46,8 +42,7 @@ pub(super) fn inspect_and_mend(
     }
 
     // A field's text, such as a figure's number or a cross-reference, becomes ordinary text.
-    let mended = with_body(package, &body.unwrapping(is_simple_field)).or_damaged()?;
-    Ok(Some(mended))
+    with_part(package.into_archive(), BODY, &body.unwrapping(is_simple_field)).map(Some)
 }
 
 /// The user's own choice for tracked changes: `accept`, `reject` or `all`.
@@ -122,21 +117,4 @@ fn is_simple_field(element: &Element) -> bool {
 
 fn is_link_field(field: &Element) -> bool {
     field.attribute("instr").contains("HYPERLINK")
-}
-
-/// The file with another body. Its other parts are copied without being unpacked.
-fn with_body(package: Package, body: &str) -> ZipResult<Vec<u8>> {
-    let mut original = package.into_archive();
-    let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
-
-    for index in 0..original.len() {
-        let part = original.by_index_raw(index)?;
-        if part.name_raw() != BODY.as_bytes() {
-            copy.raw_copy_file(part)?;
-        }
-    }
-
-    copy.start_file(BODY, SimpleFileOptions::default())?;
-    copy.write_all(body.as_bytes())?;
-    Ok(copy.finish()?.into_inner())
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::task::Task;
-use super::{dialect, formats, rtf};
+use super::{dialect, formats, odt, rtf};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{COMMONMARK, DOCX, GFM, HTML, LATEX, MARKDOWN, ODT, PPTX, RTF};
@@ -46,6 +46,7 @@ pub(super) fn prepare(context: &Context, task: &Task, source: &Source) -> Result
 
     let rewritten = match source.format {
         RTF => rtf::mended(&fs::read(&source.path)?),
+        ODT => odt::with_styles(context, &source.path)?,
         #[cfg(feature = "office")]
         DOCX => super::docx::inspect_and_mend(context, &source.path, &task.settings)?,
         format if format.is_text() => prepare_text(context, task, source, &mut readable)?,
