@@ -78,6 +78,13 @@ fn encrypted_files_are_refused_as_such() {
 }
 
 #[test]
+fn a_file_of_word_2_is_not_called_damaged() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.doc", [b"\xDB\xA5\x2D\x00".as_slice(), &[0; 600]].concat());
+    assert_has(&sandbox.fails(3, &["a.doc", "-o", "a.md"]), &["before Word 6", "LibreOffice"]);
+}
+
+#[test]
 fn damage_is_named_by_its_part() {
     let piece_table_far_off = altered("tides.doc", "WordDocument", 0x1A4, &[0x7F]);
     assert_has(&failure_of("a.doc", piece_table_far_off), &["damaged", "Clx"]);

@@ -1,10 +1,16 @@
 //! The File Information Block, which says where everything else lies, and the forms of that.
 
+use std::fs;
 use std::ops::Range;
+use std::path::Path;
 
 use super::super::officeart::{Compound, encrypted, number_at, utf16};
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
+
+/// Of Word 1 and 2, and of Word for DOS and for the Macintosh, which made no compound files.
+const OLD_SIGNATURES: [&[u8]; 5] =
+    [b"\x9B\xA5", b"\xDB\xA5", b"\x31\xBE", b"\xFE\x34", b"\xFE\x37"];
 
 // Offsets in the FibBase.
 const N_FIB: usize = 0x02;
@@ -81,7 +87,6 @@ pub(super) struct File {
 }
 
 /// Ascending positions, and between each two an element of data.
-#[derive(Default)]
 pub(super) struct Plc<'a> {
     pub entries: Vec<PlcEntry<'a>>,
 }
@@ -92,7 +97,13 @@ pub(super) struct PlcEntry<'a> {
 }
 
 impl File {
-    pub fn open(compound: &mut Compound) -> Result<Self> {
+    pub fn open(path: &Path) -> Result<Self> {
+        let bytes = fs::read(path)?;
+        if OLD_SIGNATURES.iter().any(|signature| bytes.starts_with(signature)) {
+            return Err(too_old());
+        }
+
+        let mut compound = Compound::new(bytes)?;
         let word_document = compound.stream("WordDocument")?;
         let flags = number_at(&word_document, FLAGS, 2).unwrap_or(0);
         let table_name = if flags & F_WHICH_TBL_STM == 0 { "0Table" } else { "1Table" };
@@ -117,7 +128,12 @@ impl File {
 
         let version = match n_fib {
             ..N_FIB_OF_WORD_6 => {
-                return Err(Error::unsupported("files from before Word 6 are not read"));
+                return Err(too_old());
+            }
+            N_FIB_OF_WORD_6..=N_FIB_OF_WORD_95 if flags & F_EXT_CHAR != 0 => {
+                return Err(Error::unsupported(
+                    "Word 6 and 95 files with two-byte text are not read",
+                ));
             }
             N_FIB_OF_WORD_6..=N_FIB_OF_WORD_95 => Version::Word6,
             _ => Version::Word97,
@@ -151,9 +167,9 @@ impl File {
         self.field(CHSE, 2) == CHSE_MACINTOSH
     }
 
-    /// Word 6 has one only after a fast save, or for text in more than one width.
+    /// Word 6 has one only after a fast save.
     pub fn has_piece_table(&self) -> bool {
-        let is_needed = self.field(FLAGS, 2) & (F_COMPLEX | F_EXT_CHAR) != 0;
+        let is_needed = self.field(FLAGS, 2) & F_COMPLEX != 0;
         self.choose(is_needed, true) && self.length_of(Part::Clx) > 0
     }
 
@@ -207,6 +223,10 @@ impl File {
         };
         Some(first_pair + PAIR_BYTES * part as usize)
     }
+}
+
+fn too_old() -> Error {
+    Error::unsupported("files from before Word 6 are not read")
 }
 
 pub(super) fn broken(part: Part) -> Error {

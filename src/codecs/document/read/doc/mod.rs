@@ -31,7 +31,6 @@ use styles::Styles;
 use text::Text;
 
 use super::Settings;
-use super::officeart::Compound;
 use super::shared::{Fields, Line, Story, settle_anchors};
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -82,7 +81,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(context: &Context, source: &Source, _: &Settings) -> Result<Document> {
-    let file = File::open(&mut Compound::open(&source.path)?)?;
+    let file = File::open(&source.path)?;
     document_of(context, &file)
 }
 

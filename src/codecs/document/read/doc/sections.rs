@@ -7,10 +7,12 @@ use super::super::shared::{Story, page_setup};
 use super::Reader;
 use super::fib::{File, Part, Subdocument, Version};
 use super::sprm::{self, Grpprl};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
 use crate::codecs::document::left_out;
-use crate::content::document::{Block, Margins, PageSetup, Section};
+use crate::content::document::{
+    Block, Inline, Margins, Origin, PageSetup, Picture, Section, for_each_line,
+};
 
 const SED_BYTES: usize = 12;
 const FC_SEPX: usize = 2;
@@ -22,6 +24,8 @@ const SEPARATOR_STORIES: usize = 6;
 const STORIES_PER_SECTION: usize = 6;
 const ODD_HEADER: usize = 1;
 const ODD_FOOTER: usize = 3;
+/// A section takes a few bytes of the file, and gets a copy of the header and footer before it.
+const MAX_COPIED_BYTES: usize = 1 << 30;
 
 /// In points: US Letter, which holds where a section says nothing else.
 const USUAL_PAGE: PageSetup = PageSetup {
@@ -41,6 +45,7 @@ impl Reader<'_> {
         let running_texts = self.running_texts()?;
         let mut own_texts = running_texts.chunks(STORIES_PER_SECTION);
         let mut sections: Vec<Section> = Vec::new();
+        let mut copied_bytes = 0;
 
         for properties in section_properties(self.definitions.file)? {
             self.add_text(properties.positions, story)?;
@@ -49,6 +54,12 @@ impl Reader<'_> {
             let mut section = Section { page, blocks: story.finish(), ..Section::default() };
 
             if let Some(before) = sections.last() {
+                copied_bytes += size_of_blocks(&before.header) + size_of_blocks(&before.footer);
+                if copied_bytes > MAX_COPIED_BYTES {
+                    let cause = "its sections repeat more headers and footers than can be held";
+                    return Err(Error::limit(cause, "split the document"));
+                }
+
                 section.header.clone_from(&before.header);
                 section.footer.clone_from(&before.footer);
                 if properties.begins_page && !section.blocks.is_empty() {
@@ -102,6 +113,26 @@ impl Reader<'_> {
         }
         Ok(())
     }
+}
+
+/// Roughly, in memory.
+fn size_of_blocks(blocks: &[Block]) -> usize {
+    let mut size = 0;
+    for_each_line(blocks, &mut |line| size += size_of::<Block>() + size_of_line(line));
+    size
+}
+
+fn size_of_line(line: &[Inline]) -> usize {
+    let mut size = size_of_val(line);
+    for inline in line {
+        size += match inline {
+            Inline::Text(text) | Inline::Code(text) => text.len(),
+            Inline::Styled(_, inner) | Inline::Link(_, inner) => size_of_line(inner),
+            Inline::Picture(Picture { origin: Origin::Embedded(bytes), .. }) => bytes.len(),
+            _ => 0,
+        };
+    }
+    size
 }
 
 /// At least one, and together they cover the main text.

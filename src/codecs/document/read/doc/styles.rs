@@ -13,6 +13,9 @@ use crate::base::fields::Fields;
 const LONGEST_CHAIN: usize = 20;
 /// The most that a run's own modifiers can take. A style's are applied for each run too.
 const MAX_CHPX_BYTES: usize = 255;
+/// Room for every property and every tab. A style's are applied for each that is based on it.
+const MAX_PAPX_BYTES: usize = 2048;
+const MAX_STYLES: usize = 0x0FFE;
 
 // Offsets in the STSHI.
 const CSTD: usize = 0;
@@ -47,7 +50,7 @@ impl<'a> Styles<'a> {
     pub fn read(file: &'a File) -> Result<Self> {
         let mut fields = Fields::little_endian(file.part(Part::Stshf)?);
         let stshi = fields.block(2).map_or(&[][..], |block| block.rest);
-        let count = number_at(stshi, CSTD, 2).unwrap_or(0);
+        let count = number_at(stshi, CSTD, 2).unwrap_or(0).min(MAX_STYLES);
         let base_bytes = number_at(stshi, CB_STD_BASE_IN_FILE, 2).unwrap_or(0);
         let font = number_at(stshi, FTC_ASCI, 2).unwrap_or(0);
 
@@ -134,7 +137,7 @@ impl<'a> Definition<'a> {
         Ok(Self {
             base: kind_and_base >> STK_BITS,
             role: built_in_role(sti).or_else(|| Role::of_style(name)),
-            papx: Grpprl { version, rest: papx },
+            papx: Grpprl { version, rest: &papx[..papx.len().min(MAX_PAPX_BYTES)] },
             chpx: Grpprl { version, rest: &chpx[..chpx.len().min(MAX_CHPX_BYTES)] },
         })
     }

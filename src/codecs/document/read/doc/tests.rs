@@ -1,9 +1,8 @@
 //! Streams that no longer agree with one another, and files that Word 6 would have written.
 
-use std::path::Path;
-
 use proptest::prelude::*;
 
+use super::super::officeart::Compound;
 use super::*;
 use crate::base::environment::Environment;
 use crate::base::error::ErrorKind;
@@ -11,8 +10,8 @@ use crate::base::testing::{mutations_of, seeded};
 use crate::content::document::{Inline, Style};
 
 fn stream(name: &str) -> Vec<u8> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/tides.doc");
-    Compound::open(&path).unwrap().stream(name).unwrap()
+    let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/tides.doc"));
+    Compound::new(bytes.into()).unwrap().stream(name).unwrap()
 }
 
 fn read_streams(word_document: Vec<u8>, table: Vec<u8>, data: Vec<u8>) -> Result<Document> {

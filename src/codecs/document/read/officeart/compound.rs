@@ -1,8 +1,6 @@
 //! The streams of a compound file ([MS-CFB]).
 
-use std::fs;
 use std::io::{Cursor, Read};
-use std::path::Path;
 
 use cfb::CompoundFile;
 
@@ -15,8 +13,7 @@ pub(crate) struct Compound {
 }
 
 impl Compound {
-    pub fn open(path: &Path) -> Result<Self> {
-        let bytes = fs::read(path)?;
+    pub fn new(bytes: Vec<u8>) -> Result<Self> {
         let size = bytes.len() as u64;
 
         match CompoundFile::open(Cursor::new(bytes)) {

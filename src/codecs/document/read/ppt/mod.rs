@@ -17,6 +17,7 @@ mod tests;
 mod text;
 
 use std::collections::{HashMap, HashSet};
+use std::fs;
 
 use footers::Footers;
 use masters::Masters;
@@ -77,7 +78,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(context: &Context, source: &Source, _: &Settings) -> Result<Document> {
-    let streams = Streams::read(&mut Compound::open(&source.path)?)?;
+    let streams = Streams::read(&mut Compound::new(fs::read(&source.path)?)?)?;
     document_of(context, &streams)
 }
 
@@ -115,7 +116,7 @@ impl Streams {
         // A file that was saved for both versions has the later one in a storage.
         let is_dual = compound.has("PP97_DUALSTORAGE/PowerPoint Document");
         let storage = if is_dual { "PP97_DUALSTORAGE/" } else { "" };
-        if !is_dual && compound.has("Header") && compound.has("PersistentStorage Directory") {
+        if !is_dual && compound.has("Header") {
             return Err(Error::unsupported("files from before PowerPoint 97 are not read"));
         }
 

@@ -45,7 +45,7 @@ impl<'a> Page<'a> {
         let Some(list) = document.child_instance(kind::SLIDE_LIST_WITH_TEXT, list as usize) else {
             return Ok(Vec::new());
         };
-        let numberings = outline_numberings(document);
+        let mut numberings = outline_numberings(document);
 
         let mut pages = Vec::new();
         let mut listed = HashSet::new();
@@ -60,7 +60,7 @@ impl<'a> Page<'a> {
             let own = records.clone().take_while(|record| record.kind != kind::SLIDE_PERSIST_ATOM);
             let mut outline = Vec::new();
             for (index, mut body) in TextBody::all_in(own).into_iter().enumerate() {
-                body.numbering = numberings.get(&(id, index)).copied();
+                body.numbering = numberings.remove(&(id, index));
                 outline.push(Some(body));
             }
             pages.push(Self { id, container, outline });

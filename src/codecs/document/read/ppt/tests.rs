@@ -1,7 +1,5 @@
 //! Presentations that were saved more than once, and damaged ones.
 
-use std::path::Path;
-
 use proptest::prelude::*;
 
 use super::*;
@@ -11,8 +9,8 @@ use crate::base::testing::{mutations_of, seeded};
 use crate::content::document::{for_each_line, words};
 
 fn fixture() -> Streams {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/tides.ppt");
-    Streams::read(&mut Compound::open(&path).unwrap()).unwrap()
+    let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/tides.ppt"));
+    Streams::read(&mut Compound::new(bytes.into()).unwrap()).unwrap()
 }
 
 fn record(kind: u16, body: &[u8]) -> Vec<u8> {
