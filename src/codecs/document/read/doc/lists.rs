@@ -25,7 +25,9 @@ const F_FORMATTING: u32 = 0x20;
 const F_LEGAL: u8 = 0x04;
 const F_NO_RESTART: u8 = 0x08;
 
-/// It says that the paragraph is numbered in the way of Word 6. All others are lower.
+/// Word stops at 2046, and other programs where an `ilfo` would turn negative.
+const MAX_LISTS: usize = 0x7FFF;
+/// Unless there is such a list, it says that the paragraph is numbered in the way of Word 6.
 const ILFO_OF_WORD_6: usize = 2047;
 const ANM_BULLET: usize = 11;
 /// A level that takes a paragraph of a list out of the count.
@@ -93,7 +95,7 @@ fn instances(plf_lfo: &[u8], definitions: &HashMap<u64, List>) -> Result<Vec<Lis
     let count = fields.number(4)?;
 
     let mut lists = Vec::new();
-    for lfo in fields.take(count * LFO_BYTES)?.chunks_exact(LFO_BYTES).take(ILFO_OF_WORD_6 - 1) {
+    for lfo in fields.take(count * LFO_BYTES)?.chunks_exact(LFO_BYTES).take(MAX_LISTS) {
         let mut list = definitions.get(&lsid_of(lfo)).cloned().unwrap_or_default();
 
         // Some programs write no LFOData where no list has any overrides.
