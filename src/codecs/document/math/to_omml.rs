@@ -88,7 +88,13 @@ impl<'a> Translator<'a> {
                         rows.push(std::mem::take(&mut row));
                     }
                 }
-                Some(event) => cell += &self.element(event)?,
+                Some(event) => {
+                    // LibreOffice draws no relation that has nothing on its left.
+                    if cell.is_empty() && !row.is_empty() && is_relation(&event) {
+                        cell += NOTHING;
+                    }
+                    cell += &self.element(event)?;
+                }
             }
         }
         self.font = outer_font;
@@ -270,9 +276,11 @@ impl<'a> Translator<'a> {
     /// Keeps `sin x` from reading as one word.
     fn space_after_function(&self) -> &'static str {
         match self.peek() {
-            Some(Event::Content(Content::Ordinary { .. } | Content::Number(_))) => {
-                "<m:r><m:t>\u{2009}</m:t></m:r>"
-            }
+            Some(
+                Event::Content(Content::Ordinary { .. } | Content::Number(_))
+                | Event::Begin(Grouping::Normal)
+                | Event::Script { .. },
+            ) => "<m:r><m:t>\u{2009}</m:t></m:r>",
             _ => "",
         }
     }
@@ -314,6 +322,10 @@ impl Scripts {
     }
 }
 
+fn is_relation(event: &Event) -> bool {
+    matches!(event, Event::Content(Content::Relation { .. }) | Event::Visual(Visual::Negation))
+}
+
 /// An accent, a bar or a brace comes as a script of one character.
 fn marked(base: &str, mark: char, kind: ScriptType) -> Option<String> {
     let (side, other_side) = match kind {
@@ -340,7 +352,10 @@ fn negated(markup: &str) -> String {
     const RUN_END: &str = "</m:t></m:r>";
 
     if let Some(sign) = markup.strip_suffix(RUN_END).filter(|sign| !sign.contains(RUN_END)) {
-        return format!("{sign}{NEGATING_STROKE}{RUN_END}");
+        return match sign.strip_suffix('=') {
+            Some(before) => format!("{before}≠{RUN_END}"),
+            None => format!("{sign}{NEGATING_STROKE}{RUN_END}"),
+        };
     }
     let flags = ["hideTop", "hideBot", "hideLeft", "hideRight", "strikeBLTR"];
     object("borderBox", &flags.map(|flag| property(flag, 1)).concat(), &argument("e", markup))

@@ -7,7 +7,8 @@ use super::parts::Kind;
 use super::runs::Look;
 use crate::base::error::Result;
 use crate::content::document::{
-    Aside, AsideKind, Block, Definition, Figure, Heading, Inline, Item, List, Math, Severity, Style,
+    Aside, AsideKind, Block, Definition, Figure, Heading, Inline, Item, List, Math, Severity,
+    Style, tidy,
 };
 
 const HEADINGS: [&str; 6] =
@@ -75,7 +76,7 @@ impl Writer<'_> {
         }
 
         for piece in line.chunk_by(|one, next| !is_displayed(one) && !is_displayed(next)) {
-            let piece = crate::content::document::tidy(piece.to_vec());
+            let piece = tidy(piece.to_vec());
             if !piece.is_empty() {
                 self.paragraph(&piece, place)?;
             }

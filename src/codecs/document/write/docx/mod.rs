@@ -119,8 +119,10 @@ impl<'a> Writer<'a> {
         archive.append(self.part.end())?;
 
         let settings = self.settings();
+        let fonts = self.reference.is_none().then(|| styles::font_table(self.context));
         let mut definitions = vec![(Kind::Styles, self.styles.xml), (Kind::Settings, settings)];
         definitions.extend(self.numbering.finish().map(|xml| (Kind::Numbering, xml)));
+        definitions.extend(fonts.map(|xml| (Kind::FontTable, xml)));
         for (kind, xml) in definitions {
             let name = self.manifest.add(kind, xml);
             self.part.link_to_part(kind.name(), &name);

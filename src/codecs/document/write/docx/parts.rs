@@ -30,6 +30,7 @@ pub(super) enum Kind {
     Styles,
     Numbering,
     Settings,
+    FontTable,
     Footnotes,
     Comments,
     Header,
@@ -44,6 +45,7 @@ impl Kind {
             Self::Styles => "styles",
             Self::Numbering => "numbering",
             Self::Settings => "settings",
+            Self::FontTable => "fontTable",
             Self::Footnotes => "footnotes",
             Self::Comments => "comments",
             Self::Header => "header",
@@ -53,6 +55,7 @@ impl Kind {
 
     fn root(self) -> &'static str {
         match self {
+            Self::FontTable => "fonts",
             Self::Header => "hdr",
             Self::Footer => "ftr",
             other => other.name(),

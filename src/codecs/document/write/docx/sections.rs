@@ -162,21 +162,29 @@ impl Writer<'_> {
 
     fn change_running_texts(&mut self, before: &Section, section: &Section) -> Result<()> {
         if section.header != before.header {
-            self.add_running_text(Kind::Header, &section.header, self.whole_width("Header"))?;
+            self.add_running_text(Kind::Header, &section.header, "Header")?;
         }
         if section.footer != before.footer {
-            self.add_running_text(Kind::Footer, &section.footer, self.whole_width("Footer"))?;
+            self.add_running_text(Kind::Footer, &section.footer, "Footer")?;
         }
         Ok(())
     }
 
     fn number_pages(&mut self) -> Result<()> {
         let number = Block::Paragraph(vec![Inline::Field(PageField::Number, String::new())]);
-        let place = Place { align: Some(Align::Center), ..self.whole_width("Footer") };
-        self.add_running_text(Kind::Footer, &[number], place)
+        self.add_running_text(Kind::Footer, &[number], "Footer")
     }
 
-    fn add_running_text(&mut self, kind: Kind, blocks: &[Block], place: Place) -> Result<()> {
+    fn add_running_text(
+        &mut self,
+        kind: Kind,
+        blocks: &[Block],
+        style: &'static str,
+    ) -> Result<()> {
+        // A page number that stands by itself belongs in the middle.
+        let is_number = matches!(blocks, [Block::Paragraph(line)] if is_page_number(line));
+        let place = Place { align: is_number.then_some(Align::Center), ..self.whole_width(style) };
+
         let mut part = Part::new(self.context, kind);
         self.write_story(&mut part, blocks, place)?;
 
@@ -207,6 +215,13 @@ impl Writer<'_> {
         }
         xml.raw("</w:sectPr>");
     }
+}
+
+fn is_page_number(line: &[Inline]) -> bool {
+    line.iter().all(|inline| match inline {
+        Inline::Text(text) => !text.contains(char::is_alphanumeric),
+        other => matches!(other, Inline::Field(..)),
+    })
 }
 
 fn page_of(Paper { width, height }: Paper) -> PageSetup {

@@ -5,8 +5,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::super::package::XML_DECLARATION;
 use super::DEFAULT_FONT_SIZE;
-use super::parts::WORD_NAMESPACE;
+use super::parts::{Kind, Part, WORD_NAMESPACE};
 use super::reference::Reference;
+use crate::base::context::Context;
+use crate::codecs::document::page::escape_markup;
 
 /// One style a line, sized for `DEFAULT_FONT_SIZE`.
 const DEFINITIONS: &str = include_str!("styles.xml");
@@ -83,6 +85,20 @@ impl Styles {
     }
 }
 
+/// Says what kind of font stands in for each of ours, on a machine that lacks it.
+pub(super) fn font_table(context: &Context) -> String {
+    let mut part = Part::new(context, Kind::FontTable);
+
+    for (name, family, pitch) in [("Calibri", "swiss", "variable"), ("Consolas", "modern", "fixed")]
+    {
+        part.xml.open("w:font", &[("w:name", &name)]);
+        part.xml.property("w:family", family);
+        part.xml.property("w:pitch", pitch);
+        part.xml.close("w:font");
+    }
+    part.end()
+}
+
 fn language_property(language: &str) -> String {
     let primary = language.split('-').next().unwrap_or_default().to_ascii_lowercase();
 
@@ -141,7 +157,7 @@ fn with_ids(definitions: &str, renamed: &HashMap<&str, String>) -> String {
 
     for opening in ["w:styleId=\"", "<w:basedOn w:val=\"", "<w:next w:val=\""] {
         result = with_values(&result, opening, |id| {
-            crate::codecs::document::page::escape_markup(renamed.get(id).map_or(id, String::as_str))
+            escape_markup(renamed.get(id).map_or(id, String::as_str))
         });
     }
     result

@@ -6,7 +6,7 @@ use crate::content::document::{Block, Inline, PlacedCell, for_each_line};
 
 /// A cell's margins on both sides.
 pub(super) const PADDING: i64 = 220;
-/// A generous average width of a letter and of one of code, in units of the font's size.
+/// A generous average width of a letter, in units of the font's size.
 const LETTER_WIDTH: f64 = 0.56;
 /// In letters: longer words are broken rather than given a wider column.
 const LONGEST_KEPT_WORD: f64 = 24.0;

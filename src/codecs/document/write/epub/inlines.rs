@@ -3,23 +3,13 @@
 use super::super::ballot_box;
 use super::super::html::tag_of;
 use super::super::package::Target;
-use super::{Writer, page_name, picture_name};
+use super::{Writer, mathml, page_name, picture_name};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::base::xml::Tree;
 use crate::codecs::document::left_out;
-use crate::codecs::document::math::{tex, to_omml};
-use crate::codecs::document::page::escape_markup;
+use crate::codecs::document::math::tex;
 use crate::codecs::picture::embed::{POINTS_PER_INCH, SCREEN_DPI};
 use crate::content::document::{Block, Inline, Math, Picture};
-
-/// What HTML allows in MathML and XML does not, and what stands for it.
-const XML_SPELLINGS: [(&str, &str); 4] = [
-    ("<math", "<math xmlns=\"http://www.w3.org/1998/Math/MathML\""),
-    ("&nbsp;", "\u{A0}"),
-    ("><</", ">&lt;</"),
-    (">&</", ">&amp;</"),
-];
 
 impl Writer<'_> {
     pub(super) fn inlines(&mut self, line: &[Inline]) -> Result<()> {
@@ -148,28 +138,12 @@ impl Writer<'_> {
     }
 
     fn formula(&mut self, math: &Math) {
-        match self.mathml(math) {
+        match mathml::of(self.context, math) {
             Some(markup) => self.xml.raw(&markup),
             None => {
                 tex::report_unread(self.context, &math.tex);
                 self.xml.leaf("code", &[], &math.tex);
             }
         }
-    }
-
-    fn mathml(&self, math: &Math) -> Option<String> {
-        if math.tex.contains(to_omml::is_forbidden_in_xml) {
-            return None;
-        }
-
-        let source = escape_markup(&math.tex);
-        let mut markup = tex::to_mathml(&math.tex, math.is_display, Some(&source))?;
-        for (in_html, in_xml) in XML_SPELLINGS {
-            markup = markup.replace(in_html, in_xml);
-        }
-
-        // One ill-formed formula would make its whole chapter unreadable.
-        Tree::parse(self.context, &markup).ok()?;
-        Some(markup)
     }
 }

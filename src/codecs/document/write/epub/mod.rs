@@ -4,6 +4,7 @@ mod blocks;
 mod inlines;
 #[cfg(feature = "data")]
 mod long_table;
+mod mathml;
 mod navigation;
 mod plan;
 mod publication;

@@ -5,6 +5,8 @@ mod batches;
 mod gallery;
 mod markup;
 mod references;
+#[cfg(test)]
+mod tests;
 
 use std::io::{Cursor, Seek, Write};
 
