@@ -201,6 +201,18 @@ fn formulas_come_back_from_word() {
 }
 
 #[test]
+fn formulas_in_a_book_are_valid_mathml() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.md", "$n \\log_2 n$ and $\\displaystyle x$ and $a \\mkern9mu b$\n");
+    assert_eq!(sandbox.losses(&["a.md", "o.epub"]), NO_LOSSES);
+
+    assert_has(
+        &part(&sandbox, "o.epub", "EPUB/chapter-001.xhtml"),
+        &["<msub><mi>log</mi><mn>2</mn></msub>", "><mi>x</mi></mstyle>", "width=\"0.5em\""],
+    );
+}
+
+#[test]
 fn what_cannot_be_written_is_a_loss_and_no_failure() {
     let sandbox = Sandbox::bare();
     sandbox.write("broken.png", b"\x89PNG\r\n\x1a\nnothing");
