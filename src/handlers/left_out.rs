@@ -80,7 +80,7 @@ fn modern_pictures() -> Vec<Ability> {
 }
 
 fn office() -> Vec<Ability> {
-    let reading = Ability::new(&[DOC, PPT, PPTX], &[HTML, MARKDOWN, GFM, TEXT]);
+    let reading = Ability::new(&[DOC, PPT, PPTX, ODP, MAIL, MHTML], &[HTML, MARKDOWN, GFM, TEXT]);
     vec![reading.penalty(preferences::OFFICE_NOT_BUILT)]
 }
 

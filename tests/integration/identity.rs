@@ -14,7 +14,7 @@ const NO_ROUTE: i32 = 3;
 
 const EPS: &str = "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n0 0 9 9 rectfill\n";
 const XPM: &str = "/* XPM */\nstatic char *dot[] = {\"1 1 1 1\", \". c #000000\", \".\"};\n";
-const MAIL: &str = "From: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
+const MAILBOX: &str = "From ann@example.org Sat Jan  3 01:05:34 1996\nFrom: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
 const RAR: &[u8] = b"Rar!\x1A\x07\0\xCF\x90\x73\0\0\x0D\0\0\0\0\0\0\0";
 const FLAT_ODT: &str = "<?xml version='1.0'?><office:document><p>Tides</p></office:document>";
 
@@ -89,7 +89,7 @@ fn an_unread_format_is_refused_by_name_with_a_next_step() {
     let cases: [(&[u8], &str, [&str; 2]); 7] = [
         (EPS.as_bytes(), "png", ["Encapsulated PostScript", "ps2pdf"]),
         (XPM.as_bytes(), "png", ["X PixMap", "GIMP"]),
-        (MAIL.as_bytes(), "md", ["Mail message", "--from text"]),
+        (MAILBOX.as_bytes(), "md", ["Mailbox", "--from text"]),
         (FLAT_ODT.as_bytes(), "pdf", ["Flat OpenDocument", "LibreOffice"]),
         (&drawing, "pdf", ["OpenDocument drawing", "LibreOffice"]),
         (RAR, "zip", ["RAR archive", "unrar"]),
@@ -173,12 +173,12 @@ fn an_unread_format_is_identified_but_neither_listed_nor_written() {
 #[test]
 fn a_folder_walk_skips_what_is_not_read() {
     let sandbox = Sandbox::bare();
-    sandbox.write("in/letter.eml", MAIL);
+    sandbox.write("in/letters.mbox", MAILBOX);
     sandbox.write("in/logo.eps", EPS);
     sandbox.write("in/memo", "From: Ann\nTo: Bob\nSubject: Tea\n\nAt four?\n");
 
     sandbox.ok(&["in", "--to", "html", "--out-dir", "out"]);
-    assert_eq!(sandbox.files(), ["in/letter.eml", "in/logo.eps", "in/memo", "out/memo.html"]);
+    assert_eq!(sandbox.files(), ["in/letters.mbox", "in/logo.eps", "in/memo", "out/memo.html"]);
     assert_has(&sandbox.read_text("out/memo.html"), &["At four?"]);
 }
 

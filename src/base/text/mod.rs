@@ -1,6 +1,7 @@
 //! The one place where the encoding of text input is decided.
 
 mod clues;
+mod code_pages;
 mod file;
 
 use std::fs;
@@ -8,6 +9,7 @@ use std::fs;
 use encoding_rs::{Encoding, UTF_8};
 
 pub(crate) use clues::{declared_encoding, guess_legacy, utf16_variant};
+pub(crate) use code_pages::{code_page, code_page_of_charset};
 pub(crate) use file::Utf8File;
 #[cfg(feature = "data")]
 pub(crate) use file::is_continuation_byte;

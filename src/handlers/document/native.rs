@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::format::{Format, HTML, PDF};
 use crate::base::setting::Setting;
 use crate::codecs::document::resources::Links;
-use crate::codecs::document::write::{Folder, Settings};
+use crate::codecs::document::write::{Folder, MakeFolder, Settings};
 use crate::codecs::document::{self as codec, page};
 use crate::content::document::Document;
 use crate::engine::step::Step;
@@ -34,6 +34,7 @@ fn read(step: &Step) -> Result<Document> {
         nesting: 0,
         #[cfg(feature = "pdf")]
         pdf: pdf_settings(step),
+        side_folder: step.is_last.then(|| side_folder(step)),
     };
     codec::read::document(step, step.input(), &settings)
 }
@@ -93,9 +94,13 @@ fn write_settings<'a>(step: &'a Step) -> Settings<'a> {
         font_size: options.font_size(),
         reference_doc: options.reference_doc(),
         links: links(step),
-        side_folder: Box::new(|| {
-            let folder = step.side_folder()?;
-            Ok(folder.map(|folder| Folder { path: folder.path, name: folder.name }))
-        }),
+        side_folder: side_folder(step),
     }
+}
+
+fn side_folder<'a>(step: &'a Step) -> MakeFolder<'a> {
+    Box::new(|| {
+        let folder = step.side_folder()?;
+        Ok(folder.map(|folder| Folder { path: folder.path, name: folder.name }))
+    })
 }

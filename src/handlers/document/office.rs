@@ -1,11 +1,14 @@
-//! Word and PowerPoint files, with no other program.
+//! The files of word processors and presentation programs, books and mail, with no other program.
 
 use super::{native, report_typeset_anew};
 use crate::base::error::Result;
-use crate::base::format::{DOC, DOCX, PPT, PPTX};
+use crate::base::format::{DOC, DOCX, EPUB, Format, MAIL, MHTML, ODP, ODT, PPT, PPTX, RTF};
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::preferences;
+
+const WITH_PAGE_DESIGN: [Format; 7] = [DOCX, DOC, ODT, RTF, PPTX, PPT, ODP];
+const FLOWING: [Format; 3] = [EPUB, MAIL, MHTML];
 
 pub(super) struct Office;
 
@@ -15,13 +18,18 @@ impl Handler for Office {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let targets = native::text_formats();
-        let sources = [DOCX, DOC, PPTX, PPT];
-        vec![Ability::new(&sources, &targets).penalty(preferences::READING_OFFICE).first_only()]
+        let reading = |source: Format| {
+            // Its own format would come back without its design.
+            let targets = native::formats_but(&[source]);
+            Ability::new(&[source], &targets).penalty(preferences::READING_OFFICE).first_only()
+        };
+        WITH_PAGE_DESIGN.into_iter().chain(FLOWING).map(reading).collect()
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        report_typeset_anew(step);
+        if WITH_PAGE_DESIGN.contains(&step.input().format) {
+            report_typeset_anew(step);
+        }
         native::convert(step)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use crate::base::text::encoding_named;
+use crate::base::text::{code_page, code_page_of_charset};
 
 /// Of `\'e9`.
 const ESCAPED_BYTE_LENGTH: usize = 4;
@@ -199,30 +199,14 @@ fn unicode_group(bytes: &[u8], encoding: &'static Encoding) -> String {
     format!("{{\\uc0{units}}}")
 }
 
-fn code_page(number: i32) -> Option<&'static Encoding> {
-    let names = [format!("windows-{number}"), format!("cp{number}")];
-    names.iter().find_map(|name| encoding_named(name).ok())
-}
-
-/// By Windows's numbers for the character sets of fonts.
 fn character_set(number: i32) -> Option<&'static Encoding> {
-    code_page(match number {
-        0 | 2 => 1252, // ANSI and Symbol
-        128 => 932,    // Shift JIS
-        129 => 949,    // Hangul
-        134 => 936,    // GB 2312
-        136 => 950,    // Big5
-        161 => 1253,   // Greek
-        162 => 1254,   // Turkish
-        163 => 1258,   // Vietnamese
-        177 => 1255,   // Hebrew
-        178 => 1256,   // Arabic
-        186 => 1257,   // Baltic
-        204 => 1251,   // Russian
-        222 => 874,    // Thai
-        238 => 1250,   // Eastern European
-        _ => return None,
-    })
+    const ANSI: i32 = 0;
+    const SYMBOL: i32 = 2;
+
+    match number {
+        ANSI | SYMBOL => Some(encoding_rs::WINDOWS_1252),
+        _ => code_page(code_page_of_charset(number)?),
+    }
 }
 
 #[cfg(test)]

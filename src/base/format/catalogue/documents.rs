@@ -125,6 +125,22 @@ formats! {
         categories: [Document],
         traits: [Structure, In(Zip)],
     }
+    MAIL {
+        name: "eml",
+        description: "Mail message",
+        extensions: ["eml", "emlx"],
+        mime: "message/rfc822",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
+    MHTML {
+        name: "mhtml",
+        description: "Web page archive",
+        extensions: ["mhtml", "mht"],
+        mime: "application/x-mimearchive",
+        categories: [Document],
+        traits: [Structure, Textual],
+    }
     LATEX {
         name: "latex",
         description: "LaTeX",

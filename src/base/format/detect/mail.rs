@@ -1,6 +1,6 @@
 //! Recognizing mail by its header section (RFC 5322), without taking a memo or a patch for it.
 
-use crate::base::format::{Format, unread};
+use crate::base::format::{Format, MAIL, MHTML, unread};
 
 /// Fields that programs write and people do not. A memo has `From`, `To` and `Subject` too.
 const MACHINE_FIELDS: [&str; 6] = [
@@ -36,9 +36,9 @@ pub(super) fn examine(text: &str) -> Option<Format> {
     Some(if in_mailbox.is_some() {
         unread::MBOX
     } else if header.is_of_a_saved_page() {
-        unread::MHTML
+        MHTML
     } else {
-        unread::MAIL
+        MAIL
     })
 }
 

@@ -11,7 +11,7 @@ pub(super) mod tex;
 pub(super) mod to_omml;
 
 #[cfg(feature = "office")]
-pub(super) use packaged::from_office;
+pub(super) use packaged::{from_mathml, from_office, from_omml};
 
 /// An element of a formula's XML, whichever parser read it. Names have no prefix.
 #[derive(Debug, Default)]

@@ -1,6 +1,6 @@
 //! Formulas in the XML parts of a package, as inlines.
 
-use super::{Element, omml};
+use super::{Element, mathml, omml};
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
 use crate::base::xml::{Content, Node, without_prefix};
@@ -9,14 +9,29 @@ use crate::content::document::{Inline, Math};
 
 /// An `m:oMath`, or each one of an `m:oMathPara`, which stands on a line of its own.
 pub(crate) fn from_office(context: &Context, node: Node) -> Vec<Inline> {
-    let is_display = node.name() == "m:oMathPara";
-    let equations = if is_display { node.children_named("m:oMath").collect() } else { vec![node] };
+    from_omml(context, element_of(node))
+}
+
+/// Like `from_office`, for OMML that was not written as XML.
+pub(in crate::codecs::document) fn from_omml(
+    context: &Context,
+    mut element: Element,
+) -> Vec<Inline> {
+    let is_display = element.name == "oMathPara";
+    element.children.retain(|child| !is_display || child.name == "oMath");
+    let equations = if is_display { element.children } else { vec![element] };
 
     let mut inlines = Vec::new();
-    for equation in equations.into_iter().map(element_of) {
-        inlines.extend(inline(context, omml::to_tex(&equation), &equation, is_display));
+    for equation in &equations {
+        inlines.extend(inline(context, omml::to_tex(equation), equation, is_display));
     }
     inlines
+}
+
+/// OpenDocument calls every formula a block, so its place in the line alone decides.
+pub(crate) fn from_mathml(context: &Context, node: Node) -> Option<Inline> {
+    let formula = element_of(node);
+    inline(context, mathml::to_tex(&formula), &formula, false)
 }
 
 /// An equation that cannot be translated keeps its signs, with spaces between them.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::shared::for_each_line;
+use super::shared::merge_into;
 use super::{READERS, Settings, document};
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -11,7 +11,7 @@ use crate::base::format;
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::codecs::document::left_out;
-use crate::content::document::{Block, Inline};
+use crate::content::document::Block;
 
 /// A package can be made to hold itself.
 const MAX_NESTING: usize = 3;
@@ -39,30 +39,8 @@ pub(super) fn read(
     let source =
         Source { path, format, origin: name.into(), is_original: false, link_folders: Vec::new() };
     let settings = Settings { nesting: outer.nesting + 1, ..Settings::default() };
-    let mut inner = document(context, &source, &settings)?;
+    let inner = document(context, &source, &settings)?;
     left_out::headers_and_footers(context, &inner);
 
-    for_each_line(&mut inner, &mut |line| renumber_notes(line, notes.len()));
-    notes.append(&mut inner.notes);
-
-    let mut blocks = Vec::new();
-    if let Some(title) = inner.metadata.title.clone() {
-        blocks.push(Block::heading(1, vec![Inline::Text(title)]));
-    }
-    blocks.extend(
-        inner.metadata.byline().into_iter().map(|line| Block::Paragraph(vec![Inline::Text(line)])),
-    );
-    blocks.append(&mut inner.metadata.summary);
-    blocks.extend(inner.sections.into_iter().flat_map(|section| section.blocks));
-    Ok(blocks)
-}
-
-fn renumber_notes(line: &mut [Inline], offset: usize) {
-    for inline in line {
-        match inline {
-            Inline::Note(index) => *index += offset,
-            Inline::Styled(_, inner) | Inline::Link(_, inner) => renumber_notes(inner, offset),
-            _ => {}
-        }
-    }
+    Ok(merge_into(notes, inner))
 }

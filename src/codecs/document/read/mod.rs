@@ -19,8 +19,6 @@ pub(crate) mod markdown;
 #[cfg(feature = "office")]
 mod odf;
 #[cfg(feature = "office")]
-mod office;
-#[cfg(feature = "office")]
 mod officeart;
 #[cfg(feature = "pdf")]
 pub(crate) mod pdf;
@@ -34,6 +32,7 @@ mod rtf;
 mod shared;
 mod text;
 
+use super::write::MakeFolder;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Format};
@@ -62,12 +61,20 @@ const READERS: &[Reader] = &[
     #[cfg(feature = "office")]
     Reader { formats: &[format::PPT], read: ppt::read },
     #[cfg(feature = "office")]
-    Reader { formats: &[format::PPTX], read: office::read },
+    Reader { formats: &[format::PPTX], read: pptx::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::ODT, format::ODP], read: odf::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::RTF], read: rtf::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::EPUB], read: epub::read },
+    #[cfg(feature = "office")]
+    Reader { formats: &[format::MAIL, format::MHTML], read: mail::read },
 ];
 
 /// The choices that readers take.
 #[derive(Default)]
-pub(crate) struct Settings {
+pub(crate) struct Settings<'a> {
     /// How many documents the one being read lies inside.
     #[cfg(feature = "office")]
     pub nesting: usize,
@@ -75,6 +82,8 @@ pub(crate) struct Settings {
     pub takes_article: Setting<bool>,
     #[cfg(feature = "pdf")]
     pub pdf: pdf::Settings,
+    /// For the files that a document carries. `None` where a link to them would lead nowhere.
+    pub side_folder: Option<MakeFolder<'a>>,
 }
 
 pub(crate) fn document(

@@ -7,11 +7,15 @@ use crate::base::source::Source;
 use crate::content::document::{Block, Document, Inline};
 
 pub(super) fn read(context: &Context, source: &Source, _: &Settings) -> Result<Document> {
-    let text = context.read_text(source)?.replace("\r\n", "\n").replace('\r', "\n");
+    Ok(Document::new(paragraphs(&context.read_text(source)?)))
+}
+
+pub(super) fn paragraphs(text: &str) -> Vec<Block> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
 
     let paragraphs = lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
-    Ok(Document::new(paragraphs.map(paragraph).collect()))
+    paragraphs.map(paragraph).collect()
 }
 
 fn paragraph(lines: &[&str]) -> Block {

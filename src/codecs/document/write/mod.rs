@@ -14,7 +14,9 @@ mod picture_store;
 mod text;
 pub(super) mod typst;
 
-pub(crate) use picture_store::{Folder, PictureStore};
+#[cfg(feature = "office")]
+pub(crate) use picture_store::PICTURE_PREFIX;
+pub(crate) use picture_store::{Folder, MakeFolder, PictureStore};
 
 use std::path::PathBuf;
 
@@ -63,8 +65,7 @@ pub(crate) struct Settings<'a> {
     /// A Word file whose design the result takes.
     pub reference_doc: Setting<Option<PathBuf>>,
     pub links: Links<'a>,
-    /// Makes the folder for pictures beside the output, of which a stream has none.
-    pub side_folder: Box<dyn Fn() -> Result<Option<Folder>> + 'a>,
+    pub side_folder: MakeFolder<'a>,
 }
 
 pub(crate) fn formats() -> impl Iterator<Item = Format> {

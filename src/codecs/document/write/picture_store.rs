@@ -16,6 +16,12 @@ const EMF_SIGNATURE: &[u8] = b" EMF";
 const EMF_SIGNATURE_PLACE: Range<usize> = 40..44;
 const PLACEABLE_WMF_SIGNATURE: &[u8] = b"\xD7\xCD\xC6\x9A";
 
+/// What the names of the pictures' files begin with.
+pub(crate) const PICTURE_PREFIX: &str = "picture-";
+
+/// Makes the folder beside the output, of which a stream has none.
+pub(crate) type MakeFolder<'a> = Box<dyn Fn() -> Result<Option<Folder>> + 'a>;
+
 pub(crate) struct Folder {
     /// Where to write the files. It exists.
     pub path: PathBuf,
@@ -49,7 +55,7 @@ impl<'a> PictureStore<'a> {
 
         let hash = self.hasher.hash_one(bytes);
         if !self.links.contains_key(&hash) {
-            let name = format!("picture-{}.{}", self.links.len() + 1, extension(bytes));
+            let name = format!("{PICTURE_PREFIX}{}.{}", self.links.len() + 1, extension(bytes));
             fs::write(folder.path.join(&name), bytes)?;
             self.links.insert(hash, format!("{}/{name}", folder.name));
         }

@@ -187,14 +187,6 @@ unread_formats! {
         traits: [HoldsFiles, BuiltOn(RAR)],
         advice: "unpack it with unrar or bsdtar, and convert the pictures",
     }
-    MAIL {
-        name: "eml",
-        description: "Mail message",
-        extensions: ["eml", "emlx"],
-        mime: "message/rfc822",
-        traits: [Textual],
-        advice: SAVE_FROM_MAIL_PROGRAM,
-    }
     MBOX {
         name: "mbox",
         description: "Mailbox",
@@ -226,14 +218,6 @@ unread_formats! {
         mime: "application/vnd.ms-tnef",
         traits: [],
         advice: "unpack it with tnef, and convert the files inside",
-    }
-    MHTML {
-        name: "mhtml",
-        description: "Web page archive",
-        extensions: ["mhtml", "mht"],
-        mime: "application/x-mimearchive",
-        traits: [Textual],
-        advice: "open it in a browser or in Word, and save it as HTML or PDF",
     }
     WARC {
         name: "warc",

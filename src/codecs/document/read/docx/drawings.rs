@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::super::drawingml::{EMU_PER_POINT, picture_id};
-use super::super::shared::{Character, Line};
+use super::super::shared::{Character, Line, report_object};
 use super::{Reader, chosen_alternative};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
@@ -86,7 +86,7 @@ impl Reader<'_> {
                     Some(text) => line.push_text(text, Character::default()),
                     None => continue,
                 },
-                "o:OLEObject" => context.lose(LossKind::Resource, embedded_object(node)),
+                "o:OLEObject" => report_object(context, node.attribute("ProgID")),
                 "w:control" => {
                     context.lose(LossKind::Content, "what an ActiveX control holds is left out")
                 }
@@ -150,14 +150,4 @@ fn css_width(style: &str) -> Option<f64> {
     let width =
         style.split(';').find_map(|declaration| declaration.trim().strip_prefix("width:"))?;
     width.trim().strip_suffix("pt")?.parse().ok()
-}
-
-fn embedded_object(object: Node) -> String {
-    match object.attribute("ProgID") {
-        Some(program) if program.starts_with("Equation") => {
-            "a formula of the old equation editor is kept only as its picture".into()
-        }
-        Some(program) => format!("an embedded object ({program}) is kept only as its picture"),
-        None => "an embedded object is kept only as its picture".into(),
-    }
 }

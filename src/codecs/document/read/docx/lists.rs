@@ -63,11 +63,9 @@ fn level_of(node: Node) -> Option<usize> {
 
 impl List {
     fn new(definition: u64, levels: Node, instance: Node) -> Self {
-        let bullet =
-            Level { format: NumberFormat::Bullet, pattern: "•".into(), ..Level::default() };
         let mut list = Self {
             definition,
-            levels: vec![bullet; LEVELS],
+            levels: vec![Level::bullet(); LEVELS],
             indents: [None; LEVELS],
             styles: Default::default(),
             restarted: Vec::new(),

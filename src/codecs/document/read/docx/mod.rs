@@ -14,14 +14,16 @@ use styles::Styles;
 
 use super::Settings;
 use super::drawingml::Part;
-use super::shared::{Counters, Fields, Story, TWIPS_PER_POINT, page_setup, settle_anchors};
+use super::shared::{
+    Counters, Fields, Story, TWIPS_PER_POINT, comment, page_setup, settle_anchors,
+};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::parts::{Package, Relationships};
 use crate::base::source::Source;
 use crate::base::xml::{Node, Tree};
 use crate::codecs::document::left_out;
-use crate::content::document::{Aside, AsideKind, Block, Document, Margins, PageSetup, Section};
+use crate::content::document::{Block, Document, Margins, PageSetup, Section};
 
 /// In points.
 const USUAL_MARGIN: f64 = 72.0;
@@ -30,7 +32,7 @@ const USUAL_MAIN_PART: &str = "word/document.xml";
 /// What all the parts of a document share.
 struct Definitions<'a> {
     context: &'a Context<'a>,
-    settings: &'a Settings,
+    settings: &'a Settings<'a>,
     package: &'a Package<'a>,
     styles: Styles,
     lists: Lists,
@@ -209,12 +211,7 @@ impl<'a> Reader<'a> {
             self.progress.notes[index] = blocks;
             return Ok(Some(index));
         }
-        if !blocks.is_empty() {
-            let author =
-                node.attribute("w:author").filter(|name| !name.trim().is_empty()).map(String::from);
-            self.attachments
-                .push(Block::Aside(Aside { kind: AsideKind::Comment { author }, blocks }));
-        }
+        self.attachments.extend(comment(node.attribute("w:author"), blocks));
         Ok(None)
     }
 

@@ -54,15 +54,11 @@ impl Reader<'_> {
             "w:bookmarkStart" => {
                 draft.line.push(Inline::Anchor(node.attribute("w:name").unwrap_or_default().into()))
             }
-            "m:oMath" | "m:oMathPara" => {
-                for formula in math::from_office(context, node) {
-                    draft.line.push(formula);
-                }
-            }
+            "m:oMath" | "m:oMathPara" => draft.line.extend(math::from_office(context, node)),
             _ => match self.kind_of(node) {
                 Kind::Wrapper(inner) => self.add_inlines(inner, inherited, draft)?,
                 Kind::Nothing => {}
-                Kind::Unknown => self.add_unknown(node, draft),
+                Kind::Unknown => draft.line.extend(self.unknown(node)),
             },
         }
         Ok(())
@@ -115,7 +111,7 @@ impl Reader<'_> {
                 _ => match self.kind_of(node) {
                     Kind::Wrapper(inner) => self.add_run_content(inner, properties, draft)?,
                     Kind::Nothing => {}
-                    Kind::Unknown => self.add_unknown(node, draft),
+                    Kind::Unknown => draft.line.extend(self.unknown(node)),
                 },
             }
         }
@@ -172,10 +168,7 @@ impl Reader<'_> {
 
     fn add_mark(&mut self, kind: Annotation, node: Node, draft: &mut Draft) -> Result<()> {
         if let Some(index) = self.annotation(kind, node.attribute("w:id").unwrap_or_default())? {
-            // A mark is a link of its own.
-            let link = draft.line.link.take();
-            draft.line.push(Inline::Note(index));
-            draft.line.link = link;
+            draft.line.push_mark(index);
         }
         Ok(())
     }
@@ -189,12 +182,6 @@ impl Reader<'_> {
             self.add_text(&format!("({reading})"), properties, draft);
         }
         Ok(())
-    }
-
-    fn add_unknown(&mut self, node: Node, draft: &mut Draft) {
-        if let Some(inline) = self.unknown(node) {
-            draft.line.push(inline);
-        }
     }
 }
 

@@ -36,11 +36,13 @@ pub(super) fn read(context: &Context, source: &Source, settings: &Settings) -> R
         article::isolate(context, &page.root);
     }
 
-    let mut draft = Draft::new(source);
-    draft.linked_ids.extend(page.linked_ids());
+    Ok(page.into_document(context, Draft::new(source)))
+}
 
-    let blocks = page.blocks(context, &mut draft, Vec::new());
-    Ok(draft.finish(blocks))
+/// A page from inside another file, whose links stay as they are written.
+#[cfg(feature = "office")]
+pub(super) fn of_markup(context: &Context, html: &str) -> Result<Document> {
+    Ok(Tree::parse(context, html)?.into_document(context, Draft::default()))
 }
 
 /// What the whole of a document shares while its parts are read.
@@ -104,6 +106,12 @@ impl Tree {
         let depth = dom::with_depths(&root).map(|(_, depth)| depth).max().unwrap_or(0);
         check_depth(depth)?;
         Ok(Self { root, depth })
+    }
+
+    fn into_document(self, context: &Context, mut draft: Draft) -> Document {
+        draft.linked_ids.extend(self.linked_ids());
+        let blocks = self.blocks(context, &mut draft, Vec::new());
+        draft.finish(blocks)
     }
 
     pub fn linked_ids(&self) -> impl Iterator<Item = String> {

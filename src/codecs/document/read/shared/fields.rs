@@ -47,6 +47,10 @@ impl Fields {
         self.0.push(Field::default());
     }
 
+    pub fn is_open(&self) -> bool {
+        !self.0.is_empty()
+    }
+
     /// Whether text now belongs to an instruction. The result of a field inside one does too.
     pub fn is_in_instruction(&self) -> bool {
         self.0.iter().any(|field| field.result.is_none())

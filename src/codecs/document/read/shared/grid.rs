@@ -51,16 +51,11 @@ fn add_row(table: &mut Table, row: GridRow, above: &[Option<Place>]) -> Vec<Opti
     let mut cells = Vec::new();
     let mut places = Vec::new();
 
-    for GridCell { mut blocks, columns, continues_above, align } in row.cells {
+    for GridCell { blocks, columns, continues_above, align } in row.cells {
         let column = places.len();
         // A file may state any span, and every place of the grid takes memory.
         let columns = columns.clamp(1, Cell::MAX_COLUMNS.saturating_sub(column).max(1));
-        blocks.retain(|block| !matches!(block, Block::PageBreak));
-        if let [Block::Code { text, .. }] = blocks.as_slice()
-            && !text.contains('\n')
-        {
-            blocks = vec![Block::Paragraph(vec![Inline::Code(text.trim().into())])];
-        }
+        let mut blocks = as_cell_content(blocks);
 
         let upper = above.get(column).copied().flatten().filter(|_| continues_above);
         match upper.filter(|upper| table.rows[upper.row][upper.index].columns == columns) {
@@ -80,6 +75,17 @@ fn add_row(table: &mut Table, row: GridRow, above: &[Option<Place>]) -> Vec<Opti
 
     table.rows.push(cells);
     places
+}
+
+/// A cell breaks no page, and one line of code in it needs no block.
+pub(crate) fn as_cell_content(mut blocks: Vec<Block>) -> Vec<Block> {
+    blocks.retain(|block| !matches!(block, Block::PageBreak));
+    match blocks.as_slice() {
+        [Block::Code { text, .. }] if !text.contains('\n') => {
+            vec![Block::Paragraph(vec![Inline::Code(text.trim().into())])]
+        }
+        _ => blocks,
+    }
 }
 
 /// A header is bold as a whole.

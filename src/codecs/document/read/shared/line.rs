@@ -58,6 +58,13 @@ impl Line {
         self.open_span(Character::default()).push(inline);
     }
 
+    /// The mark of a note, which is a link of its own.
+    pub fn push_mark(&mut self, note: usize) {
+        let link = self.link.take();
+        self.push(Inline::Note(note));
+        self.link = link;
+    }
+
     pub fn is_empty(&self) -> bool {
         self.spans.iter().flat_map(|span| &span.inlines).all(Inline::is_anchor)
     }
@@ -121,6 +128,14 @@ impl Line {
         }
         let last = self.spans.len() - 1;
         &mut self.spans[last].inlines
+    }
+}
+
+impl Extend<Inline> for Line {
+    fn extend<I: IntoIterator<Item = Inline>>(&mut self, inlines: I) {
+        for inline in inlines {
+            self.push(inline);
+        }
     }
 }
 

@@ -7,18 +7,24 @@ mod anchors;
 mod fields;
 mod grid;
 mod line;
+mod merging;
 mod numbering;
 mod numerals;
+mod pictures;
+mod slides;
 mod story;
 mod symbol_fonts;
 mod traversal;
 
 pub(super) use anchors::settle_anchors;
 pub(super) use fields::Fields;
-pub(super) use grid::{GridCell, GridRow, table_of};
+pub(super) use grid::{GridCell, GridRow, as_cell_content, table_of};
 pub(super) use line::{Character, Line};
+pub(super) use merging::merge_into;
 pub(super) use numbering::{Counters, LEVELS, Level, Marker};
 pub(super) use numerals::NumberFormat;
+pub(super) use pictures::embed_pictures;
+pub(super) use slides::{Slide, comment, presentation};
 pub(super) use story::{ListPlace, Paragraph, Role, Story};
 pub(super) use symbol_fonts::{Font, SymbolFont};
 pub(super) use traversal::for_each_line;
@@ -38,6 +44,18 @@ pub(super) fn page_setup(width: f64, height: f64, margins: Margins) -> Option<Pa
     let has_room = width - margins.left - margins.right >= SMALLEST_TEXT_AREA
         && height - margins.top - margins.bottom >= SMALLEST_TEXT_AREA;
     (has_room && width.max(height) <= LARGEST_PAGE).then_some(PageSetup { width, height, margins })
+}
+
+/// An OLE object. `program` is the class name of the program that made it.
+pub(super) fn report_object(context: &Context, program: Option<&str>) {
+    let object = match program {
+        Some(program) if program.starts_with("Equation") => {
+            "a formula of the old equation editor".into()
+        }
+        Some(program) => format!("an embedded object ({program})"),
+        None => "an embedded object".into(),
+    };
+    context.lose(LossKind::Resource, format_args!("{object} is kept only as its picture"));
 }
 
 /// Why text that is in the file is not read.

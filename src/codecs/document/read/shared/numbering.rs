@@ -32,6 +32,12 @@ pub(crate) enum Marker {
 #[derive(Default)]
 pub(crate) struct Counters(HashMap<u64, [Option<i64>; LEVELS]>);
 
+impl Level {
+    pub fn bullet() -> Self {
+        Self { format: NumberFormat::Bullet, pattern: "•".into(), ..Self::default() }
+    }
+}
+
 impl Marker {
     pub fn label(&self) -> Option<&Label> {
         match self {

@@ -163,6 +163,19 @@ impl SymbolFont {
         translated
     }
 
+    /// For a run in which only the private characters are set in this font.
+    pub fn translate_signs(self, context: &Context, text: &str) -> String {
+        let mut translated = String::with_capacity(text.len());
+        for character in text.chars() {
+            if PRIVATE_USE.contains(&character.into()) {
+                translated += &self.translate(context, character.encode_utf8(&mut [0; 4]));
+            } else {
+                translated.push(character);
+            }
+        }
+        translated
+    }
+
     fn character(self, code: u8) -> Option<char> {
         let table = match (self, code) {
             (_, ..=b' ') => return Some(code.into()),
