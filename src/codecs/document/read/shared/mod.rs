@@ -27,7 +27,6 @@ pub(super) use pictures::embed_pictures;
 pub(super) use slides::{Slide, comment, presentation};
 pub(super) use story::{ListPlace, Paragraph, Role, Story};
 pub(super) use symbol_fonts::{Font, SymbolFont};
-pub(super) use traversal::for_each_line;
 
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
