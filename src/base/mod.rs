@@ -14,8 +14,6 @@ pub(crate) mod memory;
 pub(crate) mod observer;
 pub(crate) mod package;
 pub(crate) mod parts;
-#[cfg(test)]
-pub(crate) mod random;
 pub(crate) mod setting;
 pub(crate) mod source;
 pub(crate) mod sync;

@@ -7,7 +7,7 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::Format;
 use crate::base::source::Source;
-use crate::engine::job::{Job, Outputs};
+use crate::engine::job::Outputs;
 use crate::engine::options::OptionReader;
 
 /// One step of a route. It is also the `Context` that the handler passes to codecs and programs.
@@ -23,7 +23,6 @@ pub(crate) struct Step<'a> {
     pub every_frame: bool,
     pub options: OptionReader<'a>,
     pub(super) context: Context<'a>,
-    pub(super) job: &'a Job<'a>,
     pub(super) outputs: Outputs<'a>,
 }
 
@@ -53,12 +52,6 @@ pub(crate) struct SideFolder {
 }
 
 impl Step<'_> {
-    /// For work on something inside the input, such as a document's picture, which the user's
-    /// options do not speak of.
-    pub fn aside(&self, to: Format) -> Step<'_> {
-        Step { context: self.context.nested(), ..self.job.plain_step(self.inputs, to) }
-    }
-
     /// The first input; for most steps, the only one.
     pub fn input(&self) -> &Source {
         &self.inputs[0]

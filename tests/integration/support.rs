@@ -9,9 +9,6 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-#[path = "../../src/base/random.rs"]
-mod random;
-pub use random::Random;
 #[path = "../../src/base/testing.rs"]
 mod testing;
 pub use testing::{mutations_of, seeded};

@@ -95,11 +95,6 @@ impl<'a> Job<'a> {
         Self { registry, settings, neighbours: None, environment }
     }
 
-    /// A middle step that sees no options but the limits, and whose outputs are not published.
-    pub fn plain_step<'s>(&'s self, inputs: &'s [Source], to: Format) -> Step<'s> {
-        self.step(inputs, to, OptionSet::ALL)
-    }
-
     /// A middle step on one thread, which sees all options but the `hidden` ones.
     fn step<'s>(&'s self, inputs: &'s [Source], to: Format, hidden: OptionSet) -> Step<'s> {
         let options = OptionReader::new(&self.settings.options, hidden);
@@ -116,7 +111,6 @@ impl<'a> Job<'a> {
             every_frame: false,
             options,
             context,
-            job: self,
             outputs: Outputs::new(&self.workspace, Place::Middle, to),
         }
     }

@@ -3,6 +3,8 @@
 use super::{native, report_typeset_anew};
 use crate::base::error::Result;
 use crate::base::format::{DOC, DOCX, EPUB, Format, MAIL, MHTML, ODP, ODT, PPT, PPTX, RTF};
+use crate::base::loss::LossKind;
+use crate::codecs::document::write::PACKAGES;
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::handlers::preferences;
@@ -29,6 +31,10 @@ impl Handler for Office {
     fn convert(&self, step: &Step) -> Result<()> {
         if WITH_PAGE_DESIGN.contains(&step.input().format) {
             report_typeset_anew(step);
+        }
+        if PACKAGES.contains(&step.to) {
+            let detail = "the document was rebuilt from its content, without its fonts and colours";
+            step.lose(LossKind::Layout, detail);
         }
         native::convert(step)
     }
