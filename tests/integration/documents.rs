@@ -1,9 +1,6 @@
 //! Markdown, HTML, plain text and Office files, natively.
 
-use std::io::{Cursor, Write};
-
-use zip::write::SimpleFileOptions;
-
+use crate::packages::zip;
 use crate::support::{Sandbox, assert_has};
 
 #[test]
@@ -293,18 +290,13 @@ fn word_file(body: &str) -> Vec<u8> {
          <w:fldSimple w:instr=' PAGE '><w:r><w:t>1</w:t></w:r></w:fldSimple></w:p></w:ftr>"
     );
 
-    let mut package = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, xml) in [
-        ("[Content_Types].xml", types),
-        ("_rels/.rels", relation("officeDocument", "word/document.xml")),
-        ("word/_rels/document.xml.rels", relation("footer", "footer1.xml")),
-        ("word/document.xml", document),
-        ("word/footer1.xml", footer),
-    ] {
-        package.start_file(name, SimpleFileOptions::default()).unwrap();
-        package.write_all(xml.as_bytes()).unwrap();
-    }
-    package.finish().unwrap().into_inner()
+    zip(&[
+        ("[Content_Types].xml", types.as_bytes()),
+        ("_rels/.rels", relation("officeDocument", "word/document.xml").as_bytes()),
+        ("word/_rels/document.xml.rels", relation("footer", "footer1.xml").as_bytes()),
+        ("word/document.xml", document.as_bytes()),
+        ("word/footer1.xml", footer.as_bytes()),
+    ])
 }
 
 #[test]

@@ -8,6 +8,7 @@ use flate2::write::GzEncoder;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use crate::packages::{entry_of, stored, zip};
 use crate::support::{Sandbox, assert_has, fixture};
 
 const NO_ROUTE: i32 = 3;
@@ -17,26 +18,6 @@ const XPM: &str = "/* XPM */\nstatic char *dot[] = {\"1 1 1 1\", \". c #000000\"
 const MAILBOX: &str = "From ann@example.org Sat Jan  3 01:05:34 1996\nFrom: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
 const RAR: &[u8] = b"Rar!\x1A\x07\0\xCF\x90\x73\0\0\x0D\0\0\0\0\0\0\0";
 const FLAT_ODT: &str = "<?xml version='1.0'?><office:document><p>Tides</p></office:document>";
-
-fn stored() -> SimpleFileOptions {
-    SimpleFileOptions::default().compression_method(CompressionMethod::Stored)
-}
-
-fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in entries {
-        archive.start_file(*name, stored()).unwrap();
-        archive.write_all(content).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
-
-fn entry_of(archive: Vec<u8>, name: &str) -> Vec<u8> {
-    let mut content = Vec::new();
-    let mut archive = ZipArchive::new(Cursor::new(archive)).unwrap();
-    archive.by_name(name).unwrap().read_to_end(&mut content).unwrap();
-    content
-}
 
 fn gzip(content: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());

@@ -9,6 +9,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{RngSeed, TestRunner};
 
+use crate::packages::{entry_of, with_entry};
 use crate::samples;
 use crate::support::{Sandbox, assert_has, binary, fixture, mutations_of, seeded};
 
@@ -18,11 +19,28 @@ const RICH_YAML: &str = "a: &a [1, .5, 0x1f, 2001-02-03] # c\n<<: {b: *a}\n? [k]
 const RICH_XML: &str =
     "<!DOCTYPE r [<!ENTITY e 'x'>]><r a='&e;'>t<v>&#65;</v><v><![CDATA[y]]></v></r>";
 
+const RICH_DOCUMENTS: [(&str, Option<&str>); 12] = [
+    ("tides.docx", Some("word/document.xml")),
+    ("tides.docx", Some("word/numbering.xml")),
+    ("tides.docx", Some("word/styles.xml")),
+    ("tides.pptx", Some("ppt/slides/slide2.xml")),
+    ("tides.odt", Some("content.xml")),
+    ("tides.odp", Some("content.xml")),
+    ("tides.epub", Some("book/index.opf")),
+    ("tides.epub", Some("book/text/ebb.xhtml")),
+    ("tides.rtf", None),
+    ("tides.doc", None),
+    ("tides.ppt", None),
+    ("tides.eml", None),
+];
+
 #[derive(Clone)]
 struct Sample {
     from: String,
     to: &'static str,
     content: Vec<u8>,
+    /// The part of a package to damage. Damage to the package itself ends at its checksums.
+    part: Option<&'static str>,
 }
 
 fn number_in(variable: &str, default: u64) -> u64 {
@@ -47,7 +65,7 @@ fn sound_samples() -> Vec<Sample> {
             "score" => "musicxml",
             _ => "vtt",
         };
-        all.extend(samples::of(&format).map(|content| Sample { from, to, content }));
+        all.extend(samples::of(&format).map(|content| Sample { from, to, content, part: None }));
     }
 
     let rich = [
@@ -58,7 +76,12 @@ fn sound_samples() -> Vec<Sample> {
         ("xml", "csv", RICH_XML),
     ];
     for (from, to, content) in rich {
-        all.push(Sample { from: from.into(), to, content: content.into() });
+        all.push(Sample { from: from.into(), to, content: content.into(), part: None });
+    }
+
+    for (name, part) in RICH_DOCUMENTS {
+        let from = name.rsplit('.').next().unwrap().into();
+        all.push(Sample { from, to: "html", content: std::fs::read(fixture(name)).unwrap(), part });
     }
     all
 }
@@ -70,9 +93,13 @@ fn damaged_samples(sound: &[Sample]) -> Vec<(String, Sample)> {
 
     let mut damaged = Vec::new();
     for sample in sound {
-        let mutations = mutations_of(&[&sample.content]);
+        let part = sample.part.map(|name| entry_of(sample.content.clone(), name));
+        let mutations = mutations_of(&[part.as_ref().unwrap_or(&sample.content)]);
         for _ in 0..number_in("MUTATIONS", 12) {
-            let content = mutations.new_tree(&mut runner).unwrap().current();
+            let mut content = mutations.new_tree(&mut runner).unwrap().current();
+            if let Some(name) = sample.part {
+                content = with_entry(&sample.content, name, &content);
+            }
             let name = format!("{}-{}", sample.from, damaged.len());
             damaged.push((name, Sample { content, ..sample.clone() }));
         }

@@ -7,17 +7,6 @@ use cfb::CompoundFile;
 
 use crate::support::*;
 
-/// The Markdown of a fixture, and below it each loss.
-fn markdown_and_losses(sandbox: &Sandbox, name: &str) -> String {
-    let report = sandbox.report(&[&fixture(name), "-o", "tides.md"]);
-
-    let mut text = sandbox.read_text("tides.md");
-    for loss in report["losses"].as_array().unwrap() {
-        text += &format!("\nlost {}: {}", loss["kind"], loss["detail"]);
-    }
-    text
-}
-
 /// A copy of a fixture with other bytes at one place of one stream.
 fn altered(name: &str, stream: &str, offset: u64, bytes: &[u8]) -> Vec<u8> {
     let mut file = CompoundFile::open(Cursor::new(fs::read(fixture(name)).unwrap())).unwrap();
@@ -39,7 +28,7 @@ fn failure_of(name: &str, content: Vec<u8>) -> String {
 #[test]
 fn a_doc_keeps_its_structure_and_names_what_it_leaves_out() {
     let sandbox = Sandbox::bare();
-    insta::assert_snapshot!(markdown_and_losses(&sandbox, "tides.doc"));
+    insta::assert_snapshot!(sandbox.markdown_and_losses("tides.doc"));
 
     let picture = sandbox.picture("tides_files/picture-1.png");
     assert_eq!(picture.get_pixel(3, 1).0, [200, 40, 10, 255]);
@@ -48,7 +37,7 @@ fn a_doc_keeps_its_structure_and_names_what_it_leaves_out() {
 #[test]
 fn a_ppt_gives_each_slide_with_its_comments_and_notes() {
     let sandbox = Sandbox::bare();
-    insta::assert_snapshot!(markdown_and_losses(&sandbox, "tides.ppt"));
+    insta::assert_snapshot!(sandbox.markdown_and_losses("tides.ppt"));
 
     let picture = sandbox.picture("tides_files/picture-1.png");
     assert_eq!(picture.get_pixel(3, 1).0, [200, 40, 10, 255]);

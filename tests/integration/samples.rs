@@ -104,8 +104,7 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
     let by_libreoffice = |seed: &str| {
         let all = formats(&sandbox, &[]);
         let listed = |name: &str| all.iter().find(|format| format["name"] == name);
-        // Nothing else reads OpenDocument presentations.
-        listed("odp").filter(|format| format["read"] == true)?;
+        sandbox.command("soffice").arg("--version").output().ok()?;
         let input = format!("made.{seed}");
         sandbox.write(&input, of(listed(seed)?)?);
         let profile = format!("-env:UserInstallation=file://{}", sandbox.path("profile").display());
@@ -129,6 +128,11 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
         "mdoc" => {
             text(".Dd 2001-01-01\n.Dt JAM 1\n.Os\n.Sh NAME\n.Nm jam\n.Nd spread\n.Sh USE\n{}\n")
         }
+        "eml" => text("From: ann@example.org\nMIME-Version: 1.0\nSubject: Jam\n\n{} and toast.\n"),
+        "mhtml" => text(
+            "MIME-Version: 1.0\nContent-Type: multipart/related; boundary=b\n\n\
+             --b\nContent-Type: text/html\n\n<p>{} and toast.</p>\n--b--\n",
+        ),
         "ris" => text("TY  - BOOK\nTI  - {}\nPY  - 2001\nER  - \n"),
         "endnotexml" => text(
             "<xml><records><record><ref-type name='Book'>6</ref-type><titles><title>{}</title></titles></record></records></xml>",

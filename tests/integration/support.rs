@@ -172,6 +172,17 @@ impl Sandbox {
         losses.map(|loss| loss["kind"].as_str().unwrap().to_owned()).collect()
     }
 
+    /// The Markdown of a fixture, written as `tides.md`, and below it each loss.
+    pub fn markdown_and_losses(&self, name: &str) -> String {
+        let report = self.report(&[&fixture(name), "-o", "tides.md"]);
+
+        let mut text = self.read_text("tides.md");
+        for loss in report["losses"].as_array().unwrap() {
+            text += &format!("\nlost {}: {}", loss["kind"], loss["detail"]);
+        }
+        text
+    }
+
     /// Sends a signal such as `INT`.
     #[cfg(unix)]
     pub fn signal(&self, child: &std::process::Child, name: &str) {

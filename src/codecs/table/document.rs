@@ -49,6 +49,7 @@ fn long_table<'a>(
 
     Ok(LongTable {
         heading,
+        title: table.title_lines.clone(),
         columns,
         header: table.has_header.then(|| header.clone()),
         rows: Box::new(move |visit| rows(table, header.clone(), visit, &mut written.borrow_mut())),

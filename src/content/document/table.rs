@@ -48,8 +48,9 @@ pub(crate) struct PlacedCell<'a> {
 /// Its cells are not merged, and hold only paragraphs.
 #[cfg(feature = "data")]
 pub(crate) struct LongTable<'a> {
-    /// Shown above it.
     pub heading: Option<String>,
+    /// Lines of text between the heading and the table.
+    pub title: Vec<String>,
     pub columns: Vec<Option<Align>>,
     pub header: Option<Vec<Cell>>,
     pub rows: Rows<'a>,
@@ -58,6 +59,16 @@ pub(crate) struct LongTable<'a> {
 /// Calls its argument with each row in turn.
 #[cfg(feature = "data")]
 type Rows<'a> = Box<dyn Fn(&mut dyn FnMut(&[Cell]) -> Result<()>) -> Result<()> + 'a>;
+
+#[cfg(feature = "data")]
+impl LongTable<'_> {
+    /// What stands above it.
+    pub fn introduction(&self, heading_level: u8) -> Vec<Block> {
+        let text = |text: &String| Inline::broken(text.lines());
+        let heading = self.heading.iter().map(|name| Block::heading(heading_level, text(name)));
+        heading.chain(self.title.iter().map(text).filter_map(Block::paragraph)).collect()
+    }
+}
 
 impl Table {
     pub fn cells(&self) -> impl Iterator<Item = &Cell> {

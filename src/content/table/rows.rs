@@ -36,8 +36,10 @@ pub(crate) struct Table<'a> {
     pub header: Vec<String>,
     /// False when the source has no names for its columns.
     pub has_header: bool,
-    /// The rows above the header, which the reader has skipped and reported.
+    /// The rows above the header, which are no records. A document shows their text as `title_lines`;
+    /// for any other result the reader has reported them.
     pub title: Tally,
+    pub title_lines: Vec<String>,
     rows: Rows<'a>,
     read: OnceCell<Tally>,
 }
@@ -54,6 +56,7 @@ impl<'a> Table<'a> {
             header,
             has_header: true,
             title: Tally::default(),
+            title_lines: Vec::new(),
             rows: Box::new(rows),
             read: OnceCell::new(),
         }

@@ -7,7 +7,7 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{Format, HTML};
 use crate::codecs::document::page;
-use crate::content::document::{Block, Inline, LongTable, Metadata};
+use crate::content::document::{LongTable, Metadata};
 
 /// Tables want more room than running text.
 const WIDE_BODY: &str = "<style>body { max-width: none }</style>\n";
@@ -43,15 +43,10 @@ pub(crate) fn long_tables(
     Ok(())
 }
 
-fn heading(table: &LongTable) -> Option<Block> {
-    let text = table.heading.as_ref()?;
-    Some(Block::heading(HEADING_LEVEL, Inline::broken(text.lines())))
-}
-
 fn as_html(context: &Context, table: &LongTable, out: &mut dyn Write) -> Result<()> {
     let mut writer = html::Writer::new(context, html::Host::Page { keeps_design: false });
-    if let Some(heading) = heading(table) {
-        writer.block(&heading)?;
+    for block in table.introduction(HEADING_LEVEL) {
+        writer.block(&block)?;
     }
     writer.html += "<table>\n";
     writer.open_body(table.header.as_slice())?;
@@ -74,8 +69,8 @@ fn as_markdown(
     out: &mut dyn Write,
 ) -> Result<()> {
     let mut writer = markdown::Writer::new(context, PictureStore::new(&settings.side_folder));
-    if let Some(heading) = heading(table) {
-        writeln!(out, "{}\n", writer.block(&heading)?)?;
+    for block in table.introduction(HEADING_LEVEL) {
+        writeln!(out, "{}\n", writer.block(&block)?)?;
     }
 
     let header = table.header.as_deref().unwrap_or_default();

@@ -45,6 +45,8 @@ pub(crate) struct Wanted {
     pub workbook: bool,
     /// Binary values stay binary.
     pub bytes: bool,
+    /// A document, which shows a title above its table.
+    pub title: bool,
 }
 
 struct Reader {

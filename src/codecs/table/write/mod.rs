@@ -64,9 +64,11 @@ struct Nested {
     takes_any_list: bool,
 }
 
-const TYPED: Wanted = Wanted { only_text: false, grid: false, workbook: false, bytes: false };
+const TYPED: Wanted =
+    Wanted { only_text: false, grid: false, workbook: false, bytes: false, title: false };
 const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..TYPED };
 const WORKBOOK: Wanted = Wanted { grid: true, workbook: true, ..TYPED };
+const DOCUMENT: Wanted = Wanted { title: true, ..TYPED };
 const DATABASE: Wanted = Wanted { bytes: true, ..TYPED };
 
 const WRITERS: &[Writer] = &[
@@ -91,7 +93,7 @@ fn writer_of(format: Format) -> Option<&'static Writer> {
 
 /// What to ask of a reader on the way to `format`.
 pub(crate) fn wanted_by(format: Format) -> Wanted {
-    writer_of(format).map_or(TYPED, |writer| writer.holds)
+    writer_of(format).map_or(DOCUMENT, |writer| writer.holds)
 }
 
 /// Writes what was read from `source`, and tells the audit what each end has counted.

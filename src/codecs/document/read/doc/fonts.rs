@@ -7,7 +7,7 @@ use super::super::shared::Font;
 use super::fib::{File, Part, Version};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
-use crate::base::text::encoding_named;
+use crate::base::text::{code_page, code_page_of_charset};
 
 /// The offset of the character set in an FFN.
 const CHS: usize = 3;
@@ -90,25 +90,6 @@ fn usual_encoding(file: &File) -> &'static Encoding {
     code_page(number).unwrap_or(WINDOWS_1252)
 }
 
-/// `None` for ANSI, which Word 6 calls many a font that has the letters of the user's code page.
 fn charset_encoding(charset: u8) -> Option<&'static Encoding> {
-    code_page(match charset {
-        128 => 932,
-        129 => 949,
-        134 => 936,
-        136 => 950,
-        161 => 1253,
-        162 => 1254,
-        177 => 1255,
-        178 => 1256,
-        186 => 1257,
-        204 => 1251,
-        222 => 874,
-        238 => 1250,
-        _ => return None,
-    })
-}
-
-fn code_page(number: i32) -> Option<&'static Encoding> {
-    encoding_named(&format!("windows-{number}")).or(encoding_named(&format!("cp{number}"))).ok()
+    code_page(code_page_of_charset(charset.into())?)
 }

@@ -31,12 +31,12 @@ use styles::Styles;
 use text::Text;
 
 use super::Settings;
-use super::shared::{Fields, Line, Story, settle_anchors};
+use super::shared::{Fields, Line, Story, comment, settle_anchors};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::codecs::document::left_out;
-use crate::content::document::{Aside, AsideKind, Block, Document};
+use crate::content::document::{Block, Document};
 
 /// Word allows a text box in a header and a comment on a note, and nothing deeper.
 const MAX_STORY_DEPTH: usize = 3;
@@ -74,8 +74,6 @@ struct Reader<'a> {
     instructions: Vec<String>,
     /// The paragraph being read. One whose mark is deleted runs on into the next.
     line: Line,
-    /// Some of its letters stood for the signs of a symbol font.
-    has_symbols: bool,
     /// Text boxes and comments that follow that paragraph.
     attachments: Vec<Block>,
 }
@@ -123,7 +121,6 @@ impl<'a> Reader<'a> {
             fields: Fields::default(),
             instructions: Vec::new(),
             line: Line::default(),
-            has_symbols: false,
             attachments: Vec::new(),
         }
     }
@@ -147,9 +144,8 @@ impl<'a> Reader<'a> {
     }
 
     fn comment(&mut self, id: StoryId) -> Result<Option<Block>> {
-        let blocks = self.story_once(id)?.filter(|blocks| !blocks.is_empty());
-        let kind = AsideKind::Comment { author: self.definitions.marks.author_of(id) };
-        Ok(blocks.map(|blocks| Block::Aside(Aside { kind, blocks })))
+        let blocks = self.story_once(id)?.unwrap_or_default();
+        Ok(comment(self.definitions.marks.author_of(id).as_deref(), blocks))
     }
 
     /// Notes, comments and text boxes whose marks are gone, or lie in text that is not shown.

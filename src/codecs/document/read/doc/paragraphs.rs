@@ -121,17 +121,16 @@ impl Reader<'_> {
         }
 
         self.fields.end_paragraph(&mut self.line);
-        if std::mem::take(&mut self.has_symbols) {
-            let written =
-                String::from_utf16_lossy(&self.definitions.text.units[stored.positions.clone()]);
-            self.line.drop_disguised_words(self.context, &written.replace(char::is_control, " "));
-        }
 
         let list = if is_unseen && self.line.is_empty() { None } else { self.list_place(stored) };
         let list = list.or_else(|| story.continuation(properties.role, properties.indent));
         let role = self.line.role(properties.role);
 
-        story.push_paragraph(Paragraph { role, content: self.line.finish(role), list });
+        story.push_paragraph(Paragraph {
+            role,
+            content: self.line.finish(self.context, role),
+            list,
+        });
         story.attach(std::mem::take(&mut self.attachments));
         if breaks.after {
             story.push_page_break();

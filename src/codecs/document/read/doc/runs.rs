@@ -171,8 +171,7 @@ impl Reader<'_> {
             // A link whose words are all gone is not one that never had any, and shows no address.
             self.fields.set_answer(Inline::Text(String::new()));
         } else if let Font::Symbols(font) = font {
-            self.has_symbols = true;
-            self.line.push_text(&font.translate(context, text), run.character);
+            self.line.push_signs(&font.translate(context, text), text, run.character);
         } else {
             self.line.push_text(text, run.character);
         }

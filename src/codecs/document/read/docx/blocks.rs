@@ -41,8 +41,6 @@ pub(super) struct Draft {
     /// A page break stands before all its text, or after some.
     pub breaks_before: bool,
     pub breaks_after: bool,
-    /// Some of its letters stood for the signs of a symbol font.
-    pub has_symbols: bool,
 }
 
 impl Reader<'_> {
@@ -94,9 +92,6 @@ impl Reader<'_> {
         }
 
         self.fields.end_paragraph(&mut draft.line);
-        if std::mem::take(&mut draft.has_symbols) {
-            draft.line.drop_disguised_words(self.part.context, &shown_text(node));
-        }
 
         let ParagraphProperties { role, indent, .. } = style.paragraph;
         let list =
@@ -119,7 +114,11 @@ impl Reader<'_> {
         if std::mem::take(&mut draft.breaks_before) {
             story.push_page_break();
         }
-        story.push_paragraph(Paragraph { role, content: draft.line.finish(role), list });
+        story.push_paragraph(Paragraph {
+            role,
+            content: draft.line.finish(self.part.context, role),
+            list,
+        });
         story.attach(std::mem::take(&mut self.attachments));
         if std::mem::take(&mut draft.breaks_after) {
             story.push_page_break();

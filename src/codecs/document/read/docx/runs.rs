@@ -126,8 +126,7 @@ impl Reader<'_> {
         } else if properties.is_hidden() {
             Unshown::Hidden.report(context, text);
         } else if let Some(font) = properties.symbol_font() {
-            draft.has_symbols = true;
-            draft.line.push_text(&font.translate(context, text), properties.character());
+            draft.line.push_signs(&font.translate(context, text), text, properties.character());
         } else {
             draft.line.push_text(text, properties.character());
         }

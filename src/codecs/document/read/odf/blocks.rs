@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
                 let mut line = Line::default();
                 self.add_inline(node, Default::default(), &mut line)?;
                 story.push_paragraph(Paragraph {
-                    content: line.finish(Role::Body),
+                    content: line.finish(self.context, Role::Body),
                     ..Paragraph::default()
                 });
                 for block in self.attachments.drain(..) {
@@ -127,7 +127,11 @@ impl<'a> Reader<'a> {
         if style.breaks_page {
             story.push_page_break();
         }
-        story.push_paragraph(Paragraph { role, content: line.finish(role), list: place });
+        story.push_paragraph(Paragraph {
+            role,
+            content: line.finish(self.context, role),
+            list: place,
+        });
         story.attach(std::mem::take(&mut self.attachments));
         Ok(())
     }
@@ -141,7 +145,7 @@ impl<'a> Reader<'a> {
             self.add_inlines(paragraph, Default::default(), &mut line)?;
             line.push_text(" ", Default::default());
         }
-        Ok(line.finish(Role::Title))
+        Ok(line.finish(self.context, Role::Title))
     }
 
     /// The text is as if all were accepted, and what they deleted is kept only here.

@@ -100,8 +100,7 @@ impl<'a> Reader<'a> {
         match style.font {
             _ if style.is_hidden => Unshown::Hidden.report(self.context, text),
             Font::Symbols(font) => {
-                self.context.drop_text(text);
-                line.push_text(&font.translate(self.context, text), style.character);
+                line.push_signs(&font.translate(self.context, text), text, style.character)
             }
             Font::Ordinary | Font::Monospaced => line.push_text(text, style.character),
         }

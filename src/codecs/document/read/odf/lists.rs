@@ -137,21 +137,28 @@ fn numbered_level(node: Node, depth: usize) -> Level {
         _ => NumberFormat::Unknown,
     };
 
-    let shown = number(node, "text:display-levels").unwrap_or(1).clamp(1, depth);
-    let counts: Vec<String> =
-        (depth + 1 - shown..=depth).map(|level| format!("%{level}")).collect();
-    let prefix = node.attribute("style:num-prefix").unwrap_or_default();
-    let suffix = node.attribute("style:num-suffix").unwrap_or_default();
     Level {
         start: number(node, "text:start-value").unwrap_or(1),
         format,
-        pattern: if format == NumberFormat::None {
-            String::new()
-        } else {
-            format!("{prefix}{}{suffix}", counts.join("."))
-        },
+        pattern: if format == NumberFormat::None { String::new() } else { pattern_of(node, depth) },
         ..Level::default()
     }
+}
+
+fn pattern_of(level: Node, depth: usize) -> String {
+    // LibreOffice goes by a pattern of its own, such as `(%2%)`, which the standard ones only come near.
+    if let Some(own) = level.attribute("loext:num-list-format") {
+        return (1..=LEVELS).fold(own.to_owned(), |pattern, level| {
+            pattern.replace(&format!("%{level}%"), &format!("%{level}"))
+        });
+    }
+
+    let shown = number(level, "text:display-levels").unwrap_or(1).clamp(1, depth);
+    let counts: Vec<String> =
+        (depth + 1 - shown..=depth).map(|level| format!("%{level}")).collect();
+    let prefix = level.attribute("style:num-prefix").unwrap_or_default();
+    let suffix = level.attribute("style:num-suffix").unwrap_or_default();
+    format!("{prefix}{}{suffix}", counts.join("."))
 }
 
 pub(super) fn number<T: std::str::FromStr>(node: Node, attribute: &str) -> Option<T> {

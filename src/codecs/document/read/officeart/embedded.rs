@@ -1,5 +1,6 @@
 //! What another program has put into a document, of which only a picture is read.
 
+use super::super::shared::report_object;
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
 
@@ -11,17 +12,11 @@ pub(crate) enum Embedded {
 
 impl Embedded {
     pub fn report(&self, context: &Context) {
-        let what = match self {
-            Self::Object(Some(program)) if program.starts_with("Equation") => {
-                "a formula of the old equation editor".into()
-            }
-            Self::Object(Some(program)) => format!("an embedded object ({program})"),
-            Self::Object(None) => "an embedded object".into(),
+        match self {
+            Self::Object(program) => report_object(context, program.as_deref()),
             Self::Control => {
-                return context
-                    .lose(LossKind::Content, "what an ActiveX control holds is left out");
+                context.lose(LossKind::Content, "what an ActiveX control holds is left out")
             }
-        };
-        context.lose(LossKind::Resource, format_args!("{what} is kept only as its picture"));
+        }
     }
 }

@@ -30,14 +30,13 @@ use text::TextType;
 
 use super::Settings;
 use super::officeart::{BlipStore, Compound, Pictures, Record};
-use super::shared::{Font, settle_anchors};
+use super::shared::{Font, Slide, comment, presentation, settle_anchors};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
-use crate::content::document::{Aside, AsideKind, Block, Document, Inline};
+use crate::content::document::{Block, Document, Inline};
 
-const SLIDE_TITLE_LEVEL: u8 = 2;
 /// The offset of the first slide's number in the DocumentAtom.
 const FIRST_SLIDE_NUMBER: usize = 32;
 
@@ -98,15 +97,15 @@ fn document_of(context: &Context, streams: &Streams) -> Result<Document> {
         new_footers: Vec::new(),
     };
 
-    let mut blocks = Vec::new();
+    let mut slides = Vec::new();
     for slide in Page::all(root, &directory, List::Slides)? {
         context.checkpoint()?;
-        reader.add_slide(slide, &mut blocks)?;
+        slides.push(reader.slide(slide)?);
         reader.slide_number += 1;
     }
     context.lose(LossKind::Layout, "the slides' design, shapes and animations are left out");
 
-    let mut document = Document::new(blocks);
+    let mut document = presentation(slides);
     settle_anchors(&mut document);
     Ok(document)
 }
@@ -164,7 +163,7 @@ impl<'a> Deck<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn add_slide(&mut self, slide: Page<'a>, blocks: &mut Vec<Block>) -> Result<()> {
+    fn slide(&mut self, slide: Page<'a>) -> Result<Slide> {
         self.master_id = slide.master_id();
         let own_footers = slide.container.and_then(Footers::of);
         self.footers = own_footers.unwrap_or_else(|| self.deck.footers.clone());
@@ -187,29 +186,20 @@ impl<'a> Reader<'a> {
             self.add_master_text(&shapes, &mut sheet)?;
         }
 
-        if sheet.title.is_empty() {
-            sheet.title.push(Inline::Text(format!("Slide {}", self.slide_number)));
-        }
-        sheet.title.insert(0, anchor);
-        blocks.push(Block::heading(SLIDE_TITLE_LEVEL, sheet.title));
-        blocks.append(&mut sheet.blocks);
+        let Sheet { mut title, mut blocks, .. } = sheet;
+        title.insert(0, anchor);
         blocks.append(&mut self.take_footers());
         blocks.append(&mut comments);
 
-        if let Some(notes) = notes {
-            blocks.extend(self.speaker_notes(notes)?);
-        }
-        Ok(())
+        let speaker_notes = notes.map(|page| self.speaker_notes(page)).transpose()?;
+        Ok(Slide { title, blocks, speaker_notes: speaker_notes.unwrap_or_default() })
     }
 
-    fn speaker_notes(&mut self, page: Page<'a>) -> Result<Option<Block>> {
+    fn speaker_notes(&mut self, page: Page<'a>) -> Result<Vec<Block>> {
         let mut sheet = Sheet::default();
         self.add_page(page, &mut sheet)?;
-
-        let mut blocks = sheet.blocks;
-        blocks.append(&mut self.new_footers);
-        Ok((!blocks.is_empty())
-            .then_some(Block::Aside(Aside { kind: AsideKind::SpeakerNotes, blocks })))
+        sheet.blocks.append(&mut self.new_footers);
+        Ok(sheet.blocks)
     }
 
     fn master_level(&self, text_type: TextType, level: usize) -> MasterLevel {
@@ -222,14 +212,12 @@ fn comments_on(slide: Record) -> Vec<Block> {
     let Some(additions) = extension(slide, "___PPT10") else { return Vec::new() };
 
     let mut comments = Vec::new();
-    for comment in additions.children_of_kind(kind::COMMENT_10) {
-        let Some(text) = string(comment, COMMENT_TEXT) else { continue };
+    for record in additions.children_of_kind(kind::COMMENT_10) {
+        let Some(text) = string(record, COMMENT_TEXT) else { continue };
         let lines = text.split(['\r', '\n', '\u{B}']).map(|line| vec![Inline::Text(line.into())]);
 
-        comments.push(Block::Aside(Aside {
-            kind: AsideKind::Comment { author: string(comment, COMMENT_AUTHOR) },
-            blocks: lines.filter_map(Block::paragraph).collect(),
-        }));
+        let author = string(record, COMMENT_AUTHOR);
+        comments.extend(comment(author.as_deref(), lines.filter_map(Block::paragraph).collect()));
     }
     comments
 }

@@ -55,7 +55,7 @@ impl Reader<'_> {
                 if has_bullet { Some(self.list_place(level, count)) } else { continuation(level) };
             story.push_paragraph(Paragraph {
                 role: Role::Body,
-                content: line.finish(Role::Body),
+                content: line.finish(self.context, Role::Body),
                 list,
             });
         }
@@ -68,7 +68,7 @@ impl Reader<'_> {
         let mut line = Line::default();
         self.add_runs(body, 0..body.units.len(), master, &mut line)?;
 
-        Ok(line.finish(Role::Title))
+        Ok(line.finish(self.context, Role::Title))
     }
 
     fn list_place(&self, level: usize, count: Option<Count>) -> ListPlace {
@@ -89,7 +89,6 @@ impl Reader<'_> {
         master: MasterLevel,
         line: &mut Line,
     ) -> Result<()> {
-        let mut has_symbols = false;
         let mut start = positions.start;
         while start < positions.end {
             self.context.checkpoint()?;
@@ -115,30 +114,20 @@ impl Reader<'_> {
                 body.metacharacters.range(start..).next().map(|(&next, _)| next),
             ];
             let end = changes.into_iter().flatten().fold(positions.end, usize::min);
-            has_symbols |= self.add_run(body, start..end, style, line);
+            self.add_run(body, start..end, style, line);
             start = end;
-        }
-
-        if has_symbols {
-            line.drop_disguised_words(
-                self.context,
-                &String::from_utf16_lossy(&body.units[positions]),
-            );
         }
         Ok(())
     }
 
-    /// Tells whether some of its letters stood for the signs of a symbol font.
     fn add_run(
         &self,
         body: &TextBody,
         positions: Range<usize>,
         style: CharacterStyle,
         line: &mut Line,
-    ) -> bool {
+    ) {
         let units = &body.units[positions];
-        let mut has_symbols = false;
-
         for piece in units.chunk_by(|a, b| SYMBOL_AREA.contains(a) == SYMBOL_AREA.contains(b)) {
             let own = self.deck.font(style.font);
             let font = match self.deck.font(style.symbol_font) {
@@ -146,25 +135,22 @@ impl Reader<'_> {
                 _ => own,
             };
 
-            let mut text = String::from_utf16_lossy(piece);
-            if let Font::Symbols(font) = font {
-                has_symbols = true;
-                text = font.translate(self.context, &text);
-            }
-
-            // A title is broken only to fit its slide.
-            if body.is_title() {
-                line.push_text(&text, style.character);
-                continue;
-            }
+            let text = String::from_utf16_lossy(piece);
             for (index, part) in text.split(LINE_BREAKS).enumerate() {
-                if index > 0 {
-                    line.push(Inline::Break);
+                // A title is broken only to fit its slide.
+                match index {
+                    0 => {}
+                    _ if body.is_title() => line.push_text(" ", style.character),
+                    _ => line.push(Inline::Break),
                 }
-                line.push_text(part, style.character);
+                match font {
+                    Font::Symbols(font) => {
+                        line.push_signs(&font.translate(self.context, part), part, style.character)
+                    }
+                    Font::Ordinary | Font::Monospaced => line.push_text(part, style.character),
+                }
             }
         }
-        has_symbols
     }
 
     fn text_for(&self, metacharacter: Metacharacter) -> String {

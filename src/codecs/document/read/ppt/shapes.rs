@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
         let mut line = Line::default();
         line.link = self.link_of(shape);
         line.push(picture);
-        sheet.blocks.extend(Block::paragraph(line.finish(Role::Body)));
+        sheet.blocks.extend(Block::paragraph(line.finish(self.context, Role::Body)));
         Ok(())
     }
 
@@ -159,7 +159,7 @@ fn add_word_art(shape: &Shape, sheet: &mut Sheet) {
     if let Some(text) = shape.word_art() {
         let mut line = Line::default();
         line.push_text(&text, Character::default());
-        sheet.blocks.extend(Block::paragraph(line.finish(Role::Body)));
+        sheet.blocks.extend(Block::paragraph(line.finish(self.context, Role::Body)));
     }
 }
 

@@ -48,7 +48,7 @@ impl<'a> Text<'a> {
             self.add_runs(paragraph, &mut line);
             line.push_text(" ", Character::default());
         }
-        line.finish(Role::Title)
+        line.finish(self.part.context, Role::Title)
     }
 
     pub fn blocks(&self, body: Node<'a>) -> Vec<Block> {
@@ -61,7 +61,11 @@ impl<'a> Text<'a> {
             // An empty paragraph shows no bullet, and is not counted.
             let list = if line.is_empty() { None } else { self.list_place(paragraph, &mut counts) };
             let role = line.role(Role::Body);
-            story.push_paragraph(Paragraph { role, content: line.finish(role), list });
+            story.push_paragraph(Paragraph {
+                role,
+                content: line.finish(self.part.context, role),
+                list,
+            });
         }
         story.finish()
     }
@@ -140,7 +144,7 @@ impl<'a> Text<'a> {
 
     fn add_run(&self, run: Node, line: &mut Line) {
         let context = self.part.context;
-        let mut text = run.child("a:t").map(Node::text).unwrap_or_default();
+        let text = run.child("a:t").map(Node::text).unwrap_or_default();
         let Some(properties) = run.child("a:rPr") else {
             return line.push_text(&text, Character::default());
         };
@@ -148,21 +152,19 @@ impl<'a> Text<'a> {
         let font = font_of(properties, "a:latin");
         // The font for signs draws only the characters of the private use area.
         let has_signs = text.contains(|c| ('\u{F020}'..='\u{F0FF}').contains(&c));
-        match (font, font_of(properties, "a:sym")) {
-            (Font::Symbols(font), _) => {
-                context.drop_text(&text);
-                text = font.translate(context, &text);
-            }
-            (_, Font::Symbols(font)) if has_signs => text = font.translate_signs(context, &text),
-            _ => {}
-        }
+        let character = Character { is_code: font == Font::Monospaced, ..character_of(properties) };
 
         line.link =
             properties.child("a:hlinkClick").and_then(|click| self.link(click)).map(Rc::from);
-        line.push_text(
-            &text,
-            Character { is_code: font == Font::Monospaced, ..character_of(properties) },
-        );
+        match (font, font_of(properties, "a:sym")) {
+            (Font::Symbols(font), _) => {
+                line.push_signs(&font.translate(context, &text), &text, character)
+            }
+            (_, Font::Symbols(font)) if has_signs => {
+                line.push_signs(&font.translate_signs(context, &text), &text, character)
+            }
+            _ => line.push_text(&text, character),
+        }
         line.link = None;
     }
 

@@ -33,7 +33,7 @@ const UNSEEN: [&str; 19] = [
     "aftnsepc",
 ];
 /// Optional groups whose content is read in their place.
-const TRANSPARENT: [&str; 4] = ["shppict", "ud", "nesttableprops", "fldinst"];
+const TRANSPARENT: [&str; 3] = ["shppict", "ud", "fldinst"];
 
 const FORM_CHECK_BOX: i32 = 1;
 const FORM_LIST: i32 = 2;
@@ -81,6 +81,11 @@ impl Reader<'_> {
                 if properties.unshown().is_none() {
                     self.add_object(group, properties, flow)?;
                 }
+            }
+            "nesttableprops" => {
+                let outer = std::mem::take(&mut flow.row_layout);
+                self.add_group(group, properties, flow)?;
+                flow.row_layout = outer;
             }
             name if TRANSPARENT.contains(&name) => self.add_group(group, properties, flow)?,
             name if group.is_optional || UNSEEN.contains(&name) => {}

@@ -73,7 +73,7 @@ impl Flow {
         let ParagraphProperties { role, indent, breaks_page, .. } = self.paragraph;
         let place = self.list_place(reader);
         let shown_role = self.line.role(role);
-        let content = self.line.finish(shown_role);
+        let content = self.line.finish(reader.context, shown_role);
         let attachments = std::mem::take(&mut self.attachments);
 
         let story = self.innermost();

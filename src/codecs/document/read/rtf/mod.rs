@@ -159,11 +159,8 @@ impl Reader<'_> {
         let mut character = properties.character;
         match self.definitions.font(properties.font).kind {
             Font::Symbols(font) => {
-                self.context.drop_text(text);
-                flow.line.push_text(
-                    &font.translate(self.context, &characters::as_codes(text)),
-                    character,
-                );
+                let codes = characters::as_codes(text);
+                flow.line.push_signs(&font.translate(self.context, &codes), &codes, character);
             }
             kind => {
                 character.is_code = kind == Font::Monospaced;

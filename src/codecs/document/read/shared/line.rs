@@ -31,6 +31,8 @@ struct Span {
     character: Character,
     link: Option<Rc<str>>,
     inlines: Vec<Inline>,
+    /// What the file holds, where a symbol font shows something else.
+    written: Option<String>,
 }
 
 impl Line {
@@ -51,6 +53,16 @@ impl Line {
         } else {
             last.push_str(text);
         }
+    }
+
+    /// `written` is what the file holds for the `signs` of a symbol font.
+    pub fn push_signs(&mut self, signs: &str, written: &str, character: Character) {
+        self.spans.push(Span {
+            character,
+            link: self.link.clone(),
+            inlines: vec![Inline::Text(signs.replace(|c: char| c.is_ascii_control(), " "))],
+            written: Some(written.into()),
+        });
     }
 
     /// Anything but text. A mark, a picture or a formula has a look of its own.
@@ -83,10 +95,16 @@ impl Line {
         if by_style == Role::Body && self.is_code() { Role::Code } else { by_style }
     }
 
-    /// Tells the audit of the words in `written` that a symbol font made into something else.
-    pub fn drop_disguised_words(&self, context: &Context, written: &str) {
+    /// Tells the audit of the words in the file that a symbol font made into something else.
+    fn drop_disguised_words(&self, context: &Context) {
+        if self.spans.iter().all(|span| span.written.is_none()) {
+            return;
+        }
         let shown: String = self.spans.iter().map(|span| words(&span.inlines)).collect();
         let shown: HashSet<&str> = shown.split_whitespace().collect();
+
+        let as_written = |span: &Span| span.written.clone().unwrap_or_else(|| words(&span.inlines));
+        let written: String = self.spans.iter().map(as_written).collect();
         for word in written.split_whitespace().filter(|word| !shown.contains(word)) {
             context.drop_text(word);
         }
@@ -110,7 +128,8 @@ impl Line {
     }
 
     /// Leaves the line empty, for the next paragraph. A link may go on there.
-    pub fn finish(&mut self, role: Role) -> Vec<Inline> {
+    pub fn finish(&mut self, context: &Context, role: Role) -> Vec<Inline> {
+        self.drop_disguised_words(context);
         let mut line = Vec::with_capacity(self.spans.len());
         for span in self.spans.drain(..) {
             span.add_to(&mut line, role);
@@ -119,12 +138,16 @@ impl Line {
     }
 
     fn open_span(&mut self, character: Character) -> &mut Vec<Inline> {
-        let goes_on = self
-            .spans
-            .last()
-            .is_some_and(|last| last.character == character && last.link == self.link);
+        let goes_on = self.spans.last().is_some_and(|last| {
+            last.character == character && last.link == self.link && last.written.is_none()
+        });
         if !goes_on {
-            self.spans.push(Span { character, link: self.link.clone(), inlines: Vec::new() });
+            self.spans.push(Span {
+                character,
+                link: self.link.clone(),
+                inlines: Vec::new(),
+                written: None,
+            });
         }
         let last = self.spans.len() - 1;
         &mut self.spans[last].inlines
@@ -141,7 +164,7 @@ impl Extend<Inline> for Line {
 
 impl Span {
     fn add_to(self, line: &mut Vec<Inline>, role: Role) {
-        let Self { character, link, mut inlines } = self;
+        let Self { character, link, mut inlines, .. } = self;
         if role == Role::Code {
             line.append(&mut inlines);
             return;

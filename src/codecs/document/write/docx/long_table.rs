@@ -1,7 +1,7 @@
 //! A Word file of tables that are written row by row, and never held whole.
 
 use super::super::Settings;
-use super::super::package::{Archive, Output, for_each_batch, heading_of};
+use super::super::package::{Archive, Output, TABLE_HEADING_LEVEL, for_each_batch};
 use super::paragraph::BODY_TEXT;
 use super::table::MAX_COLUMNS;
 use super::{Writer, parts};
@@ -21,8 +21,8 @@ pub(in crate::codecs::document::write) fn long_tables(
     archive.begin(parts::MAIN)?;
 
     for table in tables {
-        if let Some(heading) = heading_of(table) {
-            writer.block(&heading, writer.whole_width(BODY_TEXT))?;
+        for block in table.introduction(TABLE_HEADING_LEVEL) {
+            writer.block(&block, writer.whole_width(BODY_TEXT))?;
         }
         writer.long_table(table, &mut archive)?;
     }

@@ -1,7 +1,7 @@
 //! A book of tables that are never held whole. A long one fills several chapters.
 
 use super::super::Settings;
-use super::super::package::{Output, for_each_batch, heading_of};
+use super::super::package::{Output, TABLE_HEADING_LEVEL, for_each_batch};
 use super::Writer;
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -18,8 +18,8 @@ pub(in crate::codecs::document::write) fn long_tables(
     writer.title_page(&document.metadata)?;
 
     for table in tables {
-        if let Some(heading) = heading_of(table) {
-            writer.outermost_block(&heading)?;
+        for block in table.introduction(TABLE_HEADING_LEVEL) {
+            writer.outermost_block(&block)?;
         }
         for_each_batch(table, |batch| {
             writer.table(batch)?;

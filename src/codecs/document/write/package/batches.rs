@@ -1,15 +1,13 @@
 //! A long table as a series of short ones.
 
 use crate::base::error::Result;
-use crate::content::document::{Block, Inline, LongTable, Table};
+use crate::content::document::{LongTable, Table};
 
 const CELLS_IN_BATCH: usize = 5000;
 const FEWEST_ROWS_IN_BATCH: usize = 20;
 
 /// Each table is a chapter.
-pub(crate) fn heading_of(table: &LongTable) -> Option<Block> {
-    table.heading.clone().map(|name| Block::heading(1, vec![Inline::Text(name)]))
-}
+pub(crate) const TABLE_HEADING_LEVEL: u8 = 1;
 
 /// Calls `visit` at least once. Each batch begins with the header.
 pub(crate) fn for_each_batch(

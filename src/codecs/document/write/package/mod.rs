@@ -14,7 +14,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 #[cfg(feature = "data")]
-pub(super) use batches::{for_each_batch, heading_of};
+pub(super) use batches::{TABLE_HEADING_LEVEL, for_each_batch};
 pub(super) use gallery::{Gallery, Repertoire, Shown};
 pub(super) use markup::{Markup, XML_DECLARATION};
 pub(super) use references::{Target, for_each_inline, language_tag};

@@ -23,7 +23,7 @@ pub(super) struct Dialect {
     /// The offset of the header, past a `sep=` line and titles.
     pub start: usize,
     /// The words of the rows above the header.
-    pub title: String,
+    pub title: Vec<String>,
     pub title_cells: Tally,
 }
 
@@ -66,7 +66,7 @@ pub(super) fn sniff(sample: &[u8], clues: Clues) -> Dialect {
         is_guessed: stated.is_none() && best.delimiter != clues.own,
         rival: rival.map(|rival| rival.delimiter),
         start: offset + best.start,
-        title: words(&sample[..best.start], best.delimiter),
+        title: lines(&sample[..best.start], best.delimiter),
         title_cells: best.title_cells,
     }
 }
@@ -96,9 +96,21 @@ fn ranked_readings(sample: &[u8], clues: Clues) -> Vec<Reading> {
     readings
 }
 
-fn words(rows: &[u8], delimiter: u8) -> String {
-    let rows = String::from_utf8_lossy(rows).replace(char::from(delimiter), " ");
-    rows.split_whitespace().collect::<Vec<_>>().join(" ")
+/// Each row's cells, with spaces between them.
+fn lines(rows: &[u8], delimiter: u8) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(rows);
+
+    let mut lines = Vec::new();
+    for row in reader.byte_records().flatten() {
+        let cells: Vec<_> = row.iter().map(String::from_utf8_lossy).collect();
+        lines.push(cells.join(" ").split_whitespace().collect::<Vec<_>>().join(" "));
+    }
+    lines.retain(|line| !line.is_empty());
+    lines
 }
 
 /// What one separator makes of the sample.
@@ -233,7 +245,11 @@ mod tests {
     fn the_separator_and_the_title_are_found() {
         for (text, delimiter, title) in CASES {
             let dialect = sniff(text.as_bytes(), CSV);
-            assert_eq!((dialect.delimiter, dialect.title.as_str()), (delimiter, title), "{text:?}");
+            assert_eq!(
+                (dialect.delimiter, dialect.title.join(" ").as_str()),
+                (delimiter, title),
+                "{text:?}"
+            );
         }
     }
 

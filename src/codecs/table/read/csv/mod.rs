@@ -43,7 +43,7 @@ pub(super) fn read<'a>(
         may_have_title: has_header,
     };
     let dialect = dialect::sniff(&sample, clues);
-    report_dialect(context, &dialect);
+    report_dialect(context, &dialect, settings);
 
     let sample = &sample[dialect.start..];
     let has_quoting = has_quoting(&text, &dialect, sample)?;
@@ -63,6 +63,7 @@ fn table<'a>(name: String, file: Delimited<'a>, survey: Survey) -> Table<'a> {
     let Survey { header, kinds, mut read } = survey;
     let has_header = file.has_header;
     let title = file.dialect.title_cells;
+    let title_lines = file.dialect.title.clone();
     read.overhead = header.iter().filter(|name| is_filled(name)).count() as u64;
 
     let mut table = Table::new(name, header, move |visit| {
@@ -71,6 +72,7 @@ fn table<'a>(name: String, file: Delimited<'a>, survey: Survey) -> Table<'a> {
     });
     table.has_header = has_header;
     table.title = title;
+    table.title_lines = title_lines;
     table
 }
 
@@ -87,7 +89,7 @@ fn sample(text: &Utf8File) -> Result<Vec<u8>> {
     Ok(sample)
 }
 
-fn report_dialect(context: &Context, dialect: &Dialect) {
+fn report_dialect(context: &Context, dialect: &Dialect, settings: &Settings) {
     let delimiter = dialect.delimiter.escape_ascii();
     if let Some(rival) = dialect.rival {
         context.note(format_args!(
@@ -101,10 +103,10 @@ fn report_dialect(context: &Context, dialect: &Dialect) {
         ));
     }
 
-    if !dialect.title.is_empty() {
+    if !dialect.title.is_empty() && !settings.wanted.title {
         let detail = format!(
             "the title above the header was skipped (\"{:.80}\"); --no-header keeps every row",
-            dialect.title
+            dialect.title.join(" ")
         );
         context.lose(LossKind::Structure, detail);
     }

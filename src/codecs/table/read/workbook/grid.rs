@@ -21,10 +21,14 @@ pub(super) fn table<'a>(
 
     let mut header = vec![String::new(); grid.width];
     let mut title = Tally::default();
+    let mut title_lines = Vec::new();
     let mut filled_names = 0;
     if has_header {
         let title_cells = grid.take_rows(grid.title_rows());
-        report_title(context, &name, &title_cells);
+        if !settings.wanted.title {
+            report_title(context, &name, &title_cells);
+        }
+        title_lines = rows(&title_cells).map(line_of).collect();
         title = tally(&title_cells);
 
         let names = grid.take_rows(1);
@@ -41,6 +45,7 @@ pub(super) fn table<'a>(
     });
     table.has_header = has_header;
     table.title = title;
+    table.title_lines = title_lines;
     table
 }
 
@@ -56,6 +61,10 @@ fn report_title(context: &Context, sheet: &str, title: &[Placed]) {
 
 fn rows(cells: &[Placed]) -> impl Iterator<Item = &[Placed]> {
     cells.chunk_by(|before, cell| before.row == cell.row)
+}
+
+fn line_of(row: &[Placed]) -> String {
+    row.iter().map(|cell| cell.text.trim()).collect::<Vec<_>>().join(" ")
 }
 
 fn tally(cells: &[Placed]) -> Tally {

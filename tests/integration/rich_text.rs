@@ -1,1 +1,0 @@
-//! RTF, EPUB and mail.

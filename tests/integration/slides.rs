@@ -1,1 +1,0 @@
-//! PPTX, ODP and ODT files.
