@@ -1,12 +1,11 @@
 //! No file is taken for another, and what cannot be read is refused by name.
 
 use std::fs;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Write};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::{ZipArchive, ZipWriter};
 
 use crate::packages::{entry_of, stored, zip};
 use crate::support::{Sandbox, assert_has, fixture};

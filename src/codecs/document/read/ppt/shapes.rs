@@ -7,6 +7,7 @@ use super::super::shared::{Character, Line, Role, Story};
 use super::pages::{Page, extension};
 use super::text::{TextBody, TextType, link_id};
 use super::{Reader, kind};
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::content::document::{Block, Inline, tidy};
@@ -53,7 +54,7 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         for shape in shapes.iter().filter(|shape| placeholder(shape).is_none()) {
             self.add_master_text(&shape.members, sheet)?;
-            add_word_art(shape, sheet);
+            add_word_art(self.context, shape, sheet);
 
             for body in sheet.texts_of(shape) {
                 // A page number, or a footer that is read with the slide.
@@ -87,7 +88,7 @@ impl<'a> Reader<'a> {
             self.deck.objects.report(self.context, reference.u32_at(0).unwrap_or(0));
         }
         self.add_picture(shape, sheet)?;
-        add_word_art(shape, sheet);
+        add_word_art(self.context, shape, sheet);
         for body in &bodies {
             self.add_body(body, sheet)?;
         }
@@ -155,11 +156,11 @@ impl<'a> Sheet<'a> {
     }
 }
 
-fn add_word_art(shape: &Shape, sheet: &mut Sheet) {
+fn add_word_art(context: &Context, shape: &Shape, sheet: &mut Sheet) {
     if let Some(text) = shape.word_art() {
         let mut line = Line::default();
         line.push_text(&text, Character::default());
-        sheet.blocks.extend(Block::paragraph(line.finish(self.context, Role::Body)));
+        sheet.blocks.extend(Block::paragraph(line.finish(context, Role::Body)));
     }
 }
 
