@@ -1,7 +1,7 @@
 //! What modifiers say of a paragraph and of a run, as far as it bears on the content.
 
 use super::super::officeart::number_at;
-use super::super::shared::{Character, Role};
+use super::super::shared::{Character, Role, shifted_script};
 use super::sprm::{self, Sprm};
 use crate::content::document::{Align, Style};
 
@@ -146,14 +146,5 @@ impl Symbol {
     fn read(operand: &[u8]) -> Option<Self> {
         let code = number_at(operand, 2, 2).or(number_at(operand, 2, 1))?;
         Some(Self { font: number_at(operand, 0, 2)?, code: code as u16 })
-    }
-}
-
-/// Exponents are also made by raising a run. Less only aligns it, and much more is a drop cap.
-fn shifted_script(half_points: i32) -> Option<Style> {
-    match half_points {
-        6..=20 => Some(Style::Superscript),
-        -10..=-4 => Some(Style::Subscript),
-        _ => None,
     }
 }

@@ -233,11 +233,6 @@ impl Reader<'_> {
         let mut words = instruction.split_whitespace();
         match words.next() {
             Some("EMBED") => Embedded::Object(words.next().map(String::from)).report(self.context),
-            Some("EQ") => {
-                if let Some(text) = ruby(&instruction) {
-                    self.fields.set_answer(Inline::Text(text));
-                }
-            }
             Some("CONTROL" | "HTMLCONTROL") => Embedded::Control.report(self.context),
             _ => {}
         }
@@ -259,24 +254,4 @@ impl Reader<'_> {
 
 fn is_control(unit: u16) -> bool {
     unit < u16::from(b' ') && unit != TAB
-}
-
-/// Word sets a reading aid by `EQ … \o\ad(\s\up 9(aid),word)`. Here it follows its word in brackets.
-fn ruby(instruction: &str) -> Option<String> {
-    let (_, overlay) = instruction.split_once(r"\* jc")?.1.split_once(r"(\s\up")?;
-    let (aid, rest) = overlay.split_once('(')?.1.split_once(')')?;
-    let word = rest.trim_end().strip_prefix([',', ';'])?.strip_suffix(')')?;
-    Some(format!("{word}({aid})"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_reading_aid_follows_its_word() {
-        let instruction = r#"EQ \* jc2 \* "Font:MS Mincho" \* hps10 \o\ad(\s\up 9(とう),東) "#;
-        assert_eq!(ruby(instruction).as_deref(), Some("東(とう)"));
-        assert_eq!(ruby(r"EQ \f(1,2)"), None);
-    }
 }

@@ -124,6 +124,7 @@ impl Reader<'_> {
             self.fields.instruct(text);
             context.drop_text(text);
         } else if properties.is_hidden() {
+            self.fields.withhold();
             Unshown::Hidden.report(context, text);
         } else if let Some(font) = properties.symbol_font() {
             draft.line.push_signs(&font.translate(context, text), text, properties.character());

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::super::shared::{Character, Font, Role, SymbolFont};
+use super::super::shared::{Character, Font, Role, SymbolFont, shifted_script};
 use super::{is_on, number, points, value};
 use crate::base::xml::{Node, Tree};
 use crate::content::document::{Align, Style};
@@ -247,17 +247,8 @@ impl RunProperties {
     }
 }
 
-/// Exponents are also made by raising a run, and 10³ must not read as 103.
 fn shifted(position: Node) -> Option<Style> {
-    /// In half points. Less only aligns a run, and much more is a drop cap.
-    const RAISED: std::ops::RangeInclusive<i32> = 6..=20;
-    const LOWERED: std::ops::RangeInclusive<i32> = -10..=-4;
-
-    match position.attribute("w:val")?.parse().ok()? {
-        shift if RAISED.contains(&shift) => Some(Style::Superscript),
-        shift if LOWERED.contains(&shift) => Some(Style::Subscript),
-        _ => None,
-    }
+    shifted_script(position.attribute("w:val")?.parse().ok()?)
 }
 
 fn font_of(fonts: Node) -> Option<Font> {

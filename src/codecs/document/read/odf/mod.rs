@@ -148,6 +148,7 @@ impl<'a> Reader<'a> {
         Ok(presentation(slides))
     }
 
+    /// A slide, or the page with its notes.
     fn slide(&mut self, page: Node<'a>) -> Result<Slide> {
         let mut slide = Slide::default();
         let mut story = Story::default();
@@ -165,7 +166,7 @@ impl<'a> Reader<'a> {
                         &footer.finish(),
                     );
                 }
-                ("presentation:notes", _) => slide.speaker_notes = self.story(node)?,
+                ("presentation:notes", _) => slide.speaker_notes = self.slide(node)?.blocks,
                 _ => self.add_block(node, None, &mut story)?,
             }
         }

@@ -1,6 +1,6 @@
 //! Tables, in text and on slides.
 
-use super::super::shared::as_cell_content;
+use super::super::shared::{as_cell_content, settle_header};
 use super::Reader;
 use super::lists::number;
 use crate::base::error::Result;
@@ -25,8 +25,10 @@ impl<'a> Reader<'a> {
             }
         }
         if node.attribute("table:use-first-row-styles") == Some("true") {
-            table.header_rows = table.header_rows.max(1).min(row_count);
+            table.header_rows = table.header_rows.max(1);
         }
+        table.header_rows = table.header_rows.min(row_count);
+        settle_header(&mut table);
         table.set_column_widths(&widths);
         let has_cells = table.cells().next().is_some();
         Ok(has_cells.then_some(table))

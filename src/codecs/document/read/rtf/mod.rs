@@ -146,6 +146,7 @@ impl Reader<'_> {
             return flow.fields.instruct(text);
         }
         if let Some(unshown) = properties.unshown() {
+            flow.fields.withhold();
             return unshown.report(self.context, text);
         }
         if let Some(page) = self.definitions.unknown_code_page.filter(|_| !text.is_ascii()) {

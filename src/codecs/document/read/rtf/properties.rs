@@ -1,13 +1,11 @@
 //! The formatting that holds from a control word to the end of its group.
 
-use super::super::shared::{Character, LEVELS, Role, TWIPS_PER_POINT, Unshown};
+use super::super::shared::{Character, LEVELS, Role, TWIPS_PER_POINT, Unshown, shifted_script};
 use super::definitions::{Definitions, heading_role};
 use crate::content::document::{Align, Style};
 
 /// Tables inside tables; writers recurse.
 const MAX_TABLE_DEPTH: i32 = 16;
-/// In half points: less only aligns a run.
-const LEAST_SHIFT: i32 = 4;
 /// Of `\up` and `\dn` without a parameter.
 const USUAL_SHIFT: i32 = 6;
 
@@ -58,7 +56,7 @@ impl Properties {
 
     pub fn apply(&mut self, word: &str, parameter: Option<i32>, definitions: &Definitions) {
         let is_on = parameter != Some(0);
-        let is_shifted = parameter.unwrap_or(USUAL_SHIFT) >= LEAST_SHIFT;
+        let shift = parameter.unwrap_or(USUAL_SHIFT);
         let character = &mut self.character;
 
         match word {
@@ -75,9 +73,9 @@ impl Properties {
             "ulnone" => character.is_underlined = false,
             "super" => character.script = is_on.then_some(Style::Superscript),
             "sub" => character.script = is_on.then_some(Style::Subscript),
-            "up" if is_shifted => character.script = Some(Style::Superscript),
-            "dn" if is_shifted => character.script = Some(Style::Subscript),
-            "up" | "dn" | "nosupersub" => character.script = None,
+            "up" => character.script = shifted_script(shift),
+            "dn" => character.script = shifted_script(shift.saturating_neg()),
+            "nosupersub" => character.script = None,
             "v" => self.is_hidden = is_on,
             "deleted" => self.is_deleted = is_on,
             "f" => self.font = parameter.unwrap_or(0),

@@ -25,6 +25,7 @@ struct Field {
     result: Option<Shown>,
     /// What a form field holds.
     answer: Option<Inline>,
+    is_withheld: bool,
 }
 
 struct Shown {
@@ -69,6 +70,13 @@ impl Fields {
         }
     }
 
+    /// Some of the result is deleted or hidden, so that an empty one needs no stand-in.
+    pub fn withhold(&mut self) {
+        if let Some(field) = self.0.last_mut() {
+            field.is_withheld = true;
+        }
+    }
+
     /// The instruction ends, and the result begins.
     pub fn separate(&mut self, line: &mut Line) {
         let Some(field) = self.0.last_mut().filter(|field| field.result.is_none()) else { return };
@@ -90,16 +98,19 @@ impl Fields {
 
     pub fn end(&mut self, context: &Context, line: &mut Line, character: Character) {
         self.separate(line);
-        let Some(Field { instruction, result: Some(mut shown), answer }) = self.0.pop() else {
+        let Some(Field { instruction, result: Some(mut shown), answer, is_withheld }) =
+            self.0.pop()
+        else {
             return;
         };
 
         if !shown.is_continued && !self.is_in_instruction() {
+            let answer = answer.or_else(|| ruby(&instruction).map(Inline::Text));
             let instruction = Instruction::parse(&instruction);
             if let Some(field) = instruction.page_field() {
                 let last_shown = line.take_text();
                 line.push(Inline::Field(field, last_shown));
-            } else if line.is_empty() {
+            } else if line.is_empty() && !is_withheld {
                 match answer.or_else(|| instruction.own_result(context)) {
                     Some(Inline::Text(text)) => line.push_text(&text, character),
                     Some(inline) => line.push(inline),
@@ -216,5 +227,25 @@ impl Instruction {
             Some(font) => Some(font.translate(context, &text)),
             None => Some(text),
         }
+    }
+}
+
+/// Word sets a reading aid by `EQ … \o\ad(\s\up 9(aid),word)`. Here it follows its word in brackets.
+fn ruby(instruction: &str) -> Option<String> {
+    let (_, overlay) = instruction.split_once(r"\* jc")?.1.split_once(r"(\s\up")?;
+    let (aid, rest) = overlay.split_once('(')?.1.split_once(')')?;
+    let word = rest.trim_end().strip_prefix([',', ';'])?.strip_suffix(')')?;
+    Some(format!("{word}({aid})"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reading_aid_follows_its_word() {
+        let instruction = r#"EQ \* jc2 \* "Font:MS Mincho" \* hps10 \o\ad(\s\up 9(とう),東) "#;
+        assert_eq!(ruby(instruction).as_deref(), Some("東(とう)"));
+        assert_eq!(ruby(r"EQ \f(1,2)"), None);
     }
 }

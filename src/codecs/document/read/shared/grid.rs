@@ -40,9 +40,7 @@ pub(crate) fn table_of(rows: Vec<GridRow>, widths: &[f64]) -> Option<Table> {
     }
 
     table.header_rows = table.header_rows.min(table.rows.len());
-    for cell in table.rows[..table.header_rows].iter_mut().flatten() {
-        remove_weight(cell);
-    }
+    settle_header(&mut table);
     table.set_column_widths(widths);
     (!table.rows.is_empty()).then_some(table)
 }
@@ -88,7 +86,26 @@ pub(crate) fn as_cell_content(mut blocks: Vec<Block>) -> Vec<Block> {
     }
 }
 
-/// A header is bold as a whole.
+/// Takes a first row that alone is bold for the header. A header is bold as a whole.
+pub(crate) fn settle_header(table: &mut Table) {
+    if let [first, second, ..] = table.rows.as_slice()
+        && is_bold(first)
+        && !is_bold(second)
+        && first.iter().all(|cell| cell.rows == 1)
+    {
+        table.header_rows = table.header_rows.max(1);
+    }
+    for cell in table.rows[..table.header_rows].iter_mut().flatten() {
+        remove_weight(cell);
+    }
+}
+
+fn is_bold(row: &[Cell]) -> bool {
+    let is_bold = |block: &Block| matches!(block, Block::Paragraph(line) if matches!(line[..], [Inline::Styled(Style::Strong, _)]));
+    let mut blocks = row.iter().flat_map(|cell| &cell.blocks).peekable();
+    blocks.peek().is_some() && blocks.all(is_bold)
+}
+
 fn remove_weight(cell: &mut Cell) {
     for block in &mut cell.blocks {
         if let Block::Paragraph(line) = block

@@ -19,6 +19,16 @@ pub(crate) struct Character {
     pub script: Option<Style>,
 }
 
+/// Exponents are also made by raising a run, and 10³ must not read as 103.
+pub(crate) fn shifted_script(half_points: i32) -> Option<Style> {
+    // Less only aligns a run, and much more is a drop cap.
+    match half_points {
+        6..=20 => Some(Style::Superscript),
+        -10..=-4 => Some(Style::Subscript),
+        _ => None,
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Line {
     /// Where the runs that are added from now on lead.

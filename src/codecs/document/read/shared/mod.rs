@@ -18,8 +18,8 @@ mod traversal;
 
 pub(super) use anchors::settle_anchors;
 pub(super) use fields::Fields;
-pub(super) use grid::{GridCell, GridRow, as_cell_content, table_of};
-pub(super) use line::{Character, Line};
+pub(super) use grid::{GridCell, GridRow, as_cell_content, settle_header, table_of};
+pub(super) use line::{Character, Line, shifted_script};
 pub(super) use merging::merge_into;
 pub(super) use numbering::{Counters, LEVELS, Level, Marker};
 pub(super) use numerals::NumberFormat;
