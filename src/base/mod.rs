@@ -12,7 +12,6 @@ pub(crate) mod loss;
 pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
-pub(crate) mod package;
 pub(crate) mod parts;
 pub(crate) mod setting;
 pub(crate) mod source;

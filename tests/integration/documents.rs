@@ -414,3 +414,17 @@ fn an_articles_lead_comes_before_its_box_of_facts() {
     sandbox.ok(&["a.html", "o.txt", "--article"]);
     assert!(sandbox.read_text("o.txt").ends_with("tide.\n\nFounded 1820\n"));
 }
+
+#[test]
+fn tildes_between_numbers_strike_nothing() {
+    let markdown = "3~5 days, 10~20 boats, ~one~ and t~~w~~o\n";
+    let (html, _) = with_notes("md", "html", markdown);
+    assert_has(&html, &["3~5 days, 10~20 boats, <del>one</del> and t<del>w</del>o"]);
+    assert!(with_notes("md", "text", markdown).0.starts_with("3~5 days, 10~20 boats"));
+}
+
+#[test]
+fn a_function_stays_the_base_of_its_script() {
+    let (html, _) = with_notes("md", "mathml", "$n \\log_2 n \\mathstrut$ $\\,^a$\n");
+    assert_has(&html, &["<msub><mi>log</mi><mn>2</mn></msub>", "<mspace height=", "<msup><mspace"]);
+}

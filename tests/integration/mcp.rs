@@ -176,9 +176,9 @@ fn a_slow_call_reports_progress_blocks_no_other_and_can_be_cancelled() {
 
     let sandbox = with_hanging_pandoc();
     let mut client = Client::start(&sandbox, &[]);
-    let slow = json!({"name": "convert-contents", "arguments": {"input_file": "a.md", "output_file": "o.docx"}, "_meta": {"progressToken": "p"}});
+    let slow = json!({"name": "convert-contents", "arguments": {"input_file": "a.md", "output_file": "o.odt"}, "_meta": {"progressToken": "p"}});
     client.send(json!({"id": 9, "method": "tools/call", "params": slow}));
-    assert_eq!(client.receive()["params"]["message"], "markdown to docx (pandoc)");
+    assert_eq!(client.receive()["params"]["message"], "markdown to odt (pandoc)");
     eventually(|| std::fs::read(sandbox.path("pid")).is_ok_and(|pid| pid.ends_with(b"\n")));
     assert_eq!(
         client.convert(json!({"contents": "a", "output_format": "txt"}))["content"][0]["text"],

@@ -30,7 +30,10 @@ fn words_and_pictures_survive_docx() {
 fn a_document_does_not_reach_the_network() {
     let (sandbox, listener) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     sandbox.write("a.md", format!("![x](http://{}/a.png)", listener.local_addr().unwrap()));
-    assert_eq!(sandbox.losses(&["a.md", "o.docx", "--timeout", "30"]), ["resource"]);
+    assert_eq!(
+        sandbox.losses(&["a.md", "o.docx", "--timeout", "30", "--handler", "pandoc"]),
+        ["resource"]
+    );
 
     listener.set_nonblocking(true).unwrap();
     assert!(listener.accept().is_err());
@@ -49,7 +52,7 @@ fn safe_keeps_near_pictures_and_drops_the_rest() {
         format!("Text\n\n.. include:: {}\n", sandbox.path("secret.txt").display()),
     );
     assert_has(
-        &sandbox.losses(&["d/a.md", "o.docx", "--safe"]).join(" "),
+        &sandbox.losses(&["d/a.md", "o.docx", "--safe", "--handler", "pandoc"]).join(" "),
         &["resource", "structure"],
     );
     assert_eq!(sandbox.tool("bsdtar", &["-tf", "o.docx"]).matches("media/").count(), 1);
@@ -81,7 +84,7 @@ fn joined_documents_keep_pictures_of_the_same_name_apart() {
 fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
     let sandbox = Sandbox::new();
     sandbox.write("a.md", "Press <kbd>Tab</kbd>\n\n<table><tr><td>cell</td></tr></table>\n");
-    assert_eq!(sandbox.losses(&["a.md", "o.docx"]), ["structure"]);
+    assert_eq!(sandbox.losses(&["a.md", "o.docx", "--handler", "pandoc"]), ["structure"]);
     assert_has(&sandbox.tool("pandoc", &["o.docx", "-t", "html"]), &["Press Tab", "cell"]);
 
     sandbox.write("a.tex", "\\FloatBarrier\n\\noindent by \\companyname{} or \\owner");
@@ -113,7 +116,7 @@ fn markdown_keeps_its_ordinary_text_and_pandocs_own_blocks() {
         "a.md",
         format!("{}\n\n{}\n\n---\n{}\n---\n\n```\n\tcc\n```\n", lines[0], lines[1], lines[2]),
     );
-    assert_eq!(sandbox.ok(&["a.md", "o.docx"]).stderr, "");
+    assert_eq!(sandbox.ok(&["a.md", "o.docx", "--handler", "pandoc"]).stderr, "");
 
     let text = sandbox.tool("pandoc", &["o.docx", "-t", "plain", "--preserve-tabs"]);
     assert_has(&text, &[&lines[..], &["\tcc"]].concat());
@@ -163,7 +166,7 @@ fn what_its_readers_skip_is_mended_or_named() {
     );
 
     sandbox.write("a.md", "Figure HERE");
-    sandbox.ok(&["a.md", "a.docx"]);
+    sandbox.ok(&["a.md", "a.docx", "--handler", "pandoc"]);
     sandbox.tool("sh", &["-c", "mkdir parts && bsdtar -xf a.docx -C parts"]);
     let field =
         "</w:t></w:r><w:fldSimple w:instr='SEQ'><w:r><w:t>7</w:t></w:r></w:fldSimple><w:r><w:t>";
@@ -216,4 +219,11 @@ fn an_odt_file_needs_no_part_for_its_styles() {
 
     sandbox.ok(&["b.odt", "o.md", "--handler", "pandoc"]);
     assert_has(&sandbox.read_text("o.md"), &["Marmalade"]);
+}
+
+#[test]
+fn an_alert_gets_its_title() {
+    let markdown = "> [!WARNING]\n> Thin ice\n\n> [!NOTE] is only mentioned\n";
+    let org = Sandbox::new().text("md", "org", markdown);
+    assert_has(&org, &["*Warning*\n\nThin ice", "[!NOTE] is only mentioned"]);
 }

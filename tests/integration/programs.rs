@@ -48,9 +48,9 @@ fn a_native_route_starts_nothing_and_answers_are_cached() {
     sandbox.ok(&["a.md", "o.html"]);
     assert!(!sandbox.path("log").exists());
 
-    sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
+    sandbox.ok(&["a.md", "o.odt", "--dry-run"]);
     let starts = sandbox.read("log").len();
-    sandbox.ok(&["a.md", "o.docx", "--dry-run"]);
+    sandbox.ok(&["a.md", "o.odt", "--dry-run"]);
     assert_eq!(sandbox.read("log").len(), starts);
 }
 
@@ -69,7 +69,7 @@ fn auditing_a_change_of_container_asks_ffprobe_nothing() {
 #[test]
 fn a_hung_program_times_out() {
     assert!(
-        with_hanging_pandoc().fails(1, &["a.md", "o.docx", "--timeout", "1"]).contains("timed out")
+        with_hanging_pandoc().fails(1, &["a.md", "o.odt", "--timeout", "1"]).contains("timed out")
     );
 }
 
@@ -77,13 +77,13 @@ fn a_hung_program_times_out() {
 fn an_interruption_ends_grandchildren_and_leaves_nothing() {
     for signal in ["INT", "TERM"] {
         let sandbox = with_hanging_pandoc();
-        let mut running = sandbox.command(&binary()).args(["a.md", "o.docx"]).spawn().unwrap();
+        let mut running = sandbox.command(&binary()).args(["a.md", "o.odt"]).spawn().unwrap();
         eventually(|| fs::read(sandbox.path("pid")).is_ok_and(|pid| pid.ends_with(b"\n")));
         sandbox.tool("sh", &["-c", &format!("kill -{signal} {}", running.id())]);
         assert_eq!(running.wait().unwrap().code(), Some(130));
 
         eventually(|| has_ended(&sandbox.read_text("pid")));
         sandbox.assert_no_temp_files();
-        assert!(!sandbox.path("o.docx").exists());
+        assert!(!sandbox.path("o.odt").exists());
     }
 }

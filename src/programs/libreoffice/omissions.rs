@@ -8,10 +8,10 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::RTF;
 use crate::base::loss::LossKind;
-use crate::base::package::{Element, Package, Part, Selector};
 use crate::base::source::Source;
 #[cfg(feature = "pdf")]
 use crate::codecs::{document::typeset, fonts};
+use crate::programs::package::{Element, Package, Part, Selector};
 
 const LINKED_PICTURES: &str = "pictures that the file only links to may be missing";
 

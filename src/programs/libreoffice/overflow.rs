@@ -4,8 +4,8 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{ODS, XLS, XLSB, XLSX};
 use crate::base::loss::LossKind;
-use crate::base::package::Package;
 use crate::base::source::Source;
+use crate::programs::package::Package;
 
 const HASHES: &str = "###";
 const PARTS_WITH_TEXT: [&str; 2] = ["xl/sharedStrings.xml", "content.xml"];

@@ -10,8 +10,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use super::Settings;
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::package::{Element, Package};
 use crate::base::source::Source;
+use crate::programs::package::{Element, Package};
 
 const SECURITY: &str = "Common/Security/Scripting";
 const EXPORT: &str = "Common/Filter/PDF/Export";

@@ -40,9 +40,36 @@ pub(crate) fn to_mathml(tex: &str, is_display: bool, annotation: Option<&str>) -
     let events = events.into_iter().map(Ok::<_, std::fmt::Error>);
     pulldown_latex::push_mathml(&mut markup, events, config).ok()?;
 
-    // The renderer writes an operator that stands alone in its element as it is.
+    Some(mended(&markup))
+}
+
+/// Undoes the renderer's mistakes.
+fn mended(markup: &str) -> String {
+    // It writes an operator that stands alone in its element as it is.
     let markup = markup.replace("><<", ">&lt;<").replace("><\u{338}", ">&lt;\u{338}");
-    Some(markup.replace(">&<", ">&amp;<"))
+    let markup = markup.replace(">&<", ">&amp;<");
+    // It writes the attributes of a strut without its tag.
+    let markup = markup.replace("> height=\"", "><mspace height=\"");
+    with_spaces_before_scripts(&markup)
+}
+
+/// The renderer puts the space before `\log_2` inside the script, where it would be the base.
+fn with_spaces_before_scripts(markup: &str) -> String {
+    const THIN_SPACE: &str = "<mspace width=\"0.1667em\" />";
+    const SCRIPTED: [&str; 6] =
+        ["<msub>", "<msup>", "<msubsup>", "<munder>", "<mover>", "<munderover>"];
+
+    let mut pieces = markup.split(THIN_SPACE);
+    let mut mended = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let name = piece.strip_prefix("<mi>").and_then(|rest| rest.split('<').next());
+        let is_function = name.is_some_and(|name| name.chars().count() > 1);
+        let script = SCRIPTED.iter().find(|tag| is_function && mended.ends_with(*tag));
+
+        mended.insert_str(mended.len() - script.map_or(0, |tag| tag.len()), THIN_SPACE);
+        mended += piece;
+    }
+    mended
 }
 
 /// The renderer would pass the name of an `\operatorname` into the page unescaped.

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::task::Task;
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::format::{Format, HTML};
+use crate::base::format::{Format, GFM, HTML, MARKDOWN};
 use crate::base::source::Source;
 use crate::codecs::document::page;
 use crate::programs::prefixed;
@@ -63,6 +63,10 @@ pub(super) fn for_writer(context: &Context, task: &Task, has_html: bool) -> Resu
 
     if has_html {
         arguments.push(filter(&context.scratch_folder()?, include_str!("html.lua"))?);
+    }
+
+    if task.inputs.iter().any(|input| matches!(input.format, MARKDOWN | GFM)) {
+        arguments.push(filter(&context.scratch_folder()?, include_str!("alerts.lua"))?);
     }
 
     if is_among(task.to, WRITERS_WITHOUT_TITLE_PAGE) && !task.settings.fragment.get() {

@@ -50,6 +50,9 @@ impl<'a> Parsed<'a> {
         };
         let root = comrak::parse_document(arena, body, &options);
 
+        if memchr::memchr(b'~', body.as_bytes()).is_some() {
+            restore_tildes(arena, root);
+        }
         if context.limits().safe {
             report_raw_html(context, root);
         }
@@ -94,6 +97,33 @@ fn options_for(dialect: Format, text: &str) -> Options<'static> {
     // Numbering footnotes is a pass over the whole tree.
     extension.footnotes = text.contains("[^");
     options
+}
+
+/// A single tilde right after a letter or a digit marks a range, as in `3~5 days, 10~20 boats`.
+fn restore_tildes<'a>(arena: &'a Arena<'a>, root: Node<'a>) {
+    for node in Vec::from_iter(root.descendants().filter(|node| is_struck_by_mistake(node))) {
+        let tilde = || arena.alloc(NodeValue::Text("~".into()).into());
+
+        node.insert_before(tilde());
+        while let Some(child) = node.first_child() {
+            node.insert_before(child);
+        }
+        node.insert_before(tilde());
+        node.detach();
+    }
+}
+
+fn is_struck_by_mistake(node: Node) -> bool {
+    if !matches!(node.data().value, NodeValue::Strikethrough(_)) {
+        return false;
+    }
+
+    let column = |node: Node| node.data().sourcepos.start.column;
+    let has_one_tilde = node.first_child().is_some_and(|first| column(first) == column(node) + 1);
+    let follows_word = node.previous_sibling().is_some_and(|before| {
+        matches!(&before.data().value, NodeValue::Text(text) if text.ends_with(char::is_alphanumeric))
+    });
+    has_one_tilde && follows_word
 }
 
 /// Under `--safe` no raw HTML is read or written.

@@ -13,10 +13,6 @@ const TOKENS: [&str; 5] = ["mi", "mn", "mo", "mtext", "annotation"];
 /// Browsers take these on any element, and MathML 3 only on `mstyle`.
 const SIZES: [&str; 2] = ["displaystyle", "scriptlevel"];
 
-/// The elements whose children count, and how many they have.
-const SCRIPTED: [(&str, usize); 6] =
-    [("msub", 2), ("msup", 2), ("msubsup", 3), ("munder", 2), ("mover", 2), ("munderover", 3)];
-
 /// `None` when the formula cannot be read.
 pub(super) fn of(context: &Context, math: &Math) -> Option<String> {
     if math.tex.contains(to_omml::is_forbidden_in_xml) {
@@ -30,15 +26,6 @@ pub(super) fn of(context: &Context, math: &Math) -> Option<String> {
     let mut xml = Markup::new(context);
     element(&mut xml, tree.root());
     Some(xml.take())
-}
-
-/// The renderer puts the space before `\log_2` inside the script, where it would be the base.
-fn begins_with_stray_space(node: Node) -> bool {
-    let Some(&(_, count)) = SCRIPTED.iter().find(|(name, _)| *name == node.name()) else {
-        return false;
-    };
-    node.children().count() > count
-        && node.children().next().is_some_and(|first| first.name() == "mspace")
 }
 
 fn element(xml: &mut Markup, node: Node) {
@@ -65,12 +52,11 @@ fn element(xml: &mut Markup, node: Node) {
     }
     xml.raw(">");
 
-    for content in node.content().skip(usize::from(begins_with_stray_space(node))) {
+    for content in node.content() {
         match content {
             Content::Element(child) => element(xml, child),
             Content::Text(text) if TOKENS.contains(&name) => xml.text(text),
-            // The renderer writes the attributes of a strut without its tag.
-            Content::Text(_) => xml.raw("<mspace/>"),
+            Content::Text(_) => {}
         }
     }
 
