@@ -100,6 +100,8 @@ pub(crate) struct Throughput {
     pub written: Tally,
     /// The part of `read` that the step left out knowingly, and reported as a loss.
     pub excused: Tally,
+    /// The part of `written` that became running text, where a census of the result does not look.
+    pub as_text: Tally,
 }
 
 impl Throughput {
@@ -111,6 +113,7 @@ impl Throughput {
             read: Tally::default(),
             written: Tally::default(),
             excused: Tally::default(),
+            as_text: Tally::default(),
         }
     }
 }

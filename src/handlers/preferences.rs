@@ -27,7 +27,7 @@ pub(super) const TABLE_AS_PAGE: Penalty = Penalty(10);
 #[cfg(feature = "office")]
 pub(super) const READING_OFFICE: Penalty = Penalty(10);
 
-/// From Markdown or HTML to the same format, pandoc rewrites in one style and keeps attributes.
+/// To a document's own format, pandoc rewrites in one style, and keeps attributes and a book's cover.
 pub(super) const REWRITING_NATIVELY: Penalty = Penalty(16);
 
 /// An installed program that reads the file is better than advice to build another feature.

@@ -350,6 +350,9 @@ fn the_audit_counts_what_was_asked_for_and_knows_a_reported_loss() {
 
     sandbox.write("titled.csv", "Staff,,\na,b,c\n1,2,3\n");
     let report = sandbox.report(&["titled.csv", "o.md", "--verify"]);
+    assert_eq!(report["checks"][0]["ok"], true);
+
+    let report = sandbox.report(&["titled.csv", "o.json", "--verify"]);
     assert_eq!(report["losses"].as_array().unwrap().len(), 1);
     assert_eq!(report["checks"][0]["ok"], false);
     assert_has(report["checks"][0]["detail"].as_str().unwrap(), &["1 filled cell, as reported"]);

@@ -107,8 +107,8 @@ fn slides_and_word_files_are_read_without_pandoc() {
     sandbox.ok(&["a.md", "a.pptx"]);
     sandbox.ok(&["a.md", "a.docx"]);
     let sandbox = sandbox.with_env("PATH", "/nonexistent");
-    for (name, losses) in [("pptx", ["layout"].as_slice()), ("docx", &[])] {
-        assert_eq!(sandbox.losses(&[&format!("a.{name}"), &format!("{name}.md")]), losses);
+    for name in ["pptx", "docx"] {
+        assert!(sandbox.losses(&[&format!("a.{name}"), &format!("{name}.md")]).is_empty());
         let picture = format!("{name}_files/picture-1.png");
         assert_has(
             &sandbox.read_text(&format!("{name}.md")),
@@ -309,7 +309,7 @@ fn a_word_file_keeps_its_values_and_names_what_it_loses() {
     assert_eq!(markdown, "$\\frac{1}{2}$μg\n\nlantern\n");
     assert_has(
         &notes,
-        &["content: page headers and footers", "w:novelty is kept only as its text"],
+        &["content: page headers and footers", "<w:novelty> is kept only as its text"],
     );
 }
 

@@ -29,6 +29,10 @@ pub(crate) fn write_with(
     let mut throughput = Throughput::new(Measure::Cells, source);
     throughput.written = written.take();
     add_read(&mut throughput, tables)?;
+
+    // Titles are shown here, and need no excuse.
+    throughput.as_text = std::mem::take(&mut throughput.excused);
+    throughput.written += throughput.as_text;
     context.tally(throughput);
     Ok(())
 }

@@ -58,7 +58,8 @@ fn what_survives_outranks_the_number_of_steps() {
     assert_eq!(formats_on(MP4, TEXT).unwrap(), [PNG, TEXT]);
     assert_eq!(formats_on(MARKDOWN, GFM).unwrap(), [GFM]);
     assert_eq!(formats_on(RST, PDF).unwrap(), [HTML, PDF]);
-    assert_eq!(formats_on(PDF, DOCX).unwrap(), [HTML, DOCX]);
+    assert_eq!(formats_on(PDF, DOCX).unwrap(), [DOCX]);
+    assert_eq!(formats_on(PDF, ODT).unwrap(), [HTML, ODT]);
     assert_eq!(formats_on(CSV, PNG).unwrap(), [HTML, PDF, PNG]);
     assert_eq!(formats_on(HEIC, PDF).unwrap(), [PDF]);
 }

@@ -20,12 +20,16 @@ impl Handler for Office {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        let reading = |source: Format| {
-            // Its own format would come back without its design.
-            let targets = native::formats_but(&[source]);
-            Ability::new(&[source], &targets).penalty(preferences::READING_OFFICE).first_only()
-        };
-        WITH_PAGE_DESIGN.into_iter().chain(FLOWING).map(reading).collect()
+        let mut abilities = Vec::new();
+        for source in WITH_PAGE_DESIGN.into_iter().chain(FLOWING) {
+            let reading = Ability::new(&[source], &native::formats_but(&[source]));
+            abilities.push(reading.penalty(preferences::READING_OFFICE).first_only());
+        }
+        for &format in PACKAGES {
+            let rewriting = Ability::new(&[format], &[format]);
+            abilities.push(rewriting.penalty(preferences::REWRITING_NATIVELY).first_only());
+        }
+        abilities
     }
 
     fn convert(&self, step: &Step) -> Result<()> {

@@ -143,7 +143,8 @@ impl Ledger {
         };
 
         let mut balance = Balance::of(throughput);
-        balance.add_unexplained(self.as_census_counts(throughput.written).beyond(in_results));
+        let countable = throughput.written.beyond(throughput.as_text);
+        balance.add_unexplained(self.as_census_counts(countable).beyond(in_results));
         if let Some(in_sources) = in_sources {
             let unread = in_sources.beyond(self.as_census_counts(throughput.read));
             balance.held += unread;

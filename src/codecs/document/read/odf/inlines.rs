@@ -137,7 +137,7 @@ fn collapsed(text: &str, is_at_start: bool) -> String {
     for character in text.chars() {
         if !character.is_ascii_whitespace() {
             result.push(character);
-        } else if !result.ends_with(' ') && !(is_at_start && result.is_empty()) {
+        } else if !(result.ends_with(' ') || is_at_start && result.is_empty()) {
             result.push(' ');
         }
     }

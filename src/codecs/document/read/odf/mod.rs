@@ -4,6 +4,7 @@ mod blocks;
 mod frames;
 mod inlines;
 mod lists;
+mod slides;
 mod styles;
 mod tables;
 
@@ -11,7 +12,7 @@ use lists::Numbering;
 use styles::{Styles, length};
 
 use super::Settings;
-use super::shared::{Slide, Story, page_setup, presentation, settle_anchors};
+use super::shared::{Story, page_setup, settle_anchors};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::parts::Package;
@@ -125,53 +126,6 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
-    }
-
-    fn presentation(&mut self, body: Node<'a>) -> Result<Document> {
-        let mut slides = Vec::new();
-        for node in body.children() {
-            match node.name() {
-                "draw:page" => slides.push(self.slide(node)?),
-                "presentation:header-decl"
-                | "presentation:footer-decl"
-                | "presentation:date-time-decl" => {
-                    left_out::running_text(
-                        self.context,
-                        "the slides' footers and dates",
-                        &super::text::paragraphs(&node.text()),
-                    );
-                }
-                // The settings of the show.
-                _ => {}
-            }
-        }
-        Ok(presentation(slides))
-    }
-
-    /// A slide, or the page with its notes.
-    fn slide(&mut self, page: Node<'a>) -> Result<Slide> {
-        let mut slide = Slide::default();
-        let mut story = Story::default();
-        self.forms = page.child("office:forms");
-
-        for node in page.children() {
-            match (node.name(), node.attribute("presentation:class")) {
-                (_, Some("title")) if slide.title.is_empty() => slide.title = self.title(node)?,
-                (_, Some("header" | "footer" | "date-time" | "page-number")) => {
-                    let mut footer = Story::default();
-                    self.add_block(node, None, &mut footer)?;
-                    left_out::running_text(
-                        self.context,
-                        "the slides' footers and dates",
-                        &footer.finish(),
-                    );
-                }
-                ("presentation:notes", _) => slide.speaker_notes = self.slide(node)?.blocks,
-                _ => self.add_block(node, None, &mut story)?,
-            }
-        }
-        slide.blocks = story.finish();
-        Ok(slide)
     }
 }
 

@@ -105,7 +105,7 @@ fn document_of(context: &Context, streams: &Streams) -> Result<Document> {
     }
     context.lose(LossKind::Layout, "the slides' design, shapes and animations are left out");
 
-    let mut document = presentation(slides);
+    let mut document = presentation(context, slides);
     settle_anchors(&mut document);
     Ok(document)
 }
@@ -192,7 +192,12 @@ impl<'a> Reader<'a> {
         blocks.append(&mut comments);
 
         let speaker_notes = notes.map(|page| self.speaker_notes(page)).transpose()?;
-        Ok(Slide { title, blocks, speaker_notes: speaker_notes.unwrap_or_default() })
+        Ok(Slide {
+            title,
+            blocks,
+            speaker_notes: speaker_notes.unwrap_or_default(),
+            ..Slide::default()
+        })
     }
 
     fn speaker_notes(&mut self, page: Page<'a>) -> Result<Vec<Block>> {

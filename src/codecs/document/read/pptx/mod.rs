@@ -57,7 +57,7 @@ pub(super) fn read(context: &Context, source: &Source, _: &Settings) -> Result<D
         }
     }
 
-    let mut document = presentation(slides);
+    let mut document = presentation(context, slides);
     settle_anchors(&mut document);
     Ok(document)
 }

@@ -89,10 +89,13 @@ impl<'a> Shapes<'a> {
             {
                 self.slide.title = text.title(body);
             }
+            (Some("ftr" | "hdr" | "dt"), Some(body)) if !self.is_notes_page => {
+                self.slide.footers.extend(text.blocks(body));
+            }
             (Some("ftr" | "hdr" | "dt" | "sldNum"), Some(body)) => {
                 left_out::running_text(
                     self.part.context,
-                    "the slides' footers and dates",
+                    "the footers of notes and slide numbers",
                     &text.blocks(body),
                 );
             }

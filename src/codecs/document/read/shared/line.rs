@@ -113,9 +113,16 @@ impl Line {
         let shown: String = self.spans.iter().map(|span| words(&span.inlines)).collect();
         let shown: HashSet<&str> = shown.split_whitespace().collect();
 
-        let as_written = |span: &Span| span.written.clone().unwrap_or_else(|| words(&span.inlines));
-        let written: String = self.spans.iter().map(as_written).collect();
-        for word in written.split_whitespace().filter(|word| !shown.contains(word)) {
+        // A census may take a sign for a letter of its word, or for a gap.
+        let (mut as_letters, mut as_gaps) = (String::new(), String::new());
+        for span in &self.spans {
+            let text = words(&span.inlines);
+            as_letters += span.written.as_ref().unwrap_or(&text);
+            as_gaps += if span.written.is_some() { " " } else { &text };
+        }
+
+        let written = as_letters.split_whitespace().chain(as_gaps.split_whitespace());
+        for word in written.filter(|word| !shown.contains(word)) {
             context.drop_text(word);
         }
     }
