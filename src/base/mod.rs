@@ -12,6 +12,7 @@ pub(crate) mod loss;
 pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
+#[cfg(feature = "office")]
 pub(crate) mod parts;
 pub(crate) mod setting;
 pub(crate) mod source;
@@ -23,4 +24,5 @@ pub(crate) mod text;
 pub(crate) mod unpack;
 pub(crate) mod values;
 pub(crate) mod workspace;
+#[cfg(feature = "office")]
 pub(crate) mod xml;

@@ -97,6 +97,7 @@ impl Part {
     }
 
     /// All of its words.
+    #[cfg(feature = "pdf")]
     pub fn text(&self) -> String {
         self.texts_of(|_| true).concat()
     }

@@ -8,7 +8,9 @@ use std::fs;
 
 use encoding_rs::{Encoding, UTF_8};
 
-pub(crate) use clues::{declared_encoding, guess_legacy, utf16_variant};
+#[cfg(feature = "office")]
+pub(crate) use clues::declared_encoding;
+pub(crate) use clues::{guess_legacy, utf16_variant};
 pub(crate) use code_pages::{code_page, code_page_of_charset};
 pub(crate) use file::Utf8File;
 #[cfg(feature = "data")]

@@ -65,6 +65,7 @@ impl Encoding {
         Self { format, quality: DEFAULT_QUALITY, lossless: false, is_temporary: false }
     }
 
+    #[cfg(any(feature = "pdf", feature = "modern-pictures"))]
     pub fn temporary(format: Format) -> Self {
         Self { is_temporary: true, ..Self::new(format) }
     }

@@ -1,6 +1,5 @@
 //! Printing an Office file to PDF with LibreOffice.
 
-#[cfg(feature = "office")]
 mod omissions;
 #[cfg(feature = "pdf")]
 mod overflow;
@@ -71,7 +70,6 @@ pub(crate) fn readable() -> Vec<Format> {
 
 /// Returns the PDF, which lies in a scratch folder, and reports what it lacks.
 pub(crate) fn print(context: &Context, source: &Source, settings: &Settings) -> Result<PathBuf> {
-    #[cfg(feature = "office")]
     omissions::check(context, source)?;
 
     // It locks its profile and its input, so each job has its own of both.

@@ -47,7 +47,6 @@ pub(super) fn prepare(context: &Context, task: &Task, source: &Source) -> Result
     let rewritten = match source.format {
         RTF => rtf::mended(&fs::read(&source.path)?),
         ODT => odt::with_styles(context, &source.path)?,
-        #[cfg(feature = "office")]
         DOCX => super::docx::inspect_and_mend(context, &source.path, &task.settings)?,
         format if format.is_text() => prepare_text(context, task, source, &mut readable)?,
         _ => None,

@@ -4,7 +4,6 @@ mod amendments;
 mod defaults;
 mod descriptions;
 mod dialect;
-#[cfg(feature = "office")]
 mod docx;
 mod formats;
 mod input;

@@ -83,6 +83,7 @@ pub(crate) struct Settings<'a> {
     #[cfg(feature = "pdf")]
     pub pdf: pdf::Settings,
     /// For the files that a document carries. `None` where a link to them would lead nowhere.
+    #[cfg_attr(not(feature = "office"), allow(dead_code))]
     pub side_folder: Option<MakeFolder<'a>>,
 }
 

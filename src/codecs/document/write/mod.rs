@@ -23,7 +23,7 @@ use std::path::PathBuf;
 use super::resources::Links;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{DOCX, EPUB, Format, GFM, HTML, MARKDOWN, TEXT, TYPST};
+use crate::base::format::{self, Format};
 use crate::base::setting::Setting;
 use crate::base::values::Paper;
 use crate::content::document::Document;
@@ -34,20 +34,22 @@ struct Writer {
 }
 
 const WRITERS: &[Writer] = &[
-    Writer { formats: &[HTML], write: html::write },
-    Writer { formats: &[MARKDOWN, GFM], write: markdown::write },
-    Writer { formats: &[TEXT], write: text::write },
-    Writer { formats: &[TYPST], write: typst::write },
+    Writer { formats: &[format::HTML], write: html::write },
+    Writer { formats: &[format::MARKDOWN, format::GFM], write: markdown::write },
+    Writer { formats: &[format::TEXT], write: text::write },
+    Writer { formats: &[format::TYPST], write: typst::write },
     #[cfg(feature = "office")]
-    Writer { formats: &[DOCX], write: docx::write },
+    Writer { formats: &[format::DOCX], write: docx::write },
     #[cfg(feature = "office")]
-    Writer { formats: &[EPUB], write: epub::write },
+    Writer { formats: &[format::EPUB], write: epub::write },
     #[cfg(feature = "pdf")]
-    Writer { formats: &[crate::base::format::PDF], write: super::typeset::write },
+    Writer { formats: &[format::PDF], write: super::typeset::write },
 ];
 
 /// The formats that are ZIP files with their pictures inside.
-pub(crate) const PACKAGES: &[Format] = if cfg!(feature = "office") { &[DOCX, EPUB] } else { &[] };
+#[cfg(any(feature = "office", feature = "data"))]
+pub(crate) const PACKAGES: &[Format] =
+    if cfg!(feature = "office") { &[format::DOCX, format::EPUB] } else { &[] };
 
 pub(crate) struct Settings<'a> {
     /// For a window's title bar, when the document has no title and no heading.
@@ -63,6 +65,7 @@ pub(crate) struct Settings<'a> {
     /// In points.
     pub font_size: Setting<Option<f64>>,
     /// A Word file whose design the result takes.
+    #[cfg_attr(not(feature = "office"), allow(dead_code))]
     pub reference_doc: Setting<Option<PathBuf>>,
     pub links: Links<'a>,
     pub side_folder: MakeFolder<'a>,
@@ -96,9 +99,9 @@ pub(crate) fn long_tables(
 ) -> Result<()> {
     match format {
         #[cfg(feature = "office")]
-        DOCX => docx::long_tables(context, tables, settings, out),
+        format::DOCX => docx::long_tables(context, tables, settings, out),
         #[cfg(feature = "office")]
-        EPUB => epub::long_tables(context, tables, settings, out),
+        format::EPUB => epub::long_tables(context, tables, settings, out),
         _ => long_table::long_tables(context, format, tables, settings, out),
     }
 }
