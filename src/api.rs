@@ -8,8 +8,8 @@ use crate::base::observer::Unobserved;
 use crate::base::workspace;
 use crate::engine::{job, listing};
 use crate::{
-    Batch, Error, Format, Identity, Input, Observer, ProgramStatus, Report, Request, Settings,
-    Support, Worklist, registry,
+    Batch, Error, FontStatus, Format, Identity, Input, Observer, ProgramStatus, Report, Request,
+    Settings, Support, Worklist, registry,
 };
 
 impl Request {
@@ -63,6 +63,17 @@ pub fn formats() -> Vec<Support> {
 /// Every outside program that a handler can use, installed or not.
 pub fn programs() -> Vec<ProgramStatus> {
     listing::programs(registry())
+}
+
+/// The fonts that keep the lines of Office files where they were, installed or not.
+pub fn fonts() -> Vec<FontStatus> {
+    let mut fonts: Vec<FontStatus> = Vec::new();
+    for font in registry().members.iter().flat_map(|member| member.handler.fonts()) {
+        if fonts.iter().all(|listed| listed.name != font.name) {
+            fonts.push(font);
+        }
+    }
+    fonts
 }
 
 /// Takes a name, an extension or a MIME type, in any letter case. For a spelling that is not

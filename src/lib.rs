@@ -31,7 +31,7 @@ mod programs;
 
 use std::sync::LazyLock;
 
-pub use api::{abandon, formats, identify, programs, while_programs_are_stopped};
+pub use api::{abandon, fonts, formats, identify, programs, while_programs_are_stopped};
 pub use base::error::{Error, ErrorKind};
 pub use base::format::Format;
 pub use base::loss::{Loss, LossKind};
@@ -40,6 +40,7 @@ pub use base::testimony::Measure;
 pub use base::values::{Color, Math, Pages, Paper, Resize};
 pub use content::facts::Facts;
 pub use engine::batch::{Batch, Shard, Worklist};
+pub use engine::handler::FontStatus;
 pub use engine::job::Identity;
 pub use engine::listing::{ProgramStatus, Support};
 pub use engine::options::Options;

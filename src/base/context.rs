@@ -80,6 +80,21 @@ impl<'a> Context<'a> {
         lock(&self.environment.findings).testimony.dropped_text.push(text.into());
     }
 
+    /// Tells the audit that it will miss the words with these characters.
+    pub fn drop_characters(&self, characters: impl IntoIterator<Item = char>) {
+        lock(&self.environment.findings).testimony.undrawn.extend(characters);
+    }
+
+    /// Shows the audit all the pages that were made of `source`, of which the result has only some.
+    #[cfg(feature = "pdf")]
+    pub fn show_unabridged(&self, source: &Source, pdf: &[u8]) -> Result<()> {
+        let path = self.scratch_folder()?.join("unabridged.pdf");
+        std::fs::write(&path, pdf)?;
+
+        lock(&self.environment.findings).testimony.unabridged.insert(source.path.clone(), path);
+        Ok(())
+    }
+
     /// Tells the audit what streamed in and out.
     pub fn tally(&self, throughput: Throughput) {
         lock(&self.environment.findings).testimony.throughputs.push(throughput);

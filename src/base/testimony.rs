@@ -1,5 +1,6 @@
 //! What the steps of a job tell its audit.
 
+use std::collections::{BTreeSet, HashMap};
 use std::ops::AddAssign;
 use std::path::PathBuf;
 
@@ -122,5 +123,9 @@ impl Throughput {
 pub(crate) struct Testimony {
     /// Text of the source that a step left out knowingly: it reported the loss, or the user asked.
     pub dropped_text: Vec<String>,
+    /// The characters that no font draws, of which a loss has been reported.
+    pub undrawn: BTreeSet<char>,
+    /// By the path of a step's input, the PDF that was made of it before pages were chosen.
+    pub unabridged: HashMap<PathBuf, PathBuf>,
     pub throughputs: Vec<Throughput>,
 }

@@ -129,6 +129,12 @@ impl<'t> Node<'t> {
         self.tree.string(&self.entry().text)
     }
 
+    /// Grows in document order, and tells the elements of one tree apart.
+    #[cfg(feature = "office-layout")]
+    pub fn position(self) -> u32 {
+        self.index
+    }
+
     pub fn local_name(self) -> &'t str {
         without_prefix(self.name())
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
 use console::{StyledObject, style};
-use convert_cli::{Identity, ProgramStatus, Settings, Support};
+use convert_cli::{FontStatus, Identity, ProgramStatus, Settings, Support};
 use indicatif::DecimalBytes;
 
 use super::args::Args;
@@ -115,7 +115,7 @@ fn describe(identity: &Identity) -> String {
     format!("{}: {}", identity.input, details.join(", "))
 }
 
-/// Lists the outside programs, and whether each works.
+/// Lists the outside programs and whether each works, and then the fonts that matter.
 pub fn doctor(args: &Args, out: &mut dyn Write) -> Result<()> {
     let programs = convert_cli::programs();
     if args.json {
@@ -126,6 +126,23 @@ pub fn doctor(args: &Args, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "{}: {}", style(program.name).bold(), state_of(&program))?;
         writeln!(out, "  adds:    {}", program.adds)?;
         writeln!(out, "  install: {}", program.install)?;
+    }
+    Ok(print_fonts(&convert_cli::fonts(), out)?)
+}
+
+fn print_fonts(fonts: &[FontStatus], out: &mut dyn Write) -> io::Result<()> {
+    if !fonts.is_empty() {
+        let heading = style("Fonts").bold();
+        writeln!(out, "{heading}: with these, the lines of Office files break where they did")?;
+    }
+
+    for FontStatus { name, found, install, .. } in fonts {
+        let state = match found {
+            Some(found) if found == name => style("installed".to_owned()).green(),
+            Some(found) => style(format!("{found} is installed, and fits")).green(),
+            None => style(format!("not installed; {install}")).yellow(),
+        };
+        writeln!(out, "  {name}: {state}")?;
     }
     Ok(())
 }

@@ -16,6 +16,8 @@ const SERIF: &[&str] = &["Times New Roman", "Liberation Serif", "DejaVu Serif", 
 const SANS_SERIF: &[&str] = &["Arial", "Liberation Sans"];
 const MONOSPACE: &[&str] = &["DejaVu Sans Mono", "Liberation Mono", "Menlo", "Courier New"];
 
+/// How the loss of `report_missing` begins.
+pub(crate) const NO_FONT_HAS: &str = "no installed font has";
 /// How many missing characters a loss names.
 const SHOWN_CHARACTERS: usize = 20;
 
@@ -63,7 +65,8 @@ pub(crate) fn report_missing(context: &Context, characters: impl IntoIterator<It
         list += &format!(" and {} more", missing.len() - names.len());
     }
 
-    context.lose(LossKind::Glyphs, format_args!("no installed font has {list}"));
+    context.lose(LossKind::Glyphs, format_args!("{NO_FONT_HAS} {list}"));
+    context.drop_characters(missing);
 }
 
 fn code_point_name(character: &char) -> String {

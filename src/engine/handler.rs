@@ -29,6 +29,11 @@ pub(crate) trait Handler: Send + Sync {
         &[]
     }
 
+    /// The fonts that would make its results truer, for `--doctor`.
+    fn fonts(&self) -> Vec<FontStatus> {
+        Vec::new()
+    }
+
     /// What it converts with the installed programs. Called at most once, after they were found,
     /// and only when a route would use this handler or a listing needs it.
     fn discover(&self) -> Result<Vec<Ability>> {
@@ -50,6 +55,18 @@ pub(crate) trait Handler: Send + Sync {
     fn peek(&self, _wrapper: &Source, _size: usize) -> Option<Result<Vec<u8>>> {
         None
     }
+}
+
+/// A font that documents name, and what stands for it on this machine.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct FontStatus {
+    /// Its name in documents.
+    pub name: &'static str,
+    /// The installed font that is used for it: itself, or one whose letters are equally wide.
+    pub found: Option<&'static str>,
+    /// The command that installs a free one.
+    pub install: String,
 }
 
 /// Where a route may go after a step.
@@ -81,6 +98,8 @@ pub(crate) struct Ability {
     pub joins: bool,
     /// Used for a file found by a folder walk only when `--from` or `--include` asks for it.
     pub on_request: bool,
+    /// If the audit finds its result lacking, the job tries the next route too.
+    pub is_provisional: bool,
 }
 
 impl Ability {
@@ -97,6 +116,7 @@ impl Ability {
             first_only: false,
             joins: false,
             on_request: false,
+            is_provisional: false,
         }
     }
 
@@ -118,6 +138,10 @@ impl Ability {
 
     pub fn on_request(self) -> Self {
         Self { on_request: true, ..self }
+    }
+
+    pub fn provisional(self) -> Self {
+        Self { is_provisional: true, ..self }
     }
 
     pub fn reads(&self, format: Format) -> bool {

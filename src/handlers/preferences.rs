@@ -13,6 +13,10 @@ pub(super) const PACKING: Penalty = Penalty(1);
 #[cfg(feature = "pdf")]
 pub(super) const TYPESET_PAGES_AS_PICTURES: Penalty = Penalty(1);
 
+/// Of the two layout engines, docxide sets a Word file more as Word does.
+#[cfg(feature = "office-layout")]
+pub(super) const SECOND_LAYOUT_ENGINE: Penalty = Penalty(1);
+
 /// An animation is a large middle file, so it is chosen only when the target keeps the motion.
 pub(super) const VIDEO_AS_ANIMATION: Penalty = Penalty(5);
 

@@ -6,7 +6,6 @@ pub(crate) mod cjxl;
 pub(crate) mod curl;
 pub(crate) mod ffmpeg;
 pub(crate) mod libreoffice;
-mod package;
 pub(crate) mod pandoc;
 mod process;
 #[cfg(feature = "pdf")]

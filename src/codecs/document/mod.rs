@@ -3,9 +3,15 @@
 mod left_out;
 pub(crate) mod markdown_page;
 mod math;
+pub(crate) mod package;
 pub(crate) mod page;
+#[cfg(feature = "office-layout")]
+pub(crate) mod print;
 pub(crate) mod read;
 pub(crate) mod resources;
+#[cfg(feature = "office")]
+mod symbol_fonts;
 #[cfg(feature = "pdf")]
 pub(crate) mod typeset;
+pub(crate) mod unprinted;
 pub(crate) mod write;

@@ -23,7 +23,7 @@ fn name_of(source: &Source) -> String {
 }
 
 /// The place among `names` of the one that `--sheet` asks for, if it does.
-fn chosen_sheet<'n>(
+pub(crate) fn chosen_sheet<'n>(
     sheet: &Sheet,
     names: impl IntoIterator<Item = &'n String>,
 ) -> Result<Option<usize>> {

@@ -62,6 +62,14 @@ pub(crate) struct Work<'a> {
     pub findings: Findings,
 }
 
+/// What a result lacks without a reported reason.
+#[derive(Clone)]
+pub(crate) struct Shortfall {
+    /// In the auditor's own unit.
+    pub count: u64,
+    pub detail: String,
+}
+
 /// How a result compares. Each text says what was compared and found, for people.
 pub(crate) enum Verdict {
     /// Nothing is missing, but for what the user asked to leave out.
@@ -70,6 +78,8 @@ pub(crate) enum Verdict {
     Explained(String),
     /// Something is missing that nothing has reported: the loss `content`.
     Missing(String),
+    /// The same, counted, so that it can be weighed against what another route lacks.
+    Short(Shortfall),
     /// Something is missing that the user's own filter or arguments may have removed: a note.
     Altered(String),
     /// The result cannot be read back. Under `--verify` it is not published.

@@ -5,7 +5,7 @@ mod auditor;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-pub(crate) use auditor::{Auditor, Case, Census, Stage, Verdict, Work};
+pub(crate) use auditor::{Auditor, Case, Census, Shortfall, Stage, Verdict, Work};
 
 use crate::base::context::Context;
 use crate::base::environment::Environment;
@@ -24,6 +24,19 @@ use crate::engine::route::Route;
 /// The censuses of the sources that were taken beside the conversion, by auditor.
 #[derive(Default)]
 pub(crate) struct HeadStart(Vec<(usize, Result<Box<dyn Census>>)>);
+
+/// What the auditors have found of one result.
+#[derive(Default)]
+pub(crate) struct Audit {
+    pub checks: Vec<Check>,
+    pub shortfall: Option<Shortfall>,
+}
+
+impl Audit {
+    pub fn lacking(&self) -> u64 {
+        self.shortfall.as_ref().map_or(0, |shortfall| shortfall.count)
+    }
+}
 
 /// Runs `convert`, and meanwhile counts the sources if the job has a thread to spare.
 pub(crate) fn count_beside<T>(
@@ -61,12 +74,8 @@ pub(crate) fn count_beside<T>(
 
 /// Reports what the result lacks. Fails only if the job is stopped, or under `--verify` if the
 /// result cannot be read.
-pub(crate) fn compare(
-    job: &Job,
-    mut head_start: HeadStart,
-    stages: &[Stage],
-    checks: &mut Vec<Check>,
-) -> Result<()> {
+pub(crate) fn compare(job: &Job, mut head_start: HeadStart, stages: &[Stage]) -> Result<Audit> {
+    let mut audit = Audit::default();
     let (case, work) = finished_case(job, stages);
     let watch = Watch::of(job);
 
@@ -87,13 +96,17 @@ pub(crate) fn compare(
             census.compare(&context, &case, &work)
         });
         job.checkpoint()?;
-        checks.extend(record(job, auditor.measure(), verdict)?);
+
+        if let Ok(Verdict::Short(shortfall)) = &verdict {
+            audit.shortfall = Some(shortfall.clone());
+        }
+        audit.checks.extend(record(job, auditor.measure(), verdict)?);
     }
 
-    if case.is_thorough && checks.is_empty() {
+    if case.is_thorough && audit.checks.is_empty() {
         job.note(format!("the result was not checked: nothing here reads {} back", case.target));
     }
-    Ok(())
+    Ok(audit)
 }
 
 fn record(job: &Job, what: Measure, verdict: Result<Verdict>) -> Result<Option<Check>> {
@@ -101,7 +114,7 @@ fn record(job: &Job, what: Measure, verdict: Result<Verdict>) -> Result<Option<C
         Ok(Verdict::NothingToCompare) => return Ok(None),
         Ok(Verdict::Whole(detail)) => (true, detail),
         Ok(Verdict::Explained(detail)) => (false, detail),
-        Ok(Verdict::Missing(detail)) => {
+        Ok(Verdict::Missing(detail) | Verdict::Short(Shortfall { detail, .. })) => {
             job.lose(LossKind::Content, detail.clone());
             (false, detail)
         }

@@ -45,6 +45,7 @@ pub(super) struct Product {
     pub written: Written,
     /// Every step that ran, the last one last.
     pub stages: Vec<Stage>,
+    pub used_options: OptionSet,
 }
 
 /// A file on its way, with its label if it is one of several.
@@ -76,7 +77,7 @@ impl<'a> Execution<'a> {
         }
     }
 
-    pub fn used_options(&self) -> OptionSet {
+    fn used_options(&self) -> OptionSet {
         lock(&self.attempt).used
     }
 
@@ -96,7 +97,8 @@ impl<'a> Execution<'a> {
         let side_folder = results.iter().find_map(|(_, written)| written.side_folder.clone());
         let files = results.into_iter().flat_map(|(_, written)| written.files).collect();
         let stages = std::mem::take(&mut lock(&self.attempt).stages);
-        Ok(Product { written: Written { files, side_folder }, stages })
+        let written = Written { files, side_folder };
+        Ok(Product { written, stages, used_options: self.used_options() })
     }
 
     /// Makes the result as if for a stream, with all options that speak of it, and compresses that.

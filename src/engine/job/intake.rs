@@ -142,7 +142,14 @@ pub(crate) fn unwrapping(
             Some(named) if !named.has(Trait::Wrapper) => named,
             _ => detect_inside(member.handler.as_ref(), source, head),
         };
-        return Ok(Some(Leg { handler, from: source.format, to, joins: false, on_request: false }));
+        return Ok(Some(Leg {
+            handler,
+            from: source.format,
+            to,
+            joins: false,
+            on_request: false,
+            is_provisional: false,
+        }));
     }
     Ok(None)
 }

@@ -1,5 +1,6 @@
 //! One job from start to end: take the inputs, route, run the steps, audit, publish, report.
 
+mod attempts;
 mod execute;
 mod identify;
 mod intake;
@@ -10,7 +11,8 @@ mod terms;
 use std::ops::Deref;
 use std::path::Path;
 
-use execute::{Execution, Product};
+use attempts::{Attempts, Candidate};
+use execute::Execution;
 pub use identify::Identity;
 pub(crate) use identify::identify;
 pub(crate) use intake::{Intake, is_descriptor, known_to_programs, unwrapping};
@@ -21,10 +23,9 @@ use crate::base::confine::is_within;
 use crate::base::environment::Environment;
 use crate::base::error::{Error, ErrorKind, Result, contain_panic};
 use crate::base::format::Format;
-use crate::base::observer::{Event, Observer};
+use crate::base::observer::Observer;
 use crate::base::source::Source;
 use crate::base::sync::lock;
-use crate::engine::audit;
 use crate::engine::options::{OptionReader, OptionSet};
 use crate::engine::publish::{Destination, Neighbours};
 use crate::engine::registry::Registry;
@@ -32,9 +33,6 @@ use crate::engine::report::{Report, RouteStep, Status};
 use crate::engine::request::{Request, Settings};
 use crate::engine::route::Route;
 use crate::engine::step::Step;
-
-/// Each refusal rules out a handler for a format; no input has more candidates than this.
-const MAX_REFUSALS: usize = 4;
 
 /// Why a file that would keep its format is left alone.
 pub(crate) const NOT_CONCERNED: &str = "none of the options applies to its format";
@@ -109,6 +107,7 @@ impl<'a> Job<'a> {
             target: to,
             is_last: false,
             every_frame: false,
+            is_handler_named: self.settings.handler.is_some(),
             options,
             context,
             outputs: Outputs::new(&self.workspace, Place::Middle, to),
@@ -143,18 +142,20 @@ impl<'a> Job<'a> {
         }
 
         let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
-        let (product, head_start) = audit::count_beside(self, &routes, || {
-            self.run_routes(&execution, routes.clone(), replan, report)
-        })?;
-        if terms::is_needless_replacement(self, execution.used_options()) {
+        let mut attempts = Attempts::new(self, &execution, &replan, routes);
+        let outcome = attempts.best_result();
+        report.route = self.describe(&attempts.routes);
+        let Candidate { product, audit, .. } = outcome?;
+
+        if terms::is_needless_replacement(self, product.used_options) {
             self.note(NOT_CONCERNED.into());
             report.status = Status::Skipped;
             lock(&self.findings).losses.clear();
             return Ok(());
         }
         terms::enforce_max_size(self, &product.written)?;
-        terms::note_unused_options(self, execution.used_options());
-        audit::compare(self, head_start, &product.stages, &mut report.checks)?;
+        terms::note_unused_options(self, product.used_options);
+        report.checks = audit.checks;
 
         terms::refuse_losses(self)?;
         destination.publish(self, product.written, report)
@@ -172,35 +173,6 @@ impl<'a> Job<'a> {
             inputs.push(taken);
         }
         Ok(inputs)
-    }
-
-    /// Runs the routes, and the next best ones while a handler does not support its input.
-    fn run_routes(
-        &self,
-        execution: &Execution,
-        mut routes: Vec<Route>,
-        replan: impl Fn(&[(usize, Format)]) -> Result<Vec<Route>>,
-        report: &mut Report,
-    ) -> Result<Product> {
-        let findings_before = lock(&self.findings).clone();
-        let mut refusals = Vec::new();
-        let mut first_refusal: Option<Error> = None;
-        loop {
-            let error = match execution.run(&routes) {
-                Err(error) if error.kind() == ErrorKind::Unsupported => error,
-                outcome => return outcome,
-            };
-            self.emit(Event::Trace(&format!("trying another route: {}", error.cause())));
-            let reason = first_refusal.get_or_insert(error).clone();
-            refusals.extend(execution.start_over());
-
-            routes = match replan(&refusals) {
-                Ok(routes) if refusals.len() <= MAX_REFUSALS => routes,
-                outcome => return Err(with_next_step(reason, outcome.err())),
-            };
-            report.route = self.describe(&routes);
-            *lock(&self.findings) = findings_before.clone();
-        }
     }
 
     /// Each distinct step once; a joining step comes last.
@@ -231,17 +203,5 @@ impl<'a> Job<'a> {
         Err(Error::failed("this path is outside the allowed folders")
             .with_hint(format!("use a path in {}", folders.join(" or ")))
             .in_file(path))
-    }
-}
-
-/// Gives a hint to the refusal that ends a job. `obstacle` is why no other route was found.
-fn with_next_step(refusal: Error, obstacle: Option<Error>) -> Error {
-    match obstacle {
-        Some(missing) if missing.kind() == ErrorKind::Missing => {
-            let remedy = missing.hint().unwrap_or_default();
-            refusal.with_hint(format!("{}; {remedy}", missing.cause()))
-        }
-        _ if refusal.hint().is_some() => refusal,
-        _ => refusal.with_hint("save it in another form with the program that made it"),
     }
 }

@@ -31,6 +31,8 @@ pub(crate) struct Leg {
     pub joins: bool,
     /// As in `Ability`.
     pub on_request: bool,
+    /// As in `Ability`.
+    pub is_provisional: bool,
 }
 
 impl Leg {

@@ -156,12 +156,9 @@ impl Search<'_> {
                 }
 
                 for &to in &ability.to {
-                    let Ability { joins, on_request, .. } = *ability;
-                    self.consider(
-                        visit,
-                        ability,
-                        Leg { handler, from: format, to, joins, on_request },
-                    );
+                    let Ability { joins, on_request, is_provisional, .. } = *ability;
+                    let leg = Leg { handler, from: format, to, joins, on_request, is_provisional };
+                    self.consider(visit, ability, leg);
                 }
             }
         }

@@ -4,13 +4,24 @@ use std::fs;
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::base::format::PDF;
+use crate::base::format::{DOCX, Format, PDF, PPTX, XLSX};
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 use crate::programs::Program;
 use crate::programs::libreoffice::{self, LIBREOFFICE, Settings};
 
+/// For these it is one of several ways, of which the job takes the first that loses no words.
+const AFTER_LAYOUT_ENGINES: [Format; 3] = [DOCX, PPTX, XLSX];
+
 pub(super) struct LibreOffice;
+
+/// Whether it could take over this step.
+#[cfg(feature = "office-layout")]
+pub(super) fn is_at_hand(step: &Step) -> bool {
+    let wants_one_sheet = step.input().format == XLSX && step.options.sheet().is_some();
+    let is_ruled_out = step.confinement().is_some() || wants_one_sheet;
+    !is_ruled_out && LIBREOFFICE.locate().is_ok()
+}
 
 impl Handler for LibreOffice {
     fn name(&self) -> &'static str {
@@ -18,7 +29,11 @@ impl Handler for LibreOffice {
     }
 
     fn abilities(&self) -> Vec<Ability> {
-        vec![Ability::new(&libreoffice::readable(), &[PDF]).first_only()]
+        let mut others = libreoffice::readable();
+        others.retain(|format| !AFTER_LAYOUT_ENGINES.contains(format));
+
+        let next_way = Ability::new(&AFTER_LAYOUT_ENGINES, &[PDF]).first_only().provisional();
+        vec![next_way, Ability::new(&others, &[PDF]).first_only()]
     }
 
     fn programs(&self) -> &'static [&'static Program] {
@@ -33,8 +48,7 @@ impl Handler for LibreOffice {
 
         let options = &step.options;
         if options.sheet().is_some() || options.paper().is_some() || options.toc() {
-            return Err(Error::unsupported("LibreOffice prints the file as it is designed")
-                .with_hint("leave out --sheet, --paper and --toc"));
+            return Err(super::printed_as_designed("LibreOffice", "--sheet, --paper and --toc"));
         }
 
         let settings =

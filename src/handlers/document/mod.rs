@@ -1,5 +1,7 @@
 //! Documents: Markdown, HTML, text and Office files natively, and the rest through pandoc.
 
+#[cfg(feature = "office-layout")]
+mod layout;
 mod libreoffice;
 mod markdown;
 mod native;
@@ -16,8 +18,11 @@ pub(super) use native::write_long_tables;
 #[cfg(feature = "pdf")]
 pub(super) use native::{convert as convert_natively, text_formats};
 
-use crate::base::format::{COMMONMARK, Category, Format, GFM, MARKDOWN, PDF};
+use crate::base::error::Error;
+use crate::base::format::{COMMONMARK, Category, DOCX, Format, GFM, MARKDOWN, PDF, PPTX};
 use crate::base::loss::LossKind;
+#[cfg(feature = "office-layout")]
+use crate::codecs::document::print::Engine;
 use crate::engine::handler::Handler;
 use crate::engine::step::Step;
 
@@ -32,6 +37,10 @@ pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
         Box::new(typeset::Typeset),
         #[cfg(feature = "office")]
         Box::new(office::Office),
+        #[cfg(feature = "office-layout")]
+        Box::new(layout::Layout(Engine::Docxide)),
+        #[cfg(feature = "office-layout")]
+        Box::new(layout::Layout(Engine::Office2pdf)),
         Box::new(libreoffice::LibreOffice),
         Box::new(pandoc::Pandoc),
     ]
@@ -44,8 +53,21 @@ fn ends_as_pages(step: &Step) -> bool {
 
 /// For a step that reads an Office file, which has a page design of its own.
 fn report_typeset_anew(step: &Step) {
-    if ends_as_pages(step) {
-        let detail = "the document was typeset anew; LibreOffice keeps its own page design";
-        step.lose(LossKind::Layout, detail);
+    if !ends_as_pages(step) {
+        return;
     }
+
+    let has_engine = cfg!(feature = "office-layout") && matches!(step.input().format, DOCX | PPTX);
+    let detail = if has_engine {
+        "the document was typeset anew, without its own page design"
+    } else {
+        "the document was typeset anew; LibreOffice keeps its own page design"
+    };
+    step.lose(LossKind::Layout, detail);
+}
+
+/// The refusal of options that would change a file's page design.
+fn printed_as_designed(printer: &str, flags: &str) -> Error {
+    Error::unsupported(format_args!("{printer} prints the file as it is designed"))
+        .with_hint(format_args!("leave out {flags}"))
 }

@@ -27,7 +27,12 @@ pub(super) fn join(step: &Step) -> Result<()> {
 /// Writes a finished PDF as the step's output, or those of its pages that were asked for.
 pub(crate) fn write_output(step: &Step, pdf: &[u8]) -> Result<()> {
     // A middle step leaves the choice to the step that reads its file.
-    if step.is_last && (step.every_frame || step.options.pages().is_some()) {
+    let is_abridged = step.is_last && step.options.pages().is_some();
+    if is_abridged && step.input().format != PDF {
+        step.show_unabridged(step.input(), pdf)?;
+    }
+
+    if is_abridged || (step.is_last && step.every_frame) {
         return rearrange(step, vec![Input::made(pdf.to_vec())]);
     }
     Ok(fs::write(step.output()?, pdf)?)

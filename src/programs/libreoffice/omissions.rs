@@ -1,81 +1,24 @@
 //! What LibreOffice would leave out of a file without a word.
 
-use std::collections::HashMap;
 use std::fs;
 
 use super::LIBREOFFICE;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::RTF;
-use crate::base::loss::LossKind;
 use crate::base::source::Source;
-#[cfg(feature = "pdf")]
-use crate::codecs::{document::typeset, fonts};
-use crate::programs::package::{Element, Package, Part, Selector};
+use crate::codecs::document::package::Package;
+use crate::codecs::document::unprinted::{self, Omission};
 
-const LINKED_PICTURES: &str = "pictures that the file only links to may be missing";
-
-/// The body of any OpenDocument file.
-const CONTENT: &str = "content.xml";
 const DOCUMENT: &str = "word/document.xml";
-const SLIDES: &str = "ppt/slides/slide";
-const WORKBOOK: &str = "xl/workbook.xml";
 
-/// Something that is not printed, and how a file shows that it has it.
-struct Omission {
-    /// How the names of the parts to look into begin.
-    parts: &'static [&'static str],
-    sign: Selector,
-    /// In a part with the sign, the elements whose words go missing.
-    words: Option<Selector>,
-    kind: LossKind,
-    detail: &'static str,
-}
-
-static OMISSIONS: &[Omission] = &[
-    Omission {
-        parts: &["word/_rels/", "ppt/slides/_rels/", "xl/drawings/_rels/", CONTENT],
-        sign: is_linked_picture,
-        words: None,
-        kind: LossKind::Resource,
-        detail: LINKED_PICTURES,
-    },
-    Omission {
-        parts: &["word/comments.xml", "xl/comments", "ppt/comments/", CONTENT],
-        sign: is_comment,
-        words: Some(is_comment),
-        kind: LossKind::Metadata,
-        detail: "comments are not printed",
-    },
-    Omission {
-        parts: &["ppt/notesSlides/"],
-        // A page without notes has only fields, such as its number, and no run of text.
-        sign: |element| element.is("r"),
-        words: Some(|element| element.is("p")),
-        kind: LossKind::Structure,
-        detail: "speaker notes are not printed",
-    },
-    Omission {
-        parts: &[SLIDES, CONTENT],
-        sign: is_hidden_slide,
-        words: Some(|element| element.is("sld")),
-        kind: LossKind::Pages,
-        detail: "hidden slides are not printed",
-    },
-    Omission {
-        parts: &[WORKBOOK, CONTENT],
-        sign: is_hidden_sheet,
-        words: None,
-        kind: LossKind::Pages,
-        detail: "hidden sheets are not printed",
-    },
-    Omission {
-        parts: &[WORKBOOK, CONTENT],
-        sign: sets_print_area,
-        words: None,
-        kind: LossKind::Pages,
-        detail: "only a sheet's print area is printed",
-    },
+const OMISSIONS: &[Omission] = &[
+    unprinted::LINKED_PICTURES,
+    unprinted::COMMENTS,
+    unprinted::SPEAKER_NOTES,
+    unprinted::HIDDEN_SLIDES,
+    unprinted::HIDDEN_SHEETS,
+    unprinted::BEYOND_PRINT_AREA,
 ];
 
 /// Reports what will be missing, or declines a file that would lose too much.
@@ -83,7 +26,7 @@ pub(super) fn check(context: &Context, source: &Source) -> Result<()> {
     if source.format == RTF {
         let rtf = fs::read(&source.path)?;
         if memchr::memmem::find(&rtf, b"INCLUDEPICTURE").is_some() {
-            context.lose(LossKind::Resource, LINKED_PICTURES);
+            unprinted::LINKED_PICTURES.lose(context);
         }
     }
 
@@ -93,84 +36,24 @@ pub(super) fn check(context: &Context, source: &Source) -> Result<()> {
             .with_hint("install its Math component (libreoffice-math)"));
     }
 
-    let mut unpacked = Unpacked { package, parts: HashMap::new() };
-    for omission in OMISSIONS {
-        for start in omission.parts {
-            omission.report(context, unpacked.parts(start)?);
-        }
-    }
-
+    unprinted::report(context, &mut package, OMISSIONS)?;
     #[cfg(feature = "pdf")]
-    for start in [DOCUMENT, SLIDES, "xl/sharedStrings.xml", CONTENT] {
-        for part in unpacked.parts(start)? {
-            fonts::report_missing(context, typeset::without_glyph(part.text().chars()));
-        }
-    }
+    report_missing_letters(context, &mut package)?;
     Ok(())
 }
 
-impl Omission {
-    fn report(&self, context: &Context, parts: &[Part]) {
-        for part in parts.iter().filter(|part| part.has(self.sign)) {
-            context.lose(self.kind, self.detail);
+#[cfg(feature = "pdf")]
+fn report_missing_letters(context: &Context, package: &mut Package) -> Result<()> {
+    use crate::codecs::{document::typeset, fonts};
 
-            let Some(words) = self.words else { continue };
-            for text in part.texts_of(words) {
-                context.drop_text(text);
-            }
+    for start in [DOCUMENT, "ppt/slides/slide", "xl/sharedStrings.xml", "content.xml"] {
+        for part in package.parts(start)? {
+            let text = part.text();
+            let letters = text.chars().filter(|character| character.is_alphanumeric());
+            fonts::report_missing(context, typeset::without_glyph(letters));
         }
     }
-}
-
-/// Unpacks each part once.
-struct Unpacked<'a> {
-    package: Package<'a>,
-    parts: HashMap<&'static str, Vec<Part>>,
-}
-
-impl Unpacked<'_> {
-    fn parts(&mut self, start: &'static str) -> Result<&[Part]> {
-        if !self.parts.contains_key(start) {
-            self.parts.insert(start, self.package.parts(start)?);
-        }
-        Ok(&self.parts[start])
-    }
-}
-
-fn is_linked_picture(element: &Element) -> bool {
-    if element.is("Relationship") {
-        let is_picture = element.attribute("Type").ends_with("relationships/image");
-        return is_picture && element.attribute("TargetMode") == "External";
-    }
-
-    let outside = ["../", "http", "file:"];
-    element.is("image") && outside.iter().any(|start| element.attribute("href").starts_with(start))
-}
-
-/// In Word and Excel, in PowerPoint, and in OpenDocument.
-fn is_comment(element: &Element) -> bool {
-    element.is("comment") || element.is("cm") || element.is("annotation")
-}
-
-fn is_hidden_slide(element: &Element) -> bool {
-    if element.is("sld") {
-        return matches!(&*element.attribute("show"), "0" | "false");
-    }
-    element.is("drawing-page-properties") && element.attribute("visibility") == "hidden"
-}
-
-fn is_hidden_sheet(element: &Element) -> bool {
-    if element.is("sheet") {
-        return matches!(&*element.attribute("state"), "hidden" | "veryHidden");
-    }
-    element.is("table-properties") && element.attribute("display") == "false"
-}
-
-fn sets_print_area(element: &Element) -> bool {
-    if element.is("definedName") {
-        return element.attribute("name") == "_xlnm.Print_Area";
-    }
-    element.is("table") && !element.attribute("print-ranges").is_empty()
+    Ok(())
 }
 
 fn has_formulas(package: &mut Package) -> Result<bool> {

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::format::{ODS, XLS, XLSB, XLSX};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
-use crate::programs::package::Package;
+use crate::codecs::document::package::Package;
 
 const HASHES: &str = "###";
 const PARTS_WITH_TEXT: [&str; 2] = ["xl/sharedStrings.xml", "content.xml"];

@@ -11,7 +11,7 @@ use super::Settings;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::programs::package::{Element, Package};
+use crate::codecs::document::package::{Element, Package};
 
 const SECURITY: &str = "Common/Security/Scripting";
 const EXPORT: &str = "Common/Filter/PDF/Export";

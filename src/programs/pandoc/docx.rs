@@ -7,7 +7,7 @@ use super::task::Settings;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::programs::package::{Element, Package, Part};
+use crate::codecs::document::package::{Element, Package, Part};
 
 const BODY: &str = "word/document.xml";
 const COMMENTS: &str = "word/comments.xml";

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::repack::with_part;
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::programs::package::Package;
+use crate::codecs::document::package::Package;
 
 const STYLES: &str = "styles.xml";
 const NO_STYLES: &str = "<office:document-styles \

@@ -1,6 +1,6 @@
 //! Counting a source's words, and finding which of them a result lacks.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::formats;
 use super::ledger::Ledger;
@@ -22,7 +22,9 @@ pub(crate) struct Allowance<'a> {
     pub reported: Vec<Part>,
     /// Text that a step left out knowingly.
     pub dropped_text: &'a [String],
-    /// The loss of some characters has been reported, which explains any word beyond ASCII.
+    /// Characters whose loss has been reported, which explains the words that have them.
+    pub undrawn: BTreeSet<char>,
+    /// The loss of unknown characters has been reported, which explains any word beyond ASCII.
     pub lacks_glyphs: bool,
 }
 
@@ -131,11 +133,13 @@ impl WordCensus {
         let names_letters = result.files().iter().any(|file| formats::names_letters(file.format));
         self.source.for_each_line(context, |part, line| {
             tokenizer.split(line, |word| {
-                let is_beyond_ascii = !line[word.span.clone()].is_ascii();
+                let written = &line[word.span.clone()];
+                let is_beyond_ascii = !written.is_ascii();
                 let is_unwanted =
                     allowance.unwanted.contains(&part) || (is_beyond_ascii && names_letters);
                 let is_reported = allowance.reported.contains(&part)
-                    || (is_beyond_ascii && allowance.lacks_glyphs);
+                    || (is_beyond_ascii && allowance.lacks_glyphs)
+                    || written.chars().any(|letter| allowance.undrawn.contains(&letter));
                 if !(is_unwanted || is_reported) || !is_owed(part, &word) {
                     return;
                 }

@@ -81,9 +81,8 @@ fn read_installed(id: ID) -> Option<Font> {
     fonts::all().with_face_data(id, |data, face| Font::new(Bytes::new(data.to_vec()), face))?
 }
 
-/// The letters of `text` that no font on this machine has.
-#[cfg(feature = "office")]
+/// The characters of `text` that no font on this machine has.
 pub(crate) fn without_glyph(text: impl Iterator<Item = char>) -> BTreeSet<char> {
-    let unusual = bundled().lacking(text.filter(|c| c.is_alphanumeric()));
+    let unusual = bundled().lacking(text);
     if unusual.is_empty() { unusual } else { with_system().lacking(unusual) }
 }

@@ -4,7 +4,6 @@ mod font_set;
 mod formula_text;
 mod world;
 
-#[cfg(feature = "office")]
 pub(crate) use font_set::without_glyph;
 use typst::diag::{Severity, SourceDiagnostic};
 use typst::layout::{Frame, FrameItem};

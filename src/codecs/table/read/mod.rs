@@ -45,8 +45,8 @@ pub(crate) struct Wanted {
     pub workbook: bool,
     /// Binary values stay binary.
     pub bytes: bool,
-    /// A document, which shows a title above its table.
-    pub title: bool,
+    /// A document, which shows a title above its table, and numbers in their formats.
+    pub document: bool,
 }
 
 struct Reader {

@@ -65,10 +65,10 @@ struct Nested {
 }
 
 const TYPED: Wanted =
-    Wanted { only_text: false, grid: false, workbook: false, bytes: false, title: false };
+    Wanted { only_text: false, grid: false, workbook: false, bytes: false, document: false };
 const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..TYPED };
 const WORKBOOK: Wanted = Wanted { grid: true, workbook: true, ..TYPED };
-const DOCUMENT: Wanted = Wanted { title: true, ..TYPED };
+const DOCUMENT: Wanted = Wanted { document: true, ..TYPED };
 const DATABASE: Wanted = Wanted { bytes: true, ..TYPED };
 
 const WRITERS: &[Writer] = &[

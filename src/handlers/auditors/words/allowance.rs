@@ -3,6 +3,7 @@
 use crate::base::format::PDF;
 use crate::base::loss::{Loss, LossKind};
 use crate::codecs::census::words::{Allowance, Part};
+use crate::codecs::fonts::NO_FONT_HAS;
 use crate::engine::audit::{Case, Work};
 
 /// A reported loss explains the missing words of one part of a document, if it speaks of that part.
@@ -29,14 +30,20 @@ pub(super) fn of<'a>(case: &Case, work: &'a Work) -> Allowance<'a> {
 
     // The glyphs that a PDF does not name are in no census.
     let is_drawn = case.sources.iter().all(|source| source.format == PDF);
-    let lacks_glyphs = !is_drawn && losses.iter().any(|loss| loss.kind == LossKind::Glyphs);
+    let lacks_glyphs = !is_drawn && losses.iter().any(is_of_unknown_characters);
 
     Allowance {
         unwanted: unwanted_parts(case),
         reported: explanations.map(|explanation| explanation.part).collect(),
         dropped_text: &work.findings.testimony.dropped_text,
+        undrawn: work.findings.testimony.undrawn.clone(),
         lacks_glyphs,
     }
+}
+
+/// The characters that no font has are known one by one, and explain no other word.
+fn is_of_unknown_characters(loss: &Loss) -> bool {
+    loss.kind == LossKind::Glyphs && !loss.detail.starts_with(NO_FONT_HAS)
 }
 
 impl Explanation {

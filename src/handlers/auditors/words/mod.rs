@@ -33,7 +33,7 @@ impl Auditor for Words {
         let carries_text = case
             .route
             .iter()
-            .any(|step| is_readable(step.to) && (has_text || is_readable(step.from)));
+            .any(|step| is_readable(step.to) && (has_text || span::has_text(step.from, step.to)));
         carries_text && (case.is_thorough || !is_direct_to_html(case))
     }
 
@@ -61,7 +61,9 @@ fn is_counted_early(case: &Case) -> bool {
     let may_be_copied = !case.is_thorough
         && case.route.iter().all(|step| step.to == PDF)
         && case.sources.iter().any(|source| source.format == PDF);
-    !may_be_copied && case.sources.iter().all(|source| coverage(source.format) != Coverage::Nothing)
+    let is_sure =
+        |source: &Source| matches!(coverage(source.format), Coverage::All | Coverage::Prose);
+    !may_be_copied && case.sources.iter().all(is_sure)
 }
 
 fn count(context: &Context, case: &Case, files: Vec<Source>) -> Result<WordCensus> {
@@ -69,7 +71,11 @@ fn count(context: &Context, case: &Case, files: Vec<Source>) -> Result<WordCensu
 }
 
 fn selection(case: &Case) -> Selection {
-    Selection { pages: case.options.pages.clone(), password: case.options.password.clone() }
+    Selection {
+        pages: case.options.pages.clone(),
+        password: case.options.password.clone(),
+        sheet: case.options.sheet.clone(),
+    }
 }
 
 /// The words of the user's files, unless the route is needed to tell which files to count.
@@ -77,7 +83,7 @@ struct EarlyCensus(Option<WordCensus>);
 
 impl Census for EarlyCensus {
     fn compare(self: Box<Self>, context: &Context, case: &Case, work: &Work) -> Result<Verdict> {
-        let span = Span::of(work);
+        let span = Span::of(case, work);
         if span.results.is_empty() {
             return Ok(Verdict::NothingToCompare);
         }

@@ -3,7 +3,7 @@
 use super::span::Span;
 use crate::base::loss::LossKind;
 use crate::codecs::census::words::{Comparison, Coverage, Passage, coverage};
-use crate::engine::audit::{Case, Verdict, Work};
+use crate::engine::audit::{Case, Shortfall, Verdict, Work};
 
 pub(super) fn of(comparison: &Comparison, span: &Span, case: &Case, work: &Work) -> Verdict {
     let Comparison { counted, dropped, explained, missing, .. } = *comparison;
@@ -20,7 +20,8 @@ pub(super) fn of(comparison: &Comparison, span: &Span, case: &Case, work: &Work)
         if has_users_program(case) {
             return Verdict::Altered(format!("with your pandoc options, {lack}: {quotations}"));
         }
-        return Verdict::Missing(format!("{lack}: {quotations}"));
+        let detail = format!("{lack}: {quotations}");
+        return Verdict::Short(Shortfall { count: missing, detail });
     }
 
     // Without a loss, text is dropped only at the user's wish or as a page's furniture.

@@ -19,6 +19,8 @@ mod ppt;
 mod prose;
 mod rtf;
 mod subtitles;
+#[cfg(feature = "office-layout")]
+mod workbook;
 mod xml;
 
 use std::fs::File;
@@ -27,18 +29,20 @@ use std::io::{BufRead, BufReader};
 use super::transcript::{Part, Transcript};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Category, Format, HTML, PDF};
+use crate::base::format::{Category, Format, HTML, PDF, XLSX};
 use crate::base::source::Source;
 use crate::base::text::Utf8File;
 use crate::base::values::Pages;
 
 /// What is needed to open the files, and which of their pages count.
 #[derive(Clone, Default)]
-#[cfg_attr(not(feature = "pdf"), expect(dead_code))]
+#[cfg_attr(not(feature = "office-layout"), expect(dead_code))]
 pub(crate) struct Selection {
     /// Numbered through all the PDF files.
     pub pages: Option<Pages>,
     pub password: Option<String>,
+    /// The name or the number of a workbook's one sheet.
+    pub sheet: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +57,8 @@ pub(crate) enum Coverage {
     All,
     /// Only what stands outside its markup, which nothing short of a second reader understands.
     Prose,
+    /// What a workbook shows on paper.
+    Printed,
     Nothing,
 }
 
@@ -138,6 +144,7 @@ pub(crate) fn is_readable(format: Format) -> bool {
 
 pub(crate) fn coverage(format: Format) -> Coverage {
     match method(format) {
+        None if format == XLSX && cfg!(feature = "office-layout") => Coverage::Printed,
         Some(Method::Whole(_) | Method::Pages) => Coverage::All,
         Some(Method::Apart { coverage, .. }) => coverage,
         Some(Method::ResultOnly(_)) | None => Coverage::Nothing,
@@ -162,6 +169,12 @@ pub(super) fn transcribe(
     transcript: &mut Transcript,
 ) -> Result<()> {
     for file in files.iter().filter(|file| file.format != PDF) {
+        #[cfg(feature = "office-layout")]
+        if file.format == XLSX {
+            workbook::transcribe(context, file, selection, transcript)?;
+            continue;
+        }
+
         let transcriber = match (method(file.format), side) {
             (Some(Method::Whole(both)), _) => both,
             (Some(Method::Apart { source, .. }), Side::Source) => source,

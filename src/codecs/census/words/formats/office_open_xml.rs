@@ -4,15 +4,15 @@ use std::collections::{HashSet, VecDeque};
 
 use quick_xml::events::BytesStart;
 
-use super::package::{Package, resolve};
-use super::xml::{self, Schema, Scope, attribute, has_attribute, local_name};
+use super::package::Package;
+use super::xml::{Schema, Scope, attribute, has_attribute, local_name};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
 
 /// Fields whose stored result is replaced when the document is laid out.
-const VOLATILE_FIELDS: [&str; 10] = [
+const VOLATILE_FIELDS: [&str; 11] = [
     "DATE",
     "FILENAME",
     "NOTEREF",
@@ -22,6 +22,7 @@ const VOLATILE_FIELDS: [&str; 10] = [
     "PRINTDATE",
     "SAVEDATE",
     "SECTIONPAGES",
+    "STYLEREF",
     "TIME",
 ];
 
@@ -75,27 +76,17 @@ fn parts_with_text(package: &mut Package) -> Result<Vec<Related>> {
 }
 
 fn related_to(package: &mut Package, from: &str) -> Result<Vec<Related>> {
-    let file_name = from.rsplit('/').next().unwrap_or(from);
-    let folder = &from[..from.len() - file_name.len()];
-    let list = format!("{folder}_rels/{file_name}.rels");
-
     let mut related = Vec::new();
-    if package.has(&list) {
-        xml::for_each_element(package.read(&list)?, |element| {
-            if let Some(part) = attribute(element, "Type").and_then(|kind| part_of(&kind))
-                && let Some(target) = attribute(element, "Target")
-            {
-                related.push(Related { name: resolve(from, &target), part });
-            }
-        })?;
+    for link in package.links(from)? {
+        related.extend(part_of(&link.kind).map(|part| Related { name: link.target, part }));
     }
 
     related.sort_by(|a, b| (a.name.len(), &a.name).cmp(&(b.name.len(), &b.name)));
     Ok(related)
 }
 
-fn part_of(relationship_type: &str) -> Option<Part> {
-    match relationship_type.rsplit('/').next()? {
+fn part_of(link_kind: &str) -> Option<Part> {
+    match link_kind {
         "officeDocument" | "footnotes" | "endnotes" | "slide" => Some(Part::Body),
         "header" | "footer" => Some(Part::Margin),
         "comments" => Some(Part::Comment),

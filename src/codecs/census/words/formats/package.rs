@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 
 use zip::ZipArchive;
 
-use super::xml::{self, Schema};
+use super::xml::{self, Schema, attribute};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
 use crate::base::source::Source;
@@ -17,6 +17,14 @@ const BUFFER_BYTES: usize = 1 << 16;
 pub(super) struct Package<'a> {
     context: &'a Context<'a>,
     archive: ZipArchive<BufReader<File>>,
+}
+
+pub(super) struct Link {
+    #[cfg_attr(not(feature = "office-layout"), expect(dead_code))]
+    pub id: String,
+    /// The last word of the relationship's type.
+    pub kind: String,
+    pub target: String,
 }
 
 impl<'a> Package<'a> {
@@ -40,6 +48,26 @@ impl<'a> Package<'a> {
         let part = self.archive.by_name(name).or_damaged()?;
         let input = Metered::new(self.context, part, self.context.limits().max_unpacked);
         Ok(BufReader::with_capacity(BUFFER_BYTES, input))
+    }
+
+    /// The relationships of the part `from` of an Office file, or with an empty name, of the file.
+    pub fn links(&mut self, from: &str) -> Result<Vec<Link>> {
+        let file_name = from.rsplit('/').next().unwrap_or(from);
+        let folder = &from[..from.len() - file_name.len()];
+        let list = format!("{folder}_rels/{file_name}.rels");
+
+        let mut links = Vec::new();
+        if !self.has(&list) {
+            return Ok(links);
+        }
+        xml::for_each_element(self.read(&list)?, |element| {
+            let [id, kind, target] = ["Id", "Type", "Target"].map(|key| attribute(element, key));
+            if let (Some(id), Some(kind), Some(target)) = (id, kind, target) {
+                let kind = kind.rsplit('/').next().unwrap_or_default().to_owned();
+                links.push(Link { id: id.into(), kind, target: resolve(from, &target) });
+            }
+        })?;
+        Ok(links)
     }
 
     pub fn transcribe(

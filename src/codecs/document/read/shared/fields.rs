@@ -4,8 +4,8 @@
 
 use std::rc::Rc;
 
+use super::SymbolFont;
 use super::line::{Character, Line};
-use super::symbol_fonts::SymbolFont;
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
 use crate::codecs::document::{left_out, resources};

@@ -13,7 +13,6 @@ mod numerals;
 mod pictures;
 mod slides;
 mod story;
-mod symbol_fonts;
 mod traversal;
 
 pub(super) use anchors::settle_anchors;
@@ -26,7 +25,8 @@ pub(super) use numerals::NumberFormat;
 pub(super) use pictures::embed_pictures;
 pub(super) use slides::{Slide, comment, presentation};
 pub(super) use story::{ListPlace, Paragraph, Role, Story};
-pub(super) use symbol_fonts::{Font, SymbolFont};
+
+pub(super) use crate::codecs::document::symbol_fonts::{Font, SymbolFont};
 
 use crate::base::context::Context;
 use crate::base::loss::LossKind;

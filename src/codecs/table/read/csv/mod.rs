@@ -103,7 +103,7 @@ fn report_dialect(context: &Context, dialect: &Dialect, settings: &Settings) {
         ));
     }
 
-    if !dialect.title.is_empty() && !settings.wanted.title {
+    if !dialect.title.is_empty() && !settings.wanted.document {
         let detail = format!(
             "the title above the header was skipped (\"{:.80}\"); --no-header keeps every row",
             dialect.title.join(" ")

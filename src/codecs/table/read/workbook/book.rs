@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader};
 
 use calamine::{Data, OdsError, Reader, Sheet, Sheets, XlsError, XlsbError, Xlsx, XlsxError};
 
+use super::shown::Formats;
 use super::{Placed, scalar};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -51,6 +52,33 @@ impl Book {
             cells.extend(placed(top + row as u32, left + column as u32, value));
         }
         Ok(cells)
+    }
+
+    /// Gives the numbers among a sheet's `cells` the text that it shows. Only XLSX tells its formats.
+    pub fn apply_formats(
+        &mut self,
+        context: &Context,
+        sheet: &str,
+        cells: &mut [Placed],
+    ) -> Result<()> {
+        let Sheets::Xlsx(book) = &mut self.0 else { return Ok(()) };
+        let has_1904_epoch = book.has_1904_epoch();
+        let mut reader = book.worksheet_cells_reader(sheet).map_err(failure)?;
+        let formats = Formats::new(reader.styles(), has_1904_epoch);
+
+        while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(failure)? {
+            context.checkpoint()?;
+            let Some(text) = formats.text_of(&cell.get_value().clone().into(), style) else {
+                continue;
+            };
+
+            let position = cell.get_position();
+            if let Ok(index) = cells.binary_search_by_key(&position, |cell| (cell.row, cell.column))
+            {
+                cells[index].text = text;
+            }
+        }
+        Ok(())
     }
 }
 

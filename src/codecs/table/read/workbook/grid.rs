@@ -25,7 +25,7 @@ pub(super) fn table<'a>(
     let mut filled_names = 0;
     if has_header {
         let title_cells = grid.take_rows(grid.title_rows());
-        if !settings.wanted.title {
+        if !settings.wanted.document {
             report_title(context, &name, &title_cells);
         }
         title_lines = rows(&title_cells).map(line_of).collect();

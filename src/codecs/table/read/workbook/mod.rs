@@ -4,6 +4,7 @@ mod annexes;
 mod book;
 mod grid;
 mod scalar;
+mod shown;
 
 use calamine::{SheetType, SheetVisible};
 
@@ -51,7 +52,10 @@ pub(super) fn read<'a>(
             continue;
         }
 
-        let cells = book.cells(context, &name)?;
+        let mut cells = book.cells(context, &name)?;
+        if settings.wanted.document {
+            book.apply_formats(context, &name, &mut cells)?;
+        }
         if let Some(annexes) = annexes.get(&name) {
             annexes.report(context, &name, &cells);
         }

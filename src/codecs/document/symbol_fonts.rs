@@ -176,6 +176,12 @@ impl SymbolFont {
         translated
     }
 
+    /// The sign that the font draws for `character`, if it is known.
+    #[cfg(feature = "office-layout")]
+    pub fn sign(self, character: char) -> Option<char> {
+        code_of(character).map_or(Some(character), |code| self.character(code))
+    }
+
     fn character(self, code: u8) -> Option<char> {
         let table = match (self, code) {
             (_, ..=b' ') => return Some(code.into()),

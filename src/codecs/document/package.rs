@@ -1,7 +1,7 @@
-//! Looking into the XML parts of an Office file, for what an outside program would skip.
+//! Looking into the XML parts of an Office file, for what another engine would skip.
 //!
 //! Names are matched without their prefixes, which each file chooses for itself. What is broken is
-//! passed over here, since the program that reads the file has better words for it.
+//! passed over here, since whatever reads the file has better words for it.
 
 use std::borrow::Cow;
 use std::fs::File;
