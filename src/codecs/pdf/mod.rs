@@ -8,3 +8,4 @@ pub(crate) mod ocr;
 pub(crate) mod open;
 pub(crate) mod picture_pages;
 pub(crate) mod render;
+pub(crate) mod shared;

@@ -5,15 +5,16 @@ use std::{fs, mem};
 
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
 use hayro::hayro_syntax::page::Page;
-use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
+use hayro::hayro_syntax::{DecryptionError, LoadPdfError};
 use memchr::memmem;
 
+use super::shared::SharedPdf;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
 use crate::base::source::Source;
-use crate::base::sync::{lock, map_with_state};
+use crate::base::sync::lock;
 use crate::base::values::Pages;
 
 /// How far from the end of a file its closing mark may stand.
@@ -24,13 +25,12 @@ pub(crate) fn file(
     context: &Context,
     source: &Source,
     password: &Setting<Option<String>>,
-) -> Result<Pdf> {
+) -> Result<SharedPdf> {
     let bytes = Arc::new(fs::read(&source.path)?);
 
-    let opened = match Pdf::new(Arc::clone(&bytes)) {
+    let opened = match SharedPdf::new(context, &bytes, "") {
         Err(LoadPdfError::Decryption(DecryptionError::PasswordProtected)) => {
-            let password = password.get().ok_or_else(Error::locked)?;
-            Pdf::new_with_password(Arc::clone(&bytes), &password)
+            SharedPdf::new(context, &bytes, &password.get().ok_or_else(Error::locked)?)
         }
         outcome => outcome,
     };
@@ -95,19 +95,18 @@ impl<Cache: Default> Interpreter<Cache> {
 /// page's place among `indexes`, and settings through which what cannot be read becomes a loss.
 pub(crate) fn map_pages<'a, Cache: Default, R: Send>(
     context: &Context,
-    pdf: &'a Pdf,
+    pdf: &'a SharedPdf,
     indexes: &[usize],
     work: impl Fn(usize, &'a Page<'a>, &Cache, &InterpreterSettings) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let pages_done = Mutex::new(0_usize);
 
-    map_with_state(indexes, context.threads, Interpreter::new, |interpreter, place, &index| {
+    pdf.map_pages(indexes, Interpreter::new, |interpreter, place, page| {
         context.checkpoint()?;
-        let page = &pdf.pages()[index];
         let result = work(place, page, &interpreter.cache, &interpreter.settings)?;
 
         let warnings = mem::take(&mut *lock(&interpreter.warnings));
-        report(context, page, index + 1, &warnings);
+        report(context, page, indexes[place] + 1, &warnings);
 
         let mut pages_done = lock(&pages_done);
         *pages_done += 1;

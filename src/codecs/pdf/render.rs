@@ -1,7 +1,7 @@
 //! Pages as pixels.
 
+use crate::codecs::pdf::shared::SharedPdf;
 use hayro::hayro_interpret::InterpreterSettings;
-use hayro::hayro_syntax::Pdf;
 use hayro::hayro_syntax::page::Page;
 use hayro::vello_cpu::Pixmap;
 use hayro::vello_cpu::color::AlphaColor;
@@ -49,7 +49,7 @@ impl PageSettings {
 /// Draws the pages at `indexes`, and hands each to `take` with its place among them.
 pub(crate) fn pages<R: Send>(
     context: &Context,
-    pdf: &Pdf,
+    pdf: &SharedPdf,
     indexes: &[usize],
     settings: &PageSettings,
     take: impl Fn(usize, &Picture) -> Result<R> + Sync,

@@ -67,6 +67,8 @@ pub(crate) struct Work<'a> {
 pub(crate) struct Shortfall {
     /// In the auditor's own unit.
     pub count: u64,
+    /// It is less than a last resort would lose, which keeps no design and draws no chart.
+    pub is_slight: bool,
     pub detail: String,
 }
 

@@ -29,6 +29,8 @@ pub(super) struct Attempts<'a> {
     /// What the job knew before any step ran.
     findings_before: Findings,
     refusals: Vec<Refusal>,
+    /// Why a handler first declined the input itself.
+    unasked_refusal: Option<String>,
     /// Those of the latest attempt, or once there is a result, those that made it.
     pub routes: Vec<Route>,
 }
@@ -41,6 +43,18 @@ pub(super) struct Candidate {
     findings: Findings,
 }
 
+impl Candidate {
+    fn is_better_than(&self, other: &Self) -> bool {
+        let is_slight = other.audit.shortfall.as_ref().is_some_and(|shortfall| shortfall.is_slight);
+        let is_last_resort = provisional_legs(&self.routes) < provisional_legs(&other.routes);
+        self.audit.lacking() < other.audit.lacking() && !(is_slight && is_last_resort)
+    }
+}
+
+fn provisional_legs(routes: &[Route]) -> usize {
+    routes.iter().flat_map(|route| &route.legs).filter(|leg| leg.is_provisional).count()
+}
+
 impl<'a> Attempts<'a> {
     pub fn new(
         job: &'a Job<'a>,
@@ -49,13 +63,27 @@ impl<'a> Attempts<'a> {
         routes: Vec<Route>,
     ) -> Self {
         let findings_before = lock(&job.findings).clone();
-        Self { job, execution, replan, findings_before, refusals: Vec::new(), routes }
+        Self {
+            job,
+            execution,
+            replan,
+            findings_before,
+            refusals: Vec::new(),
+            unasked_refusal: None,
+            routes,
+        }
     }
 
     /// The first whole result, or else the one that lacks least. The job gets its findings.
     pub fn best_result(&mut self) -> Result<Candidate> {
         let planned = self.routes.clone();
         let (product, head_start) = audit::count_beside(self.job, &planned, || self.run())?;
+
+        if provisional_legs(&self.routes) < provisional_legs(&planned)
+            && let Some(refusal) = self.unasked_refusal.take()
+        {
+            self.job.note(format!("another way was taken, since {refusal}"));
+        }
 
         let mut best = self.audited(product, head_start)?;
         let Some(first_shortfall) = best.audit.shortfall.clone() else { return Ok(best) };
@@ -65,7 +93,7 @@ impl<'a> Attempts<'a> {
         let mut is_replaced = false;
         while let Some(next) = self.without(&culprits)? {
             culprits = self.culprits(&next)?;
-            if next.audit.lacking() < best.audit.lacking() {
+            if next.is_better_than(&best) {
                 best = next;
                 is_replaced = true;
             }
@@ -88,6 +116,10 @@ impl<'a> Attempts<'a> {
                 outcome => return outcome,
             };
             self.trace_retry(error.cause());
+            // A refusal that the user's options have caused says which to leave out.
+            if error.hint().is_none() {
+                self.unasked_refusal.get_or_insert_with(|| error.cause().to_owned());
+            }
             let reason = first_refusal.get_or_insert(error).clone();
             self.refusals.extend(self.execution.start_over());
 

@@ -38,6 +38,8 @@ pub(crate) struct Comparison {
     pub explained: u64,
     /// How many it lacks that nothing explains.
     pub missing: u64,
+    /// How many of those may be the labels of charts and diagrams.
+    pub missing_labels: u64,
     /// The first few places where those stand.
     pub passages: Vec<Passage>,
 }
@@ -97,16 +99,33 @@ impl WordCensus {
 
         // Mending does not keep the letters in balance.
         let letters = self.ledger.letter_balances();
-        mending::mend(context, &mut self.ledger, &mut self.source, result)?;
-        self.confirm_by_letters(context, letters)?;
+        // A page that is set anew keeps the 1 and the 2 of a half apart, or it has made twelve of them.
+        let is_set_anew = has_pages(result) && !has_pages(&self.source);
+        mending::mend(context, &mut self.ledger, &mut self.source, result, !is_set_anew)?;
+        self.confirm_by_letters(context, letters, !is_set_anew)?;
 
         comparison.missing = self.ledger.lacking();
         if comparison.missing > 0 {
+            comparison.missing_labels = self.lacking_labels(context)?;
             let excused = [allowance.unwanted.as_slice(), &allowance.reported].concat();
             comparison.passages =
                 passages::find(context, self.ledger, &mut self.source, result, &excused)?;
         }
         Ok(comparison)
+    }
+
+    fn lacking_labels(&mut self, context: &Context) -> Result<u64> {
+        let mut labels = Ledger::default();
+        let mut tokenizer = Tokenizer::default();
+        self.source.for_each_line(context, |part, line| {
+            tokenizer.split(line, |word| {
+                let is_lacking = labels.balance(word.letters) < self.ledger.balance(word.letters);
+                if part == Part::Drawing && is_lacking {
+                    labels.owe(word.letters);
+                }
+            });
+        })?;
+        Ok(labels.lacking())
     }
 
     /// Takes off the ledger what the result need not have.
@@ -164,11 +183,12 @@ impl WordCensus {
         &mut self,
         context: &Context,
         mut letters: HashMap<char, i64>,
+        are_formulas_unsure: bool,
     ) -> Result<()> {
         if self.ledger.lacking() == 0 {
             return Ok(());
         }
-        let is_drawn = self.source.files().iter().any(|file| file.format == PDF);
+        let is_drawn = has_pages(&self.source);
 
         // Long words first: a stray letter would take what belongs to one of them.
         let mut lacking = self.ledger.words_with_sign(1);
@@ -185,7 +205,9 @@ impl WordCensus {
         let mut tokenizer = Tokenizer::default();
         self.source.for_each_line(context, |part, line| {
             tokenizer.split(line, |word| {
-                let is_guess = is_drawn || part == Part::Formula || is_reordered(word.letters);
+                let is_guess = is_drawn
+                    || (part == Part::Formula && are_formulas_unsure)
+                    || is_reordered(word.letters);
                 if is_guess && is_owed(part, &word) && unconfirmed.lacks(word.letters) {
                     unconfirmed.credit(word.letters);
                     self.ledger.credit(word.letters);
@@ -193,6 +215,10 @@ impl WordCensus {
             });
         })
     }
+}
+
+fn has_pages(text: &Reading) -> bool {
+    text.files().iter().any(|file| file.format == PDF)
 }
 
 pub(super) fn is_owed(part: Part, word: &Word) -> bool {

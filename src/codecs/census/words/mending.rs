@@ -31,21 +31,31 @@ struct Search {
     wanted: i64,
     /// How many words that are left over may stand between two pieces.
     most_skipped: usize,
+    /// The fewest bytes of a word that is looked for.
+    shortest: usize,
+    finds_numbers: bool,
 }
 
-const SPLIT_IN_RESULT: Search = Search { wanted: LACKING, most_skipped: 0 };
-const JOINED_IN_RESULT: Search = Search { wanted: SPARE, most_skipped: 0 };
+const ANY: Search = Search { wanted: LACKING, most_skipped: 0, shortest: 0, finds_numbers: true };
+
+/// Long words come first, or the `a n d` of a spaced `e x p a n d e d` would be taken for a word.
+const SPLIT_IN_RESULT: [Search; 2] = [Search { shortest: 5, ..ANY }, ANY];
+const JOINED_IN_RESULT: Search = Search { wanted: SPARE, ..ANY };
 /// The names of commands stand between the pieces: `un#emph[believ]able`.
-const SPLIT_BY_MARKUP: Search = Search { wanted: LACKING, most_skipped: 4 };
+const SPLIT_BY_MARKUP: Search = Search { most_skipped: 4, ..ANY };
 
 pub(super) fn mend(
     context: &Context,
     ledger: &mut Ledger,
     source: &mut Reading,
     result: &mut Reading,
+    may_join_numbers: bool,
 ) -> Result<()> {
-    join_neighbours(context, ledger, result, SPLIT_IN_RESULT)?;
-    join_neighbours(context, ledger, source, JOINED_IN_RESULT)?;
+    for search in SPLIT_IN_RESULT {
+        join_neighbours(context, ledger, result, search)?;
+    }
+    let joined = Search { finds_numbers: may_join_numbers, ..JOINED_IN_RESULT };
+    join_neighbours(context, ledger, source, joined)?;
     join_distant_halves(ledger);
     if result.files().iter().any(|file| formats::shows_commands(file.format)) {
         join_neighbours(context, ledger, result, SPLIT_BY_MARKUP)?;
@@ -60,7 +70,8 @@ fn join_neighbours(
     text: &mut Reading,
     search: Search,
 ) -> Result<()> {
-    let wholes = ledger.words_with_sign(search.wanted);
+    let mut wholes = ledger.words_with_sign(search.wanted);
+    wholes.retain(|word| search.finds_numbers || !word.starts_with(char::is_numeric));
     if wholes.is_empty() || ledger.lacking() == 0 {
         return Ok(());
     }
@@ -87,7 +98,7 @@ fn join_neighbours(
             while row.lengths.len() > MOST_PIECES || !begins_any(&row.letters, &wholes) {
                 row.pop_first();
             }
-            row.settle(ledger, search.wanted);
+            row.settle(ledger, search);
         });
     })
 }
@@ -132,14 +143,15 @@ impl Row {
     }
 
     /// Settles the longest ending of the row that spells a wanted word, and then starts anew.
-    fn settle(&mut self, ledger: &mut Ledger, wanted: i64) {
+    fn settle(&mut self, ledger: &mut Ledger, Search { wanted, shortest, .. }: Search) {
         let mut start = 0;
         for first in 0..self.lengths.len().saturating_sub(1) {
             let whole = &self.letters[start..];
             start += self.lengths[first];
 
             // If no piece is left over, both sides have these words side by side.
-            let is_match = ledger.balance(whole).signum() == wanted
+            let is_match = whole.len() >= shortest
+                && ledger.balance(whole).signum() == wanted
                 && self.pieces(first).any(|piece| ledger.balance(piece).signum() == -wanted);
             if !is_match {
                 continue;

@@ -7,7 +7,7 @@ use quick_xml::escape::escape;
 use quick_xml::events::Event;
 
 use crate::base::error::{Classify, Result};
-use crate::base::xml::{Node, Tree};
+use crate::base::xml::{Content, Node, Tree};
 
 /// Stands in new markup for the prefix of the edited element, which each file chooses for itself.
 const PREFIX: &str = "\0";
@@ -19,7 +19,14 @@ enum Edit {
     Replace(String),
     /// The element's content takes its place.
     Unwrap,
-    Prepend(String),
+    Extend(Extension),
+}
+
+/// New markup at both ends of an element's content.
+#[derive(Default)]
+struct Extension {
+    start: String,
+    end: String,
 }
 
 /// A new element in the namespace of the one that is edited. Names take no prefix.
@@ -40,6 +47,19 @@ impl Markup {
         }
         let content: String = content.iter().map(|inner| inner.0.as_str()).collect();
         Self(format!("{markup}>{content}</{PREFIX}{name}>"))
+    }
+
+    /// A copy of an element that lies wholly in the namespace, with some attributes set.
+    pub fn copy(original: Node, changes: &[(&str, &str)]) -> Self {
+        let mut attributes: Vec<_> = original.attributes().collect();
+        attributes.retain(|(key, _)| changes.iter().all(|(changed, _)| changed != key));
+        attributes.extend(changes);
+
+        let content = original.content().map(|content| match content {
+            Content::Element(child) => Self::copy(child, &[]),
+            Content::Text(text) => Self(escaped(text)),
+        });
+        Self::element(original.local_name(), &attributes, &content.collect::<Vec<_>>())
     }
 
     /// The element `t`, which holds a run's text in each kind of Office file.
@@ -71,9 +91,22 @@ impl Edits {
 
     /// Puts `new` at the start of the element's content, after what has been put there before.
     pub fn prepend(&mut self, element: Node, new: Markup) {
-        let edit = self.0.entry(element.position()).or_insert(Edit::Prepend(String::new()));
-        if let Edit::Prepend(markup) = edit {
-            *markup += &new.0;
+        if let Some(extension) = self.extension_of(element) {
+            extension.start += &new.0;
+        }
+    }
+
+    pub fn append(&mut self, element: Node, new: Markup) {
+        if let Some(extension) = self.extension_of(element) {
+            extension.end += &new.0;
+        }
+    }
+
+    /// `None` for an element that goes away.
+    fn extension_of(&mut self, element: Node) -> Option<&mut Extension> {
+        match self.0.entry(element.position()).or_insert(Edit::Extend(Extension::default())) {
+            Edit::Extend(extension) => Some(extension),
+            Edit::Replace(_) | Edit::Unwrap => None,
         }
     }
 
@@ -85,8 +118,8 @@ impl Edits {
         let mut elements = std::iter::once(tree.root()).chain(tree.root().descendants());
 
         let mut edited = String::with_capacity(xml.len());
-        // For each open element, whether its end tag is written.
-        let mut open = Vec::new();
+        // For each open element, what is written in place of its end tag.
+        let mut endings: Vec<Option<String>> = Vec::new();
         loop {
             let start = reader.buffer_position() as usize;
             let event = reader.read_event().or_damaged()?;
@@ -95,7 +128,10 @@ impl Edits {
             let (tag, is_empty) = match event {
                 Event::Start(tag) => (tag, false),
                 Event::Empty(tag) => (tag, true),
-                Event::End(_) if open.pop() == Some(false) => continue,
+                Event::End(_) => {
+                    edited += endings.pop().flatten().as_deref().unwrap_or(written);
+                    continue;
+                }
                 Event::Eof => return Ok(edited),
                 _ => {
                     edited += written;
@@ -106,21 +142,17 @@ impl Edits {
             let name = tag.name();
             let prefix = &name.0[..name.0.find(':').map_or(0, |colon| colon + 1)];
             let element = elements.next();
-            let edit = element.and_then(|element| self.0.remove(&element.position()));
-            if !is_empty && !matches!(edit, Some(Edit::Replace(_))) {
-                open.push(!matches!(edit, Some(Edit::Unwrap)));
-            }
 
-            match edit {
-                None => edited += written,
-                Some(Edit::Unwrap) => {}
-                Some(Edit::Prepend(markup)) if is_empty => {
-                    let content = markup.replace(PREFIX, prefix);
-                    edited += &format!("{}>{content}</{}>", written.trim_end_matches("/>"), name.0);
-                }
-                Some(Edit::Prepend(markup)) => {
+            let ending = match element.and_then(|element| self.0.remove(&element.position())) {
+                None => {
                     edited += written;
-                    edited += &markup.replace(PREFIX, prefix);
+                    None
+                }
+                Some(Edit::Unwrap) => Some(String::new()),
+                Some(Edit::Extend(Extension { start, end })) => {
+                    let opening = written.trim_end_matches(['/', '>']);
+                    edited += &format!("{opening}>{}", start.replace(PREFIX, prefix));
+                    Some(format!("{}</{}>", end.replace(PREFIX, prefix), name.0))
                 }
                 Some(Edit::Replace(markup)) => {
                     edited += &markup.replace(PREFIX, prefix);
@@ -130,7 +162,14 @@ impl Edits {
                     for _ in element.into_iter().flat_map(Node::descendants) {
                         elements.next();
                     }
+                    continue;
                 }
+            };
+
+            if is_empty {
+                edited += &ending.unwrap_or_default();
+            } else {
+                endings.push(ending);
             }
         }
     }
@@ -152,11 +191,12 @@ mod tests {
         edits.unwrap(element("x:u"));
         edits.remove(element("x:c"));
         edits.prepend(element("x:e"), Markup::element("f", &[(":k", "\"")], &[]));
+        edits.append(tree.root(), Markup::copy(element("x:u"), &[("k", "w")]));
 
         assert_eq!(
             edits.applied_to(&tree, xml).unwrap(),
             "<x:p xmlns:x='urn:x'><x:t xml:space=\"preserve\">7 &lt; 8</x:t>&amp;\
-             <x:e><x:f x:k=\"&quot;\"/></x:e></x:p>"
+             <x:e><x:f x:k=\"&quot;\"/></x:e><x:u k=\"w\"><x:c/>&amp;</x:u></x:p>"
         );
     }
 }

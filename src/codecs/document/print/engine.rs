@@ -8,7 +8,7 @@ use std::time::Duration;
 use office2pdf::config::{self, ConvertOptions, XlsxUiScript};
 use office2pdf::error::ConvertWarning;
 
-use super::{Survey, typefaces};
+use super::{Survey, opentype, typefaces};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result, contain_panic};
 use crate::base::format::{DOCX, Format, PPTX};
@@ -23,7 +23,7 @@ const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(50);
 pub(crate) enum Engine {
     /// For Word files only, which it lays out more like Word.
     Docxide,
-    /// Built on Typst, so it shapes every script and draws from every font.
+    /// Built on Typst, so it draws from every font.
     Office2pdf,
 }
 
@@ -49,8 +49,8 @@ impl Engine {
         survey: &Survey,
     ) -> Result<Vec<u8>> {
         if self == Self::Docxide {
-            return self
-                .run(context, move || docxide_pdf::convert_docx_bytes_to_pdf_bytes(&package));
+            let print = move || docxide_pdf::convert_docx_bytes_to_pdf_bytes(&package);
+            return opentype::declared(self.run(context, print)?);
         }
 
         let format = match format {

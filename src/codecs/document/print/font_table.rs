@@ -4,12 +4,12 @@
 //! fonts, and a font that the engine would not find is embedded in the working copy.
 
 use std::collections::{BTreeSet, HashMap};
-use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
 use resvg::usvg::fontdb::{Database, FaceInfo, Family, Query, Source, Style, Weight};
 
 use super::Survey;
+use super::coverage::{self, is_east_asian, lacking};
 use super::edits::{Edits, Markup};
 use super::typefaces::{self, Class};
 use super::working_copy::WorkingCopy;
@@ -29,26 +29,13 @@ const LINK_NAMESPACE: &str = "http://schemas.openxmlformats.org/officeDocument/2
 /// What the engine asks for where a document names no font.
 const DEFAULTS: [&str; 5] = ["Aptos", "Arial", "Calibri", "Cambria", "Times New Roman"];
 const WORDS_MATH_FONT: &str = "Cambria Math";
-const BUNDLED_MATH_FONT: &str = "New Computer Modern Math";
+const BUNDLED_MATH_FONT: &str = "NewComputerModern Math";
 /// For a character that a run's font lacks, the engine looks into these, if they are installed.
 const RESCUERS: [&str; 4] = ["Arial", "Cambria Math", "Segoe UI Symbol", "DejaVu Sans"];
 /// The name that it asks for when none of them has the character.
 const LAST_RESCUER: &str = "Segoe UI Symbol";
 /// Word's numbers for the character sets of Japan, Korea and China.
 const EAST_ASIAN_CHARSETS: [&str; 5] = ["80", "81", "82", "86", "88"];
-
-/// The engine finds fonts for these by itself.
-const EAST_ASIAN: [RangeInclusive<char>; 6] = [
-    '\u{1100}'..='\u{11FF}',
-    '\u{2E80}'..='\u{9FFF}',
-    '\u{AC00}'..='\u{D7AF}',
-    '\u{F900}'..='\u{FAFF}',
-    '\u{FF00}'..='\u{FFEF}',
-    '\u{20000}'..='\u{2FFFF}',
-];
-/// From Syriac to Tibetan and Burmese, Khmer and Mongolian: letters that change by their neighbours.
-const SHAPED: [RangeInclusive<char>; 3] =
-    ['\u{0700}'..='\u{074F}', '\u{0780}'..='\u{109F}', '\u{1780}'..='\u{18AF}'];
 
 struct Variant {
     element: &'static str,
@@ -156,8 +143,9 @@ impl Additions<'_> {
         if self.is_embedded(family) {
             return None;
         }
-        if typefaces::is_installed(family) {
-            self.make_findable(family);
+        // LibreOffice writes a list of choices.
+        if let Some(installed) = family.split(';').find(|choice| typefaces::is_installed(choice)) {
+            self.make_findable(installed);
             return None;
         }
 
@@ -187,22 +175,19 @@ impl Additions<'_> {
 
     /// Without a font for mathematics, the engine would run a fraction's numbers together.
     fn provide_math(&mut self) {
-        if !self.is_embedded(WORDS_MATH_FONT) && !is_found_by_engine(WORDS_MATH_FONT) {
+        if let Some(&entry) = self.entries.get(WORDS_MATH_FONT) {
+            self.table_edits.remove(entry);
+        }
+        if !is_found_by_engine(WORDS_MATH_FONT) {
             self.embed(WORDS_MATH_FONT, &BUNDLED, BUNDLED_MATH_FONT);
         }
     }
 
     /// Adds one font for all the characters that the engine may find in no other.
     fn provide_rescuer(&mut self, characters: &BTreeSet<char>) -> Result<()> {
-        if let Some(letter) = characters.iter().find(|letter| is_among(letter, &SHAPED)) {
-            return Err(Error::unsupported(format_args!(
-                "docxide cannot shape letters like {letter}"
-            )));
-        }
-
         let system = fonts::all();
         let mut wanted = characters.clone();
-        wanted.retain(|character| !is_among(character, &EAST_ASIAN));
+        wanted.retain(|character| !is_east_asian(*character));
         for rescuer in RESCUERS.into_iter().filter(|rescuer| is_found_by_engine(rescuer)) {
             if let Some(face) = face_of(&system, rescuer, &VARIANTS[0]) {
                 wanted = lacking(&system, face, &wanted);
@@ -213,9 +198,8 @@ impl Additions<'_> {
         }
 
         for database in [&*system, &*BUNDLED] {
-            let mut upright = database.faces().filter(|face| is_plain(face));
-            if let Some(face) = upright.find(|face| lacking(database, face, &wanted).is_empty()) {
-                self.embed(LAST_RESCUER, database, &face.families[0].0);
+            if let Some(family) = coverage::family_for(database, &wanted) {
+                self.embed(LAST_RESCUER, database, family);
                 return Ok(());
             }
         }
@@ -258,14 +242,6 @@ impl Additions<'_> {
     }
 }
 
-fn is_among(character: &char, ranges: &[RangeInclusive<char>]) -> bool {
-    ranges.iter().any(|range| range.contains(character))
-}
-
-fn is_plain(face: &FaceInfo) -> bool {
-    face.index == 0 && face.weight == Weight::NORMAL && face.style == Style::Normal
-}
-
 /// On Linux the engine looks into three folders, and does not ask fontconfig for the others.
 fn is_found_by_engine(family: &str) -> bool {
     const FOLDERS: [&str; 3] =
@@ -293,17 +269,4 @@ fn face_of<'d>(database: &'d Database, family: &str, variant: &Variant) -> Optio
         style,
         ..Query::default()
     })?)
-}
-
-/// The engine draws outlines only, so a font of coloured pictures lacks everything.
-fn lacking(database: &Database, face: &FaceInfo, characters: &BTreeSet<char>) -> BTreeSet<char> {
-    let mut lacking = characters.clone();
-    database.with_face_data(face.id, |file, index| {
-        let Ok(face) = ttf_parser::Face::parse(file, index) else { return };
-        let tables = face.tables();
-        if (tables.glyf.is_some() || tables.cff.is_some()) && tables.colr.is_none() {
-            lacking.retain(|&character| face.glyph_index(character).is_none());
-        }
-    });
-    lacking
 }

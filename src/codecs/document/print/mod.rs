@@ -4,13 +4,18 @@
 //! gets a working copy of the file that has been measured and mended, never the file itself, and
 //! its PDF is looked through afterwards. The audit then counts the words.
 
+mod coverage;
 mod edits;
 mod engine;
 mod font_table;
+mod grid;
 mod guards;
 mod metafile;
+mod number_formats;
+mod opentype;
 mod pictures;
 mod proof;
+mod rewording;
 mod shortcomings;
 mod slides;
 mod typefaces;
@@ -87,6 +92,9 @@ pub(crate) fn pdf(context: &Context, source: &Source, settings: &Settings) -> Re
     survey.characters.retain(|character| !undrawable.contains(character));
     if !copy.has_embedded_fonts() {
         fonts::report_missing(context, undrawable);
+    }
+    if let Some(letter) = survey.characters.iter().rfind(|&&letter| coverage::is_shaped(letter)) {
+        return Err(Error::unsupported(format_args!("{engine} cannot join letters like {letter}")));
     }
     if engine == Engine::Docxide {
         font_table::complete(context, &mut copy, &survey)?;

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::word::is_on;
 use super::working_copy::WorkingCopy;
 use super::{Engine, Survey};
 use crate::base::context::Context;
@@ -53,6 +54,12 @@ const GAPS: &[Gap] = &[
         detail: "a chart of a newer kind, such as a waterfall or a map, is not drawn",
     },
     Gap {
+        engines: &[Engine::Office2pdf],
+        sign: |node| node.name() == "c:areaChart",
+        kind: LossKind::Layout,
+        detail: "an area chart is drawn as lines",
+    },
+    Gap {
         engines: &[Engine::Docxide],
         sign: |node| node.name() == "c:dLbls" && shows_numbers(node),
         kind: LossKind::Content,
@@ -80,16 +87,27 @@ impl Shortcomings<'_> {
         for name in &survey.shown_parts {
             let links = copy.links(name)?;
             for part in links.parts_of_kind("chart").chain([name.as_str()]) {
-                let mut elements = copy.root(part).into_iter().flat_map(Node::descendants);
-                elements.try_for_each(|element| self.look_at(element))?;
+                let Some(root) = copy.root(part) else { continue };
+                root.descendants().chain([root]).try_for_each(|element| self.look_at(element))?;
             }
         }
         Ok(())
     }
 
     fn look_at(&self, element: Node) -> Result<()> {
-        if self.engine == Engine::Docxide && element.name() == "c:plotArea" {
-            check_plots(element)?;
+        match (self.engine, element.name()) {
+            (Engine::Docxide, "c:plotArea") => check_plots(element)?,
+            (Engine::Docxide, "w:bidiVisual") if is_on(Some(element)) => {
+                return Err(Error::unsupported("docxide cannot set a table from right to left"));
+            }
+            // Elsewhere than in the running text, it runs an equation's letters together.
+            (
+                Engine::Office2pdf,
+                "w:footnote" | "w:endnote" | "w:txbxContent" | "w:hdr" | "w:ftr",
+            ) if element.descendant("m:oMath").is_some() => {
+                return Err(Error::unsupported("office2pdf cannot set one of its equations"));
+            }
+            _ => {}
         }
 
         for gap in GAPS {

@@ -10,6 +10,8 @@ use crate::codecs::fonts;
 
 /// How many fonts a note names.
 const SHOWN_FONTS: usize = 4;
+/// What office2pdf calls the font for letters that none has, which are a loss of their own.
+const NO_FONT: &str = ".notdef";
 
 /// Families whose letters are equally wide, so that one moves no line of another.
 pub(crate) struct Twins {
@@ -131,6 +133,13 @@ pub(super) fn symbols_to_replace(family: &str) -> Option<SymbolFont> {
     SymbolFont::named(family).filter(|font| *font == SymbolFont::Symbol || !is_installed(family))
 }
 
+/// The characters for a bullet from a font of symbols that is not installed. Its shape is only
+/// design, so an unknown one becomes a dot.
+pub(super) fn bullet_to_replace(family: &str, written: &str) -> Option<String> {
+    let font = SymbolFont::named(family).filter(|_| !is_installed(family))?;
+    Some(written.chars().map(|code| font.sign(code).unwrap_or('•')).collect())
+}
+
 fn first_installed(families: &[&'static str]) -> Option<&'static str> {
     families.iter().copied().find(|family| is_installed(family))
 }
@@ -150,7 +159,10 @@ pub(super) fn is_installed_face_of(face: &FaceInfo, family: &str) -> bool {
 pub(super) fn note_substitutes(context: &Context, substitutes: Vec<(String, String)>) {
     let mut moving = BTreeMap::new();
     for (wanted, used) in substitutes {
-        if !Twins::of(&wanted).is_some_and(|twins| twins.has(&used)) && !is_installed(&wanted) {
+        // Where its twin is installed, the other font draws only the letters of another script.
+        let fits =
+            Twins::of(&wanted).is_some_and(|it| it.has(&used) || it.first_installed().is_some());
+        if !fits && used != NO_FONT && !is_installed(&wanted) {
             moving.entry(wanted).or_insert(used);
         }
     }

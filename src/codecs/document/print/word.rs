@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::edits::{Edits, Markup};
+use super::rewording::Rewording;
 use super::shortcomings::Shortcomings;
 use super::working_copy::WorkingCopy;
 use super::{Survey, typefaces};
@@ -27,13 +28,27 @@ pub(super) fn prepare(shortcomings: &Shortcomings, copy: &mut WorkingCopy) -> Re
     let mut all_edits = Vec::new();
     for name in survey.shown_parts.clone() {
         let Some(root) = copy.root(&name) else { continue };
-        let mut text =
-            Text { context, styles: &styles, survey: &mut survey, edits: Edits::default() };
+        let mut text = Text {
+            context,
+            styles: &styles,
+            survey: &mut survey,
+            edits: Edits::default(),
+            rewording: Rewording::new(context),
+        };
         text.visit(root, None)?;
         all_edits.push((name, text.edits));
     }
     if let Some((name, numbering)) = copy.linked_root(&main, "numbering")? {
         all_edits.push((name, bullets_as_characters(numbering)));
+    }
+
+    // Equations are set in Word's usual font or its stand-in, since another may lack their parts.
+    if let Some((name, settings)) = copy.linked_root(&main, "settings")?
+        && let Some(math_font) = settings.descendant("m:mathFont")
+    {
+        let mut edits = Edits::default();
+        edits.remove(math_font);
+        all_edits.push((name, edits));
     }
 
     for (name, edits) in all_edits {
@@ -111,7 +126,7 @@ fn value<'t>(properties: Node<'t>, name: &str) -> Option<&'t str> {
     properties.child(name)?.attribute("w:val")
 }
 
-fn is_on(switch: Option<Node>) -> bool {
+pub(super) fn is_on(switch: Option<Node>) -> bool {
     switch.is_some_and(|switch| !matches!(switch.attribute("w:val"), Some("0" | "false" | "off")))
 }
 
@@ -177,6 +192,7 @@ struct Text<'a, 't> {
     styles: &'a Styles<'t>,
     survey: &'a mut Survey,
     edits: Edits,
+    rewording: Rewording<'a>,
 }
 
 impl<'t> Text<'_, 't> {
@@ -189,7 +205,7 @@ impl<'t> Text<'_, 't> {
             "mc:Fallback" => return Ok(()),
             "w:p" => paragraph_style = node.child("w:pPr").and_then(|own| value(own, "w:pStyle")),
             "w:r" => self.take_run(node, paragraph_style),
-            "m:t" => self.survey.take_text(&node.text()),
+            "m:t" => self.take_operand(node),
             "w:delText" if !node.text().trim().is_empty() => {
                 let detail =
                     "tracked changes are accepted, so the text that they delete is left out";
@@ -197,7 +213,12 @@ impl<'t> Text<'_, 't> {
             }
             _ => {}
         }
-        node.children().try_for_each(|child| self.visit(child, paragraph_style))
+        node.children().try_for_each(|child| self.visit(child, paragraph_style))?;
+
+        if matches!(node.name(), "w:p" | "w:tab" | "w:br") {
+            self.rewording.end_word();
+        }
+        Ok(())
     }
 
     fn take_run(&mut self, run: Node<'t>, paragraph_style: Option<&'t str>) {
@@ -207,6 +228,7 @@ impl<'t> Text<'_, 't> {
 
         let text: String = run.children_named("w:t").flat_map(Node::texts).collect();
         if text.trim().is_empty() {
+            self.rewording.push(&text, false);
             return;
         }
 
@@ -218,7 +240,9 @@ impl<'t> Text<'_, 't> {
         }
 
         let family = layers.iter().find_map(|&layer| self.styles.family(layer));
-        if let Some(font) = family.and_then(typefaces::symbols_to_replace) {
+        let symbols = family.and_then(typefaces::symbols_to_replace);
+        self.rewording.push(&text, symbols.is_some());
+        if let Some(font) = symbols {
             self.replace_symbols(run, font);
             return;
         }
@@ -232,6 +256,18 @@ impl<'t> Text<'_, 't> {
         }
     }
 
+    /// The bundled font has a visible glyph for each invisible operator, such as that after "sin".
+    fn take_operand(&mut self, piece: Node) {
+        const THIN_SPACE: &str = "\u{2009}";
+
+        let written = piece.text();
+        let shown = written.replace(|sign| matches!(sign, '\u{2061}'..='\u{2064}'), THIN_SPACE);
+        self.survey.take_text(&shown);
+        if shown != written {
+            self.edits.replace(piece, Markup::text(&shown));
+        }
+    }
+
     fn take_sign(&mut self, sign: Node) {
         let code = sign.attribute("w:char").and_then(|code| u32::from_str_radix(code, 16).ok());
         let font = sign.attribute("w:font").and_then(typefaces::symbols_to_replace);
@@ -240,6 +276,7 @@ impl<'t> Text<'_, 't> {
         let shown = font.translate(self.context, &character.to_string());
         self.survey.take_text(&shown);
         self.edits.replace(sign, Markup::text(&shown));
+        self.rewording.push("*", true);
     }
 
     fn replace_symbols(&mut self, run: Node, font: SymbolFont) {
@@ -247,7 +284,6 @@ impl<'t> Text<'_, 't> {
             let shown = font.translate(self.context, &piece.text());
             self.survey.take_text(&shown);
             self.edits.replace(piece, Markup::text(&shown));
-            self.context.drop_text(piece.text());
         }
 
         match run.child("w:rPr") {
@@ -279,13 +315,13 @@ fn bullets_as_characters(numbering: Node) -> Edits {
         let fonts = properties.child("w:rFonts");
         let family =
             fonts.and_then(|fonts| fonts.attribute("w:ascii").or(fonts.attribute("w:hAnsi")));
-        let family = family.filter(|family| !typefaces::is_installed(family));
-        let Some(font) = family.and_then(SymbolFont::named) else { continue };
+        let written = label.attribute("w:val").unwrap_or_default();
+        let Some(bullet) = family.and_then(|family| typefaces::bullet_to_replace(family, written))
+        else {
+            continue;
+        };
 
         if value(level, "w:numFmt") == Some("bullet") {
-            let written = label.attribute("w:val").unwrap_or_default();
-            let bullet: String =
-                written.chars().map(|code| font.sign(code).unwrap_or('•')).collect();
             edits.replace(label, Markup::element("lvlText", &[(":val", &bullet)], &[]));
         }
         set_font_of_signs(&mut edits, properties);

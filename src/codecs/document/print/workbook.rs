@@ -1,8 +1,8 @@
 //! A workbook made ready: which of its cells are printed.
 
-use std::ops::RangeInclusive;
-
 use super::edits::{Edits, Markup};
+use super::grid::{Area, Grid, children, is_set, number};
+use super::number_formats::NumberFormats;
 use super::shortcomings::Shortcomings;
 use super::working_copy::WorkingCopy;
 use super::{Survey, typefaces};
@@ -15,8 +15,8 @@ use crate::codecs::document::unprinted;
 use crate::codecs::fonts;
 use crate::codecs::table::{Sheet, chosen_sheet};
 
-/// The engine lays out every cell between the filled ones, and holds all of them in memory.
-const MOST_CELLS: u64 = 100_000;
+/// The engine lays out every cell up to the last one, and takes about 25 kB of memory for each.
+const MOST_CELLS: u64 = 40_000;
 
 pub(super) fn prepare(
     shortcomings: &Shortcomings,
@@ -27,6 +27,9 @@ pub(super) fn prepare(
     let mut survey = Survey::default();
     let sheets = printed_sheets(shortcomings.context, copy, &main, wanted, &mut survey)?;
 
+    let properties = copy.root(&main).and_then(|root| children(root, "workbookPr").next());
+    let has_1904_epoch = properties.is_some_and(|properties| is_set(properties, "date1904"));
+
     let mut all_edits = Vec::new();
     let shared_strings = copy.linked_root(&main, "sharedStrings")?;
     let styles = copy.linked_root(&main, "styles")?;
@@ -36,15 +39,18 @@ pub(super) fn prepare(
         strings: shared_strings.iter().flat_map(|(_, root)| root.children()).collect(),
         string_edits: Edits::default(),
         symbol_fonts: Vec::new(),
+        number_formats: styles.as_ref().map(|(_, root)| NumberFormats::new(*root, has_1904_epoch)),
         spanned: 0,
     };
-    if let Some((name, root)) = styles {
-        all_edits.push((name, cells.take_styles(root)));
-    }
+    let style_edits = styles.map(|(name, root)| (name, cells.take_styles(root)));
 
     for sheet in &sheets {
         let Some(root) = copy.root(&sheet.part) else { continue };
         all_edits.push((sheet.part.clone(), cells.take_sheet(sheet, root)?));
+    }
+    if let Some(((name, mut edits), formats)) = style_edits.zip(cells.number_formats) {
+        formats.add_to(&mut edits);
+        all_edits.push((name, edits));
     }
     all_edits.extend(shared_strings.map(|(name, _)| (name, cells.string_edits)));
 
@@ -104,57 +110,6 @@ fn printed_sheets(
     Ok(sheets)
 }
 
-fn number(element: Node, attribute: &str) -> Option<u32> {
-    element.attribute(attribute)?.parse().ok()
-}
-
-fn is_hidden(element: Node) -> bool {
-    matches!(element.attribute("hidden"), Some("1" | "true"))
-}
-
-/// A sheet's elements have whatever prefix the file gives them.
-fn children<'t>(parent: Node<'t>, name: &'static str) -> impl Iterator<Item = Node<'t>> {
-    parent.children().filter(move |child| child.local_name() == name)
-}
-
-/// A cell's column and row, counted from 1. A reference to whole rows or columns lacks one.
-#[derive(Clone, Copy)]
-struct Corner {
-    column: Option<u32>,
-    row: Option<u32>,
-}
-
-impl Corner {
-    fn parse(reference: &str) -> Self {
-        let mut column: Option<u32> = None;
-        for letter in reference.bytes().filter(u8::is_ascii_uppercase) {
-            let before = column.unwrap_or(0).saturating_mul(26);
-            column = Some(before.saturating_add(u32::from(letter - b'A') + 1));
-        }
-
-        let digits = reference.trim_start_matches(|c: char| !c.is_ascii_digit());
-        Self { column, row: digits.parse().ok() }
-    }
-}
-
-struct Area {
-    columns: RangeInclusive<u32>,
-    rows: RangeInclusive<u32>,
-}
-
-impl Area {
-    fn parse(reference: &str) -> Option<Self> {
-        let corners = reference.rsplit('!').next().filter(|corners| !corners.is_empty())?;
-        let (first, last) = corners.split_once(':').unwrap_or((corners, corners));
-        let (first, last) = (Corner::parse(first), Corner::parse(last));
-
-        Some(Self {
-            columns: first.column.unwrap_or(1)..=last.column.unwrap_or(u32::MAX),
-            rows: first.row.unwrap_or(1)..=last.row.unwrap_or(u32::MAX),
-        })
-    }
-}
-
 /// A walk over the cells of the printed sheets.
 struct Cells<'a, 't> {
     shortcomings: &'a Shortcomings<'a>,
@@ -163,6 +118,7 @@ struct Cells<'a, 't> {
     string_edits: Edits,
     /// By the index of a cell's style.
     symbol_fonts: Vec<Option<SymbolFont>>,
+    number_formats: Option<NumberFormats<'t>>,
     /// How many cells the sheets so far have up to their last ones.
     spanned: u64,
 }
@@ -184,46 +140,43 @@ impl<'t> Cells<'_, 't> {
 
     fn take_sheet(&mut self, sheet: &PrintedSheet, root: Node<'t>) -> Result<Edits> {
         let context = self.shortcomings.context;
-        let columns = children(root, "cols").flat_map(Node::children);
-        let hidden_columns: Vec<RangeInclusive<u32>> = columns
-            .filter(|column| is_hidden(*column))
-            .filter_map(|column| Some(number(column, "min")?..=number(column, "max")?))
-            .collect();
-
+        let grid = Grid::of(root);
         let mut edits = Edits::default();
-        let (mut row, mut last_row, mut last_column) = (0, 0, 0);
-        for cells in children(root, "sheetData").flat_map(Node::children) {
-            context.checkpoint()?;
-            row = number(cells, "r").unwrap_or(u32::saturating_add(row, 1));
 
-            let mut column = 0;
-            for cell in children(cells, "c") {
-                let stated = cell.attribute("r").and_then(|name| Corner::parse(name).column);
-                column = stated.unwrap_or(u32::saturating_add(column, 1));
-                if cell.children().next().is_none() {
-                    continue;
-                }
-                (last_row, last_column) = (last_row.max(row), last_column.max(column));
-
-                let is_inside =
-                    |area: &Area| area.columns.contains(&column) && area.rows.contains(&row);
-                if !sheet.print_areas.is_empty() && !sheet.print_areas.iter().any(is_inside) {
-                    unprinted::BEYOND_PRINT_AREA.lose(context);
-                } else if is_hidden(cells)
-                    || hidden_columns.iter().any(|hidden| hidden.contains(&column))
-                {
-                    context.lose(LossKind::Content, "hidden rows and columns are not printed");
-                } else {
-                    self.take_cell(sheet, cell, &mut edits)?;
-                }
-            }
-        }
-
-        self.spanned = self.spanned.saturating_add(u64::from(last_row) * u64::from(last_column));
+        self.spanned = self.spanned.saturating_add(grid.trim(&mut edits));
         if self.spanned > MOST_CELLS {
             return Err(Error::unsupported(format_args!("it spans more than {MOST_CELLS} cells")));
         }
+
+        for cell in grid.cells.iter().filter(|cell| cell.is_filled()) {
+            context.checkpoint()?;
+            let areas = &sheet.print_areas;
+
+            if !areas.is_empty() && !areas.iter().any(|area| area.holds(cell)) {
+                unprinted::BEYOND_PRINT_AREA.lose(context);
+            } else if grid.hides(cell) {
+                context.lose(LossKind::Content, "hidden rows and columns are not printed");
+            } else if !self.take_number(cell.element, grid.room_in(cell), &mut edits) {
+                self.take_cell(sheet, cell.element, &mut edits)?;
+            }
+        }
         Ok(edits)
+    }
+
+    /// Returns whether the cell holds a number.
+    fn take_number(&mut self, cell: Node, room: usize, edits: &mut Edits) -> bool {
+        let value = children(cell, "v").next().and_then(|value| value.text().parse().ok());
+        let Some(value) = value.filter(|_| matches!(cell.attribute("t"), None | Some("n"))) else {
+            return false;
+        };
+
+        let style = number(cell, "s").unwrap_or(0) as usize;
+        if let Some(formats) = &mut self.number_formats
+            && let Some(style) = formats.style_for(value, style, room)
+        {
+            edits.replace(cell, Markup::copy(cell, &[("s", &style.to_string())]));
+        }
+        true
     }
 
     fn take_cell(&mut self, sheet: &PrintedSheet, cell: Node<'t>, edits: &mut Edits) -> Result<()> {

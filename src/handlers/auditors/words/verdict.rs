@@ -21,7 +21,8 @@ pub(super) fn of(comparison: &Comparison, span: &Span, case: &Case, work: &Work)
             return Verdict::Altered(format!("with your pandoc options, {lack}: {quotations}"));
         }
         let detail = format!("{lack}: {quotations}");
-        return Verdict::Short(Shortfall { count: missing, detail });
+        let is_slight = comparison.missing_labels == missing;
+        return Verdict::Short(Shortfall { count: missing, is_slight, detail });
     }
 
     // Without a loss, text is dropped only at the user's wish or as a page's furniture.

@@ -14,7 +14,7 @@ use hayro::hayro_interpret::{
     self as interpret, BlendMode, ClipPath, Device, GlyphDrawMode, Image, InterpreterCache,
     InterpreterSettings, Paint, PathDrawMode, SoftMask, TransformExt,
 };
-use hayro::hayro_syntax::Pdf;
+
 use hayro::hayro_syntax::content::ops::TypedInstruction;
 use hayro::hayro_syntax::object::{self, Object};
 use hayro::hayro_syntax::page::Page;
@@ -25,8 +25,8 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::PDF;
 use crate::base::source::Source;
-use crate::base::sync::map_with_state;
 use crate::codecs::census::words::transcript::{Part, Transcript};
+use crate::codecs::pdf::shared::SharedPdf;
 
 /// The text of so many pages is held at a time.
 const PAGES_AT_ONCE: usize = 256;
@@ -52,15 +52,15 @@ pub(super) fn transcribe(
     selection: &Selection,
     transcript: &mut Transcript,
 ) -> Result<()> {
-    let documents = open_all(files, selection)?;
+    let documents = open_all(context, files, selection)?;
     for batch in selected_pages(&documents, selection)?.chunks(PAGES_AT_ONCE) {
-        // The files of a join number their objects alike, so they cannot share a cache.
-        for pages in batch.chunk_by(|a, b| std::ptr::eq(a.xref(), b.xref())) {
-            let new_cache = InterpreterCache::default;
-            let texts = map_with_state(pages, context.threads, new_cache, |cache, _, page| {
-                context.checkpoint()?;
-                Ok(text_of(page, cache, side))
-            })?;
+        for pages in batch.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
+            let indexes: Vec<usize> = pages.iter().map(|&(_, index)| index).collect();
+            let texts =
+                pages[0].0.map_pages(&indexes, InterpreterCache::default, |cache, _, page| {
+                    context.checkpoint()?;
+                    Ok(text_of(page, cache, side))
+                })?;
 
             for line in texts.iter().flat_map(|text| text.lines()) {
                 // A list's labels become its markup.
@@ -84,33 +84,43 @@ pub(crate) fn copied_pages(
     let hasher = RandomState::new();
     let mut copies = HashSet::new();
     for result in results {
-        for page in open(result, selection)?.pages().iter() {
+        for page in open(context, result, selection)?.pages().iter() {
             context.checkpoint()?;
             copies.insert(hasher.hash_one(page.page_stream()));
         }
     }
 
-    let documents = open_all(sources, selection)?;
+    let documents = open_all(context, sources, selection)?;
     let pages = selected_pages(&documents, selection)?;
-    let mut drawn = pages.iter().filter_map(|page| page.page_stream());
+    let mut drawn = pages.iter().filter_map(|&(pdf, index)| pdf.pages()[index].page_stream());
     let is_copied = drawn.all(|content| copies.contains(&hasher.hash_one(Some(content))));
     Ok(is_copied.then_some(pages.len()))
 }
 
-fn open_all(files: &[Source], selection: &Selection) -> Result<Vec<Pdf>> {
-    files.iter().filter(|file| file.format == PDF).map(|file| open(file, selection)).collect()
+fn open_all(context: &Context, files: &[Source], selection: &Selection) -> Result<Vec<SharedPdf>> {
+    let files = files.iter().filter(|file| file.format == PDF);
+    files.map(|file| open(context, file, selection)).collect()
 }
 
-fn open(file: &Source, selection: &Selection) -> Result<Pdf> {
+fn open(context: &Context, file: &Source, selection: &Selection) -> Result<SharedPdf> {
     let bytes = Arc::new(fs::read(&file.path)?);
     let password = selection.password.as_deref().unwrap_or_default();
 
-    let opened = Pdf::new(Arc::clone(&bytes)).or_else(|_| Pdf::new_with_password(bytes, password));
+    let opened =
+        SharedPdf::new(context, &bytes, "").or_else(|_| SharedPdf::new(context, &bytes, password));
     opened.map_err(|_| Error::damaged("its pages cannot be found"))
 }
 
-fn selected_pages<'a>(documents: &'a [Pdf], selection: &Selection) -> Result<Vec<&'a Page<'a>>> {
-    let all: Vec<&Page> = documents.iter().flat_map(|document| document.pages().iter()).collect();
+/// Each with its file, and its index there.
+fn selected_pages<'a>(
+    documents: &'a [SharedPdf],
+    selection: &Selection,
+) -> Result<Vec<(&'a SharedPdf, usize)>> {
+    let mut all = Vec::new();
+    for document in documents {
+        all.extend((0..document.pages().len()).map(|index| (document, index)));
+    }
+
     match &selection.pages {
         Some(pages) if !all.is_empty() => {
             Ok(pages.select(all.len())?.into_iter().map(|index| all[index]).collect())

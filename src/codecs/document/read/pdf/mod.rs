@@ -21,9 +21,9 @@ mod sheet;
 mod tables;
 mod wording;
 
+use crate::codecs::pdf::shared::SharedPdf;
 use hayro::RenderCache;
 use hayro::hayro_interpret::{InterpreterCache, InterpreterSettings};
-use hayro::hayro_syntax::Pdf;
 use hayro::hayro_syntax::page::Page;
 use marks::{Marks, PlacedPicture, text_of};
 use order::Item;
@@ -108,8 +108,8 @@ pub(super) fn read(
 
 /// Whether a page of a PDF file that a program has just written shows these characters in a row.
 pub(crate) fn shows(context: &Context, pdf: Vec<u8>, wanted: &str) -> Result<bool> {
-    let pdf =
-        Pdf::new(pdf).map_err(|_| Error::failed("the PDF that was written cannot be read"))?;
+    let pdf = SharedPdf::new(context, &pdf.into(), "")
+        .map_err(|_| Error::failed("the PDF that was written cannot be read"))?;
     let indexes = Vec::from_iter(0..pdf.pages().len());
 
     let found = open::map_pages(context, &pdf, &indexes, |_, page, fonts, interpreter| {

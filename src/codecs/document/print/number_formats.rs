@@ -1,0 +1,184 @@
+//! Numbers as their sheet shows them.
+//!
+//! The engine's own formatter drops minus signs, currencies, exponents and leading zeros, and knows
+//! one epoch only. So each number gets a format that spells its text out. Its value stays, for the
+//! rules and bars that depend on it.
+
+use std::collections::HashMap;
+
+use ssfmt::ast::{Color, FormatPart, Section};
+use ssfmt::{DateSystem, FormatOptions, NumberFormat};
+
+use super::edits::{Edits, Markup};
+use super::grid::{children, number};
+use crate::base::xml::Node;
+
+/// The built-in formats that each machine shows in the order of its own region.
+const REGIONAL_DATE: u32 = 14;
+const REGIONAL_DATE_AND_TIME: u32 = 22;
+const ISO_DATE: &str = "yyyy-mm-dd";
+/// As unmistakable, for a column that has no room for the above.
+const SHORT_DATE: &str = "d-mmm-yy";
+/// A number without a format shows at most this many characters.
+const LONGEST_GENERAL: usize = 11;
+/// Above the numbers that files use for formats of their own.
+const FIRST_NEW_FORMAT: usize = 100_000;
+
+pub(super) struct NumberFormats<'t> {
+    styles: Node<'t>,
+    /// By a cell's index into them.
+    cell_styles: Vec<(Node<'t>, Kind)>,
+    options: FormatOptions,
+    /// The style that each new one is a copy of, and its format. They follow the file's own.
+    added: Vec<(usize, String)>,
+    indexes_of_added: HashMap<(usize, String), usize>,
+}
+
+enum Kind {
+    General,
+    RegionalDate,
+    Code(NumberFormat),
+    /// The engine is right on these, and sets the currency of an account flush left.
+    LeftToEngine,
+}
+
+impl<'t> NumberFormats<'t> {
+    pub fn new(styles: Node<'t>, has_1904_epoch: bool) -> Self {
+        let own = children(styles, "numFmts").flat_map(Node::children);
+        let codes: HashMap<u32, &str> = own
+            .filter_map(|format| {
+                Some((number(format, "numFmtId")?, format.attribute("formatCode")?))
+            })
+            .collect();
+
+        let mut cell_styles = Vec::new();
+        for style in children(styles, "cellXfs").flat_map(Node::children) {
+            let id = number(style, "numFmtId").unwrap_or(0);
+            cell_styles.push((style, kind_of(id, codes.get(&id).copied())));
+        }
+
+        let date_system = if has_1904_epoch { DateSystem::Date1904 } else { DateSystem::Date1900 };
+        let options = FormatOptions { date_system, ..FormatOptions::default() };
+        Self { styles, cell_styles, options, added: Vec::new(), indexes_of_added: HashMap::new() }
+    }
+
+    /// The style that spells this value out, if it needs one. `room` is in digits.
+    pub fn style_for(&mut self, value: f64, style: usize, room: usize) -> Option<usize> {
+        let code = match &self.cell_styles.get(style)?.1 {
+            Kind::General if value.fract() == 0.0 => return None,
+            Kind::General => quoted(&general(value, room)),
+            Kind::RegionalDate => {
+                let code = if room >= ISO_DATE.len() { ISO_DATE } else { SHORT_DATE };
+                quoted(&ssfmt::format(value, code, &self.options).ok()?)
+            }
+            Kind::Code(format) => self.spelled_out(format, value),
+            Kind::LeftToEngine => return None,
+        };
+
+        let next = self.cell_styles.len() + self.added.len();
+        let index = *self.indexes_of_added.entry((style, code.clone())).or_insert(next);
+        if index == next {
+            self.added.push((style, code));
+        }
+        Some(index)
+    }
+
+    /// Adds the new formats and styles to the part that has the old ones.
+    pub fn add_to(self, edits: &mut Edits) {
+        let Some(list) = children(self.styles, "cellXfs").next() else { return };
+
+        let mut formats = Vec::new();
+        for (index, (original, code)) in self.added.iter().enumerate() {
+            let id = (FIRST_NEW_FORMAT + index).to_string();
+            formats.push(Markup::element(
+                "numFmt",
+                &[("numFmtId", &id), ("formatCode", code)],
+                &[],
+            ));
+
+            let changes = [("numFmtId", id.as_str()), ("applyNumberFormat", "1")];
+            edits.append(list, Markup::copy(self.cell_styles[*original].0, &changes));
+        }
+
+        match children(self.styles, "numFmts").next() {
+            Some(list) => formats.into_iter().for_each(|format| edits.append(list, format)),
+            None if formats.is_empty() => {}
+            None => edits.prepend(self.styles, Markup::element("numFmts", &[], &formats)),
+        }
+    }
+
+    /// The text, with the colour and the final gap that the format gives this value.
+    fn spelled_out(&self, format: &NumberFormat, value: f64) -> String {
+        let section = section_for(format.sections(), value);
+        let mut code = match section.and_then(|section| section.color) {
+            Some(Color::Named(name)) => format!("[{name:?}]"),
+            Some(Color::Indexed(index)) => format!("[Color{index}]"),
+            None => String::new(),
+        };
+
+        code += &quoted(format.format(value, &self.options).trim());
+        if let Some(FormatPart::Skip(like)) = section.and_then(|section| section.parts.last()) {
+            code.extend(['_', *like]);
+        }
+        code
+    }
+}
+
+fn kind_of(id: u32, own_code: Option<&str>) -> Kind {
+    let code = match (id, own_code) {
+        (_, Some(code)) => code,
+        (REGIONAL_DATE, None) => return Kind::RegionalDate,
+        (REGIONAL_DATE_AND_TIME, None) => "yyyy-mm-dd h:mm",
+        (_, None) => match ssfmt::format_code_from_id(id) {
+            Some(code) => code,
+            None => return Kind::LeftToEngine,
+        },
+    };
+
+    let is_plain_account = code.starts_with("_(\"") && code.contains("\"* #,##0");
+    if code.eq_ignore_ascii_case("General") || code == "@" {
+        Kind::General
+    } else if is_plain_account {
+        Kind::LeftToEngine
+    } else {
+        NumberFormat::parse(code).map_or(Kind::General, Kind::Code)
+    }
+}
+
+/// The first that its condition or, without conditions, the value's sign chooses.
+fn section_for(sections: &[Section], value: f64) -> Option<&Section> {
+    if sections.iter().any(|section| section.condition.is_some()) {
+        return sections
+            .iter()
+            .find(|section| section.condition.is_none_or(|it| it.evaluate(value)));
+    }
+
+    let place = if value < 0.0 { 1 } else { 2 * usize::from(value == 0.0) };
+    sections.get(place).or(sections.first())
+}
+
+/// With as many decimals as the column has room for.
+fn general(value: f64, room: usize) -> String {
+    let whole_length = format!("{:.0}", value.trunc()).len();
+    let decimals = room.min(LONGEST_GENERAL).saturating_sub(whole_length + ".".len());
+
+    let rounded: f64 = format!("{value:.decimals$}").parse().unwrap_or(value);
+    if rounded == 0.0 { format!("{value:.2E}") } else { rounded.to_string() }
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "″"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_without_a_format_is_rounded_to_its_column_but_never_to_nothing() {
+        assert_eq!(general(88724.35579488, 8), "88724.36");
+        assert_eq!(general(88724.35579488, 30), "88724.35579");
+        assert_eq!(general(0.1 + 0.2, 8), "0.3");
+        assert_eq!(general(-0.000_000_123_4, 8), "-1.23E-7");
+    }
+}
