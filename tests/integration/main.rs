@@ -11,6 +11,7 @@ mod documents;
 mod faults;
 mod identity;
 mod layers;
+mod layout;
 mod manual;
 mod matrix;
 mod mcp;

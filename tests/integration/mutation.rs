@@ -83,6 +83,15 @@ fn sound_samples() -> Vec<Sample> {
         let from = name.rsplit('.').next().unwrap().into();
         all.push(Sample { from, to: "html", content: std::fs::read(fixture(name)).unwrap(), part });
     }
+
+    // The layout engines get the same damage, and that of a worksheet.
+    let mut printed = all.clone();
+    printed.retain(|sample| matches!(&*sample.from, "docx" | "pptx" | "xlsx"));
+    for sample in printed {
+        let part =
+            if sample.from == "xlsx" { Some("xl/worksheets/sheet1.xml") } else { sample.part };
+        all.push(Sample { to: "pdf", part, ..sample });
+    }
     all
 }
 

@@ -21,7 +21,7 @@ fn libreoffice_prints_a_batch_side_by_side_and_fetches_nothing() {
     let link = format!("http://{}/a.png", listener.local_addr().unwrap());
     sandbox.write("in/e.rtf", format!("{{\\rtf1 Marmalade {{\\field{{\\*\\fldinst INCLUDEPICTURE \"{link}\" \\\\d}}{{\\fldrslt}}}}}}"));
     let reports = sandbox
-        .ok(&["in", "--to", "pdf", "-d", "out", "-j", "2", "--json", "--timeout", "120"])
+        .ok(&["in", "--to", "pdf", "-d", "out", "-j", "2", "--json", "--handler", "libreoffice"])
         .json_lines();
     assert_eq!(reports.len(), 5);
 
@@ -50,7 +50,8 @@ fn a_generated_workbook_is_computed_and_what_is_not_printed_is_named() {
     sheet.write_number_with_format(0, 1, 123_456, &money).unwrap();
     book.add_worksheet().set_hidden(true).write(0, 0, "secret").unwrap();
     book.save(sandbox.path("budget.xlsx")).unwrap();
-    assert_eq!(sandbox.losses(&["budget.xlsx", "o.pdf"]), ["pages", "precision"]);
+    let losses = sandbox.losses(&["budget.xlsx", "o.pdf", "--handler", "libreoffice"]);
+    assert_eq!(losses, ["pages", "precision", "content"]);
     assert_has(&sandbox.tool("pdftotext", &["o.pdf", "-"]), &["budget.xlsx", "417"]);
 }
 

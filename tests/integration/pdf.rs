@@ -210,7 +210,7 @@ fn a_word_file_is_typeset_anew_with_a_note() {
     sandbox.write("a.md", "Words[^1]\n\n![](p.png)\n\n[^1]: Aside.\n");
     sandbox.ok(&["a.md", "a.docx"]);
 
-    assert_eq!(sandbox.losses(&["a.docx", "o.pdf"]), ["layout"]);
+    assert_eq!(sandbox.losses(&["a.docx", "o.pdf", "--paper", "a4"]), ["layout"]);
     assert_eq!(text_of(&sandbox, "o.pdf").matches("Aside.").count(), 1);
     assert_has(&sandbox.tool("pdfimages", &["-list", "o.pdf"]), &["101   150"]);
 }

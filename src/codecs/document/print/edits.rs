@@ -57,14 +57,18 @@ impl Markup {
 
         let content = original.content().map(|content| match content {
             Content::Element(child) => Self::copy(child, &[]),
-            Content::Text(text) => Self(escaped(text)),
+            Content::Text(text) => Self::characters(text),
         });
         Self::element(original.local_name(), &attributes, &content.collect::<Vec<_>>())
     }
 
     /// The element `t`, which holds a run's text in each kind of Office file.
     pub fn text(text: &str) -> Self {
-        Self::element("t", &[("xml:space", "preserve")], &[Self(escaped(text))])
+        Self::element("t", &[("xml:space", "preserve")], &[Self::characters(text)])
+    }
+
+    pub fn characters(text: &str) -> Self {
+        Self(escaped(text))
     }
 }
 

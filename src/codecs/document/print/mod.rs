@@ -78,10 +78,11 @@ pub(crate) fn pdf(context: &Context, source: &Source, settings: &Settings) -> Re
     guards::check(context, &mut copy)?;
     report_unprinted(context, source, engine)?;
 
+    let file_name = source.origin.file_name().unwrap_or_default().to_string_lossy();
     let mut survey = match source.format {
         DOCX => word::prepare(&shortcomings, &mut copy),
         PPTX => slides::prepare(&shortcomings, &mut copy),
-        _ => workbook::prepare(&shortcomings, &mut copy, &settings.sheet),
+        _ => workbook::prepare(&shortcomings, &mut copy, &settings.sheet, &file_name),
     }
     .map_err(leave_to_readers)?;
 

@@ -17,7 +17,7 @@ use kurbo::{Affine, BezPath, Point, Rect, Shape};
 use super::shortcomings::Shortcomings;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Format, XLSX};
+use crate::base::format::{DOCX, Format, XLSX};
 use crate::base::loss::LossKind;
 
 /// A point inside any letter, in the interpreter's thousandths of an em.
@@ -32,7 +32,7 @@ pub(super) fn read(
     pdf: &[u8],
     bitmaps: usize,
 ) -> Result<()> {
-    if bitmaps == 0 && format != XLSX {
+    if bitmaps == 0 && format == DOCX {
         return Ok(());
     }
     let Ok(pdf) = Pdf::new(pdf.to_vec()) else {
@@ -44,8 +44,8 @@ pub(super) fn read(
         let detail = format!("{} of its {bitmaps} pictures could not be drawn", bitmaps - drawn);
         shortcomings.admit(LossKind::Resource, detail)?;
     }
-    if format == XLSX {
-        report_cut_text(shortcomings.context, &pdf)?;
+    if format != DOCX {
+        report_cut_text(shortcomings.context, format, &pdf)?;
     }
     Ok(())
 }
@@ -63,8 +63,9 @@ fn count_bitmaps(pdf: &Pdf) -> usize {
     images.saturating_sub(masks.len())
 }
 
-/// The letters that a cell has no room for are in the PDF, but nobody sees them.
-fn report_cut_text(context: &Context, pdf: &Pdf) -> Result<()> {
+/// The letters that a cell or a slide has no room for are in the PDF, but nobody sees them. That is
+/// the file's own design, which another way would print alike.
+fn report_cut_text(context: &Context, format: Format, pdf: &Pdf) -> Result<()> {
     let cache = InterpreterCache::default();
     let mut runs = Vec::new();
     for page in pdf.pages().iter() {
@@ -72,12 +73,15 @@ fn report_cut_text(context: &Context, pdf: &Pdf) -> Result<()> {
         runs.extend(runs_of(page, &cache));
     }
 
+    let problem = match format {
+        XLSX => "text that is too long for its cell is cut off, as on screen",
+        _ => "text beyond the edge of its slide or box is not shown",
+    };
     if let Some(text) = first_cut(&runs) {
         context.lose(
             LossKind::Content,
             format_args!(
-                "text that is too long for its cell is cut off, as on screen \
-                 (\"{:.LONGEST_QUOTATION$}\"); --paper a4 typesets all of it",
+                "{problem} (\"{:.LONGEST_QUOTATION$}\"); --paper a4 typesets all of it",
                 text.trim()
             ),
         );
@@ -94,7 +98,11 @@ fn first_cut(runs: &[Run]) -> Option<&str> {
         let places = never_shown.entry(&run.text).or_insert_with(|| run.hidden.clone());
         places.retain(|place| run.hidden.contains(place));
     }
-    cut.map(|run| run.text.as_str()).find(|text| !never_shown[text].is_empty())
+
+    let mut texts = cut.map(|run| run.text.as_str());
+    let (text, first) = texts.find_map(|text| Some((text, *never_shown[text].first()?)))?;
+    let lead = text[..first].char_indices().rev().take(LONGEST_QUOTATION / 2).last();
+    Some(&text[lead.map_or(first, |(start, _)| start)..])
 }
 
 fn runs_of<'a>(page: &'a Page<'a>, cache: &InterpreterCache<'a>) -> Vec<Run> {

@@ -22,13 +22,16 @@ pub(super) fn prepare(
     shortcomings: &Shortcomings,
     copy: &mut WorkingCopy,
     wanted: &Sheet,
+    file_name: &str,
 ) -> Result<Survey> {
     let main = copy.main_part()?;
     let mut survey = Survey::default();
     let sheets = printed_sheets(shortcomings.context, copy, &main, wanted, &mut survey)?;
 
-    let properties = copy.root(&main).and_then(|root| children(root, "workbookPr").next());
-    let has_1904_epoch = properties.is_some_and(|properties| is_set(properties, "date1904"));
+    let has_setting = |name, attribute| {
+        copy.root(&main).is_some_and(|root| children(root, name).any(|it| is_set(it, attribute)))
+    };
+    let has_1904_epoch = has_setting("workbookPr", "date1904");
 
     let mut all_edits = Vec::new();
     let shared_strings = copy.linked_root(&main, "sharedStrings")?;
@@ -40,6 +43,8 @@ pub(super) fn prepare(
         string_edits: Edits::default(),
         symbol_fonts: Vec::new(),
         number_formats: styles.as_ref().map(|(_, root)| NumberFormats::new(*root, has_1904_epoch)),
+        awaits_computing: has_setting("calcPr", "fullCalcOnLoad"),
+        file_name,
         spanned: 0,
     };
     let style_edits = styles.map(|(name, root)| (name, cells.take_styles(root)));
@@ -119,6 +124,9 @@ struct Cells<'a, 't> {
     /// By the index of a cell's style.
     symbol_fonts: Vec<Option<SymbolFont>>,
     number_formats: Option<NumberFormats<'t>>,
+    /// The workbook asks to be computed when it is opened.
+    awaits_computing: bool,
+    file_name: &'a str,
     /// How many cells the sheets so far have up to their last ones.
     spanned: u64,
 }
@@ -156,11 +164,29 @@ impl<'t> Cells<'_, 't> {
                 unprinted::BEYOND_PRINT_AREA.lose(context);
             } else if grid.hides(cell) {
                 context.lose(LossKind::Content, "hidden rows and columns are not printed");
+            } else if self.lacks_result(cell.element) {
+                let detail = format!(
+                    "formulas in {} have no stored result; open and save the workbook to compute them",
+                    sheet.name
+                );
+                self.shortcomings.admit(LossKind::Content, detail)?;
             } else if !self.take_number(cell.element, grid.room_in(cell), &mut edits) {
-                self.take_cell(sheet, cell.element, &mut edits)?;
+                self.take_text(cell.element, &mut edits);
             }
         }
+
+        for margin in children(root, "headerFooter").flat_map(Node::children) {
+            name_the_file(margin, self.file_name, &mut edits);
+        }
         Ok(edits)
+    }
+
+    /// Libraries that write workbooks compute nothing, and store no result or a zero.
+    fn lacks_result(&self, cell: Node) -> bool {
+        let result = children(cell, "v").next().map(Node::text).unwrap_or_default();
+        let is_missing = result.is_empty() && cell.attribute("t") != Some("str");
+        children(cell, "f").next().is_some()
+            && (is_missing || (self.awaits_computing && result == "0"))
     }
 
     /// Returns whether the cell holds a number.
@@ -179,7 +205,7 @@ impl<'t> Cells<'_, 't> {
         true
     }
 
-    fn take_cell(&mut self, sheet: &PrintedSheet, cell: Node<'t>, edits: &mut Edits) -> Result<()> {
+    fn take_text(&mut self, cell: Node<'t>, edits: &mut Edits) {
         let context = self.shortcomings.context;
         let value = children(cell, "v").next().map(Node::text).unwrap_or_default();
 
@@ -189,14 +215,7 @@ impl<'t> Cells<'_, 't> {
             }
             Some("inlineStr") => children(cell, "is").next(),
             Some("str") => None,
-            _ if value.is_empty() && children(cell, "f").next().is_some() => {
-                let detail = format!(
-                    "formulas in {} have no stored result; open and save the workbook to compute them",
-                    sheet.name
-                );
-                return self.shortcomings.admit(LossKind::Content, detail);
-            }
-            _ => return Ok(()),
+            _ => return,
         };
 
         let style = number(cell, "s").unwrap_or(0);
@@ -210,17 +229,34 @@ impl<'t> Cells<'_, 't> {
             attributes.push(("t", "inlineStr"));
             let content = Markup::element("is", &[], &[Markup::text(&shown)]);
             edits.replace(cell, Markup::element("c", &attributes, &[content]));
-            return Ok(());
+            return;
         }
 
         let Some(string) = string else {
             self.survey.take_text(&value);
-            return Ok(());
+            return;
         };
         let is_shared = cell.attribute("t") == Some("s");
         let edits = if is_shared { &mut self.string_edits } else { edits };
         take_string(context, string, self.survey, edits);
-        Ok(())
+    }
+}
+
+/// The engine is given no name to put for `&F` in a header or a footer.
+fn name_the_file(margin: Node, file_name: &str, edits: &mut Edits) {
+    const AMPERSAND: &str = "&&";
+
+    let written = margin.text();
+    let name = file_name.replace('&', AMPERSAND);
+    let pieces: Vec<String> =
+        written.split(AMPERSAND).map(|piece| piece.replace("&F", &name)).collect();
+
+    let shown = pieces.join(AMPERSAND);
+    if shown != written {
+        edits.replace(
+            margin,
+            Markup::element(margin.local_name(), &[], &[Markup::characters(&shown)]),
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use resvg::usvg::fontdb::ID;
 use typst::foundations::Bytes;
-use typst::text::{Font, FontBook, FontInfo};
+use typst::text::{Font, FontBook, FontFlags, FontInfo};
 use typst::utils::LazyHash;
 
 use crate::codecs::fonts;
@@ -73,7 +73,12 @@ impl FontSet {
 
     fn has_glyph(&self, character: char) -> bool {
         let mut fonts = (0..self.slots.len()).filter_map(|index| self.book.info(index));
-        fonts.any(|font| font.coverage.contains(character.into()))
+        // A font for mathematics has one Japanese letter, which is never taken from it for text.
+        let is_kana = ('\u{3040}'..='\u{30FF}').contains(&character);
+        fonts.any(|font| {
+            font.coverage.contains(character.into())
+                && !(is_kana && font.flags.contains(FontFlags::MATH))
+        })
     }
 }
 

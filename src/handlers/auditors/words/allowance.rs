@@ -41,6 +41,10 @@ pub(super) fn of<'a>(case: &Case, work: &'a Work) -> Allowance<'a> {
     }
 }
 
+pub(super) fn is_overflow_reported(work: &Work) -> bool {
+    work.findings.losses.iter().any(|loss| loss.detail.starts_with("text beyond the edge"))
+}
+
 /// The characters that no font has are known one by one, and explain no other word.
 fn is_of_unknown_characters(loss: &Loss) -> bool {
     loss.kind == LossKind::Glyphs && !loss.detail.starts_with(NO_FONT_HAS)

@@ -75,6 +75,7 @@ fn selection(case: &Case) -> Selection {
         pages: case.options.pages.clone(),
         password: case.options.password.clone(),
         sheet: case.options.sheet.clone(),
+        has_overflow: false,
     }
 }
 
@@ -88,7 +89,8 @@ impl Census for EarlyCensus {
             return Ok(Verdict::NothingToCompare);
         }
 
-        let all_pages = Selection { pages: None, ..selection(case) };
+        let has_overflow = allowance::is_overflow_reported(work);
+        let all_pages = Selection { pages: None, has_overflow, ..selection(case) };
         let mut result = Reading::of_results(span.results.clone(), all_pages);
 
         if let Some(reason) = span.obstacle(case, work) {

@@ -43,6 +43,8 @@ pub(crate) struct Selection {
     pub password: Option<String>,
     /// The name or the number of a workbook's one sheet.
     pub sheet: Option<String>,
+    /// What is drawn outside a page counts as on it.
+    pub has_overflow: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

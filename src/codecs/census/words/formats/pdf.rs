@@ -59,7 +59,7 @@ pub(super) fn transcribe(
             let texts =
                 pages[0].0.map_pages(&indexes, InterpreterCache::default, |cache, _, page| {
                     context.checkpoint()?;
-                    Ok(text_of(page, cache, side))
+                    Ok(text_of(page, cache, side, selection.has_overflow))
                 })?;
 
             for line in texts.iter().flat_map(|text| text.lines()) {
@@ -129,9 +129,15 @@ fn selected_pages<'a>(
     }
 }
 
-fn text_of<'a>(page: &'a Page<'a>, cache: &InterpreterCache<'a>, side: Side) -> String {
+fn text_of<'a>(
+    page: &'a Page<'a>,
+    cache: &InterpreterCache<'a>,
+    side: Side,
+    has_overflow: bool,
+) -> String {
+    let record = |spans| record(page, cache, spans, has_overflow);
     if side == Side::Source {
-        let mut letters = record(page, cache, VecDeque::new()).letters;
+        let mut letters = record(VecDeque::new()).letters;
         remove_overprints(&mut letters);
         return spelled(&letters);
     }
@@ -139,12 +145,12 @@ fn text_of<'a>(page: &'a Page<'a>, cache: &InterpreterCache<'a>, side: Side) -> 
     // A glyph of a shaped script may stand for other letters in each place.
     let spans = actual_texts(page);
     let span_count = spans.len();
-    let recorder = record(page, cache, spans);
+    let recorder = record(spans);
     let mut text = spelled(&recorder.letters);
 
     // A form had spans of its own, so that the texts went to the wrong ones.
     if span_count > 0 && recorder.span_count != span_count {
-        text += &spelled(&record(page, cache, VecDeque::new()).letters);
+        text += &spelled(&record(VecDeque::new()).letters);
     }
     text
 }
@@ -182,13 +188,14 @@ fn record<'a>(
     page: &'a Page<'a>,
     cache: &InterpreterCache<'a>,
     spans: VecDeque<Option<String>>,
+    has_overflow: bool,
 ) -> Recorder {
     let (width, height) = page.render_dimensions();
     let bounds = Rect::new(0.0, 0.0, width.into(), height.into());
     let to_page = page.initial_transform(true).to_kurbo();
     let settings = InterpreterSettings::default();
 
-    let mut recorder = Recorder { bounds, spans, ..Recorder::default() };
+    let mut recorder = Recorder { bounds, has_overflow, spans, ..Recorder::default() };
     let mut state = interpret::Context::new(to_page, bounds, cache, page.xref(), settings);
     interpret::interpret_page(page, &mut state, &mut recorder);
     recorder
@@ -277,6 +284,7 @@ fn remove_overprints(letters: &mut Vec<Letter>) {
 #[derive(Default)]
 struct Recorder {
     bounds: Rect,
+    has_overflow: bool,
     letters: Vec<Letter>,
     /// The actual texts of the spans that are still to come.
     spans: VecDeque<Option<String>>,
@@ -304,7 +312,7 @@ impl<'a> Device<'a> for Recorder {
         let placement = transform * glyph_transform;
         let origin = placement * Point::ZERO;
         // A letter at the very edge may be a hair outside.
-        if !self.bounds.inflate(1.0, 1.0).contains(origin) {
+        if !self.has_overflow && !self.bounds.inflate(1.0, 1.0).contains(origin) {
             return;
         }
 
