@@ -178,6 +178,14 @@ pub(crate) fn positive(text: &str) -> Result<f64> {
         .ok_or_else(|| Error::usage("expected a number above zero"))
 }
 
+/// In degrees clockwise, from 0 up to a full turn.
+pub(crate) fn angle(text: &str) -> Result<f64> {
+    let degrees = text.trim().parse::<f64>().ok().filter(|degrees| degrees.is_finite());
+    let degrees =
+        degrees.ok_or_else(|| Error::usage("expected an angle in degrees, such as 90"))?;
+    Ok(degrees.rem_euclid(360.0))
+}
+
 /// A count with a decimal (`k`, `MB`) or binary (`KiB`) suffix.
 pub(crate) fn quantity(text: &str) -> Result<u64> {
     let invalid = || Error::usage("expected a number such as 500, 200k, 8M or 2GiB");

@@ -146,7 +146,7 @@ pub struct Args {
     /// Tell what the given files are
     #[arg(long, group = "mode", help_heading = "Information")]
     pub identify: bool,
-    /// Show the outside programs, what they add and how to install them
+    /// Show the outside programs and fonts, what they add and how to install them
     #[arg(long, group = "mode", help_heading = "Information")]
     pub doctor: bool,
     /// Print completions for a shell

@@ -19,7 +19,8 @@ const WINDOW: u64 = 256 << 10;
 
 /// A line of the style sheet in our pages.
 const OUR_STYLE: &str = "pre { overflow-x: auto; padding: .8rem; background: #8881 }";
-const PDF_WRITERS: [&str; 4] = ["Typst", "krilla", "LibreOffice", LIBREOFFICE_IN_HEX];
+const PDF_WRITERS: [&str; 5] =
+    ["Typst", "docxide-pdf", "krilla", "LibreOffice", LIBREOFFICE_IN_HEX];
 const LIBREOFFICE_IN_HEX: &str = "004C0069006200720065004F00660066006900630065";
 /// ffmpeg signs what it writes with the names of its libraries.
 const FFMPEG_LIBRARIES: [&str; 2] = ["Lavf", "Lavc"];

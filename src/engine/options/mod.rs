@@ -46,6 +46,12 @@ pub struct Options {
     /// Use the best quality that fits in this size, such as 200k or 8M, or fail
     #[arg(long, value_name = "SIZE", value_parser = values::quantity, help_heading = PICTURES)]
     pub max_size: Option<u64>,
+    /// Make the smallest picture or PDF that looks the same; with --lossless, that is the same
+    #[arg(long, help_heading = PICTURES)]
+    pub optimize: bool,
+    /// Turn clockwise by this angle
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = values::angle, help_heading = PICTURES)]
+    pub rotate: Option<f64>,
 
     /// Width of ASCII art in characters [default: the terminal's, or 80]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), hide_short_help = true, help_heading = TEXT_ART)]
@@ -72,6 +78,12 @@ pub struct Options {
     /// Password of an encrypted PDF or archive
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub password: Option<String>,
+    /// Protect a PDF with this password, by AES-256
+    #[arg(long, value_name = "PASSWORD", hide_short_help = true, help_heading = DOCUMENTS)]
+    pub encrypt: Option<String>,
+    /// Read the text in pictures and scans; to PDF, lay it invisibly over them
+    #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
+    pub ocr: bool,
     /// Paper of a new PDF: a3 to a6, letter, legal or tabloid; add -landscape to turn it [default: a4]
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub paper: Option<Paper>,

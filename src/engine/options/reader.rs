@@ -164,6 +164,8 @@ tracked! {
     strip: bool, "--strip", Every, [Image, Audio, Video];
     dpi: Option<f64>, "--dpi", Every, [Image];
     max_size: Option<u64>, "--max-size", Last, [Image, Audio, Video];
+    optimize: bool, "--optimize", Last, [Image, Document];
+    rotate: Option<f64>, "--rotate", Once, [Image, Document];
     columns: Option<u32>, "--columns", Last, [];
     invert: bool, "--invert", Last, [];
     color: bool, "--color", Last, [];
@@ -172,6 +174,8 @@ tracked! {
     font_size: Option<f64>, "--font-size", Every, [Document];
     pages: Option<Pages>, "--pages", Once, [Image, Document];
     password: Option<String>, "--password", Every, [Document, Archive];
+    encrypt: Option<String>, "--encrypt", Last, [Document];
+    ocr: bool, "--ocr", Once, [Document];
     paper: Option<Paper>, "--paper", Every, [Document];
     fragment: bool, "--fragment", Last, [Document];
     article: bool, "--article", Once, [Document];

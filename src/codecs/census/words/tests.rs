@@ -141,6 +141,7 @@ fn words_that_both_sides_have_do_not_make_up_for_their_compound() {
 fn an_allowance_excuses_its_own_words_and_no_others() {
     let source = (MARKDOWN, "---\ntitle: Gazette\n---\nrunning head body\n\n<div>raw</div>\n");
     let allowance = Allowance {
+        undrawn: Default::default(),
         unwanted: vec![Part::TitleBlock],
         reported: vec![Part::RawHtml],
         dropped_text: &["Running Head".into()],

@@ -22,6 +22,8 @@ use crate::base::loss::LossKind;
 
 /// A point inside any letter, in the interpreter's thousandths of an em.
 const HEART_OF_A_LETTER: Point = Point::new(150.0, 300.0);
+/// In points.
+const LINE_JUMP: f64 = 4.0;
 /// A loss quotes this many characters.
 const LONGEST_QUOTATION: usize = 60;
 
@@ -111,13 +113,13 @@ fn runs_of<'a>(page: &'a Page<'a>, cache: &InterpreterCache<'a>) -> Vec<Run> {
     let to_page = page.initial_transform(true).to_kurbo();
     let settings = InterpreterSettings::default();
 
-    let mut viewer = Viewer { clips: vec![bounds], runs: vec![Run::default()] };
+    let mut viewer = Viewer { clips: vec![bounds], runs: vec![Run::default()], height: 0.0 };
     let mut state = interpret::Context::new(to_page, bounds, cache, page.xref(), settings);
     interpret::interpret_page(page, &mut state, &mut viewer);
     viewer.runs
 }
 
-/// The letters that are drawn within one clipping area.
+/// The letters that are drawn on one line, within one clipping area.
 #[derive(Default)]
 struct Run {
     text: String,
@@ -129,6 +131,8 @@ struct Viewer {
     /// The page, and then what is left of it within each clipping path.
     clips: Vec<Rect>,
     runs: Vec<Run>,
+    /// That of the latest letter.
+    height: f64,
 }
 
 impl<'a> Device<'a> for Viewer {
@@ -148,6 +152,9 @@ impl<'a> Device<'a> for Viewer {
 
         let heart = transform * glyph_transform * HEART_OF_A_LETTER;
         let is_shown = self.clips.last().is_some_and(|clip| clip.contains(heart));
+        if (heart.y - std::mem::replace(&mut self.height, heart.y)).abs() > LINE_JUMP {
+            self.runs.push(Run::default());
+        }
         let Some(run) = self.runs.last_mut() else { return };
 
         if !is_shown && character.is_alphanumeric() {
