@@ -33,5 +33,6 @@ mod shell;
 mod snapshots;
 mod support;
 mod text_art;
+mod tiff_reading;
 mod watch;
 mod written_documents;

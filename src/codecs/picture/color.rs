@@ -1,9 +1,13 @@
 //! Colour: ICC profiles, inks and linear light, each brought to sRGB.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use image::{DynamicImage, GenericImageView, Pixel, RgbImage, Rgba32FImage};
-use moxcms::{CmsError, ColorProfile, DataColorSpace, Layout as Channels, TransformOptions};
+use moxcms::{
+    CmsError, ColorProfile, DataColorSpace, Layout as Channels, ToneReprCurve,
+    Transform8BitExecutor, TransformOptions,
+};
 
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -25,6 +29,16 @@ const KNEE: f32 = 0.7;
 /// Keeps infinity out of the tone curve.
 const BRIGHTEST: f32 = 1e6;
 
+pub(super) const CLIPPED_TO_SRGB: &str = "colours beyond sRGB became the nearest ones within it";
+
+/// Whether a profile is for samples that are proportional to light.
+pub(super) fn is_linear_profile(icc: &[u8]) -> bool {
+    let curve = ColorProfile::new_from_slice(icc).ok().and_then(|profile| profile.green_trc);
+    let curve = curve.as_ref().map(ToneReprCurve::make_linear_evaluator);
+
+    matches!(curve, Some(Ok(curve)) if (curve.evaluate_value(0.5) - 0.5).abs() < 0.01)
+}
+
 pub(super) fn is_grey_profile(icc: &[u8]) -> bool {
     icc.get(COLOR_SPACE_FIELD) == Some(b"GRAY")
 }
@@ -45,7 +59,7 @@ pub(super) fn to_srgb(
         && let Ok(converted) = transform(&pixels, &profile, &ColorProfile::new_srgb())
     {
         if reports_clipping && was_clipped(&pixels, &converted, &profile) {
-            context.lose(LossKind::Color, "colours beyond sRGB became the nearest ones within it");
+            context.lose(LossKind::Color, CLIPPED_TO_SRGB);
         }
         return Layout::of(&pixels).recast(converted);
     }
@@ -116,21 +130,38 @@ pub(super) fn from_cmyk(
     inks: &[u8],
     icc: Option<Vec<u8>>,
 ) -> Result<DynamicImage> {
-    let mut rgb = vec![0; inks.len() / 4 * 3];
-
-    if let Some(icc) = icc
-        && transform_inks(inks, &icc, &mut rgb).is_ok()
-    {
-        context.lose(LossKind::Color, "CMYK inks became sRGB through their profile");
-    } else {
-        estimate_inks(inks, &mut rgb);
-        context.lose(LossKind::Color, "CMYK inks became sRGB by estimate, for want of a profile");
-    }
-
-    model::from_u8(size, 3, rgb)
+    model::from_u8(size, 3, Inks::new(context, icc).to_rgb(inks))
 }
 
-fn transform_inks(inks: &[u8], icc: &[u8], rgb: &mut [u8]) -> Result<(), CmsError> {
+/// The way from one picture's CMYK to sRGB.
+pub(super) struct Inks {
+    transform: Option<Arc<Transform8BitExecutor>>,
+}
+
+impl Inks {
+    pub fn new(context: &Context, icc: Option<Vec<u8>>) -> Self {
+        let transform = icc.and_then(|icc| ink_transform(&icc).ok());
+
+        let detail = match transform {
+            Some(_) => "CMYK inks became sRGB through their profile",
+            None => "CMYK inks became sRGB by estimate, for want of a profile",
+        };
+        context.lose(LossKind::Color, detail);
+        Self { transform }
+    }
+
+    pub fn to_rgb(&self, inks: &[u8]) -> Vec<u8> {
+        let mut rgb = vec![0; inks.len() / 4 * 3];
+
+        let transform = self.transform.as_ref();
+        if transform.is_none_or(|transform| transform.transform(inks, &mut rgb).is_err()) {
+            estimate_inks(inks, &mut rgb);
+        }
+        rgb
+    }
+}
+
+fn ink_transform(icc: &[u8]) -> Result<Arc<Transform8BitExecutor>, CmsError> {
     let profile = ColorProfile::new_from_slice(icc)?;
     if profile.color_space != DataColorSpace::Cmyk {
         return Err(CmsError::InvalidProfile);
@@ -138,9 +169,7 @@ fn transform_inks(inks: &[u8], icc: &[u8], rgb: &mut [u8]) -> Result<(), CmsErro
 
     // The crate takes four inks under the name of RGBA.
     let srgb = ColorProfile::new_srgb();
-    let options = TransformOptions::default();
-    let executor = profile.create_transform_8bit(Channels::Rgba, &srgb, Channels::Rgb, options)?;
-    executor.transform(inks, rgb)
+    profile.create_transform_8bit(Channels::Rgba, &srgb, Channels::Rgb, TransformOptions::default())
 }
 
 /// As if each ink took away one primary, and black all three.
@@ -187,7 +216,7 @@ fn tone_mapped(light: f32) -> f32 {
 }
 
 /// The transfer function of IEC 61966-2-1.
-fn srgb_encoded(light: f32) -> f32 {
+pub(super) fn srgb_encoded(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 

@@ -6,7 +6,7 @@ mod strip;
 mod variant;
 mod write;
 
-pub(super) use read::decode;
+pub(super) use read::{classify, decode};
 pub(crate) use strip::stripped;
 pub(crate) use variant::Variant;
 pub(super) use write::{BAND_ROWS, BandWriter, encode};

@@ -56,7 +56,7 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
     Ok(Frame { full_size: Some(size), ..Frame::new(pixels, metadata) }.into())
 }
 
-fn classify(error: JpegError) -> Error {
+pub(crate) fn classify(error: JpegError) -> Error {
     match error {
         JpegError::Unsupported(_) => Error::unsupported(error),
         _ => Error::damaged(error),

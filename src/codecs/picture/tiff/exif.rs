@@ -1,11 +1,12 @@
-//! EXIF in TIFF files, where it is no block of its own but entries of the first directory.
+//! EXIF in TIFF files, where it is no block of its own but entries of a page's directory.
+
+use std::io::Cursor;
 
 use tiff::tags::Type;
 
-use super::CLASSIC;
+use super::directory::{self as stored, TiffFile, little_endian};
 use crate::base::error::{Error, Result};
-use crate::base::fields::Fields;
-use crate::codecs::picture::exif::{ENTRY_BYTES, FIRST_IFD_OFFSET, VALUE_IN_ENTRY};
+use crate::codecs::picture::exif::FIRST_IFD_OFFSET;
 
 /// The tags that point to the EXIF, GPS and interoperability directories.
 const SUBDIRECTORIES: [u16; 3] = [34665, 34853, 40965];
@@ -19,8 +20,6 @@ const INLINE_BYTES: usize = 4;
 
 /// The interoperability directory hangs from the EXIF directory, and nothing from that.
 const MAX_DEPTH: usize = 2;
-/// Entries may share their data, so a small file could otherwise ask for any amount.
-const MAX_BYTES: usize = 64 << 20;
 
 struct Directory {
     entries: Vec<Entry>,
@@ -53,13 +52,13 @@ impl Selection {
     }
 }
 
-/// The EXIF entries of a TIFF file as a block of their own, if it has an EXIF or GPS directory.
-pub(super) fn extract(file: &[u8]) -> Result<Option<Vec<u8>>> {
-    let Directory { entries, .. } = first_directory(file, Selection::Exif)?;
-    if entries.iter().all(|entry| entry.subdirectory.is_none()) {
+/// The EXIF entries of a page as a block of their own, if it has an EXIF or GPS directory.
+pub(super) fn extract(file: &mut TiffFile, page: &stored::Directory) -> Result<Option<Vec<u8>>> {
+    if !page.entries.iter().any(|entry| SUBDIRECTORIES.contains(&entry.tag)) {
         return Ok(None);
     }
 
+    let entries = copy_entries(file, page, Selection::Exif, 0)?;
     let mut block = EMPTY_BLOCK.to_vec();
     set_first_directory(&mut block, &Directory { entries, next: 0 });
     Ok(Some(block))
@@ -67,8 +66,8 @@ pub(super) fn extract(file: &[u8]) -> Result<Option<Vec<u8>>> {
 
 /// Adds an EXIF block's entries to a little-endian TIFF file's first page.
 pub(super) fn embed(file: &mut Vec<u8>, block: &[u8]) -> Result<()> {
-    if Fields::of_tiff(file).is_big_endian() {
-        return Err(Error::unsupported("EXIF is written to little-endian TIFF only"));
+    if !file.starts_with(&EMPTY_BLOCK[..FIRST_IFD_OFFSET]) {
+        return Err(Error::unsupported("EXIF is written to classic little-endian TIFF only"));
     }
 
     let mut page = first_directory(file, Selection::All)?;
@@ -81,101 +80,48 @@ pub(super) fn embed(file: &mut Vec<u8>, block: &[u8]) -> Result<()> {
 }
 
 fn first_directory(bytes: &[u8], selection: Selection) -> Result<Directory> {
-    let file = Fields::of_tiff(bytes);
-    if file.at(2)?.u16()? != CLASSIC {
-        return Err(Error::unsupported("EXIF is not read from BigTIFF"));
-    }
+    let mut file = TiffFile::open(Cursor::new(bytes))?;
+    let first = file.directory(file.first_directory)?;
 
-    let mut reader = DirectoryReader { file, bytes_left: MAX_BYTES };
-    reader.directory(file.number_at(FIRST_IFD_OFFSET, 4)?, selection, 0)
+    let entries = copy_entries(&mut file, &first, selection, 0)?;
+    Ok(Directory { entries, next: first.next as u32 })
 }
 
-struct DirectoryReader<'a> {
-    file: Fields<'a>,
-    bytes_left: usize,
-}
+fn copy_entries(
+    file: &mut TiffFile,
+    directory: &stored::Directory,
+    selection: Selection,
+    depth: usize,
+) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
 
-impl<'a> DirectoryReader<'a> {
-    fn directory(
-        &mut self,
-        offset: usize,
-        selection: Selection,
-        depth: usize,
-    ) -> Result<Directory> {
-        let mut fields = self.file.at(offset)?;
-        let entry_count = fields.u16()?;
+    for &entry in directory.entries.iter().filter(|entry| selection.includes(entry.tag)) {
+        let is_pointer = SUBDIRECTORIES.contains(&entry.tag);
+        let is_classic = !matches!(entry.field_type, Type::LONG8 | Type::SLONG8 | Type::IFD8);
 
-        let mut entries = Vec::new();
-        for _ in 0..entry_count {
-            entries.extend(self.entry(fields, selection, depth)?);
-            fields.skip(ENTRY_BYTES)?;
+        if is_pointer && depth < MAX_DEPTH {
+            let offset = little_endian(&file.value(entry)?);
+            let inner = file.directory(offset)?;
+            let inner = copy_entries(file, &inner, Selection::All, depth + 1)?;
+
+            entries.push(Entry {
+                tag: entry.tag,
+                field_type: Type::LONG.to_u16(),
+                count: 1,
+                value: Vec::new(),
+                subdirectory: Some(Directory { entries: inner, next: 0 }),
+            });
+        } else if !is_pointer && is_classic {
+            entries.push(Entry {
+                tag: entry.tag,
+                field_type: entry.field_type.to_u16(),
+                count: entry.count as u32,
+                value: file.value(entry)?,
+                subdirectory: None,
+            });
         }
-
-        let next = fields.u32().unwrap_or(0);
-        Ok(Directory { entries, next })
     }
-
-    /// `None` for an entry that is not selected, or cannot be copied.
-    fn entry(
-        &mut self,
-        mut fields: Fields<'a>,
-        selection: Selection,
-        depth: usize,
-    ) -> Result<Option<Entry>> {
-        let value_field = fields.at(VALUE_IN_ENTRY)?;
-        let tag = fields.u16()?;
-        let field_type = fields.u16()?;
-        let count = fields.u32()?;
-
-        let is_pointer = SUBDIRECTORIES.contains(&tag);
-        if !selection.includes(tag) || (is_pointer && depth == MAX_DEPTH) {
-            return Ok(None);
-        }
-        let Some(value) = self.value(value_field, field_type, count)? else { return Ok(None) };
-
-        let mut subdirectory = None;
-        if is_pointer {
-            let offset = value_field.number_at(0, 4)?;
-            let inner = self.directory(offset, Selection::All, depth + 1)?;
-            subdirectory = Some(Directory { next: 0, ..inner });
-        }
-        Ok(Some(Entry { tag, field_type, count, value, subdirectory }))
-    }
-
-    /// In little-endian order. `None` for a type that classic TIFF does not have.
-    fn value(
-        &mut self,
-        mut field: Fields<'a>,
-        field_type: u16,
-        count: u32,
-    ) -> Result<Option<Vec<u8>>> {
-        let (number_size, numbers_per_value) = match Type::from_u16(field_type) {
-            Some(Type::BYTE | Type::ASCII | Type::SBYTE | Type::UNDEFINED) => (1, 1),
-            Some(Type::SHORT | Type::SSHORT) => (2, 1),
-            Some(Type::LONG | Type::SLONG | Type::FLOAT | Type::IFD) => (4, 1),
-            Some(Type::RATIONAL | Type::SRATIONAL) => (4, 2),
-            Some(Type::DOUBLE) => (8, 1),
-            _ => return Ok(None),
-        };
-        let size = number_size * numbers_per_value * count as usize;
-
-        let Some(bytes_left) = self.bytes_left.checked_sub(size + size_of::<Entry>()) else {
-            return Err(Error::damaged("its EXIF data has no end"));
-        };
-        self.bytes_left = bytes_left;
-
-        if size > INLINE_BYTES {
-            field = self.file.at(field.number(4)?)?;
-        }
-        let mut value = field.take(size)?.to_vec();
-
-        if self.file.is_big_endian() {
-            for number in value.chunks_exact_mut(number_size) {
-                number.reverse();
-            }
-        }
-        Ok(Some(value))
-    }
+    Ok(entries)
 }
 
 /// The directory that was first stays in the file, unused.
@@ -228,12 +174,18 @@ mod tests {
         \0\x01\x87\x69\0\x04\0\0\0\x01\0\0\0\x1A\0\0\0\0\
         \0\x01\x88\x27\0\x03\0\0\0\x01\x01\x90\0\0\0\0\0\0";
 
+    fn extracted(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+        let mut file = TiffFile::open(Cursor::new(bytes))?;
+        let page = file.directory(file.first_directory)?;
+        extract(&mut file, &page)
+    }
+
     #[test]
     fn entries_survive_a_change_of_byte_order() {
         let mut file = b"II*\0\x08\0\0\0\0\0\0\0\0\0".to_vec();
         embed(&mut file, BLOCK).unwrap();
 
-        let block = extract(&file).unwrap().unwrap();
+        let block = extracted(&file).unwrap().unwrap();
         let first = first_directory(&block, Selection::Exif).unwrap();
         let exif = first.entries[0].subdirectory.as_ref().unwrap();
         assert_eq!(exif.entries[0].value, 400_u16.to_le_bytes());
@@ -244,8 +196,8 @@ mod tests {
 
         #[test]
         fn what_is_extracted_from_a_damaged_file_is_sound(file in mutations_of(&[BLOCK])) {
-            if let Ok(Some(block)) = extract(&file) {
-                prop_assert_eq!(extract(&block)?, Some(block));
+            if let Ok(Some(block)) = extracted(&file) {
+                prop_assert_eq!(extracted(&block)?, Some(block));
             }
         }
     }

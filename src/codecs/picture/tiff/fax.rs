@@ -1,56 +1,69 @@
-//! Group 3 fax pages (ITU-T T.4). The `tiff` crate reads Group 4 only.
+//! The codes of fax machines (ITU-T T.4 and T.6), for pages of one bit.
 
-use fax::Color;
-use fax::decoder::{decode_g3, pels};
-use image::DynamicImage;
+use hayro_ccitt::{DecodeSettings, DecoderContext, EncodingMode};
 use tiff::tags::Tag;
 
-use super::{BLACK_IS_ZERO, Reader, classify, number};
+use super::compression::cut_off;
+use super::directory::{Directory, TiffFile};
+use super::packing::Packing;
 use crate::base::error::{Error, Result};
-use crate::base::fields::Fields;
-use crate::content::picture::{self as model, Size};
 
 const T4_OPTIONS: Tag = Tag::Unknown(292);
 /// A bit of T4Options.
-const TWO_DIMENSIONAL: u32 = 1;
-/// A value of FillOrder.
-const LOWEST_BIT_FIRST: u32 = 2;
-/// Six ends of line, which close a transmission and which TIFF leaves out.
-const RETURN_TO_CONTROL: [u8; 12] = [0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1];
+const TWO_DIMENSIONAL: u64 = 1;
 
-pub(super) fn group_3(
-    reader: &mut Reader,
-    file: &[u8],
-    (width, height): Size,
-) -> Result<DynamicImage> {
-    if number(reader, T4_OPTIONS).unwrap_or(0) & TWO_DIMENSIONAL != 0 {
-        return Err(Error::unsupported("two-dimensional Group 3 fax is not read"));
+pub(super) const MODIFIED_HUFFMAN: Fax = Fax { mode: EncodingMode::Group3_1D, aligns_rows: true };
+
+pub(super) struct Fax {
+    pub mode: EncodingMode,
+    /// Each row starts a byte.
+    pub aligns_rows: bool,
+}
+
+impl Fax {
+    pub fn group_3(file: &mut TiffFile, directory: &Directory) -> Self {
+        let options = file.integer(directory, T4_OPTIONS).unwrap_or(0);
+
+        // Each row says how it is coded, so K does not matter.
+        let mode = match options & TWO_DIMENSIONAL {
+            0 => EncodingMode::Group3_1D,
+            _ => EncodingMode::Group3_2D { k: 1 },
+        };
+        Self { mode, aligns_rows: false }
     }
-    let Ok(pels_per_line) = u16::try_from(width) else {
-        return Err(Error::unsupported("a fax wider than 65535 pixels is not read"));
-    };
 
-    let is_reversed = number(reader, Tag::FillOrder) == Some(LOWEST_BIT_FIRST);
-    let is_inverted = number(reader, Tag::PhotometricInterpretation) == Some(BLACK_IS_ZERO.into());
-    let paper = if is_inverted { 0 } else { u8::MAX };
-    let rows_per_strip = number(reader, Tag::RowsPerStrip).unwrap_or(height).min(height);
-    let offsets = reader.get_tag_u64_vec(Tag::StripOffsets).map_err(classify)?;
-    let byte_counts = reader.get_tag_u64_vec(Tag::StripByteCounts).map_err(classify)?;
+    /// A byte for each pixel: 0 in a run that the code calls white, and else 1.
+    pub fn decode(&self, data: &[u8], packing: &Packing, rows: usize) -> Result<Vec<u8>> {
+        if packing.bits != 1 || packing.samples != 1 {
+            return Err(Error::damaged("a fax has more than one bit for a pixel"));
+        }
 
-    let mut grey = Vec::new();
-    for (offset, byte_count) in offsets.into_iter().zip(byte_counts) {
-        let strip = Fields::little_endian(file).at(offset as usize)?.take(byte_count as usize)?;
-        let bytes = strip.iter().map(|&byte| if is_reversed { byte.reverse_bits() } else { byte });
-        let strip_end = grey.len() + rows_per_strip as usize * width as usize;
-
-        // A fault shows as missing rows.
-        decode_g3(bytes.chain(RETURN_TO_CONTROL), |transitions| {
-            let levels = pels(transitions, pels_per_line).map(|pel| match pel {
-                Color::White => paper,
-                Color::Black => !paper,
-            });
-            grey.extend(levels.take(strip_end - grey.len()));
+        let mut decoder = DecoderContext::new(DecodeSettings {
+            columns: packing.width as u32,
+            rows: rows as u32,
+            end_of_block: true,
+            end_of_line: !self.aligns_rows,
+            rows_are_byte_aligned: self.aligns_rows,
+            encoding: self.mode,
+            invert_black: false,
         });
+
+        let size = packing.width * rows;
+        let mut pels = Pels(Vec::with_capacity(size));
+        match hayro_ccitt::decode(data, &mut pels, &mut decoder) {
+            _ if pels.0.len() == size => Ok(pels.0),
+            Ok(_) => Err(cut_off()),
+            Err(error) => Err(Error::damaged(error)),
+        }
     }
-    model::from_u8((width, height), 1, grey)
+}
+
+struct Pels(Vec<u8>);
+
+impl hayro_ccitt::Decoder for Pels {
+    fn push_pixels(&mut self, white: bool, count: u32) {
+        self.0.resize(self.0.len() + count as usize, u8::from(!white));
+    }
+
+    fn next_line(&mut self) {}
 }
