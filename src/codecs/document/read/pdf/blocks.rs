@@ -130,9 +130,10 @@ fn code(lines: &[Run]) -> Block {
         }
 
         let mut column = 0;
-        for glyph in line.glyphs.iter().filter(|glyph| !glyph.is_space()) {
+        for glyph in &line.glyphs {
+            // A space is at least one blank, however narrow justifying has made it.
             let own_column = ((glyph.left - left) / character_width).round() as usize;
-            let blanks = own_column.saturating_sub(column);
+            let blanks = if glyph.is_space() { 0 } else { own_column.saturating_sub(column) };
             text += &" ".repeat(blanks);
             text += &glyph.text;
             column += blanks + glyph.text.chars().count();

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use ecow::EcoString;
 use unicode_normalization::UnicodeNormalization;
 
 use super::marks::Glyph;
@@ -23,6 +24,8 @@ const ACCENTS: [(&str, char); 11] = [
 
 /// Ligatures, and the shapes of Arabic letters.
 const PRESENTATION_FORMS: RangeInclusive<char> = '\u{FB00}'..='\u{FEFC}';
+/// They share their glyphs with ideographs, and some programs map those glyphs back to them.
+const KANGXI_RADICALS: RangeInclusive<char> = '\u{2F00}'..='\u{2FD5}';
 /// From Hebrew to the extensions of Arabic.
 const RIGHT_TO_LEFT_SCRIPTS: RangeInclusive<char> = '\u{590}'..='\u{8FF}';
 /// Glyphs that overlap by more than this many ems stand one above the other.
@@ -30,9 +33,14 @@ const STACKING_OVERLAP: f64 = 0.1;
 
 /// Also spells out the presentation forms.
 pub(super) fn with_accents_composed(drawn: Vec<Glyph>) -> Vec<Glyph> {
+    if drawn.iter().all(|glyph| glyph.text.is_ascii() && glyph.text != "`") {
+        return drawn;
+    }
+
     let mut glyphs: Vec<Glyph> = Vec::with_capacity(drawn.len());
     for mut glyph in drawn {
-        if glyph.text.contains(|c| PRESENTATION_FORMS.contains(&c)) {
+        if glyph.text.contains(|c| PRESENTATION_FORMS.contains(&c) || KANGXI_RADICALS.contains(&c))
+        {
             glyph.text = glyph.text.nfkc().collect();
         }
         let Some(last) = glyphs.last_mut().filter(|last| are_stacked(last, &glyph)) else {
@@ -59,8 +67,8 @@ fn combining_mark(glyph: &Glyph) -> Option<char> {
 }
 
 /// TeX puts accents on a dotless i.
-fn composed(letter: &Glyph, mark: char) -> String {
-    letter.text.replace('ı', "i").chars().chain([mark]).nfc().collect()
+fn composed(letter: &Glyph, mark: char) -> EcoString {
+    letter.text.replace("ı", "i").chars().chain([mark]).nfc().collect()
 }
 
 pub(super) fn is_right_to_left_letter(character: char) -> bool {

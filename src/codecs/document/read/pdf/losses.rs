@@ -9,8 +9,36 @@ const PAGE_RANGES_SHOWN: usize = 12;
 const HEADERS_QUOTED: usize = 3;
 const LONGEST_QUOTE: usize = 60;
 
-pub(super) fn report_pages(context: &Context, sheets: &[Sheet], has_ocr: bool) {
-    if let Some(pages) = pages_where(sheets, |sheet| sheet.reading == Reading::Unread) {
+/// What is to be said of one page, which outlasts its sheet.
+pub(super) struct PageReport {
+    number: usize,
+    pub reading: Reading,
+    pub has_text: bool,
+    is_damaged: bool,
+    has_nameless_glyphs: bool,
+    has_drawing: bool,
+    lacks_pictures: bool,
+}
+
+impl PageReport {
+    pub fn of(sheet: &Sheet) -> Self {
+        Self {
+            number: sheet.number,
+            reading: sheet.reading,
+            has_text: !sheet.runs.is_empty() || !sheet.comments.is_empty(),
+            is_damaged: sheet.is_damaged,
+            has_nameless_glyphs: sheet.nameless_glyphs > 0,
+            has_drawing: sheet.has_drawing,
+            lacks_pictures: sheet.pictures.iter().any(|picture| picture.file.is_none()),
+        }
+    }
+}
+
+pub(super) fn report_pages(context: &Context, reports: &[PageReport], has_ocr: bool) {
+    for page in reports.iter().filter(|page| page.is_damaged) {
+        context.lose(LossKind::Pages, format_args!("page {} is damaged", page.number));
+    }
+    if let Some(pages) = pages_where(reports, |page| page.reading == Reading::Unread) {
         let why =
             if has_ocr { "OCR finds none there" } else { "OCR needs Tesseract (see --doctor)" };
         context.lose(
@@ -18,19 +46,17 @@ pub(super) fn report_pages(context: &Context, sheets: &[Sheet], has_ocr: bool) {
             format_args!("there is no text on {pages}, only pictures; {why}"),
         );
     }
-    if let Some(pages) = pages_where(sheets, |sheet| sheet.reading == Reading::Recognized) {
+    if let Some(pages) = pages_where(reports, |page| page.reading == Reading::Recognized) {
         context.note(format_args!("the text of {pages} was read by OCR and may have mistakes"));
     }
-    if let Some(pages) = pages_where(sheets, |sheet| sheet.nameless_glyphs > 0) {
+    if let Some(pages) = pages_where(reports, |page| page.has_nameless_glyphs) {
         let detail = format_args!("the PDF does not say what some characters on {pages} are");
         context.lose(LossKind::Glyphs, detail);
     }
-    if let Some(pages) = pages_where(sheets, |sheet| sheet.has_drawing) {
+    if let Some(pages) = pages_where(reports, |page| page.has_drawing) {
         context.lose(LossKind::Resource, format_args!("drawings on {pages} are left out"));
     }
-    if let Some(pages) =
-        pages_where(sheets, |sheet| sheet.pictures.iter().any(|one| one.file.is_none()))
-    {
+    if let Some(pages) = pages_where(reports, |page| page.lacks_pictures) {
         context.lose(LossKind::Resource, format_args!("pictures on {pages} are left out"));
     }
 }
@@ -63,9 +89,9 @@ pub(super) fn report_furniture(context: &Context, removed: &[Removed]) {
 }
 
 /// Such as `page 2` or `pages 1-3, 7`.
-fn pages_where(sheets: &[Sheet], applies: impl Fn(&Sheet) -> bool) -> Option<String> {
+fn pages_where(reports: &[PageReport], applies: impl Fn(&PageReport) -> bool) -> Option<String> {
     let numbers: Vec<usize> =
-        sheets.iter().filter(|sheet| applies(sheet)).map(|sheet| sheet.number).collect();
+        reports.iter().filter(|page| applies(page)).map(|page| page.number).collect();
     let mut ranges = Vec::new();
     for consecutive in numbers.chunk_by(|a, b| a + 1 == *b) {
         ranges.push(match consecutive {

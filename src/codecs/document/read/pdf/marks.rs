@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use ecow::EcoString;
 use kurbo::{Point, Rect};
 
+use super::annotations::Comment;
+use super::content::Mark;
 use super::ocr::Scan;
 
 /// In points, for text whose size cannot be told.
@@ -17,7 +20,7 @@ const CURVES_OF_A_DRAWING: usize = 30;
 
 #[derive(Clone, Default)]
 pub(super) struct Glyph {
-    pub text: String,
+    pub text: EcoString,
     /// The direction of writing in degrees. The coordinates are turned back by it.
     pub angle: i32,
     pub left: f64,
@@ -26,6 +29,7 @@ pub(super) struct Glyph {
     pub size: f64,
     pub face: Face,
     pub link: Option<Arc<str>>,
+    pub mark: Mark,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -33,12 +37,14 @@ pub(super) struct Face {
     pub is_bold: bool,
     pub is_italic: bool,
     pub is_monospaced: bool,
+    pub is_struck: bool,
 }
 
 pub(super) struct PlacedPicture {
     pub area: Rect,
     /// Where that was wanted and could be made.
     pub file: Option<Vec<u8>>,
+    pub mark: Mark,
 }
 
 #[derive(Default)]
@@ -52,6 +58,8 @@ pub(super) struct Marks {
     pub dots: Vec<Point>,
     pub curves: usize,
     pub pictures: Vec<PlacedPicture>,
+    pub comments: Vec<Comment>,
+    pub is_damaged: bool,
 }
 
 impl Glyph {
@@ -74,9 +82,13 @@ pub(super) fn text_of(glyphs: &[Glyph]) -> String {
 }
 
 impl Marks {
-    pub fn of_scan(Scan { bounds, glyphs, figures }: Scan) -> Self {
-        let pictures = figures.into_iter().map(|area| PlacedPicture { area, file: None }).collect();
-        Self { bounds, glyphs, pictures, ..Self::default() }
+    /// With what was recognized in the place of what is drawn.
+    pub fn with_scan(self, Scan { bounds, glyphs, figures }: Scan) -> Self {
+        let unsaved = |area| PlacedPicture { area, file: None, mark: Mark::None };
+        let pictures = figures.into_iter().map(unsaved).collect();
+        let Self { comments, is_damaged, .. } = self;
+
+        Self { bounds, glyphs, pictures, comments, is_damaged, ..Self::default() }
     }
 
     /// Whether the page shows something, but has next to no text that can be read.

@@ -3,8 +3,10 @@
 //! A page's marks become runs of text; tables are taken out; the rest is put in reading order,
 //! joined into paragraphs, and classified.
 
+mod annotations;
 mod blocks;
-mod faces;
+mod content;
+mod fonts;
 mod furniture;
 mod letters;
 mod lines;
@@ -16,15 +18,24 @@ mod order;
 mod paragraphs;
 mod picture_file;
 mod recorder;
+mod renderer;
 mod run;
 mod sheet;
+mod strikes;
+mod strings;
 mod tables;
+mod vertical;
 mod wording;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use crate::codecs::pdf::shared::SharedPdf;
+use annotations::Comment;
+use fonts::Fonts;
 use hayro::RenderCache;
-use hayro::hayro_interpret::{InterpreterCache, InterpreterSettings};
+use hayro::hayro_interpret::InterpreterSettings;
 use hayro::hayro_syntax::page::Page;
+use losses::PageReport;
 use marks::{Marks, PlacedPicture, text_of};
 use order::Item;
 use paragraphs::Piece;
@@ -66,6 +77,8 @@ struct PageReader<'a> {
     /// In pixels.
     largest_picture: u64,
     ocr: Option<&'a dyn Ocr>,
+    page_count: usize,
+    pages_done: AtomicUsize,
 }
 
 pub(super) fn read(
@@ -82,17 +95,16 @@ pub(super) fn read(
         context,
         largest_picture: if settings.wants_pictures { context.limits().max_pixels } else { 0 },
         ocr: ocr.as_deref().ok(),
+        page_count: indexes.len(),
+        pages_done: AtomicUsize::new(0),
     };
-    let mut sheets =
-        open::map_pages(context, &pdf, &indexes, |place, page, caches, interpreter| {
-            let (marks, reading) = reader.marks(page, caches, interpreter)?;
-            Ok(Sheet::new(indexes[place] + 1, marks, reading))
-        })?;
+    let mut sheets = reader.sheets(&pdf, &indexes)?;
+    let reports: Vec<PageReport> = sheets.iter().map(PageReport::of).collect();
 
-    if sheets.iter().all(|sheet| sheet.runs.is_empty()) {
-        return Err(without_text(&sheets, ocr.err()));
+    if !reports.iter().any(|page| page.has_text) {
+        return Err(without_text(&reports, ocr.err()));
     }
-    losses::report_pages(context, &sheets, ocr.is_ok());
+    losses::report_pages(context, &reports, ocr.is_ok());
     losses::report_furniture(context, &furniture::remove(&mut sheets));
 
     let wording = Wording::of(&sheets);
@@ -112,29 +124,37 @@ pub(crate) fn shows(context: &Context, pdf: Vec<u8>, wanted: &str) -> Result<boo
         .map_err(|_| Error::failed("the PDF that was written cannot be read"))?;
     let indexes = Vec::from_iter(0..pdf.pages().len());
 
-    let found = open::map_pages(context, &pdf, &indexes, |_, page, fonts, interpreter| {
-        Ok(text_of(&recorder::record(page, fonts, interpreter, 0).glyphs).contains(wanted))
+    let found = pdf.map_pages(&indexes, Fonts::default, |fonts, _, page| {
+        context.checkpoint()?;
+        Ok(text_of(&recorder::record(context, page, fonts, 0)?.glyphs).contains(wanted))
     })?;
     Ok(found.contains(&true))
 }
 
 impl PageReader<'_> {
-    fn marks<'p>(
-        &self,
-        page: &'p Page<'p>,
-        (fonts, outlines): &(InterpreterCache<'p>, RenderCache<'p>),
-        interpreter: &InterpreterSettings,
-    ) -> Result<(Marks, Reading)> {
-        let mut marks = recorder::record(page, fonts, interpreter, self.largest_picture);
+    fn sheets(&self, pdf: &SharedPdf, indexes: &[usize]) -> Result<Vec<Sheet>> {
+        pdf.map_pages(indexes, Fonts::default, |fonts, place, page| {
+            self.context.checkpoint()?;
+            let (marks, reading) = self.marks(page, fonts)?;
+
+            let pages_done = self.pages_done.fetch_add(1, Ordering::Relaxed) + 1;
+            self.context.progress(pages_done as f64 / self.page_count as f64, None);
+            Ok(Sheet::new(indexes[place] + 1, marks, reading))
+        })
+    }
+
+    fn marks<'p>(&self, page: &'p Page<'p>, fonts: &Fonts<'p>) -> Result<(Marks, Reading)> {
+        let mut marks = recorder::record(self.context, page, fonts, self.largest_picture)?;
         if !marks.is_scan() {
             return Ok((marks, Reading::Text));
         }
 
         if let Some(ocr) = self.ocr {
-            let scan = ocr::scan(self.context, ocr, page, outlines, interpreter)?;
+            let settings = InterpreterSettings::default();
+            let scan = ocr::scan(self.context, ocr, page, &RenderCache::default(), &settings)?;
             if !scan.glyphs.is_empty() {
                 self.context.drop_text(text_of(&marks.glyphs));
-                return Ok((Marks::of_scan(scan), Reading::Recognized));
+                return Ok((marks.with_scan(scan), Reading::Recognized));
             }
         }
 
@@ -148,8 +168,8 @@ impl PageReader<'_> {
 }
 
 /// `obstacle` is why there is no OCR.
-fn without_text(sheets: &[Sheet], obstacle: Option<Error>) -> Error {
-    if sheets.iter().all(|sheet| sheet.reading != Reading::Unread) {
+fn without_text(reports: &[PageReport], obstacle: Option<Error>) -> Error {
+    if reports.iter().all(|page| page.reading != Reading::Unread) {
         return Error::failed("its pages are blank").with_hint("check the file, or --pages");
     }
 
@@ -175,13 +195,29 @@ fn pieces_of(sheet: Sheet, body_size: f64, wording: &Wording) -> Vec<Piece> {
     for runs in sheet.turned_runs {
         columns.push(runs.into_iter().map(Item::Text).collect());
     }
-    columns
+    let pieces = columns
         .into_iter()
-        .flat_map(|column| paragraphs::of_column(column, pitch, body_size, wording))
-        .collect()
+        .flat_map(|column| paragraphs::of_column(column, pitch, body_size, wording));
+    with_comments(pieces.collect(), sheet.comments)
 }
 
-fn picture_item(PlacedPicture { area, file }: PlacedPicture) -> Option<Item> {
+/// Each comment follows the paragraph that it is nearest to.
+fn with_comments(mut pieces: Vec<Piece>, comments: Vec<Comment>) -> Vec<Piece> {
+    // From the last, since each goes before those that are already there.
+    for comment in comments.into_iter().rev() {
+        let distances = pieces.iter().enumerate().filter_map(|(index, piece)| match piece {
+            Piece::Paragraph { lines, .. } => Some((index, comment.distance_from(lines))),
+            _ => None,
+        });
+        let nearest = distances.min_by(|(_, a), (_, b)| a.total_cmp(b));
+
+        let place = nearest.map_or(0, |(index, _)| index + 1);
+        pieces.insert(place, Piece::Block(comment.into_block()));
+    }
+    pieces
+}
+
+fn picture_item(PlacedPicture { area, file, .. }: PlacedPicture) -> Option<Item> {
     let picture = Picture {
         origin: Origin::Embedded(file?),
         description: String::new(),

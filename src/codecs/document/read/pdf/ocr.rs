@@ -110,7 +110,7 @@ fn laid_out(regions: Vec<Region>, points_per_pixel: f64) -> Scan {
             }
             Region::Word { area, text, .. } => {
                 let Rect { x0: left, x1: right, .. } = area.scale_from_origin(points_per_pixel);
-                scan.glyphs.push(Glyph { text, left, right, ..line.clone() });
+                scan.glyphs.push(Glyph { text: text.into(), left, right, ..line.clone() });
                 scan.glyphs.push(Glyph { text: " ".into(), left: right, right, ..line.clone() });
             }
             Region::Mark(area) => {

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use kurbo::{Affine, Point, Rect};
 
-use super::lines;
+use super::annotations::Comment;
 use super::marks::{Glyph, Marks, PAGE_FILLING, PlacedPicture};
 use super::run::Run;
+use super::{lines, strikes, vertical};
 
 /// A picture under more runs than this is their background, and not what they label.
 const RUNS_OF_A_CAPTION: usize = 5;
@@ -20,6 +21,8 @@ pub(super) struct Sheet {
     pub turned_runs: Vec<Vec<Run>>,
     pub rules: Vec<Rect>,
     pub pictures: Vec<PlacedPicture>,
+    pub comments: Vec<Comment>,
+    pub is_damaged: bool,
     pub has_drawing: bool,
     pub nameless_glyphs: usize,
     pub reading: Reading,
@@ -36,20 +39,21 @@ pub(super) enum Reading {
 }
 
 impl Sheet {
-    pub fn new(number: usize, marks: Marks, reading: Reading) -> Self {
+    pub fn new(number: usize, mut marks: Marks, reading: Reading) -> Self {
         let has_drawing = marks.has_drawing();
-        let mut by_angle: BTreeMap<i32, Vec<Glyph>> = BTreeMap::new();
-        for glyph in marks.glyphs {
-            by_angle.entry(glyph.angle).or_default().push(glyph);
-        }
+        vertical::turn_columns(&mut marks.glyphs);
+        let mut by_angle = by_angle(marks.glyphs);
 
         let commonest = by_angle.iter().max_by_key(|(_, glyphs)| glyphs.len());
         let angle = commonest.map_or(0, |(angle, _)| *angle);
         let upright = Affine::rotate(-f64::from(angle).to_radians());
 
-        let rules: Vec<Rect> =
+        let mut rules: Vec<Rect> =
             marks.rules.iter().map(|&rule| upright.transform_rect_bbox(rule)).collect();
-        let mut runs = lines::runs(by_angle.remove(&angle).unwrap_or_default(), &rules);
+        let mut glyphs = by_angle.remove(&angle).unwrap_or_default();
+        strikes::find(&mut glyphs, &mut rules);
+
+        let mut runs = lines::runs(glyphs, &rules);
         // In a drawing, dots are data.
         if !has_drawing {
             let dots: Vec<Point> = marks.dots.iter().map(|&dot| upright * dot).collect();
@@ -65,6 +69,10 @@ impl Sheet {
             picture.area = upright.transform_rect_bbox(picture.area);
         }
 
+        for comment in &mut marks.comments {
+            comment.anchor = upright * comment.anchor;
+        }
+
         Self {
             number,
             bounds: upright.transform_rect_bbox(marks.bounds),
@@ -72,9 +80,23 @@ impl Sheet {
             turned_runs: by_angle.into_values().map(|glyphs| lines::runs(glyphs, &[])).collect(),
             rules,
             pictures,
+            comments: marks.comments,
+            is_damaged: marks.is_damaged,
             has_drawing,
             nameless_glyphs: marks.nameless_glyphs,
             reading,
         }
     }
+}
+
+fn by_angle(mut glyphs: Vec<Glyph>) -> BTreeMap<i32, Vec<Glyph>> {
+    let Some(first) = glyphs.first().map(|glyph| glyph.angle) else { return BTreeMap::new() };
+
+    // On most pages none has to be moved.
+    let mut by_angle: BTreeMap<i32, Vec<Glyph>> = BTreeMap::new();
+    for glyph in glyphs.extract_if(.., |glyph| glyph.angle != first) {
+        by_angle.entry(glyph.angle).or_default().push(glyph);
+    }
+    by_angle.insert(first, glyphs);
+    by_angle
 }

@@ -123,6 +123,9 @@ fn styled(span: &[Glyph], line: &Run, role: Role) -> Inline {
     if face.is_bold && role == Role::Body {
         styles.push(Style::Strong);
     }
+    if face.is_struck {
+        styles.push(Style::Struck);
+    }
     for style in styles {
         inline = Inline::Styled(style, vec![inline]);
     }
