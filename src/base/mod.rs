@@ -15,6 +15,8 @@ pub(crate) mod observer;
 #[cfg(feature = "office")]
 pub(crate) mod parts;
 pub(crate) mod setting;
+#[cfg(feature = "data")]
+pub(crate) mod sheet;
 pub(crate) mod source;
 pub(crate) mod sync;
 pub(crate) mod testimony;

@@ -266,7 +266,7 @@ fn sheets_become_files_and_dates_stay_dates() {
         &["on = 2003-04-05\n"],
     );
     assert_has(&sandbox.fails(1, &["a.xlsx", "p.csv", "--sheet", "x"]), &["days, a_b"]);
-    sandbox.ok(&["a.xlsx", "a.pdf"]);
+    sandbox.ok(&["a.xlsx", "a.pdf", "--paper", "a4"]);
     assert_has(&sandbox.tool("pdftotext", &["a.pdf", "-"]), &["days", "2003-04-05"]);
 }
 

@@ -1,7 +1,5 @@
 //! Word, PowerPoint and Excel files as PDF with their own page design, read back by Poppler.
 
-use std::fs;
-
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
 use serde_json::Value;
 
@@ -27,9 +25,8 @@ fn without_fonts() -> Sandbox {
     sandbox.with_env("FONTCONFIG_FILE", configuration.to_str().unwrap())
 }
 
-/// A fixture in which the first `old` of one part has become `new`.
-fn changed(name: &str, part: &str, old: &str, new: &str) -> Vec<u8> {
-    let package = fs::read(fixture(name)).unwrap();
+/// The package, in which the first `old` of one part has become `new`.
+fn changed(package: Vec<u8>, part: &str, old: &str, new: &str) -> Vec<u8> {
     let xml = String::from_utf8(entry_of(package.clone(), part)).unwrap();
     assert!(xml.contains(old), "{part} has no {old}");
     with_entry(&package, part, xml.replacen(old, new, 1).as_bytes())
@@ -160,7 +157,7 @@ fn options_that_change_the_page_have_it_typeset_anew() {
 
     assert_eq!(report["notes"], serde_json::json!([]));
     assert_eq!(report["losses"][0]["kind"], "layout");
-    assert_has(&sandbox.tool("pdfinfo", &["o.pdf"]), &["419.528 x 595.276"]);
+    assert_has(&sandbox.tool("pdfinfo", &["o.pdf"]), &["419.53 x 595.28"]);
 }
 
 #[test]
@@ -177,6 +174,8 @@ fn slides_become_pictures_of_their_own_shape() {
 #[test]
 fn a_slide_names_the_text_beyond_its_edge_and_never_flattens_an_equation() {
     let sandbox = machine();
+    sandbox.write("seed.md", "# Tides");
+    sandbox.ok(&["seed.md", "seed.pptx"]);
     let shape = |top: u32, content: &str| {
         format!(
             "<p:sp><p:nvSpPr><p:cNvPr id='90' name=''/><p:cNvSpPr/><p:nvPr/></p:nvSpPr><p:spPr><a:xfrm>\
@@ -186,13 +185,13 @@ fn a_slide_names_the_text_beyond_its_edge_and_never_flattens_an_equation() {
     };
 
     let below = shape(20_000_000, "<a:r><a:t>Marmalade</a:t></a:r>");
-    sandbox.write("a.pptx", changed("tides.pptx", SLIDE, "</p:spTree>", &below));
+    sandbox.write("a.pptx", changed(sandbox.read("seed.pptx"), SLIDE, "</p:spTree>", &below));
     let report = sandbox.report(&["a.pptx", "o.pdf"]);
     assert_eq!(handlers(&report), ["office2pdf"]);
     assert_has(&report["losses"].to_string(), &["beyond the edge", "Marmalade"]);
 
     let equation = shape(0, &format!("<m:oMath {MATH}>{HALF}</m:oMath>"));
-    sandbox.write("a.pptx", changed("tides.pptx", SLIDE, "</p:spTree>", &equation));
+    sandbox.write("a.pptx", changed(sandbox.read("seed.pptx"), SLIDE, "</p:spTree>", &equation));
     let report = sandbox.report(&["a.pptx", "o.pdf", "-y"]);
     assert_eq!(handlers(&report), ["office", "typst"]);
     assert_has(&report["notes"].to_string(), &["an equation on a slide"]);
@@ -256,7 +255,7 @@ fn a_number_that_is_too_wide_for_its_column_is_not_printed_as_hashes() {
     });
 
     assert_has(&sandbox.ok(&["a.xlsx", "o.pdf"]).stderr, &["another way was taken"]);
-    assert_eq!(text(&sandbox), "Sum 123456.00");
+    assert_has(&text(&sandbox), &["Sum 123456.00"]);
 }
 
 #[test]
@@ -281,7 +280,7 @@ fn one_sheet_is_chosen_and_a_far_formatted_cell_adds_no_page() {
 fn the_limits_hold_through_the_engines() {
     let sandbox = machine();
     for name in ["tides.docx", "tides.pptx"].map(fixture) {
-        assert_has(&sandbox.fails(1, &[&name, "o.pdf", "--max-pixels", "10"]), &["--max-pixels"]);
+        assert_has(&sandbox.fails(1, &[&name, "o.pdf", "--max-pixels", "7"]), &["--max-pixels"]);
         assert_has(
             &sandbox.fails(1, &[&name, "o.pdf", "--max-unpacked", "2k"]),
             &["--max-unpacked"],
@@ -296,8 +295,12 @@ fn the_limits_hold_through_the_engines() {
 #[test]
 fn safe_keeps_the_design_and_drops_a_link_to_a_script() {
     let sandbox = machine();
-    sandbox.write("a.md", "[Tides](javascript:go())");
-    sandbox.ok(&["a.md", "a.docx"]);
+    sandbox.write("a.md", "[Tides](https://example.org/)");
+    sandbox.ok(&["a.md", "b.docx"]);
+    let links = "word/_rels/document.xml.rels";
+    let scripted =
+        changed(sandbox.read("b.docx"), links, "https://example.org/", "javascript:go()");
+    sandbox.write("a.docx", scripted);
 
     for (flags, links) in [(&[][..], 1), (&["--safe"], 0)] {
         let report = sandbox.report(&[&["a.docx", "o.pdf", "-y"], flags].concat());

@@ -37,9 +37,9 @@ use crate::base::context::Context;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::format::{DOCX, PPTX};
 use crate::base::setting::Setting;
+use crate::base::sheet::Sheet;
 use crate::base::source::Source;
 use crate::codecs::fonts;
-use crate::codecs::table::Sheet;
 
 pub(crate) struct Settings {
     pub engine: Engine,

@@ -9,11 +9,11 @@ use super::{Survey, typefaces};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
+use crate::base::sheet::{Sheet, chosen_sheet};
 use crate::base::xml::Node;
 use crate::codecs::document::symbol_fonts::SymbolFont;
 use crate::codecs::document::unprinted;
 use crate::codecs::fonts;
-use crate::codecs::table::{Sheet, chosen_sheet};
 
 /// The engine lays out every cell up to the last one, and takes about 25 kB of memory for each.
 const MOST_CELLS: u64 = 40_000;

@@ -62,7 +62,8 @@ impl<'a> Package<'a> {
         }
         xml::for_each_element(self.read(&list)?, |element| {
             let [id, kind, target] = ["Id", "Type", "Target"].map(|key| attribute(element, key));
-            if let (Some(id), Some(kind), Some(target)) = (id, kind, target) {
+            if let (Some(kind), Some(target)) = (kind, target) {
+                let id = id.unwrap_or_default();
                 let kind = kind.rsplit('/').next().unwrap_or_default().to_owned();
                 links.push(Link { id: id.into(), kind, target: resolve(from, &target) });
             }

@@ -13,9 +13,9 @@ use super::xml::{self, Schema, Scope, attribute, has_attribute, local_name};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::setting::Setting;
+use crate::base::sheet::chosen_sheet;
 use crate::base::source::Source;
 use crate::codecs::census::words::transcript::{Part, Transcript};
-use crate::codecs::table::chosen_sheet;
 
 const TRUE: [&str; 2] = ["1", "true"];
 const FALSE: [&str; 2] = ["0", "false"];
