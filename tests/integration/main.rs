@@ -18,6 +18,7 @@ mod mcp;
 mod media;
 mod messages;
 mod mutation;
+mod odd_pictures;
 mod office;
 mod old_office;
 mod optional_programs;

@@ -3,7 +3,7 @@
 use image::metadata::Orientation;
 
 use super::prepare::{self, Preparation};
-use super::{Encoding, ReadSettings, decode_bytes, encode, holds, jpeg, sequence};
+use super::{Encoding, ReadSettings, decode_bytes, encode, holds, jpeg, png, sequence};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{Format, JPEG, PNG};
@@ -102,10 +102,10 @@ pub(crate) fn pages(
     frames.map(|frame| encoded(context, frame, encoding, &settings.preparation)).collect()
 }
 
-/// PDF has no arithmetic, lossless or 12-bit JPEG.
+/// PDF has no arithmetic, lossless or 12-bit JPEG, and takes only the samples of a PNG file.
 fn is_taken_as_it_is(format: Format, bytes: &[u8]) -> bool {
     match format {
-        PNG => true,
+        PNG => !png::cgbi::is_cgbi(bytes) && !png::gamma::has_own_gamma(bytes),
         JPEG => jpeg::Variant::of(bytes).is_ok_and(|variant| variant.is_common),
         _ => false,
     }
@@ -118,6 +118,10 @@ fn untouched(
     preparation: &Preparation,
 ) -> Result<Embeddable> {
     let orientation = frame.metadata.orientation;
+
+    if format == JPEG {
+        bytes = jpeg::without_stray_bytes(&bytes).into_owned();
+    }
 
     // Only JPEG data enters a PDF with its metadata.
     if preparation.strip.get() && format == JPEG {

@@ -1,26 +1,29 @@
-//! Reading OpenEXR. The `image` crate does most of it, but refuses to assemble a picture that is
-//! stored as luminance and subsampled chroma.
+//! Reading OpenEXR. The `image` crate does most of it, but refuses a picture that is grey, in
+//! layers, or stored as luminance and subsampled chroma.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
-use exr::meta::attribute::{IntegerBounds, SampleType};
+use exr::meta::attribute::{Chromaticities, IntegerBounds, SampleType};
 use exr::meta::header::Header;
 use exr::meta::{BlockDescription, MetaData};
-use exr::prelude::f16;
-use image::Rgb32FImage;
+use exr::prelude::{ReadChannels, ReadLayers, f16};
 use image::codecs::openexr::OpenExrDecoder;
+use image::{DynamicImage, Rgb32FImage, Rgba, Rgba32FImage};
+use moxcms::{Chromaticity, ColorPrimaries, ColorProfile};
 
 use super::read::admit;
-use super::{ReadSettings, simple};
+use super::{ReadSettings, hdr, simple};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::fields::Fields;
 use crate::base::loss::LossKind;
-use crate::content::picture::{Metadata, Picture};
+use crate::content::picture::{Depth, Layout, Metadata, Picture, divide_by_alpha, is_translucent};
 
 /// Each channel's name, and its sampling in both directions.
 const LUMINANCE_CHROMA: [(&str, usize); 3] = [("BY", 2), ("RY", 2), ("Y", 1)];
-const RGBA: [&str; 4] = ["R", "G", "B", "A"];
+/// Among the passes of a rendering, the finished picture.
+const BLENDER_RESULT: &str = "Combined.";
 
 // What each primary adds to the luminance (ITU-R BT.709).
 const RED_SHARE: f32 = 0.2126;
@@ -36,20 +39,38 @@ pub(super) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Resul
         let count = headers.len();
         context.lose(LossKind::Pages, format_args!("only one of its {count} parts was taken"));
     }
-    if is_luminance_chroma(&headers[0]) {
-        return decode_luminance_chroma(context, bytes, headers.remove(0), offset_table);
+    let gamut = headers[0].shared_attributes.chromaticities.and_then(gamut);
+
+    let mut picture = if is_luminance_chroma(&headers[0]) {
+        decode_luminance_chroma(context, bytes, headers.remove(0), offset_table)?
+    } else if let Some(header) = headers.iter().find(|header| find_rgb(header, "").is_some()) {
+        report_further_channels(context, header, &Choice::of(header)?);
+        simple::decode_with(context, OpenExrDecoder::new(Cursor::new(bytes)))?
+    } else {
+        decode_chosen_channels(context, bytes, &headers[0])?
+    };
+
+    let frame = &mut picture.frames[0];
+    if is_translucent(&frame.pixels) {
+        frame.pixels = divide_by_alpha(std::mem::take(&mut frame.pixels));
+    }
+    if gamut.is_some() {
+        hdr::linearize(frame, std::convert::identity, gamut);
+    }
+    Ok(picture)
+}
+
+/// The format's colours are premultiplied.
+pub(super) fn premultiplied(pixels: &DynamicImage) -> Cow<'_, DynamicImage> {
+    if !is_translucent(pixels) {
+        return Cow::Borrowed(pixels);
     }
 
-    // The crate calls a file without red, green and blue invalid.
-    let has_rgb = headers.iter().any(|header| {
-        RGBA[..3].iter().all(|name| header.channels.list.iter().any(|own| own.name.eq(name)))
-    });
-    if !has_rgb {
-        return Err(Error::unsupported("OpenEXR with these channels is not read"));
+    let mut light = pixels.to_rgba32f();
+    for Rgba([colors @ .., alpha]) in light.pixels_mut() {
+        *colors = colors.map(|color| color * *alpha);
     }
-
-    report_further_channels(context, &headers[0]);
-    simple::decode_with(context, OpenExrDecoder::new(Cursor::new(bytes)))
+    Cow::Owned(light.into())
 }
 
 fn classify(error: exr::error::Error) -> Error {
@@ -59,15 +80,99 @@ fn classify(error: exr::error::Error) -> Error {
     }
 }
 
+/// Primaries other than sRGB's, such as those of ACES.
+fn gamut(stated: Chromaticities) -> Option<ColorProfile> {
+    let [red, green, blue, white] = [stated.red, stated.green, stated.blue, stated.white]
+        .map(|point| Chromaticity { x: point.x(), y: point.y() });
+
+    let mut profile = ColorProfile::new_srgb();
+    profile.update_rgb_colorimetry(white.to_xyyb(), ColorPrimaries { red, green, blue });
+
+    let matrix = profile.transform_matrix(&ColorProfile::new_srgb()).v;
+    let is_sound = matrix.as_flattened().iter().all(|share| share.is_finite());
+    let is_srgb = (0..3).all(|index| (matrix[index][index] - 1.0).abs() < 0.01);
+    (is_sound && !is_srgb).then_some(profile)
+}
+
+/// The channels that are shown, by their place in the header.
+struct Choice {
+    /// Three times the same for grey.
+    colors: [usize; 3],
+    alpha: Option<usize>,
+}
+
+impl Choice {
+    /// The colours of the finished picture or of the first layer, or else one channel as grey.
+    fn of(header: &Header) -> Result<Self> {
+        let names: Vec<String> =
+            header.channels.list.iter().map(|own| own.name.to_string()).collect();
+        let mut layers: Vec<&str> =
+            names.iter().filter_map(|name| name.strip_suffix('R')).collect();
+        layers.sort_by_key(|layer| (!layer.is_empty(), !layer.ends_with(BLENDER_RESULT)));
+
+        for layer in layers {
+            if let Some(colors) = find_rgb(header, layer) {
+                return Ok(Self { colors, alpha: find(header, &format!("{layer}A")) });
+            }
+        }
+
+        match find(header, "Y") {
+            _ if find(header, "RY").is_some() => {
+                Err(Error::unsupported("OpenEXR with this kind of chroma is not read"))
+            }
+            Some(luminance) => Ok(Self { colors: [luminance; 3], alpha: find(header, "A") }),
+            None => Ok(Self { colors: [0; 3], alpha: None }),
+        }
+    }
+}
+
+fn find(header: &Header, name: &str) -> Option<usize> {
+    header.channels.list.iter().position(|channel| channel.name.eq(name))
+}
+
+fn find_rgb(header: &Header, layer: &str) -> Option<[usize; 3]> {
+    let [red, green, blue] = ["R", "G", "B"].map(|color| find(header, &format!("{layer}{color}")));
+    Some([red?, green?, blue?])
+}
+
 /// A renderer stores depth, masks and its passes beside the colours.
-fn report_further_channels(context: &Context, header: &Header) {
-    let channels = header.channels.list.iter();
-    let count = channels.filter(|channel| !RGBA.iter().any(|name| channel.name.eq(name))).count();
+fn report_further_channels(context: &Context, header: &Header, choice: &Choice) {
+    let is_shown = |index: &usize| choice.colors.contains(index) || choice.alpha == Some(*index);
+    let count = (0..header.channels.list.len()).filter(|index| !is_shown(index)).count();
 
     if count > 0 {
         let detail = format!("its channels other than RGBA, {count} in all, are left out");
         context.lose(LossKind::Structure, detail);
     }
+}
+
+fn decode_chosen_channels(context: &Context, bytes: &[u8], header: &Header) -> Result<Picture> {
+    if header.deep {
+        return Err(Error::unsupported("OpenEXR with deep data is not read"));
+    }
+    let choice = Choice::of(header)?;
+    report_further_channels(context, header, &choice);
+
+    // All channels are held in memory, so each four count as a frame.
+    let size = (header.layer_size.width() as u32, header.layer_size.height() as u32);
+    admit(context, size, header.channels.list.len().div_ceil(4))?;
+
+    let channels = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
+    let reader = channels.first_valid_layer().all_attributes().non_parallel();
+    let layer = reader.from_buffered(Cursor::new(bytes)).map_err(classify)?.layer_data;
+
+    let channels = layer.channel_data.list;
+    let light = Rgba32FImage::from_fn(size.0, size.1, |x, y| {
+        let index = y as usize * size.0 as usize + x as usize;
+        let value =
+            |channel: usize| channels[channel].sample_data.value_by_flat_index(index).to_f32();
+
+        let [red, green, blue] = choice.colors.map(value);
+        Rgba([red, green, blue, choice.alpha.map_or(1.0, value)])
+    });
+
+    let layout = Layout { has_color: true, has_alpha: choice.alpha.is_some(), depth: Depth::Float };
+    Ok(Picture::still(layout.recast(light.into()), Metadata::default()))
 }
 
 fn is_luminance_chroma(header: &Header) -> bool {

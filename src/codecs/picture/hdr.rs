@@ -18,6 +18,8 @@ const HLG: u16 = 18;
 /// The white of paper in an HDR signal, in candelas per square metre (ITU-R BT.2408).
 const REFERENCE_WHITE: f32 = 203.0;
 
+pub(super) const GAIN_MAP_LEFT_OUT: &str = "the HDR gain map is left out";
+
 #[derive(Clone, Copy)]
 pub(super) struct CodePoints {
     pub primaries: u16,
@@ -41,7 +43,8 @@ pub(super) fn interpret(frame: &mut Frame, points: CodePoints) {
     }
 }
 
-fn linearize(frame: &mut Frame, to_light: fn(f32) -> f32, gamut: Option<ColorProfile>) {
+/// Leaves the frame as linear light in sRGB's primaries.
+pub(super) fn linearize(frame: &mut Frame, to_light: fn(f32) -> f32, gamut: Option<ColorProfile>) {
     let to_srgb = gamut.map(|profile| profile.transform_matrix(&ColorProfile::new_srgb()).v);
     let mut light = frame.pixels.to_rgba32f();
 

@@ -112,7 +112,7 @@ pub(super) fn encode(_: &Context, picture: &Picture, encoding: Encoding) -> Resu
         BMP => encode_with(BmpEncoder::new(&mut file), pixels)?,
         QOI => encode_with(QoiEncoder::new(&mut file), pixels)?,
         TGA => encode_with(TgaEncoder::new(&mut file), pixels)?,
-        EXR => encode_with(OpenExrEncoder::new(&mut file), pixels)?,
+        EXR => encode_with(OpenExrEncoder::new(&mut file), &super::exr::premultiplied(pixels))?,
         _ => encode_with(HdrEncoder::new(&mut file), pixels)?,
     }
     Ok(file.into_inner())

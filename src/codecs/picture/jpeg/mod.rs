@@ -1,12 +1,15 @@
 //! JPEG (ITU-T T.81).
 
+mod multi_picture;
 mod read;
 mod small;
+mod stray;
 mod strip;
 mod variant;
 mod write;
 
 pub(super) use read::{classify, decode};
+pub(crate) use stray::without_stray_bytes;
 pub(crate) use strip::stripped;
 pub(crate) use variant::Variant;
 pub(super) use write::{BAND_ROWS, BandWriter, encode};

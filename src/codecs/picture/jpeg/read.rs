@@ -28,6 +28,9 @@ const MOTION_PHOTO_FLAGS: [&[u8]; 2] = [b"Camera:MotionPhoto=\"1\"", b"Camera:Mi
 const VIDEO_SIGNATURE: &[u8] = b"ftyp";
 
 pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -> Result<Picture> {
+    let bytes = &*super::without_stray_bytes(bytes);
+    super::multi_picture::report(context, std::io::Cursor::new(bytes));
+
     let mut decoder = Decoder::new_with_limits(bytes, DecodeLimits::default()).map_err(classify)?;
     decoder.set_stop_on_warning(true);
 

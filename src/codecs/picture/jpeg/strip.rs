@@ -13,7 +13,8 @@ const KEPT_IDENTIFIERS: [&[u8]; 3] = [JFIF_IDENTIFIER, ICC_IDENTIFIER, b"Adobe"]
 /// Keeps what decides the look: the colour profile, Adobe's colour marker and the orientation.
 /// Whatever follows the picture goes too, since phones append previews with metadata of their own.
 pub(crate) fn stripped(bytes: &[u8], orientation: Option<Orientation>) -> Result<Vec<u8>> {
-    let mut file = Fields::big_endian(bytes);
+    let bytes = super::without_stray_bytes(bytes);
+    let mut file = Fields::big_endian(&bytes);
     let start_of_image: [u8; 2] = file.array()?;
 
     let mut kept = start_of_image.to_vec();

@@ -93,6 +93,7 @@ pub(super) fn described(
     signalled: Option<CodePoints>,
 ) -> Result<Frame> {
     report_other_pictures(context, file, id);
+    super::auxiliary::report(context, file, id);
 
     let found = heifer::item_metadata(file, id).or_damaged()?;
     let mut metadata = Metadata { icc: found.icc_profile, xmp: found.xmp, ..Metadata::default() };

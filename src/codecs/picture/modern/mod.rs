@@ -1,5 +1,6 @@
 //! HEIC, AVIF and JPEG XL, which all keep their data in the boxes of ISO media files.
 
+mod auxiliary;
 pub(super) mod avif;
 mod boxes;
 pub(super) mod heif;

@@ -1,6 +1,8 @@
 //! PNG and APNG.
 
+pub(crate) mod cgbi;
 mod deflate;
+pub(super) mod gamma;
 pub(super) mod inflate;
 mod read;
 mod write;

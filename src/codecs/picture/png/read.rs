@@ -23,6 +23,10 @@ const VALUED_KEYWORDS: [&str; 7] =
     ["Title", "Author", "Description", "Copyright", "parameters", "prompt", "workflow"];
 
 pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -> Result<Picture> {
+    if super::cgbi::is_cgbi(bytes) {
+        return super::cgbi::decode(context, bytes, settings);
+    }
+
     let stored = inflate::stored(bytes);
     let mut reader = open(context, Cursor::new(stored.as_deref().unwrap_or(bytes)))?;
     admit(context, reader.info().size(), 1)?;
@@ -67,7 +71,10 @@ pub(crate) fn open<R: BufRead + Seek>(context: &Context, source: R) -> Result<Re
 
     let (width, height) = decoder.read_header_info().map_err(classify)?.size();
     context.check_pixels(width.into(), height.into(), 1)?;
-    decoder.read_info().map_err(classify)
+
+    let reader = decoder.read_info().map_err(classify)?;
+    super::gamma::report(context, reader.info());
+    Ok(reader)
 }
 
 fn classify(error: DecodingError) -> Error {
