@@ -7,6 +7,7 @@ pub(crate) mod environment;
 pub(crate) mod error;
 pub(crate) mod fields;
 pub(crate) mod format;
+pub(crate) mod geometry;
 pub(crate) mod globs;
 pub(crate) mod loss;
 pub(crate) mod mark;

@@ -30,6 +30,11 @@ impl<T: Clone> Setting<T> {
         Self { value, receipt: Some(Receipt { used: Arc::clone(used), bit }) }
     }
 
+    /// For deciding whether to use it.
+    pub fn peek(&self) -> &T {
+        &self.value
+    }
+
     pub fn get(&self) -> T {
         if let Some(Receipt { used, bit }) = &self.receipt {
             used.fetch_or(*bit, Ordering::Relaxed);

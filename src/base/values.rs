@@ -4,54 +4,16 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::base::error::{Error, Result};
+pub use crate::base::geometry::{Crop, Fill, Resize};
 
-/// A new size that keeps the aspect: `800x600`, `800x`, `x600` or `50%`. A final `>` never enlarges.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Resize {
-    width: Option<u32>,
-    height: Option<u32>,
-    factor: Option<f64>,
-    may_enlarge: bool,
-}
-
-impl Resize {
-    /// The factor by which a picture of this size grows.
-    pub(crate) fn factor(self, width: f64, height: f64) -> f64 {
-        let fit = |bound: Option<u32>, side: f64| bound.map_or(f64::MAX, |b| f64::from(b) / side);
-        let factor = self.factor.unwrap_or(fit(self.width, width).min(fit(self.height, height)));
-        if self.may_enlarge { factor } else { factor.min(1.0) }
-    }
-
-    /// The new size of a picture, at least one pixel each way.
-    pub(crate) fn apply(self, width: u32, height: u32) -> (u32, u32) {
-        let factor = self.factor(width.into(), height.into());
-        let scale = |side: u32| (f64::from(side) * factor).round().max(1.0) as u32;
-        (scale(width), scale(height))
-    }
-}
-
-impl FromStr for Resize {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let invalid = || Error::usage("expected a size such as 800x600, 800x, x600 or 50%");
-        let text = text.trim().to_ascii_lowercase();
-        let may_enlarge = !text.ends_with('>');
-        let text = text.trim_end_matches('>');
-        if let Some(percent) = text.strip_suffix('%') {
-            let factor = Some(positive(percent).map_err(|_| invalid())? / 100.0);
-            return Ok(Self { width: None, height: None, factor, may_enlarge });
-        }
-        let side = |digits: &str| match digits.parse() {
-            _ if digits.is_empty() => Ok(None),
-            Ok(pixels) if pixels > 0 => Ok(Some(pixels)),
-            _ => Err(invalid()),
-        };
-        let (width, height) = text.split_once('x').unwrap_or((text, ""));
-        let (width, height) = (side(width)?, side(height)?);
-        width.or(height).ok_or_else(invalid)?;
-        Ok(Self { width, height, factor: None, may_enlarge })
-    }
+/// Which sides of a picture change places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Flip {
+    /// Left and right
+    Horizontal,
+    /// Top and bottom
+    Vertical,
 }
 
 /// An sRGB colour in CSS notation: `white`, `#fa0`, `rgb(0, 80, 255)`, `transparent`.
@@ -63,6 +25,7 @@ pub struct Color {
 
 impl Color {
     pub(crate) const WHITE: Self = Self { rgb: [255; 3], alpha: 255 };
+    pub(crate) const TRANSPARENT: Self = Self { rgb: [0; 3], alpha: 0 };
 }
 
 impl FromStr for Color {
@@ -258,11 +221,6 @@ mod tests {
 
     #[test]
     fn values_are_read_as_people_write_them() {
-        let resized = |text: &str| text.parse::<Resize>().unwrap().apply(800, 600);
-        assert_eq!(
-            ["400x400", "x300", "50%", "400", "1600x>"].map(resized),
-            [(400, 300), (400, 300), (400, 300), (400, 300), (800, 600)]
-        );
         assert_eq!(
             ["200k", "1.5MB", "2KiB"].map(|text| quantity(text).unwrap()),
             [200_000, 1_500_000, 2048]

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Parser, ValueHint};
 use convert_cli::{Existing, Format, Options, Settings, Shard};
 
+use super::magick::Operator;
 use crate::home::with_home;
 
 const USAGE: &str = "convert [OPTIONS] INPUT... OUTPUT
@@ -192,6 +193,12 @@ const SET_BY_EACH_CALL: [&str; 17] = [
 ];
 
 impl Args {
+    pub fn with_operators(mut self, operators: &[Operator]) -> Result<Self, convert_cli::Error> {
+        let words = operators.iter().map(|operator| (&*operator.name, &*operator.value));
+        self.options.set_operators(&words.collect::<Vec<_>>())?;
+        Ok(self)
+    }
+
     pub fn settings(&self) -> anyhow::Result<Settings> {
         let mut settings = Settings::default();
         settings.from = parse_format(&self.from)?;

@@ -8,9 +8,12 @@ use convert_cli::{Input, Settings};
 
 use super::args::Args;
 use super::printer::print_note;
-use super::{batch, single};
+use super::{batch, magick, single};
 
 pub fn input(path: &Path) -> Input {
+    if magick::canvas_color(path).is_some() {
+        return Input::Bytes(magick::BLANK_PICTURE.to_vec());
+    }
     if is_stream(path) { Input::Stdin } else { Input::Path(path.to_owned()) }
 }
 

@@ -22,6 +22,7 @@ use anyhow::Result;
 use args::Args;
 use clap::{CommandFactory, FromArgMatches};
 use convert_cli::{Error, ErrorKind, Settings};
+use magick::Translation;
 
 use crate::signals;
 
@@ -41,9 +42,14 @@ pub fn run(server: Option<Server>) -> ExitCode {
 
 fn parse() -> Result<Args> {
     let mut command = Args::command().arg_required_else_help(true);
-    let arguments = magick::translate(&command, std::env::args_os())?;
+    let Translation { mut arguments, operators, .. } =
+        magick::translate(&command, std::env::args_os())?;
+    if !operators.is_empty() && arguments.len() == 1 {
+        arguments.push("--".into());
+    }
+
     match command.try_get_matches_from_mut(arguments) {
-        Ok(matches) => Ok(Args::from_arg_matches(&matches)?),
+        Ok(matches) => Ok(Args::from_arg_matches(&matches)?.with_operators(&operators)?),
         Err(error) => suggestion::with_near_flag_only(error, &command).exit(),
     }
 }

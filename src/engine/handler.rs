@@ -96,6 +96,8 @@ pub(crate) struct Ability {
     pub first_only: bool,
     /// Takes several inputs, of any mix of `from`, and makes one output of them.
     pub joins: bool,
+    /// Does every edit of pictures, also that which makes one of several inputs.
+    pub edits: bool,
     /// Used for a file found by a folder walk only when `--from` or `--include` asks for it.
     pub on_request: bool,
     /// If the audit finds its result lacking, the job tries the next route too.
@@ -115,6 +117,7 @@ impl Ability {
             onward: Onward::SameMedium,
             first_only: false,
             joins: false,
+            edits: false,
             on_request: false,
             is_provisional: false,
         }
@@ -134,6 +137,10 @@ impl Ability {
 
     pub fn joins(self) -> Self {
         Self { joins: true, ..self }
+    }
+
+    pub fn edits(self) -> Self {
+        Self { edits: true, ..self }
     }
 
     pub fn on_request(self) -> Self {

@@ -13,11 +13,17 @@ use krilla_svg::{SurfaceExt, SvgSettings};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::format::{JPEG, SVG, SVGZ};
+use crate::base::geometry::{Goal, Resize};
+use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::values::Paper;
 use crate::codecs::picture::embed::{self, EmbedSettings, Embeddable};
 use crate::codecs::svg;
+use crate::content::picture::Metadata;
+use crate::content::picture::edit::{Edit, Filter, as_one_turn, leading_resize};
 
+/// Fine enough for print.
+const EDITED_DRAWING_DPI: f64 = 288.0;
 /// Viewers refuse pages with longer sides, in points.
 const LONGEST_SIDE: f64 = 14_400.0;
 
@@ -31,11 +37,7 @@ pub(crate) fn pdf_of(
     let mut document = Document::new();
 
     if matches!(source.format, SVG | SVGZ) {
-        let tree = svg::parse(context, source)?;
-        let placement = Placement::new(svg::points(&tree), paper)?;
-        placement.add_page(&mut document, |surface, size| {
-            surface.draw_svg(&tree, size, SvgSettings::default())
-        })?;
+        add_drawing(context, &mut document, source, paper, settings)?;
     } else {
         for picture in embed::pages(context, source.format, fs::read(&source.path)?, settings)? {
             add_picture(&mut document, picture, paper)?;
@@ -43,6 +45,47 @@ pub(crate) fn pdf_of(
     }
 
     document.finish().map_err(|error| format!("{error:?}")).or_failed("writing the PDF")
+}
+
+/// It stays vectors unless an edit needs pixels. A size in pixels means nothing to vectors.
+fn add_drawing(
+    context: &Context,
+    document: &mut Document,
+    source: &Source,
+    paper: Option<Paper>,
+    settings: &EmbedSettings,
+) -> Result<()> {
+    let tree = svg::parse(context, source)?;
+    let asked = &settings.preparation.edits;
+    let is_only_resized = asked.peek().len() == 1 && leading_resize(asked.peek()).is_some();
+    let mut edits = if is_only_resized { Vec::new() } else { asked.get() };
+
+    let Some(turn) = as_one_turn(None, &edits) else {
+        context.lose(LossKind::Layout, "the drawing became pixels, to be edited");
+        let zoom = EDITED_DRAWING_DPI / embed::SCREEN_DPI;
+        edits.push(Edit::Resize(Resize::to(Goal::Factors(zoom, zoom)), Filter::Lanczos));
+
+        let background = settings.preparation.background.get();
+        let drawing = svg::DrawSettings { edits, background, ..Default::default() };
+        let mut frame =
+            svg::draw(context, &tree, svg::size(&tree), &drawing)?.frames.swap_remove(0);
+        frame.metadata.dpi = Some((EDITED_DRAWING_DPI, EDITED_DRAWING_DPI));
+        return add_picture(document, embed::drawn(context, frame, settings.is_temporary)?, paper);
+    };
+
+    let placed = Metadata { orientation: Some(turn), ..Metadata::default() };
+    let placement = Placement::new(placed.turned(svg::points(&tree)), paper)?;
+    placement.add_page(document, |surface, size| {
+        let (width, height) = placed.turned((size.width(), size.height()));
+        surface.push_transform(&upright(turn, size));
+        surface.push_transform(&Transform::from_scale(1.0 / width, 1.0 / height));
+
+        let outcome = Size::from_wh(width, height)
+            .and_then(|stored| surface.draw_svg(&tree, stored, SvgSettings::default()));
+        surface.pop();
+        surface.pop();
+        outcome
+    })
 }
 
 fn add_picture(document: &mut Document, picture: Embeddable, paper: Option<Paper>) -> Result<()> {

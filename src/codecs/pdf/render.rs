@@ -12,8 +12,10 @@ use super::{form, open};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
-use crate::base::values::{Color, Resize};
+use crate::base::values::Color;
+use crate::codecs::picture::edit::Sketch;
 use crate::codecs::picture::embed::POINTS_PER_INCH;
+use crate::content::picture::edit::Edit;
 use crate::content::picture::{self as model, Picture};
 
 const DEFAULT_DPI: f64 = 150.0;
@@ -26,19 +28,19 @@ const GREY_TEST_RUN: usize = 4096;
 
 pub(crate) struct PageSettings {
     pub dpi: Option<f64>,
-    pub resize: Option<Resize>,
+    pub edits: Vec<Edit>,
     pub background: Option<Color>,
 }
 
 impl PageSettings {
-    /// The resolution at which a page gets the size that was asked for.
-    pub fn dpi_of(&self, page: &Page) -> f64 {
+    /// The resolution at which a page gets the size that was asked for, and what is left to do.
+    fn sketch_of(&self, context: &Context, page: &Page) -> (f64, Sketch<'_>) {
         let dpi = self.dpi.unwrap_or(DEFAULT_DPI);
-        let Some(resize) = self.resize else { return dpi };
-
         let (width, height) = page.render_dimensions();
-        let [width, height] = [width, height].map(|side| f64::from(side) * dpi / POINTS_PER_INCH);
-        dpi * resize.factor(width, height)
+        let size = [width, height].map(|side| f64::from(side) * dpi / POINTS_PER_INCH);
+
+        let sketch = Sketch::new(context, size.into(), &self.edits);
+        (dpi * sketch.zoom, sketch)
     }
 
     pub fn paper(&self) -> Color {
@@ -57,7 +59,7 @@ pub(crate) fn pages<R: Send>(
     open::map_pages(context, pdf, indexes, |place, page, cache, interpreter| {
         // A context of its own gives the page's memory back when the page is done.
         let context = &context.nested();
-        let dpi = settings.dpi_of(page);
+        let (dpi, sketch) = settings.sketch_of(context, page);
         let pixels = draw(context, page, cache, interpreter, dpi, settings.paper())?;
 
         if form::entries(page).iter().any(|entry| !entry.is_drawn) {
@@ -65,7 +67,7 @@ pub(crate) fn pages<R: Send>(
             let detail = format!("filled-in form fields on page {number} are not drawn");
             context.lose(LossKind::Resource, detail);
         }
-        take(place, &Picture::drawn(pixels, Some(dpi)))
+        take(place, &sketch.finish(context, Picture::drawn(pixels, Some(dpi)))?)
     })
 }
 

@@ -220,7 +220,7 @@ pub(super) fn srgb_encoded(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 
-fn srgb_decoded(signal: f32) -> f32 {
+pub(super) fn srgb_decoded(signal: f32) -> f32 {
     if signal <= 0.040_45 { signal / 12.92 } else { ((signal + 0.055) / 1.055).powf(2.4) }
 }
 

@@ -8,7 +8,8 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{Format, JPEG, PNG};
 use crate::base::setting::Setting;
-use crate::content::picture::{Frame, Size};
+use crate::content::picture::edit::as_one_turn;
+use crate::content::picture::{Frame, Metadata, Size};
 
 pub(crate) const POINTS_PER_INCH: f64 = 72.0;
 /// For a picture that states no resolution. It is also that of CSS and SVG.
@@ -26,7 +27,7 @@ pub(crate) struct EmbedSettings {
 
 impl EmbedSettings {
     fn changes_pixels(&self) -> bool {
-        self.preparation.resize.get().is_some()
+        as_one_turn(None, &self.preparation.edits.get()).is_none()
             || self.quality.get().is_some()
             || self.preparation.background.get().is_some()
     }
@@ -88,6 +89,8 @@ pub(crate) fn pages(
         return Ok(vec![untouched(format, bytes, picture.first(), &settings.preparation)?]);
     }
 
+    let mut preparation = settings.preparation.clone();
+    picture = prepare::all_frames(context, picture, &mut preparation)?;
     if picture.is_animation() {
         picture = sequence::first_frame(context, picture, None).into();
     }
@@ -99,7 +102,7 @@ pub(crate) fn pages(
     let encoding = encoding.with_quality(quality);
 
     let frames = picture.frames.into_iter();
-    frames.map(|frame| encoded(context, frame, encoding, &settings.preparation)).collect()
+    frames.map(|frame| encoded(context, frame, encoding, &preparation)).collect()
 }
 
 /// PDF has no arithmetic, lossless or 12-bit JPEG, and takes only the samples of a PNG file.
@@ -117,19 +120,30 @@ fn untouched(
     frame: &Frame,
     preparation: &Preparation,
 ) -> Result<Embeddable> {
-    let orientation = frame.metadata.orientation;
-
     if format == JPEG {
         bytes = jpeg::without_stray_bytes(&bytes).into_owned();
     }
 
     // Only JPEG data enters a PDF with its metadata.
     if preparation.strip.get() && format == JPEG {
-        bytes = jpeg::stripped(&bytes, orientation)?;
+        bytes = jpeg::stripped(&bytes, frame.metadata.orientation)?;
     }
 
+    // The page turns the picture, which so need not be compressed again.
+    let turn = as_one_turn(frame.metadata.orientation, &preparation.edits.get());
+    let orientation = turn.filter(|&turn| turn != Orientation::NoTransforms);
+    let placed = Metadata { orientation, ..Metadata::default() };
+
     let dpi = preparation.dpi.get().map(|dpi| (dpi, dpi)).or(frame.metadata.dpi);
-    Ok(Embeddable { bytes, format, orientation, shown_size: frame.shown_size(), dpi })
+    let dpi = dpi.map(|dpi| placed.turned(dpi));
+    Ok(Embeddable { bytes, format, orientation, shown_size: placed.turned(frame.size()), dpi })
+}
+
+/// A picture that was drawn, and is edited already.
+#[cfg(feature = "pdf")]
+pub(crate) fn drawn(context: &Context, frame: Frame, is_temporary: bool) -> Result<Embeddable> {
+    let encoding = Encoding { is_temporary, ..Encoding::new(PNG) };
+    encoded(context, frame, encoding, &Preparation::plain(PNG))
 }
 
 fn encoded(

@@ -34,8 +34,13 @@ pub(super) fn encode_ico(context: &Context, picture: &Picture, _: Encoding) -> R
     let largest = own_side.min(ICO_LARGEST);
     let smaller = ICO_SMALLER_SIDES.into_iter().filter(|&side| side < largest);
 
+    let mut sides = picture.first().metadata.icon_sides.clone();
+    if sides.is_empty() {
+        sides.extend(smaller.chain([largest]));
+    }
+
     let mut entries = Vec::new();
-    for side in smaller.chain([largest]) {
+    for side in sides {
         let square = padded(context, pixels, (side, side))?;
         let entry = IcoFrame::as_png(&square, side, side, ExtendedColorType::Rgba8);
         entries.push(entry.or_failed("encoding")?);

@@ -3,6 +3,7 @@
 
 // The stages, and what they share.
 mod color;
+pub(crate) mod edit;
 pub(crate) mod embed;
 mod exif;
 mod flatten;

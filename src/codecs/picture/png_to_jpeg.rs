@@ -44,7 +44,7 @@ impl<'a> Stream<'a> {
         path: &Path,
         preparation: &'a Preparation,
     ) -> Result<Option<Self>> {
-        if preparation.resize.get().is_some() {
+        if !preparation.edits.get().is_empty() {
             return Ok(None);
         }
 

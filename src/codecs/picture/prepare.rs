@@ -5,14 +5,14 @@ use image::{DynamicImage, RgbaImage};
 use memchr::memmem;
 
 use super::flatten::flattened;
-use super::resize::resized;
-use super::{Holds, color, exif, sequence};
+use super::{Holds, color, edit, exif, sequence};
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::format::Format;
+use crate::base::format::{Format, ICO};
 use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
-use crate::base::values::{Color, Resize};
+use crate::base::values::Color;
+use crate::content::picture::edit::Edit;
 use crate::content::picture::{Depth, Frame, Layout, Metadata, Picture, is_translucent};
 
 /// What stands before the digit of the orientation in XMP, in each of its spellings.
@@ -25,10 +25,11 @@ const XMP_UPRIGHT: u8 = b'1';
 pub(crate) struct Preparation {
     /// The format that messages name as the cause of a loss.
     pub format: Format,
-    pub resize: Setting<Option<Resize>>,
+    pub edits: Setting<Vec<Edit>>,
     pub background: Setting<Option<Color>>,
     pub strip: Setting<bool>,
     pub dpi: Setting<Option<f64>>,
+    pub icon_sides: Setting<Vec<u32>>,
     /// Whatever shows the result applies an ICC profile. Video and text do not.
     pub honours_profile: bool,
     /// Colours beyond sRGB are worth a loss. For a picture on a page they are not.
@@ -40,10 +41,11 @@ impl Preparation {
     pub fn plain(format: Format) -> Self {
         Self {
             format,
-            resize: Setting::default(),
+            edits: Setting::default(),
             background: Setting::default(),
             strip: Setting::default(),
             dpi: Setting::default(),
+            icon_sides: Setting::default(),
             honours_profile: true,
             reports_clipping: true,
         }
@@ -59,11 +61,25 @@ impl Preparation {
 }
 
 /// A background is given in sRGB, and only these two need no conversion.
-fn is_same_in_every_space(color: Color) -> bool {
+pub(super) fn is_same_in_every_space(color: Color) -> bool {
     color.rgb == [u8::MAX; 3] || color.rgb == [0; 3]
 }
 
-/// The frame at its final size, upright, and with nothing in it that the target does not hold.
+/// Comes before `frame`: it does the edits that need all frames at once, and leaves the others in
+/// the preparation.
+pub(crate) fn all_frames(
+    context: &Context,
+    picture: Picture,
+    preparation: &mut Preparation,
+) -> Result<Picture> {
+    let edits = preparation.edits.get();
+    let (picture, rest) = edit::together(context, picture, &edits)?;
+
+    preparation.edits = Setting::fixed(rest.to_vec());
+    Ok(picture)
+}
+
+/// The frame edited, upright, and with nothing in it that the target does not hold.
 pub(crate) fn frame(
     context: &Context,
     frame: Frame,
@@ -71,17 +87,8 @@ pub(crate) fn frame(
     preparation: &Preparation,
 ) -> Result<Frame> {
     context.checkpoint()?;
-    let (width, height) = frame.shown_size();
-    let Frame { mut pixels, delay_ms, mut metadata, .. } = frame;
-
-    // Scaling comes first, since it usually leaves fewer pixels to turn.
-    if let Some(resize) = preparation.resize.get() {
-        let stored_size = metadata.turned(resize.apply(width, height));
-        pixels = resized(context, pixels, stored_size)?;
-    }
-    if let Some(turn) = metadata.orientation.take() {
-        pixels.apply_orientation(turn);
-    }
+    let edited = edit::frame(context, frame, &preparation.edits.get())?;
+    let Frame { mut pixels, delay_ms, mut metadata, .. } = edited;
 
     if let Some(icc) = metadata.icc.take()
         && color::describes(&icc, &pixels)
@@ -104,13 +111,15 @@ pub(crate) fn first_as_rgba(
     picture: Picture,
     preparation: &Preparation,
 ) -> Result<RgbaImage> {
+    let mut preparation = preparation.clone();
+    let picture = all_frames(context, picture, &mut preparation)?;
     let mut first = sequence::first_frame(context, picture, None);
 
     // Nobody looks for these in what is made of the pixels alone.
     first.metadata.exif = None;
     first.metadata.xmp = None;
 
-    Ok(frame(context, first, Holds::RGBA, preparation)?.pixels.into_rgba8())
+    Ok(frame(context, first, Holds::RGBA, &preparation)?.pixels.into_rgba8())
 }
 
 pub(super) fn fit_metadata(
@@ -131,11 +140,14 @@ pub(super) fn fit_metadata(
     {
         metadata.dpi = Some((dpi, dpi));
         if let Some(block) = &mut metadata.exif {
-            exif::set_resolution(block, dpi);
+            exif::set_resolution(block, (dpi, dpi));
         }
     }
 
     let format = preparation.format;
+    if format == ICO {
+        metadata.icon_sides = preparation.icon_sides.get();
+    }
     if !holds.exif && metadata.exif.take().is_some() {
         context.lose(LossKind::Metadata, format_args!("EXIF data is not written to {format}"));
     }
@@ -221,6 +233,7 @@ mod tests {
     use crate::base::environment::Environment;
     use crate::base::format::JPEG;
     use crate::codecs::picture::holds;
+    use crate::content::picture::edit::Filter;
 
     fn for_jpeg(environment: &Environment, source: Frame, preparation: &Preparation) -> Frame {
         frame(&environment.context(), source, holds(JPEG).unwrap(), preparation).unwrap()
@@ -233,8 +246,8 @@ mod tests {
             xmp: Some(b"<tiff:Orientation>6<".to_vec()),
             ..Metadata::default()
         };
-        let resize = Setting::fixed("10x".parse().ok());
-        let preparation = Preparation { resize, ..Preparation::plain(JPEG) };
+        let edits = Setting::fixed(vec![Edit::Resize("10x".parse().unwrap(), Filter::Lanczos)]);
+        let preparation = Preparation { edits, ..Preparation::plain(JPEG) };
 
         let source = Frame::new(RgbaImage::new(40, 20), metadata);
         let prepared = for_jpeg(&Environment::default(), source, &preparation);

@@ -6,31 +6,39 @@ use resvg::usvg::Tree;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::values::{Color, Resize};
+use crate::base::values::Color;
+use crate::codecs::picture::edit::Sketch;
 use crate::codecs::picture::embed::SCREEN_DPI;
 use crate::content::picture::Picture;
+use crate::content::picture::edit::{Edit, leading_resize};
 
 /// The canvas, and the encoder's copy.
 const WORKING_BYTES_PER_PIXEL: u64 = 8;
 
-/// Of the three ways to give a size, the first that is set counts.
 #[derive(Default)]
 pub(crate) struct DrawSettings {
-    pub resize: Option<Resize>,
+    pub edits: Vec<Edit>,
     pub dpi: Option<f64>,
-    /// In pixels.
+    /// In pixels, if nothing else gives a size.
     pub longest_side: Option<f64>,
     pub background: Option<Color>,
 }
 
 impl DrawSettings {
-    fn factor(&self, width: f64, height: f64) -> f64 {
-        match *self {
-            Self { resize: Some(resize), .. } => resize.factor(width, height),
-            Self { dpi: Some(dpi), .. } => dpi / SCREEN_DPI,
-            Self { longest_side: Some(side), .. } => side / width.max(height),
-            _ => 1.0,
+    /// The factor to draw at, and what is then left to do.
+    fn sketch(&self, context: &Context, (width, height): (f64, f64)) -> (f64, Sketch<'_>) {
+        let edits = self.edits.as_slice();
+        let is_resized = edits.iter().any(|edit| matches!(edit, Edit::Resize(..)));
+        if let Some(side) = self.longest_side.filter(|_| self.dpi.is_none() && !is_resized) {
+            let zoom = side / width.max(height);
+            return (zoom, Sketch::zoomed(zoom, (width, height), edits));
         }
+
+        // A percentage by itself is of the drawing's own size.
+        let is_only_resized = edits.len() == 1 && leading_resize(edits).is_some();
+        let density = self.dpi.filter(|_| !is_only_resized).unwrap_or(SCREEN_DPI) / SCREEN_DPI;
+        let sketch = Sketch::new(context, (width * density, height * density), edits);
+        (density * sketch.zoom, sketch)
     }
 }
 
@@ -41,7 +49,7 @@ pub(crate) fn draw(
     (own_width, own_height): (f64, f64),
     settings: &DrawSettings,
 ) -> Result<Picture> {
-    let factor = settings.factor(own_width, own_height);
+    let (factor, sketch) = settings.sketch(context, (own_width, own_height));
     let [width, height] =
         [own_width, own_height].map(|side| (side * factor).round().max(1.0) as u32);
     context.check_pixels(width.into(), height.into(), 1)?;
@@ -58,7 +66,7 @@ pub(crate) fn draw(
     resvg::render(tree, Transform::from_scale(across, down), &mut canvas.as_mut());
 
     let pixels = RgbaImage::from_raw(width, height, canvas.take_demultiplied());
-    Ok(Picture::drawn(pixels.ok_or_else(too_large)?, settings.dpi))
+    sketch.finish(context, Picture::drawn(pixels.ok_or_else(too_large)?, settings.dpi))
 }
 
 fn too_large() -> Error {

@@ -1,5 +1,6 @@
 //! A decoded picture, as every codec reads and writes it.
 
+pub(crate) mod edit;
 mod samples;
 
 use image::metadata::Orientation;
@@ -52,11 +53,13 @@ pub(crate) struct Metadata {
     pub dpi: Option<(f64, f64)>,
     /// The turn that the pixels still need.
     pub orientation: Option<Orientation>,
+    /// The sizes that it is to have as an icon, if not the usual ones.
+    pub icon_sides: Vec<u32>,
 }
 
 impl Metadata {
     /// A stored size as it is shown, or a shown one as it is stored.
-    pub fn turned(&self, (width, height): Size) -> Size {
+    pub fn turned<T>(&self, (width, height): (T, T)) -> (T, T) {
         use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
 
         match self.orientation {

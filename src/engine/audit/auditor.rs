@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::format::Format;
 use crate::base::source::Source;
 use crate::base::testimony::Measure;
-use crate::engine::options::Options;
+use crate::engine::options::{OptionSet, Options};
 use crate::engine::report::RouteStep;
 
 /// Compares results with their sources by one measure, and shares no logic with the handlers.
@@ -49,6 +49,7 @@ pub(crate) struct Stage {
     pub step: RouteStep,
     pub inputs: Vec<Source>,
     pub outputs: Vec<Source>,
+    pub used_options: OptionSet,
 }
 
 /// What the steps of a `Case` did.

@@ -123,9 +123,13 @@ impl<'a> Execution<'a> {
     /// What each run of the last step took and wrote.
     fn run_to_end(&self, routes: &[Route], place: Place) -> Result<Vec<(Source, Written)>> {
         let threads = self.job.settings.thread_budget();
-        let is_join = routes.len() > 1;
+        let is_join = routes.len() > 1 || self.job.settings.options.appends();
         // The joining step shapes the whole, so that pages are chosen and sizes changed once.
-        let reserved = if is_join { OptionSet::shaping() } else { OptionSet::default() };
+        let reserved = match routes {
+            [_, _, ..] => OptionSet::shaping(),
+            _ if is_join => OptionSet::editing(),
+            _ => OptionSet::default(),
+        };
         let branches = map_in_parallel(routes, threads, |route, threads| {
             self.run_middle(&route.source, route.middle_legs(), reserved, threads)
         })?;
@@ -212,6 +216,7 @@ impl<'a> Execution<'a> {
             step: leg.described(self.job.registry),
             inputs: inputs.to_vec(),
             outputs: sources_of(&inputs[0], leg, &written),
+            used_options: step.options.used(),
         });
         Ok((written, step.options.used()))
     }

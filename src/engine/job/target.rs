@@ -142,8 +142,24 @@ impl Target {
                 && abilities.iter().any(|ability| ability.to.contains(&self.format))
         };
         let handler = self.required_handler.filter(|handler| !wraps(handler));
-        let wish = Wish { sources, target, via: self.via, handler, refusals };
+        let wish = Wish { sources, target, via: self.via, handler, refusals, needs_editor: false };
+        let editing = Wish { needs_editor: true, ..wish };
+        if job.settings.options.appends() {
+            return route::plan(job.registry, editing);
+        }
 
+        // An outside program that makes a picture does not edit it.
+        let plan = self.preferred_plan(job, wish)?;
+        let mut last_legs = plan.values().filter_map(|legs| legs.last());
+        let ends_outside = last_legs.any(|leg| !job.registry.members[leg.handler].is_native());
+        if ends_outside && job.settings.options.edits_beyond_resizing() {
+            return Ok(route::try_plan(job.registry, editing).unwrap_or(plan));
+        }
+        Ok(plan)
+    }
+
+    fn preferred_plan(&self, job: &Job, wish: Wish) -> Result<Plan> {
+        let handler = wish.handler;
         let preferred = Wish { handler: handler.or(self.preferred_handler), ..wish };
         match route::plan(job.registry, preferred) {
             Err(error) if preferred.handler != handler && error.kind() != ErrorKind::Missing => {

@@ -6,7 +6,7 @@ use super::{Job, Written};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::format::{Category, Format};
 use crate::base::loss::{Loss, LossKind};
-use crate::engine::options::OptionSet;
+use crate::engine::options::{OptionReader, OptionSet};
 
 /// Below these many bits a second, nothing can be heard or seen, so kilobits were meant.
 const MIN_SOUND_BITRATE: u64 = 4_000;
@@ -23,6 +23,11 @@ const IRREPLACEABLE: [LossKind; 5] = [
 
 /// Refuses values that are legal, and surely not what was meant.
 pub(super) fn question_options(job: &Job, target: Format) -> Result<()> {
+    if job.settings.options.appends() && target.medium() != Category::Image {
+        return Err(Error::usage(format!("-append makes a picture, and {target} is none"))
+            .with_hint("leave it out, or write a picture first"));
+    }
+
     let least = match target.medium() {
         Category::Audio => MIN_SOUND_BITRATE,
         Category::Video => MIN_VIDEO_BITRATE,
@@ -55,6 +60,11 @@ pub(super) fn enforce_max_size(job: &Job, written: &Written) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// What was to be cut away may be private, so a note is not enough.
+pub(super) fn enforce_crop(job: &Job, used: OptionSet) -> Result<()> {
+    OptionReader::new(&job.settings.options, used).refuse_cuts()
 }
 
 pub(super) fn note_unused_options(job: &Job, used: OptionSet) {

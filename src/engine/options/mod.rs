@@ -1,5 +1,7 @@
 //! The options of a conversion. Their doc comments are the command line's help.
 
+mod edits;
+mod magick;
 mod reader;
 
 use std::ffi::OsString;
@@ -9,7 +11,9 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::base::environment::Limits;
-use crate::base::values::{self, Color, Math, Pages, Paper, Resize};
+use crate::base::values::{self, Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
+use crate::content::picture::edit::Edit;
+pub(crate) use edits::EditDefaults;
 pub(crate) use reader::{OptionReader, OptionSet};
 
 const PICTURES: &str = "Pictures";
@@ -49,9 +53,24 @@ pub struct Options {
     /// Make the smallest picture or PDF that looks the same; with --lossless, that is the same
     #[arg(long, help_heading = PICTURES)]
     pub optimize: bool,
+    /// Keep this part: its size, then its left and top. Without those, the middle
+    #[arg(long, value_name = "WxH+X+Y", help_heading = PICTURES)]
+    pub crop: Option<Crop>,
+    /// Cut off plain margins
+    #[arg(long, hide_short_help = true, help_heading = PICTURES)]
+    pub trim: bool,
     /// Turn clockwise by this angle
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = values::angle, help_heading = PICTURES)]
     pub rotate: Option<f64>,
+    /// Mirror the picture
+    #[arg(long, value_name = "DIRECTION", value_enum, hide_short_help = true, help_heading = PICTURES)]
+    pub flip: Option<Flip>,
+    /// Scale to cover this size, and cut off what is over
+    #[arg(long, value_name = "WxH", conflicts_with = "resize", hide_short_help = true, help_heading = PICTURES)]
+    pub fill: Option<Fill>,
+    /// Turn colours into shades of grey
+    #[arg(long, alias = "grey", hide_short_help = true, help_heading = PICTURES)]
+    pub gray: bool,
 
     /// Width of ASCII art in characters [default: the terminal's, or 80]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), hide_short_help = true, help_heading = TEXT_ART)]
@@ -176,6 +195,15 @@ pub struct Options {
     /// A folder's files and folders that match one of these globs are not packed.
     #[arg(skip)]
     pub not_packed: Vec<String>,
+
+    // What `set_operators` makes of ImageMagick's operators.
+    #[arg(skip)]
+    operators: Vec<Edit>,
+    /// Apart from the other edits, since only the step that makes the animation can use these.
+    #[arg(skip)]
+    timing: Vec<Edit>,
+    #[arg(skip)]
+    icon_sides: Vec<u32>,
 }
 
 impl Options {

@@ -9,7 +9,8 @@ use std::time::Duration;
 use super::Options;
 use crate::base::format::{Category, Format};
 use crate::base::setting::Setting;
-use crate::base::values::{Color, Math, Pages, Paper, Resize};
+use crate::base::values::{Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
+use crate::content::picture::edit::Edit;
 
 /// Which steps of a route see an option.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +36,20 @@ impl OptionSet {
 
     /// The options that cut or scale the content.
     pub fn shaping() -> Self {
-        let options = [Index::resize, Index::pages, Index::start, Index::duration, Index::fps];
+        Self::editing().union(Self::of([Index::pages, Index::start, Index::duration, Index::fps]))
+    }
+
+    /// The options that make the list of edits.
+    pub fn editing() -> Self {
+        use Index::{crop, fill, flip, gray, operators, resize, rotate, timing, trim};
+        Self::of([crop, trim, rotate, flip, operators, resize, fill, gray, timing])
+    }
+
+    pub fn others(self) -> Self {
+        Self(!self.0)
+    }
+
+    fn of<const N: usize>(options: [Index; N]) -> Self {
         Self(options.into_iter().fold(0, |bits, option| bits | 1 << option as usize))
     }
 
@@ -119,6 +133,18 @@ impl<'a> OptionReader<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Deferred<'a>(&'a OptionReader<'a>);
 
+impl Deferred<'_> {
+    /// What `combine` makes of these options, all of which count as used when that is.
+    pub(super) fn together<T: Clone>(
+        self,
+        set: OptionSet,
+        combine: impl FnOnce(&OptionReader) -> T,
+    ) -> Setting<T> {
+        let OptionReader { options, hidden, used } = self.0;
+        Setting::tracked(combine(&OptionReader::new(options, *hidden)), used, set.0 & !hidden.0)
+    }
+}
+
 struct Row {
     flag: &'static str,
     scope: Scope,
@@ -165,7 +191,15 @@ tracked! {
     dpi: Option<f64>, "--dpi", Every, [Image];
     max_size: Option<u64>, "--max-size", Last, [Image, Audio, Video];
     optimize: bool, "--optimize", Last, [Image, Document];
+    crop: Option<Crop>, "--crop", Once, [Image, Video];
+    trim: bool, "--trim", Once, [Image];
     rotate: Option<f64>, "--rotate", Once, [Image, Document];
+    flip: Option<Flip>, "--flip", Once, [Image];
+    fill: Option<Fill>, "--fill", Once, [Image];
+    gray: bool, "--gray", Once, [Image];
+    operators: Vec<Edit>, "ImageMagick's operators", Once, [Image];
+    timing: Vec<Edit>, "-delay and -loop", Last, [Image];
+    icon_sides: Vec<u32>, "-define icon:auto-resize", Last, [Image];
     columns: Option<u32>, "--columns", Last, [];
     invert: bool, "--invert", Last, [];
     color: bool, "--color", Last, [];

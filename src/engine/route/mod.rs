@@ -88,11 +88,13 @@ pub(crate) struct Wish<'a> {
     pub handler: Option<usize>,
     /// Handlers that have refused this input, with the format in which they got it.
     pub refusals: &'a [(usize, Format)],
+    /// The last step must be one that edits pictures.
+    pub needs_editor: bool,
 }
 
 impl<'a> Wish<'a> {
     pub fn new(sources: &'a [Format], target: Format) -> Self {
-        Self { sources, target, via: None, handler: None, refusals: &[] }
+        Self { sources, target, via: None, handler: None, refusals: &[], needs_editor: false }
     }
 
     /// The format in which the route takes an input of the format `source`.
@@ -185,7 +187,7 @@ fn distinct<'a>(formats: impl IntoIterator<Item = &'a Format>) -> Vec<Format> {
 }
 
 fn best_plan(graph: &Graph, wish: Wish) -> Option<Plan> {
-    let &[source] = wish.sources else {
+    let (&[source], false) = (wish.sources, wish.needs_editor) else {
         return best_joining_plan(graph, wish);
     };
 
@@ -219,7 +221,10 @@ fn joiners<'g>(graph: &Graph<'g>, wish: Wish) -> impl Iterator<Item = &'g Abilit
     };
 
     let abilities = allowed.iter().copied().flatten();
-    abilities.filter(move |ability| ability.joins && ability.to.contains(&wish.target))
+    abilities.filter(move |ability| {
+        let is_suited = if wish.needs_editor { ability.edits } else { ability.joins };
+        is_suited && ability.to.contains(&wish.target)
+    })
 }
 
 fn total_cost(paths: &[Path]) -> u64 {

@@ -86,6 +86,10 @@ fn of_medium(formats: &[Format], medium: Category) -> Vec<Format> {
 }
 
 fn prepare<'a>(step: &'a Step) -> Result<Conversion<'a>> {
+    if step.to.medium() != Category::Image {
+        step.options.refuse_cuts()?;
+    }
+
     let task = Task {
         inputs: step.inputs,
         to: step.to,
@@ -97,12 +101,14 @@ fn prepare<'a>(step: &'a Step) -> Result<Conversion<'a>> {
 
 fn settings(step: &Step) -> Settings {
     let options = step.options.deferred();
+    // A later step edits pictures, and must then scale them too.
+    let makes_pictures = step.to.medium() == Category::Image;
 
     Settings {
         start: options.start(),
         duration: options.duration(),
         fps: options.fps(),
-        resize: options.resize(),
+        resize: if makes_pictures { options.leading_resize() } else { options.resize() },
         background: options.background(),
         bitrate: options.bitrate(),
         quality: options.quality(),

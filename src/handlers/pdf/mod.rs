@@ -14,7 +14,7 @@ use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
 use crate::handlers::document;
-use crate::handlers::picture::write_file;
+use crate::handlers::picture::{settings, write_file};
 use crate::handlers::preferences;
 use crate::programs::Program;
 use crate::programs::tesseract::TESSERACT;
@@ -79,7 +79,7 @@ fn draw_pages(step: &Step) -> Result<()> {
     let indexes = open::page_indexes(step.options.pages().as_ref(), pdf.pages().len())?;
     let settings = PageSettings {
         dpi: step.options.dpi(),
-        resize: step.options.resize(),
+        edits: settings::edits(step).get(),
         background: step.options.background(),
     };
 

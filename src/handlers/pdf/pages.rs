@@ -40,6 +40,7 @@ pub(crate) fn write_output(step: &Step, pdf: &[u8]) -> Result<()> {
 
 fn load(step: &Step, source: &Source) -> Result<Input> {
     if source.format == PDF {
+        step.options.refuse_cuts()?;
         return Input::read(step, source, &step.options.deferred().password());
     }
 

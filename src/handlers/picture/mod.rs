@@ -33,7 +33,10 @@ impl Handler for Pictures {
             .into_iter()
             .partition(|&to| codec::holds(to).is_ok_and(|holds| holds.animation || holds.pages));
 
-        vec![Ability::new(&readable, &single), Ability::new(&readable, &several).joins()]
+        vec![
+            Ability::new(&readable, &single).edits(),
+            Ability::new(&readable, &several).edits().joins(),
+        ]
     }
 
     #[cfg(feature = "modern-pictures")]
@@ -140,7 +143,7 @@ fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
 fn asks_for_change(step: &Step, holds: Holds) -> bool {
     let options = &step.options;
 
-    options.resize().is_some()
+    !settings::edits(step).get().is_empty()
         || options.background().is_some()
         || (options.strip() && step.to != JPEG)
         || (holds.dpi && options.dpi().is_some())

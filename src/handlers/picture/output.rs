@@ -6,14 +6,18 @@ use std::path::Path;
 use super::settings;
 use crate::base::error::Result;
 use crate::base::format::PNG;
-use crate::codecs::picture::{self as codec, Encoding, Holds, prepare, sequence};
+use crate::codecs::picture::prepare::{self, Preparation};
+use crate::codecs::picture::{self as codec, Encoding, Holds, sequence};
 use crate::content::picture::Picture;
 use crate::engine::step::{Part, Step};
 
 pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> Result<()> {
+    let mut preparation = settings::preparation(step);
+    picture = prepare::all_frames(step, picture, &mut preparation)?;
+
     if picture.is_animation() && !holds.animation && !step.every_frame {
         picture = sequence::first_frame(step, picture, Some(how_to_keep_frames(step))).into();
-        return write_each_frame(step, picture, holds);
+        return write_each_frame(step, picture, holds, &preparation);
     }
 
     // One profile serves a whole animation.
@@ -23,9 +27,9 @@ pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> 
 
     let is_one_file = !step.every_frame && (picture.is_animation() || holds.pages);
     if is_one_file {
-        write_together(step, picture, holds)
+        write_together(step, picture, holds, &preparation)
     } else {
-        write_each_frame(step, picture, holds)
+        write_each_frame(step, picture, holds, &preparation)
     }
 }
 
@@ -40,11 +44,15 @@ fn has_one_profile(picture: &Picture) -> bool {
     picture.frames.iter().all(|frame| frame.metadata.icc == picture.first().metadata.icc)
 }
 
-fn write_together(step: &Step, mut picture: Picture, holds: Holds) -> Result<()> {
-    let preparation = settings::preparation(step);
+fn write_together(
+    step: &Step,
+    mut picture: Picture,
+    holds: Holds,
+    preparation: &Preparation,
+) -> Result<()> {
     let frames = picture.frames.into_iter();
     picture.frames = frames
-        .map(|frame| prepare::frame(step, frame, holds, &preparation))
+        .map(|frame| prepare::frame(step, frame, holds, preparation))
         .collect::<Result<_>>()?;
 
     if picture.is_animation() {
@@ -53,11 +61,14 @@ fn write_together(step: &Step, mut picture: Picture, holds: Holds) -> Result<()>
     write_file(step, &picture, &step.output()?)
 }
 
-fn write_each_frame(step: &Step, picture: Picture, holds: Holds) -> Result<()> {
-    let preparation = settings::preparation(step);
-
+fn write_each_frame(
+    step: &Step,
+    picture: Picture,
+    holds: Holds,
+    preparation: &Preparation,
+) -> Result<()> {
     for (number, frame) in (1..).zip(picture.frames) {
-        let frame = prepare::frame(step, frame, holds, &preparation)?;
+        let frame = prepare::frame(step, frame, holds, preparation)?;
         write_file(step, &frame.into(), &step.part(Part::Number(number))?)?;
     }
     Ok(())

@@ -46,6 +46,7 @@ pub(super) fn read(
         orientation: orientation
             .and_then(|value| Orientation::from_exif(value as u8))
             .filter(|&turn| turn != Orientation::NoTransforms),
+        ..Metadata::default()
     }
 }
 

@@ -14,6 +14,7 @@ use crate::base::values::Color;
 use crate::codecs::census::pixels::{Look, Viewing};
 use crate::codecs::picture::{self, jpeg};
 use crate::content::picture::Size;
+use crate::content::picture::edit::Edit;
 use crate::engine::audit::{Case, Verdict, Work};
 
 /// By how much, of 255, the mean of a patch may differ.
@@ -38,8 +39,7 @@ const ORDINARY_QUALITY: u8 = 60;
 #[derive(Clone)]
 struct Expected {
     look: Look,
-    /// After `--resize`.
-    size: Size,
+
     /// Every program has its own way to show these colours.
     is_open_to_interpretation: bool,
 }
@@ -51,6 +51,8 @@ pub(super) struct Expectation<'a> {
     frames: Vec<Expected>,
     /// Several files became one animation, in the size of the first.
     shares_canvas: bool,
+    /// An edit has made new pixels from several old ones.
+    is_resampled: bool,
 }
 
 pub(super) fn is_icon(format: Format) -> bool {
@@ -64,7 +66,18 @@ impl<'a> Expectation<'a> {
         let is_split = work.outputs.len() > 1;
         let is_joined = work.stages.last().is_some_and(|last| last.inputs.len() > 1);
 
+        let is_resampled =
+            viewer.edits.iter().any(|edit| matches!(edit, Edit::Resize(..) | Edit::Tilt(_)));
+        let losses = &work.findings.losses;
+
         let mut frames = Vec::new();
+        if case.options.appends() && !originals.is_empty() {
+            for look in viewer.appended(originals)? {
+                frames.push(Expected { is_open_to_interpretation: look.is_linear, look });
+            }
+            return Ok(Self { case, losses, frames, shares_canvas: false, is_resampled });
+        }
+
         let mut has_pages_to_choose = !(holds_animation && is_joined);
         for file in originals {
             let Shown { mut looks, is_animation } =
@@ -81,7 +94,6 @@ impl<'a> Expectation<'a> {
             let keeps_inks = case.target == PDF && has_inks(file)?;
             for look in looks {
                 frames.push(Expected {
-                    size: size_after_resizing(&look, file, case),
                     is_open_to_interpretation: look.is_linear || keeps_inks,
                     look,
                 });
@@ -96,13 +108,13 @@ impl<'a> Expectation<'a> {
         }
 
         let shares_canvas = holds_animation && is_joined && !is_split;
-        Ok(Self { case, losses: &work.findings.losses, frames, shares_canvas })
+        Ok(Self { case, losses, frames, shares_canvas, is_resampled })
     }
 
     /// Where a picture is fitted between bars, its width over its height.
     pub fn inner_aspect(&self, index: usize) -> Option<f64> {
-        let Expected { look, size: (width, height), .. } = self.frames.get(index)?;
-        let aspect = f64::from(*width) / f64::from(*height);
+        let look = &self.frames.get(index)?.look;
+        let aspect = f64::from(look.size.0) / f64::from(look.size.1);
 
         if self.case.target == PDF && self.case.options.paper.is_some() {
             // On paper, the pixels of a fax are not square.
@@ -181,7 +193,7 @@ impl<'a> Expectation<'a> {
         if self.case.target == PDF || is_icon(self.case.target) {
             return None;
         }
-        Some(self.frames[if self.shares_canvas { 0 } else { index }].size)
+        Some(self.frames[if self.shares_canvas { 0 } else { index }].look.size)
     }
 
     fn viewing(&self) -> Viewing {
@@ -216,24 +228,13 @@ impl<'a> Expectation<'a> {
             || self.reports(LossKind::Color)
             || self.reports(LossKind::Alpha)
             || options.background.is_some();
-        let is_scaled = expected.look.size != found.size || options.resize.is_some();
+        let is_scaled = expected.look.size != found.size || self.is_resampled;
 
         if is_lossy || changes_colors || is_scaled { APPROXIMATION } else { ROUNDING }
     }
 
     fn reports(&self, kind: LossKind) -> bool {
         self.losses.iter().any(|loss| loss.kind == kind)
-    }
-}
-
-fn size_after_resizing(look: &Look, file: &Source, case: &Case) -> Size {
-    // Whatever drew a picture, be it the viewer or an earlier step, has scaled it already.
-    let is_drawn = matches!(file.format, PDF | SVG | SVGZ) || !file.is_original;
-
-    let (width, height) = look.size;
-    match case.options.resize {
-        Some(resize) if !is_drawn => resize.apply(width, height),
-        _ => look.size,
     }
 }
 

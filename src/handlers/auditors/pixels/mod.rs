@@ -13,7 +13,10 @@ use crate::base::source::Source;
 use crate::base::testimony::Measure;
 use crate::codecs::census::pixels::Look;
 use crate::codecs::picture;
+use crate::content::picture::edit::Edit;
 use crate::engine::audit::{Auditor, Case, Census, Stage, Verdict, Work};
+use crate::engine::options::{OptionReader, OptionSet};
+use crate::handlers::picture::settings;
 use expectation::Expectation;
 use viewer::Viewer;
 
@@ -44,7 +47,7 @@ impl Auditor for Pixels {
 
 impl Census for Pixels {
     fn compare(self: Box<Self>, context: &Context, case: &Case, work: &Work) -> Result<Verdict> {
-        let viewer = Viewer { context, case };
+        let viewer = Viewer { context, case, edits: edits(case, work) };
         let expectation = Expectation::new(&viewer, &originals(work), work)?;
 
         let found = match viewer.results(&work.outputs, &|index| expectation.inner_aspect(index)) {
@@ -81,6 +84,16 @@ fn originals<'a>(work: &'a Work) -> Vec<&'a Source> {
         }
     }
     files
+}
+
+/// Those that were left to the steps whose inputs are looked at.
+fn edits(case: &Case, work: &Work) -> Vec<Edit> {
+    let faithful = work.stages.iter().filter(|stage| is_faithful(stage));
+    let used = faithful.fold(OptionSet::default(), |all, stage| all.union(stage.used_options));
+
+    let source = case.sources.first().map_or(case.target, |source| source.format);
+    let defaults = settings::edit_defaults(source, case.target, case.options.background);
+    OptionReader::new(case.options, used.others()).deferred().edits(defaults).get()
 }
 
 fn is_faithful(stage: &Stage) -> bool {

@@ -7,9 +7,10 @@ use crate::base::error::Result;
 use crate::base::format::{PDF, SVG, SVGZ};
 use crate::base::source::Source;
 use crate::codecs::census::pixels::{Look, second_decoder};
-use crate::codecs::picture::{self, ReadSettings};
+use crate::codecs::picture::{self, ReadSettings, edit};
 use crate::codecs::svg::{self, DrawSettings};
-use crate::content::picture::Frame;
+use crate::content::picture::edit::Edit;
+use crate::content::picture::{Frame, Picture, Sequence};
 use crate::engine::audit::Case;
 
 /// In pixels: the longest side at which drawings and pages are looked at where the result has no
@@ -29,25 +30,49 @@ pub(super) struct Shown {
 pub(super) struct Viewer<'a> {
     pub context: &'a Context<'a>,
     pub case: &'a Case<'a>,
+    pub edits: Vec<Edit>,
 }
 
 impl Viewer<'_> {
-    /// A drawing or a page is drawn at the size that was asked for; any other picture has its own.
+    /// With the edits done that it should have had.
     pub fn source(&self, file: &Source, wants_motion: bool) -> Result<Shown> {
         let looks = match file.format {
-            SVG | SVGZ => vec![self.drawing(file)?],
+            SVG | SVGZ => vec![Look::of(self.drawing(file, &self.edits)?.first(), None)],
             #[cfg(feature = "pdf")]
-            PDF => self.pages(file, &|_| None)?,
+            PDF => self.pages(file, &self.edits_of_pages(), &|_, page| Look::of(page, None))?,
             _ => {
-                let settings = ReadSettings { wants_motion, ..ReadSettings::default() };
                 let context = self.context.nested();
-                let picture = picture::decode(&context, file, &settings)?;
+                let decoded = self.decoded(&context, file, wants_motion)?;
+                let picture = edit::picture(&context, decoded, &self.edits)?;
 
                 let looks = self.looks(&picture.frames, &|_| None)?;
                 return Ok(Shown { looks, is_animation: picture.is_animation() });
             }
         };
         Ok(Shown { looks, is_animation: false })
+    }
+
+    /// The one picture that the edits make of all these files.
+    pub fn appended(&self, files: &[&Source]) -> Result<Vec<Look>> {
+        let context = self.context.nested();
+
+        let mut frames = Vec::new();
+        for file in files {
+            frames.extend(match file.format {
+                SVG | SVGZ => self.drawing(file, &[])?.frames,
+                #[cfg(feature = "pdf")]
+                PDF => self.pages(file, &[], &|_, page| page.clone())?,
+                _ => self.decoded(&context, file, true)?.frames,
+            });
+        }
+
+        let picture = Picture { frames, sequence: Sequence::Pages };
+        self.looks(&edit::picture(&context, picture, &self.edits)?.frames, &|_| None)
+    }
+
+    fn decoded(&self, context: &Context, file: &Source, wants_motion: bool) -> Result<Picture> {
+        let wants_motion = wants_motion || self.edits.iter().any(Edit::takes_other_frames);
+        picture::decode(context, file, &ReadSettings { wants_motion, ..ReadSettings::default() })
     }
 
     /// The frames or pages of all files, in a row.
@@ -63,9 +88,11 @@ impl Viewer<'_> {
 
     fn result(&self, file: &Source, inner_aspect: InnerAspect) -> Result<Vec<Look>> {
         match file.format {
-            SVG | SVGZ => Ok(vec![self.drawing(&self.beside_its_source(file))?]),
+            SVG | SVGZ => {
+                self.looks(&self.drawing(&self.beside_its_source(file), &[])?.frames, &|_| None)
+            }
             #[cfg(feature = "pdf")]
-            PDF => self.pages(file, inner_aspect),
+            PDF => self.pages(file, &[], &|place, page| Look::of(page, inner_aspect(place))),
             format if second_decoder::reads(format) && !self.may_be_a_copy() => {
                 self.looks(&second_decoder::frames(format, &fs::read(&file.path)?)?, inner_aspect)
             }
@@ -79,8 +106,8 @@ impl Viewer<'_> {
 
     /// A copy may be in a variant, such as arithmetic JPEG, that the second decoder does not know.
     fn may_be_a_copy(&self) -> bool {
-        let Case { sources, target, options, .. } = self.case;
-        options.resize.is_none() && sources.iter().any(|source| source.format == *target)
+        let Case { sources, target, .. } = self.case;
+        self.edits.is_empty() && sources.iter().any(|source| source.format == *target)
     }
 
     /// The file is not yet in its place, and its links are meant as the source's were.
@@ -102,45 +129,70 @@ impl Viewer<'_> {
         !matches!(self.case.target, PDF | SVG | SVGZ)
     }
 
-    fn drawing(&self, file: &Source) -> Result<Look> {
+    fn drawing(&self, file: &Source, edits: &[Edit]) -> Result<Picture> {
         let options = self.case.options;
+        let edits = edits.to_vec();
         let settings = if self.has_pixels_of_its_own() {
             DrawSettings {
-                resize: options.resize,
+                edits,
                 dpi: options.dpi,
                 longest_side: super::expectation::is_icon(self.case.target)
                     .then_some(VIEWING_SIDE.into()),
                 background: options.background,
             }
         } else {
-            DrawSettings { longest_side: Some(VIEWING_SIDE.into()), ..DrawSettings::default() }
+            DrawSettings {
+                edits,
+                longest_side: Some(VIEWING_SIDE.into()),
+                ..DrawSettings::default()
+            }
         };
 
         let context = self.context.nested();
         let tree = svg::parse(&context, file)?;
-        Ok(Look::of(svg::draw(&context, &tree, svg::size(&tree), &settings)?.first(), None))
+        svg::draw(&context, &tree, svg::size(&tree), &settings)
+    }
+
+    /// A page that stays a page is only ever turned.
+    #[cfg(feature = "pdf")]
+    fn edits_of_pages(&self) -> Vec<Edit> {
+        use image::metadata::Orientation::{Rotate90, Rotate180, Rotate270};
+
+        let mut edits = self.edits.clone();
+        if !self.has_pixels_of_its_own() {
+            edits.retain(|edit| matches!(edit, Edit::Turn(Rotate90 | Rotate180 | Rotate270)));
+        }
+        edits
     }
 
     /// Where pages become pictures, only those that were asked for are drawn.
     #[cfg(feature = "pdf")]
-    fn pages(&self, file: &Source, inner_aspect: InnerAspect) -> Result<Vec<Look>> {
+    fn pages<T: Send>(
+        &self,
+        file: &Source,
+        edits: &[Edit],
+        take: &(dyn Fn(usize, &Frame) -> T + Sync),
+    ) -> Result<Vec<T>> {
         use crate::base::setting::Setting;
         use crate::codecs::pdf::open;
         use crate::codecs::pdf::render::{self, PageSettings};
+        use crate::content::picture::edit::Filter;
 
         let options = self.case.options;
+        let mut edits = edits.to_vec();
         let (choice, settings) = if self.has_pixels_of_its_own() {
-            let (dpi, resize, background) = (options.dpi, options.resize, options.background);
-            (options.pages.as_ref(), PageSettings { dpi, resize, background })
+            let (dpi, background) = (options.dpi, options.background);
+            (options.pages.as_ref(), PageSettings { dpi, edits, background })
         } else {
-            let resize = Some(format!("{VIEWING_SIDE}x{VIEWING_SIDE}").parse()?);
-            (None, PageSettings { dpi: None, resize, background: None })
+            let resize = format!("{VIEWING_SIDE}x{VIEWING_SIDE}").parse()?;
+            edits.insert(0, Edit::Resize(resize, Filter::Lanczos));
+            (None, PageSettings { dpi: None, edits, background: None })
         };
 
         let pdf = open::file(self.context, file, &Setting::fixed(options.password.clone()))?;
         let indexes = open::page_indexes(choice, pdf.pages().len())?;
         render::pages(self.context, &pdf, &indexes, &settings, |place, drawn| {
-            Ok(Look::of(drawn.first(), inner_aspect(place)))
+            Ok(take(place, drawn.first()))
         })
     }
 }

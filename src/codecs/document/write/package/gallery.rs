@@ -178,7 +178,7 @@ fn drawn(context: &Context, drawing: &[u8]) -> Result<File> {
     let tree = svg::parse(context, &source)?;
     let (width, height) = svg::size(&tree);
     let longest_side = Some((width.max(height) * DRAWING_SCALE).min(LONGEST_DRAWN_SIDE));
-    let settings = DrawSettings { resize: None, dpi: None, longest_side, background: None };
+    let settings = DrawSettings { longest_side, ..DrawSettings::default() };
 
     let pixels = svg::draw(context, &tree, (width, height), &settings)?;
     let bytes = picture::encode(context, &pixels, Encoding::new(PNG))?;
