@@ -89,6 +89,12 @@ fn an_equation_and_a_symbol_keep_their_values() {
 
     assert_eq!(handlers(&sandbox.report(&["a.docx", "o.pdf", "--strict"])), ["docxide"]);
     assert_eq!(text(&sandbox), "5 μg 1 2");
+
+    let displayed =
+        format!("<w:p><m:oMathPara {MATH}><m:oMath>{HALF}</m:oMath></m:oMathPara></w:p>");
+    let sandbox = with_word_file(machine(), &displayed);
+    assert_eq!(handlers(&sandbox.report(&["a.docx", "o.pdf", "--strict"])), ["docxide"]);
+    assert_eq!(text(&sandbox), r"\frac{1}{2}");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Documents: one table of readers, one of writers, and the typesetter.
 
+#[cfg(feature = "pdf")]
+mod formula_text;
 mod left_out;
 pub(crate) mod markdown_page;
 mod math;

@@ -42,6 +42,11 @@ pub(crate) struct Picture {
     pub width: Option<f64>,
 }
 
+impl Picture {
+    /// For a format that seldom describes its pictures. An empty description would call them ornaments.
+    pub const UNDESCRIBED: &str = "image";
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Origin {
     Link(String),

@@ -118,7 +118,14 @@ fn table(rows: &[Element]) -> Option<String> {
         if !matches!(row.name.as_str(), "mtr" | "mlabeledtr") {
             return None;
         }
-        cells.push(row.children.iter().map(to_tex).collect::<Option<_>>()?);
+
+        let mut columns = Vec::new();
+        for cell in &row.children {
+            let span = cell.attribute("columnspan").and_then(|span| span.parse::<u8>().ok());
+            columns.push(to_tex(cell)?);
+            columns.extend((1..span.unwrap_or(1)).map(|_| String::new()));
+        }
+        cells.push(columns);
     }
     Some(notation::matrix(&cells))
 }

@@ -10,6 +10,8 @@ pub(super) mod tex;
 #[cfg(feature = "office")]
 pub(super) mod to_omml;
 
+#[cfg(feature = "office-layout")]
+pub(super) use packaged::tex_of_office;
 #[cfg(feature = "office")]
 pub(super) use packaged::{from_mathml, from_office, from_omml};
 

@@ -1,5 +1,9 @@
 //! Writing TeX: what the translations from MathML and from OMML share.
 
+use std::ops::RangeInclusive;
+
+use unicode_normalization::UnicodeNormalization;
+
 /// The names that TeX sets upright by a command of the same name.
 const FUNCTIONS: [&str; 29] = [
     "arccos", "arcsin", "arctan", "arg", "cos", "cosh", "cot", "coth", "csc", "deg", "det", "dim",
@@ -41,7 +45,7 @@ const COMMANDS: [(char, &str); 28] = [
 ];
 
 /// Common symbols by their names, since LaTeX itself does not take them as characters.
-const NAMES: [(char, &str); 54] = [
+const NAMES: &[(char, &str)] = &[
     ('α', "alpha"),
     ('β', "beta"),
     ('γ', "gamma"),
@@ -94,8 +98,40 @@ const NAMES: [(char, &str); 54] = [
     ('∇', "nabla"),
     ('→', "rightarrow"),
     ('⇒', "Rightarrow"),
+    ('←', "leftarrow"),
+    ('⇐', "Leftarrow"),
+    ('↔', "leftrightarrow"),
+    ('⇔', "Leftrightarrow"),
+    ('⟶', "longrightarrow"),
+    ('⟵', "longleftarrow"),
+    ('↦', "mapsto"),
+    ('↑', "uparrow"),
+    ('↓', "downarrow"),
+    ('∀', "forall"),
+    ('∃', "exists"),
+    ('∉', "notin"),
+    ('⊂', "subset"),
+    ('⊆', "subseteq"),
+    ('∪', "cup"),
+    ('∩', "cap"),
+    ('∅', "emptyset"),
+    ('∧', "wedge"),
+    ('∨', "vee"),
+    ('¬', "neg"),
+    ('≃', "simeq"),
+    ('∝', "propto"),
+    ('ℵ', "aleph"),
+    ('ℏ', "hbar"),
     ('…', "ldots"),
     ('⋯', "cdots"),
+];
+
+/// The letters of an alphabet in Unicode's block for mathematics, those that it had before, and
+/// the command that sets it.
+const ALPHABETS: [(RangeInclusive<char>, &str, &str); 3] = [
+    ('𝒜'..='𝒵', "ℬℰℱℋℐℒℳℛ", "mathcal"),
+    ('𝔄'..='𝔷', "ℭℌℑℜℨ", "mathfrak"),
+    ('𝔸'..='𝕐', "ℂℍℕℙℚℝℤ", "mathbb"),
 ];
 
 /// The spacing and the combining forms of each mark above a letter, and its command.
@@ -129,11 +165,20 @@ pub(super) fn symbols(text: &str) -> String {
             tex += command;
         } else if let Some((_, name)) = NAMES.iter().find(|(symbol, _)| *symbol == character) {
             tex += &format!("\\{name} ");
+        } else if let Some(alphabet) = alphabet_of(character) {
+            tex += &command(alphabet, &character.nfkc().collect::<String>());
         } else {
             tex.push(character);
         }
     }
     tex
+}
+
+fn alphabet_of(letter: char) -> Option<&'static str> {
+    let mut alphabets = ALPHABETS.iter();
+    let found =
+        alphabets.find(|(block, older, _)| block.contains(&letter) || older.contains(letter));
+    found.map(|(_, _, name)| *name)
 }
 
 fn function_in(text: &str) -> Option<&str> {

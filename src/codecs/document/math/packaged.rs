@@ -12,6 +12,12 @@ pub(crate) fn from_office(context: &Context, node: Node) -> Vec<Inline> {
     from_omml(context, element_of(node))
 }
 
+/// An `m:oMath`, if it can be translated.
+#[cfg(feature = "office-layout")]
+pub(crate) fn tex_of_office(equation: Node) -> Option<String> {
+    omml::to_tex(&element_of(equation))
+}
+
 /// Like `from_office`, for OMML that was not written as XML.
 pub(in crate::codecs::document) fn from_omml(
     context: &Context,

@@ -13,6 +13,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result, contain_panic};
 use crate::base::format::{DOCX, Format, PPTX};
 use crate::base::loss::LossKind;
+use crate::codecs::document::formula_text;
 use crate::codecs::fonts;
 
 /// The engines recurse with large frames. Only what they use of this becomes memory.
@@ -50,7 +51,10 @@ impl Engine {
     ) -> Result<Vec<u8>> {
         if self == Self::Docxide {
             let print = move || docxide_pdf::convert_docx_bytes_to_pdf_bytes(&package);
-            return opentype::declared(self.run(context, print)?);
+            let pdf = self.run(context, print)?;
+            return opentype::declared(
+                formula_text::of_sources(&pdf, &survey.equations).unwrap_or(pdf),
+            );
         }
 
         let format = match format {

@@ -59,6 +59,9 @@ struct Survey {
     characters: BTreeSet<char>,
     /// The families in which text is set, if the engine does not tell.
     families: BTreeSet<String>,
+    /// For each equation in the order of the text, its TeX if it has a line of its own. Empty if that
+    /// is not the order on the pages.
+    equations: Vec<Option<String>>,
     /// The name of the one sheet to print.
     sheet: Option<String>,
 }

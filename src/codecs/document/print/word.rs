@@ -1,6 +1,6 @@
 //! A Word file made ready: what its pages show, and in which fonts.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::edits::{Edits, Markup};
 use super::rewording::Rewording;
@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::parts::Relationships;
 use crate::base::xml::Node;
+use crate::codecs::document::math;
 use crate::codecs::document::symbol_fonts::SymbolFont;
 use crate::codecs::fonts;
 
@@ -23,6 +24,8 @@ pub(super) fn prepare(shortcomings: &Shortcomings, copy: &mut WorkingCopy) -> Re
     let main = copy.main_part()?;
     let mut survey =
         Survey { shown_parts: shown_parts(context, copy, &main)?, ..Survey::default() };
+
+    survey.equations = equations(copy, &survey.shown_parts);
 
     let styles = Styles::of(copy, &main)?;
     let mut all_edits = Vec::new();
@@ -79,6 +82,27 @@ fn shown_parts(context: &Context, copy: &WorkingCopy, main: &str) -> Result<Vec<
         }
     }
     Ok(names)
+}
+
+/// Notes, headers and text boxes are drawn out of the order of the text.
+fn equations(copy: &WorkingCopy, shown_parts: &[String]) -> Vec<Option<String>> {
+    let has_equation = |node: Node| node.descendant("m:oMath").is_some();
+    let mut roots = shown_parts.iter().filter_map(|name| copy.root(name));
+    let Some(document) = roots.next() else { return Vec::new() };
+
+    let mut text_boxes = document.descendants().filter(|node| node.name() == "w:txbxContent");
+    if roots.any(has_equation) || text_boxes.any(has_equation) {
+        return Vec::new();
+    }
+
+    let lines = document.descendants().filter(|node| node.name() == "m:oMathPara");
+    let displayed: HashSet<u32> = lines.flat_map(Node::children).map(Node::position).collect();
+
+    let all = document.descendants().filter(|node| node.name() == "m:oMath");
+    all.map(|equation| {
+        math::tex_of_office(equation).filter(|_| displayed.contains(&equation.position()))
+    })
+    .collect()
 }
 
 /// The headers and footers that are switched on, and whether each surely gets a page.

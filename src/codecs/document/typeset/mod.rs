@@ -1,7 +1,6 @@
 //! Documents and Typst sources as PDF, with the embedded Typst compiler.
 
 mod font_set;
-mod formula_text;
 mod world;
 
 pub(crate) use font_set::without_glyph;
@@ -12,6 +11,7 @@ use typst_layout::PagedDocument;
 use typst_pdf::PdfOptions;
 use world::Project;
 
+use super::formula_text;
 use super::write::{self, Folder, PictureStore, Settings};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -45,7 +45,7 @@ pub(super) fn write(
     let has_formulas = source.contains(write::typst::DISPLAYED_FORMULA);
 
     let pdf = compile(context, &Project::new(context, source, root, fonts), Author::Writer)?;
-    if has_formulas && let Some(copyable) = formula_text::added(&pdf) {
+    if has_formulas && let Some(copyable) = formula_text::of_descriptions(&pdf) {
         return Ok(copyable);
     }
     Ok(pdf)

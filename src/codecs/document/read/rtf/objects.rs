@@ -93,8 +93,8 @@ impl Reader<'_> {
         let mut properties = group.group("picprop").into_iter().flat_map(Group::groups);
         let description =
             properties.find(|property| self.property_name(property) == "wzDescription");
-        let description =
-            description.map(|property| self.property_value(property)).unwrap_or_default();
+        let description = description
+            .map_or(Picture::UNDESCRIBED.into(), |property| self.property_value(property));
         let scale = f64::from(group.number("picscalex").unwrap_or(100)) / 100.0;
         let width =
             group.number("picwgoal").map(|twips| f64::from(twips) / TWIPS_PER_POINT * scale);

@@ -194,5 +194,5 @@ fn lone_picture<'a>(block: &'a Block, next: Option<&Block>) -> Option<&'a Pictur
     {
         return None;
     }
-    (!picture.description.is_empty()).then_some(picture)
+    (!["", Picture::UNDESCRIBED].contains(&picture.description.as_str())).then_some(picture)
 }

@@ -1,7 +1,7 @@
 //! Makes a displayed formula copy as its TeX source. Its glyphs alone come out in no useful order.
 //!
-//! The structure tree says which marked content belongs to each formula, and holds its source as
-//! the alternative text. That content gets the source as its `ActualText`.
+//! The structure tree says which marked content belongs to each formula. That content gets the
+//! source as its `ActualText`.
 
 use std::collections::BTreeMap;
 
@@ -16,15 +16,49 @@ struct Marked {
 /// For each MCID on one page, the index of the formula that it belongs to.
 type Owners = BTreeMap<i64, usize>;
 
-/// `None` if the file is not built as Typst builds it.
-pub(super) fn added(pdf: &[u8]) -> Option<Vec<u8>> {
-    let mut document = Document::load_mem(pdf).ok()?;
+/// For Typst's PDF, where a formula's alternative text is its source. `None` if it cannot be done.
+pub(super) fn of_descriptions(pdf: &[u8]) -> Option<Vec<u8>> {
+    let document = Document::load_mem(pdf).ok()?;
 
+    let mut described = Vec::new();
+    for formula in formulas(&document) {
+        let Ok(source) = formula.get(b"Alt").and_then(lopdf::decode_text_string) else { continue };
+        described.push((marked_content(&document, formula, None), source));
+    }
+    with_sources(document, described)
+}
+
+/// `sources` has an entry for each formula, in the order of the pages. `None` if they do not match.
+#[cfg(feature = "office-layout")]
+pub(super) fn of_sources(pdf: &[u8], sources: &[Option<String>]) -> Option<Vec<u8>> {
+    sources.iter().flatten().next()?;
+    let document = Document::load_mem(pdf).ok()?;
+    let page_numbers: BTreeMap<ObjectId, usize> = document.page_iter().zip(0..).collect();
+
+    let mut drawn: Vec<Vec<Marked>> =
+        formulas(&document).map(|formula| marked_content(&document, formula, None)).collect();
+    drawn.sort_by_key(|marks| {
+        marks.first().map(|first| (page_numbers.get(&first.page), first.mcid))
+    });
+    if drawn.len() != sources.len() {
+        return None;
+    }
+
+    let pairs = drawn.into_iter().zip(sources);
+    let known = pairs.filter_map(|(marks, source)| Some((marks, source.clone()?)));
+    with_sources(document, known.collect())
+}
+
+fn formulas(document: &Document) -> impl Iterator<Item = &Dictionary> {
+    let elements = document.objects.values().filter_map(|object| object.as_dict().ok());
+    elements.filter(|element| element.get(b"S").and_then(Object::as_name).ok() == Some(b"Formula"))
+}
+
+fn with_sources(mut document: Document, formulas: Vec<(Vec<Marked>, String)>) -> Option<Vec<u8>> {
     let mut pages: BTreeMap<ObjectId, Owners> = BTreeMap::new();
     let mut sources = Vec::new();
-    for element in document.objects.values().filter_map(|object| object.as_dict().ok()) {
-        let Some(source) = formula_source(element) else { continue };
-        for Marked { page, mcid } in marked_content(&document, element, None) {
+    for (marks, source) in formulas {
+        for Marked { page, mcid } in marks {
             pages.entry(page).or_default().insert(mcid, sources.len());
         }
         sources.push(source);
@@ -38,14 +72,6 @@ pub(super) fn added(pdf: &[u8]) -> Option<Vec<u8>> {
     let mut result = Vec::new();
     document.save_to(&mut result).ok()?;
     Some(result)
-}
-
-fn formula_source(element: &Dictionary) -> Option<String> {
-    let role = element.get(b"S").and_then(Object::as_name).ok()?;
-    if role != b"Formula" {
-        return None;
-    }
-    element.get(b"Alt").and_then(lopdf::decode_text_string).ok()
 }
 
 /// `outer_page` is the page of the element's parent.
@@ -77,21 +103,23 @@ fn with_actual_text(content: &[u8], owners: &Owners, sources: &mut [String]) -> 
     let mut formula = None;
     let mut is_span_open = false;
 
-    for line in content.split_inclusive(|&byte| byte == b'\n') {
+    let mut lines = content.split_inclusive(|&byte| byte == b'\n').peekable();
+    while let Some(line) = lines.next() {
         if let Some(mcid) = mcid_in(line) {
             formula = owners.get(&mcid);
         } else if line.starts_with(b"EMC") {
             formula = None;
         } else if let Some(&index) = formula
             && line.starts_with(b"BT")
+            && lines.peek().is_some_and(|next| !next.starts_with(b"ET"))
         {
             result.extend(span_opening(&std::mem::take(&mut sources[index])).bytes());
             is_span_open = true;
         }
 
         result.extend(line);
-        if is_span_open && line == b"ET\n" {
-            result.extend(b"EMC\n");
+        if is_span_open && line.trim_ascii_end() == b"ET" {
+            result.extend(b"\nEMC\n");
             is_span_open = false;
         }
     }
