@@ -51,7 +51,11 @@ impl Resize {
     /// The new size of a picture, at least one pixel each way.
     pub(crate) fn apply(self, width: u32, height: u32) -> Size {
         let [across, down] = self.factors(width.into(), height.into());
-        (whole_pixels(f64::from(width) * across), whole_pixels(f64::from(height) * down))
+        let lengths = [f64::from(width) * across, f64::from(height) * down];
+
+        // An area is a limit, which rounding up would pass.
+        let is_limit = matches!(self.goal, Goal::Area(_));
+        lengths.map(|length| whole_pixels(if is_limit { length.floor() } else { length })).into()
     }
 
     fn factors(self, width: f64, height: f64) -> [f64; 2] {
@@ -196,6 +200,26 @@ impl Region {
             left: self.gravity.across.place(size.0, width, self.offset.0),
             top: self.gravity.down.place(size.1, height, self.offset.1),
             size,
+        }
+    }
+}
+
+/// The width of a margin at the left and at the right, and of one at the top and at the bottom.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Margins {
+    Pixels(u32, u32),
+    /// Of the picture's width and height.
+    Shares(f64, f64),
+}
+
+impl Margins {
+    pub fn on(self, (width, height): Size) -> (u32, u32) {
+        match self {
+            Self::Pixels(across, down) => (across, down),
+            Self::Shares(across, down) => {
+                let lengths = [f64::from(width) * across, f64::from(height) * down];
+                lengths.map(|length| length.round() as u32).into()
+            }
         }
     }
 }

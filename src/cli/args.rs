@@ -193,10 +193,9 @@ const SET_BY_EACH_CALL: [&str; 17] = [
 ];
 
 impl Args {
-    pub fn with_operators(mut self, operators: &[Operator]) -> Result<Self, convert_cli::Error> {
+    pub fn set_operators(&mut self, operators: &[Operator]) -> Result<(), convert_cli::Error> {
         let words = operators.iter().map(|operator| (&*operator.name, &*operator.value));
-        self.options.set_operators(&words.collect::<Vec<_>>())?;
-        Ok(self)
+        self.options.set_operators(&words.collect::<Vec<_>>())
     }
 
     pub fn settings(&self) -> anyhow::Result<Settings> {

@@ -55,6 +55,10 @@ pub fn run(args: &Args, settings: Settings) -> Result<u8> {
     batch::run(args, batch::from_args(args, paths, settings.to, settings))
 }
 
+pub fn has_several_inputs(args: &Args) -> bool {
+    args.files_from.is_some() || args.paths.len() > 1 + usize::from(ends_with_output(args))
+}
+
 fn ends_with_output(args: &Args) -> bool {
     let Some((last, before)) = args.paths.split_last() else { return false };
     let has_input = !before.is_empty() || args.files_from.is_some();

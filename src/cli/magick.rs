@@ -29,9 +29,6 @@ const PLACELESS: &str = "-auto-orient -background -bordercolor -coalesce -define
 /// These are options of ours too, and alone they apply to all inputs, as those do.
 const LIKE_OPTIONS: &str = "-flatten -resize";
 
-/// What the brackets after a document's name become.
-const PAGES: &str = "--pages";
-
 /// What ImageMagick's `xc:` starts from: one transparent pixel.
 pub const BLANK_PICTURE: &[u8] =
     b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB_ALPHA\nENDHDR\n\0\0\0\0";
@@ -41,6 +38,8 @@ pub const BLANK_PICTURE: &[u8] =
 pub struct Translation {
     pub arguments: Vec<OsString>,
     pub operators: Vec<Operator>,
+    /// Brackets or `xc:` speak of one input, and would be applied to all.
+    pub needs_lone_input: bool,
     path_count: usize,
 }
 
@@ -116,15 +115,17 @@ impl Translation {
 
         if let Some(color) = canvas_color(Path::new(&argument)) {
             self.add_reading("xc:", color);
+            self.needs_lone_input = true;
             self.arguments.push(argument);
             return Ok(());
         }
 
         if let Some((path, choice)) = split_brackets(&argument) {
             match pages_chosen(path, choice)? {
-                Some(pages) => self.add_reading(PAGES, &pages),
+                Some(pages) => self.arguments.push(format!("--pages={pages}").into()),
                 None => self.add_reading("[]", choice),
             }
+            self.needs_lone_input = true;
             argument = path.into();
         }
         self.arguments.extend(translate_path(argument, is_output)?);
@@ -138,17 +139,16 @@ impl Translation {
     }
 
     /// In ImageMagick an operator passes over the inputs after it, and here all are treated alike.
-    fn check_places(&mut self) -> Result<()> {
-        let has_several_inputs = self.path_count > 2;
+    fn check_places(&self) -> Result<()> {
+        if self.needs_lone_input {
+            return Ok(());
+        }
+
         let is_like_options = self.operators.iter().all(|operator| {
             is_among(PLACELESS, &operator.name) || is_among(LIKE_OPTIONS, &operator.name)
         });
 
         for Operator { name, paths_before, .. } in &self.operators {
-            if has_several_inputs && matches!(name.as_str(), "[]" | "xc:" | PAGES) {
-                bail!("brackets and xc: are taken for a lone input only; for more, run `magick`");
-            }
-
             let is_between_inputs = *paths_before > 0 && paths_before + 1 < self.path_count;
             if is_between_inputs && !is_among(PLACELESS, name) && !is_like_options {
                 bail!(
@@ -158,10 +158,6 @@ impl Translation {
             }
         }
 
-        if let Some(index) = self.operators.iter().position(|operator| operator.name == PAGES) {
-            let pages = self.operators.remove(index).value;
-            self.arguments.insert(1, format!("{PAGES}={pages}").into());
-        }
         Ok(())
     }
 }

@@ -18,11 +18,10 @@ use std::io;
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use args::Args;
 use clap::{CommandFactory, FromArgMatches};
 use convert_cli::{Error, ErrorKind, Settings};
-use magick::Translation;
 
 use crate::signals;
 
@@ -42,16 +41,23 @@ pub fn run(server: Option<Server>) -> ExitCode {
 
 fn parse() -> Result<Args> {
     let mut command = Args::command().arg_required_else_help(true);
-    let Translation { mut arguments, operators, .. } =
-        magick::translate(&command, std::env::args_os())?;
-    if !operators.is_empty() && arguments.len() == 1 {
-        arguments.push("--".into());
+    let line = magick::translate(&command, std::env::args_os())?;
+    // Operators alone are arguments too, and no call for help.
+    if !line.operators.is_empty() {
+        command = command.arg_required_else_help(false);
     }
 
-    match command.try_get_matches_from_mut(arguments) {
-        Ok(matches) => Ok(Args::from_arg_matches(&matches)?.with_operators(&operators)?),
+    let mut args = match command.try_get_matches_from_mut(line.arguments) {
+        Ok(matches) => Args::from_arg_matches(&matches)?,
         Err(error) => suggestion::with_near_flag_only(error, &command).exit(),
-    }
+    };
+    ensure!(
+        !(line.needs_lone_input && conversion::has_several_inputs(&args)),
+        "brackets and xc: are taken for a lone input only; for more, run `magick`"
+    );
+
+    args.set_operators(&line.operators)?;
+    Ok(args)
 }
 
 fn dispatch(args: &Args, server: Option<Server>) -> Result<u8> {

@@ -12,9 +12,9 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use convert_cli::{
-    Batch, Color, Error, ErrorKind, Event, Existing, Facts, Format, Identity, Input, Loss,
-    LossKind, Math, Observer, Options, Output, Pages, Paper, ProgramStatus, Report, Request,
-    Resize, RouteStep, Settings, Shard, Status, Support, Worklist,
+    Batch, Color, Crop, Error, ErrorKind, Event, Existing, Facts, Fill, Flip, Format, Identity,
+    Input, Loss, LossKind, Math, Observer, Options, Output, Pages, Paper, ProgramStatus, Report,
+    Request, Resize, RouteStep, Settings, Shard, Status, Support, Worklist,
 };
 use serde::Serialize;
 
@@ -44,12 +44,12 @@ const _TRAITS: fn() = || {
     implement!([Worklist]: Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe);
     implement!([Color, ErrorKind, Existing, Format, LossKind, Math, RouteStep, Shard, Status]: Copy + Eq);
     implement!([Input, Loss, Output, Pages]: Eq);
-    implement!([Paper, Resize]: Copy + PartialEq);
+    implement!([Crop, Fill, Flip, Paper, Resize]: Copy + PartialEq);
     implement!([Event]: Copy);
     implement!([Facts]: PartialEq);
     implement!([Existing, Facts, Options, Settings]: Default);
     implement!([Facts, Format, Identity, Loss, LossKind, ProgramStatus, Report, RouteStep, Status, Support]: Serialize);
-    implement!([Color, Format, Pages, Paper, Resize, Shard]: FromStr<Err = Error>);
+    implement!([Color, Crop, Fill, Format, Pages, Paper, Resize, Shard]: FromStr<Err = Error>);
     implement!([Error, Format, Loss]: Display);
     implement!([Format]: Hash + Ord);
     implement!([Error]: std::error::Error + From<std::io::Error> + Into<std::io::Error>);
@@ -92,6 +92,11 @@ const _FIELDS: fn() = || {
         quality: Option<u8>,
         lossless: bool,
         resize: Option<Resize>,
+        crop: Option<Crop>,
+        trim: bool,
+        flip: Option<Flip>,
+        fill: Option<Fill>,
+        gray: bool,
         background: Option<Color>,
         strip: bool,
         dpi: Option<f64>,

@@ -39,7 +39,7 @@ fn imagemagick_habits_work_or_point_to_magick() {
         "png:-",
     ]);
     assert_eq!(image::load_from_memory(&run.stdout).unwrap().height(), 30);
-    for operator in ["-swirl", "-trim", "-depth", "+repage"] {
+    for operator in ["-swirl", "-tint", "-draw", "+dither"] {
         assert!(sandbox.fails(2, &["a.png", operator, "o.png"]).contains("magick"), "{operator}");
     }
     sandbox.ok(&["a.png", "-yq", "-tbmp"]);

@@ -6,7 +6,7 @@ use image::{DynamicImage, GrayImage};
 
 use super::{Depth, Metadata, Size};
 use crate::base::error::{Error, Result};
-use crate::base::geometry::{Gravity, Rectangle, Region, Resize};
+use crate::base::geometry::{Gravity, Margins, Rectangle, Region, Resize};
 use crate::base::values::Color;
 
 /// In pixels. An edge that is whole but for rounding errors gets no further pixel.
@@ -40,8 +40,7 @@ pub(crate) enum Edit {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Cut {
     Keep(Region),
-    /// So many pixels off the left and the right, and so many off the top and the bottom.
-    Shave(u32, u32),
+    Shave(Margins),
 }
 
 /// A turn by any angle, onto a canvas that holds the corners.
@@ -66,8 +65,7 @@ pub(crate) enum Filter {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Canvas {
     Region(Region),
-    /// So many pixels more at the left and the right, and so many at the top and the bottom.
-    Border(u32, u32),
+    Border(Margins),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -165,7 +163,8 @@ impl Cut {
     pub fn kept(self, (width, height): Size) -> Result<Rectangle> {
         let kept = match self {
             Self::Keep(region) => region.on((width, height)).within((width, height)),
-            Self::Shave(across, down) => {
+            Self::Shave(margins) => {
+                let (across, down) = margins.on((width, height));
                 let (left, top) = (i64::from(across), i64::from(down));
                 Rectangle::between(left, top, i64::from(width) - left, i64::from(height) - top)
             }
@@ -201,14 +200,14 @@ impl Canvas {
     pub fn on(self, (width, height): Size) -> Rectangle {
         match self {
             Self::Region(region) => region.on((width, height)),
-            Self::Border(across, down) => Rectangle {
-                left: -i64::from(across),
-                top: -i64::from(down),
-                size: (
+            Self::Border(margins) => {
+                let (across, down) = margins.on((width, height));
+                let size = (
                     width.saturating_add(across.saturating_mul(2)),
                     height.saturating_add(down.saturating_mul(2)),
-                ),
-            },
+                );
+                Rectangle { left: -i64::from(across), top: -i64::from(down), size }
+            }
         }
     }
 }

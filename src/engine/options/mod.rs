@@ -204,6 +204,11 @@ pub struct Options {
     timing: Vec<Edit>,
     #[arg(skip)]
     icon_sides: Vec<u32>,
+    #[arg(skip)]
+    interlaces: bool,
+    /// Whether JPEG stores colour at half the resolution.
+    #[arg(skip)]
+    subsamples: Option<bool>,
 }
 
 impl Options {

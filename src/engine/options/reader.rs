@@ -200,6 +200,8 @@ tracked! {
     operators: Vec<Edit>, "ImageMagick's operators", Once, [Image];
     timing: Vec<Edit>, "-delay and -loop", Last, [Image];
     icon_sides: Vec<u32>, "-define icon:auto-resize", Last, [Image];
+    interlaces: bool, "-interlace", Last, [Image];
+    subsamples: Option<bool>, "-sampling-factor", Last, [Image];
     columns: Option<u32>, "--columns", Last, [];
     invert: bool, "--invert", Last, [];
     color: bool, "--color", Last, [];

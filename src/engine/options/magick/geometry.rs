@@ -1,13 +1,13 @@
 //! ImageMagick's geometry: `WxH+X+Y`, of which any part may be missing, and marks such as `%`.
 
-use crate::base::geometry::{Goal, Gravity, Region, Resize, Shape, whole_pixels};
+use crate::base::geometry::{Goal, Gravity, Margins, Region, Resize, Shape, whole_pixels};
 
 const MARKS: [char; 6] = ['%', '!', '<', '>', '^', '@'];
 
 pub(super) struct Geometry {
     width: Option<f64>,
     height: Option<f64>,
-    /// `200` says what `200x200` does, and `200x` leaves the height open.
+    /// It has no `x`, and for margins then holds for the height too.
     is_one_number: bool,
     /// The two numbers are written as a ratio, such as `16:9`.
     is_ratio: bool,
@@ -35,23 +35,34 @@ impl Geometry {
         })
     }
 
-    pub fn has_size(&self) -> bool {
-        self.width.or(self.height).is_some()
+    /// Whether `-crop` takes it for one piece, and not for the size of tiles.
+    pub fn is_one_piece(&self, gravity: Gravity) -> bool {
+        let is_relative = self.is_ratio || self.marks.contains('%');
+        self.offset.is_some() || (is_relative && gravity != Gravity::TOP_LEFT)
+    }
+
+    /// A plain size, in which one number holds for both sides.
+    pub fn size(&self) -> Option<(u32, u32)> {
+        match self.margins()? {
+            Margins::Pixels(width @ 1.., height @ 1..) => Some((width, height)),
+            _ => None,
+        }
     }
 
     pub fn resize(&self) -> Option<Resize> {
-        if !self.has_size() || self.is_ratio || self.offset.is_some_and(|offset| offset != (0, 0)) {
+        self.width.or(self.height)?;
+        if self.is_ratio || self.offset.is_some_and(|offset| offset != (0, 0)) {
             return None;
         }
 
         let (width, height) = (pixels(self.width), pixels(self.height));
         let goal = if self.marks.contains('%') {
-            let (across, down) = self.shares()?;
+            let (across, down) = self.shares();
             Goal::Factors(across, down)
         } else if self.marks.contains('@') {
             Goal::Area(self.width.unwrap_or(1.0) * self.height.unwrap_or(1.0))
         } else if self.marks.contains('!') {
-            Goal::Exactly(width, if self.is_one_number { width } else { height })
+            Goal::Exactly(width, height)
         } else if self.marks.contains('^') {
             Goal::Around(width.or(height)?, height.or(width)?)
         } else {
@@ -68,10 +79,8 @@ impl Geometry {
         } else if self.is_ratio {
             Shape::Aspect(self.width? / self.height?)
         } else if self.marks.contains('%') {
-            let (across, down) = self.shares()?;
+            let (across, down) = self.shares();
             Shape::Shares(across, down)
-        } else if self.is_one_number {
-            Shape::Pixels(pixels(self.width), pixels(self.width))
         } else {
             Shape::Pixels(pixels(self.width), pixels(self.height))
         };
@@ -79,19 +88,23 @@ impl Geometry {
         Some(Region { shape, offset: self.offset.unwrap_or_default(), gravity })
     }
 
-    /// The width of a margin at the sides, and of one at the top and the bottom.
-    pub fn margins(&self) -> Option<(u32, u32)> {
-        if !self.marks.is_empty() || self.is_ratio || self.offset.is_some() {
+    pub fn margins(&self) -> Option<Margins> {
+        if self.is_ratio || self.offset.is_some() {
             return None;
         }
 
         let down = if self.is_one_number { self.width } else { self.height };
-        Some((pixels(self.width).unwrap_or(0), pixels(down).unwrap_or(0)))
+        let [across, down] = [self.width, down].map(Option::unwrap_or_default);
+        match self.marks.as_str() {
+            "" => Some(Margins::Pixels(across.round() as u32, down.round() as u32)),
+            "%" | "%%" => Some(Margins::Shares(across / 100.0, down / 100.0)),
+            _ => None,
+        }
     }
 
-    fn shares(&self) -> Option<(f64, f64)> {
-        let across = self.width.or(self.height)?;
-        Some((across / 100.0, self.height.unwrap_or(across) / 100.0))
+    fn shares(&self) -> (f64, f64) {
+        let across = self.width.unwrap_or(100.0);
+        (across / 100.0, self.height.unwrap_or(across) / 100.0)
     }
 }
 

@@ -114,12 +114,18 @@ impl<'a> Line<'a> {
             ("+gravity", _) => self.gravity = Gravity::TOP_LEFT,
             ("-filter", _) => self.filter = values::filter(value)?,
             ("-fuzz", _) => self.fuzz = values::fuzz(value)?,
-            ("-size", _) => self.size = Geometry::parse(value)?.margins()?,
+            ("-size", _) => self.size = Geometry::parse(value)?.size()?,
             ("+repage", _) => self.has_offset = false,
 
             ("-density", _) => self.density = Some(positive(value.split('x').next()?).ok()?),
             ("-units", "pixelsperinch") => self.units_per_inch = 1.0,
             ("-units", "pixelspercentimeter") => self.units_per_inch = CENTIMETRES_PER_INCH,
+            ("-interlace", "none") => self.options.interlaces = false,
+            ("-interlace", "line" | "plane" | "jpeg" | "png" | "gif") => {
+                self.options.interlaces = true;
+            }
+            ("-sampling-factor", "4:2:0" | "2x2") => self.options.subsamples = Some(true),
+            ("-sampling-factor", "4:4:4" | "1x1") => self.options.subsamples = Some(false),
             ("-delay", _) => self.options.timing.push(Edit::Delay(values::delay(value)?)),
             ("-loop", _) => self.options.timing.push(Edit::Plays(value.parse().ok()?)),
             ("-define", _) if value.starts_with("icon:") => {
@@ -131,11 +137,8 @@ impl<'a> Line<'a> {
             | ("-colorspace", "srgb")
             | ("-alpha", "on" | "set" | "activate")
             | ("-layers", "coalesce" | "optimize" | "optimizeframe" | "optimize-frame") => {}
-            // These bear only on how much memory ImageMagick takes to read a file.
+            // This bears only on how much memory ImageMagick takes to read a file.
             ("-define", _) if value.starts_with("jpeg:size=") => {}
-            // These bear only on the order and the precision in which the same picture is stored.
-            ("-interlace", "none" | "line" | "plane" | "jpeg" | "png" | "gif")
-            | ("-sampling-factor", "4:2:0" | "2x2") => {}
 
             ("-rotate", _) => self.rotate(value)?,
             _ => {
@@ -161,19 +164,13 @@ impl<'a> Line<'a> {
             }
 
             "-crop" => {
-                let one_piece = geometry.filter(|geometry| geometry.offset.is_some())?;
+                let one_piece = geometry.filter(|geometry| geometry.is_one_piece(self.gravity))?;
                 Edit::Cut(Cut::Keep(one_piece.region(self.gravity)?))
             }
-            "-shave" => {
-                let (across, down) = geometry?.margins()?;
-                Edit::Cut(Cut::Shave(across, down))
-            }
+            "-shave" => Edit::Cut(Cut::Shave(geometry?.margins()?)),
             "-trim" => Edit::Trim { fuzz: self.fuzz },
             "-extent" => Edit::Mount(Canvas::Region(geometry?.region(self.gravity)?), self.paint()),
-            "-border" => {
-                let (across, down) = geometry?.margins()?;
-                Edit::Mount(Canvas::Border(across, down), self.border_color)
-            }
+            "-border" => Edit::Mount(Canvas::Border(geometry?.margins()?), self.border_color),
 
             "-flip" => Edit::Turn(Orientation::FlipVertical),
             "-flop" => Edit::Turn(Orientation::FlipHorizontal),
@@ -188,10 +185,8 @@ impl<'a> Line<'a> {
             "-reverse" => Edit::Select(vec![(-1, 0)]),
             "[]" => brackets(value)?,
             "xc:" => {
-                let canvas = Region::centred(self.size);
                 let color = if value.is_empty() { Color::WHITE } else { values::color(value)? };
-                (self.size.0 > 0 && self.size.1 > 0)
-                    .then_some(Edit::Mount(Canvas::Region(canvas), color))?
+                Edit::Mount(Canvas::Region(Region::centred(self.size)), color)
             }
             _ => Edit::Recolor(self.recolor(name, value)?),
         })
