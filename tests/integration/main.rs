@@ -8,6 +8,7 @@ mod books_and_mail;
 mod contract;
 mod data;
 mod documents;
+mod drawings;
 mod edits;
 mod faults;
 mod identity;

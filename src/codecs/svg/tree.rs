@@ -1,47 +1,53 @@
-//! Parsing an SVG file, and noticing what in it cannot be drawn.
+//! Parsing an SVG file into the renderer's tree.
 
-use std::fs;
-use std::sync::Arc;
+use resvg::usvg::{self, Options, Tree};
 
-use resvg::usvg::roxmltree::Node;
-use resvg::usvg::{self, ImageHrefResolver, ImageKind, Options, Tree};
-
-use super::{markup, text};
+use super::images::Surroundings;
+use super::plain::{self, Plain};
+use super::{glyphs, markup, points, typefaces};
 use crate::base::context::Context;
-use crate::base::error::{Error, Result};
-use crate::base::loss::LossKind;
+use crate::base::error::{Classify, Error, Result};
 use crate::base::source::Source;
 use crate::codecs::fonts;
 
-/// The type that makes the decoder of pictures go by their content.
-const UNKNOWN_MIME_TYPE: &str = "text/plain";
-const NOT_ANIMATED: &str = "the drawing is shown without its animation";
-
 /// The drawing, with its text laid out. What cannot be drawn is reported as a loss.
 pub(crate) fn parse(context: &Context, source: &Source) -> Result<Tree> {
-    let markup = markup::text(context, source)?;
-    let document = markup::document(&markup)?;
-    for element in document.descendants() {
-        report_if_undrawable(context, element);
-    }
+    let around = Surroundings { link_folders: &source.link_folders, nesting: 0 };
+    let plain = plain::rewrite(context, &markup::text(context, source)?, around)?;
 
+    let tree = tree_of(&plain)?;
+    glyphs::report_missing_glyphs(context, &tree);
+    Ok(tree)
+}
+
+/// A drawing for the typesetter, which has the same renderer.
+pub(crate) struct Embeddable {
+    pub markup: String,
+    /// In points.
+    pub size: (f64, f64),
+}
+
+/// For a drawing inside a document. It follows no link, and reports what cannot be drawn.
+pub(crate) fn embeddable(context: &Context, bytes: &[u8]) -> Result<Embeddable> {
+    let markup = std::str::from_utf8(bytes).or_damaged()?;
+    let plain = plain::rewrite(context, markup, Surroundings::default())?;
+
+    let size = points(&tree_of(&plain)?);
+    Ok(Embeddable { markup: plain.markup, size })
+}
+
+fn tree_of(plain: &Plain) -> Result<Tree> {
     let mut options = Options {
         font_family: fonts::BUNDLED_FAMILY.into(),
-        font_resolver: text::font_resolver(),
-        image_href_resolver: ImageHrefResolver {
-            resolve_data: Box::new(|mime, bytes, options| embedded(context, mime, bytes, options)),
-            resolve_string: Box::new(|link, options| linked(context, source, link, options)),
-        },
+        font_resolver: typefaces::font_resolver(),
         ..Options::default()
     };
-    // Scanning the system's fonts takes longer than drawing most pictures.
-    if document.descendants().any(|node| matches!(node.tag_name().name(), "text" | "image")) {
-        options.fontdb = fonts::all();
+    options.image_href_resolver.resolve_string = Box::new(|_, _| None);
+    if let Some(database) = &plain.fonts {
+        options.fontdb = database.clone();
     }
 
-    let tree = Tree::from_xmltree(&document, &options).map_err(classify)?;
-    text::report_missing_glyphs(context, &tree);
-    Ok(tree)
+    Tree::from_xmltree(&markup::document(&plain.markup)?, &options).map_err(classify)
 }
 
 fn classify(error: usvg::Error) -> Error {
@@ -51,66 +57,4 @@ fn classify(error: usvg::Error) -> Error {
             .with_hint("give it a width and a height, or a viewBox"),
         _ => Error::damaged(error),
     }
-}
-
-fn report_if_undrawable(context: &Context, element: Node) {
-    let (kind, detail) = match element.tag_name().name() {
-        "foreignObject" if has_text(element) && !has_fallback(element) => {
-            (LossKind::Layout, "HTML inside the drawing (foreignObject) is not drawn")
-        }
-        "flowRoot" if has_text(element) => {
-            (LossKind::Layout, "flowed text (flowRoot) is not drawn")
-        }
-        "script" if has_text(element) => (LossKind::Layout, "the drawing's script is not run"),
-        "meshgradient" | "meshGradient" => (LossKind::Color, "mesh gradients are not drawn"),
-        "animate" | "animateMotion" | "animateTransform" | "set" => {
-            (LossKind::Animation, NOT_ANIMATED)
-        }
-        "style" if element.text().is_some_and(|css| css.contains("@keyframes")) => {
-            (LossKind::Animation, NOT_ANIMATED)
-        }
-        _ => return,
-    };
-    context.lose(kind, detail);
-}
-
-fn has_text(element: Node) -> bool {
-    let mut texts = element.descendants().filter(Node::is_text).filter_map(|node| node.text());
-    texts.any(|text| !text.trim().is_empty())
-}
-
-/// In a `switch`, the next element is drawn in place of one that cannot be.
-fn has_fallback(element: Node) -> bool {
-    element.parent().is_some_and(|parent| parent.has_tag_name("switch"))
-        && element.next_sibling_element().is_some()
-}
-
-fn embedded(
-    context: &Context,
-    mime_type: &str,
-    bytes: Arc<Vec<u8>>,
-    options: &Options,
-) -> Option<ImageKind> {
-    let picture = ImageHrefResolver::default_data_resolver()(mime_type, bytes, options);
-
-    if picture.is_none() {
-        let detail = format!("an embedded picture ({mime_type}) is not drawn");
-        context.lose(LossKind::Resource, detail);
-    }
-    picture
-}
-
-fn linked(context: &Context, source: &Source, link: &str, options: &Options) -> Option<ImageKind> {
-    let mut candidates = source.link_folders.iter().map(|folder| folder.join(link));
-    let decode = ImageHrefResolver::default_data_resolver();
-
-    if let Some(path) = candidates.find(|path| path.is_file() && context.may_read(path))
-        && let Ok(bytes) = fs::read(path)
-        && let Some(picture) = decode(UNKNOWN_MIME_TYPE, Arc::new(bytes), options)
-    {
-        return Some(picture);
-    }
-
-    context.lose(LossKind::Resource, format_args!("the picture {link} is not drawn"));
-    None
 }

@@ -151,8 +151,9 @@ fn function_of(style: Style) -> &'static str {
 fn showable(context: &Context, bytes: Vec<u8>) -> Result<Showable> {
     let format = resources::picture_format(&bytes);
     if format == SVG {
-        let (width, height) = svg::size_in_points(&bytes)?;
-        return Ok(Showable { bytes, size: Size { width, height } });
+        let drawing = svg::embeddable(context, &bytes)?;
+        let (width, height) = drawing.size;
+        return Ok(Showable { bytes: drawing.markup.into_bytes(), size: Size { width, height } });
     }
 
     let page = embed::first_page(context, format, bytes)?;
