@@ -1,24 +1,11 @@
 //! What each paragraph is: a heading, an item of a list, code, or running text.
 
-use std::collections::BTreeSet;
-
+use super::headings;
 use super::marker::Marker;
 use super::paragraphs::Piece;
-use super::run::{HEADING_SIZE, Run};
+use super::run::Run;
 use super::wording::{Role, Wording};
-use crate::content::document::{Block, List, MAX_HEADING_LEVEL};
-
-// In characters.
-const LONGEST_HEADING: usize = 160;
-/// Of one that is only bold, and no larger than the body.
-const LONGEST_BOLD_HEADING: usize = 80;
-/// A heading has a letter for every so many characters, and counts as at least this long.
-const CHARACTERS_PER_LETTER: usize = 3;
-const SHORTEST_HEADING: usize = 4;
-
-const MAX_HEADING_LINES: usize = 3;
-/// Bold text that is smaller than this share of the body's size is a caption or a label.
-const SMALLEST_BOLD_HEADING: f64 = 0.95;
+use crate::content::document::{Block, List};
 
 /// The footnotes and figures that may stand between the halves of a sentence.
 const MAX_PIECES_BETWEEN: usize = 5;
@@ -35,27 +22,25 @@ const NARROWEST_CHARACTER: f64 = 1.0;
 
 pub(super) fn classify(pieces: Vec<Piece>, body_size: f64, wording: &Wording) -> Vec<Block> {
     let pieces = rejoined(pieces);
-    let mut heading_sizes = BTreeSet::new();
-    for piece in &pieces {
-        if let Piece::Paragraph { lines, .. } = piece {
-            heading_sizes.extend(heading_size(lines, body_size));
-        }
-    }
+    let levels = headings::levels(&pieces, body_size);
 
     let mut builder = Builder::default();
-    for piece in pieces {
+    for (piece, level) in pieces.into_iter().zip(levels) {
         let lines = match piece {
             Piece::Paragraph { lines, .. } => lines,
+            Piece::Marginal(lines) => {
+                builder.push(Block::Paragraph(wording.inlines(&lines, Role::Body)));
+                continue;
+            }
             Piece::Block(block) => {
                 builder.push(block);
                 continue;
             }
         };
 
-        if let Some(size) = heading_size(&lines, body_size) {
-            let level = heading_sizes.range(size..).count().min(MAX_HEADING_LEVEL.into());
-            builder.push(Block::heading(level as u8, wording.inlines(&lines, Role::Heading)));
-        } else if lines.iter().all(Run::is_monospaced) {
+        if let Some(level) = level {
+            builder.push(Block::heading(level, wording.inlines(&lines, Role::Heading)));
+        } else if lines.iter().all(|line| line.is_monospaced() && line.calls.is_empty()) {
             builder.push(code(&lines));
         } else if let Some(marker) = Marker::of(&lines[0].text()) {
             builder.push_item(marker, lines, wording);
@@ -72,7 +57,7 @@ fn rejoined(pieces: Vec<Piece>) -> Vec<Piece> {
     let mut result: Vec<Piece> = Vec::new();
     for piece in pieces {
         if let Piece::Paragraph { lines: more, opens_column: true } = &piece
-            && more[0].text().starts_with(char::is_lowercase)
+            && more[0].begins_in_lower_case()
             && let Some(lines) = latest_paragraph_of_size(&mut result, more[0].size)
             && lines.last().is_some_and(|last| last.is_prose() && !last.ends_sentence())
         {
@@ -91,29 +76,6 @@ fn latest_paragraph_of_size(pieces: &mut [Piece], size: f64) -> Option<&mut Vec<
         }
         _ => None,
     })
-}
-
-/// In whole points, and `None` for text that is no heading.
-fn heading_size(lines: &[Run], body_size: f64) -> Option<i64> {
-    let text: String = lines.iter().map(Run::text).collect();
-    let length = text.chars().count();
-    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
-
-    let is_worded = letters * CHARACTERS_PER_LETTER >= length.max(SHORTEST_HEADING);
-    let is_short = lines.len() <= MAX_HEADING_LINES && length <= LONGEST_HEADING;
-    if !is_worded || !is_short || Marker::of(&text).is_some_and(Marker::is_bullet) {
-        return None;
-    }
-
-    // A bold line that ends in a page number belongs to a table of contents.
-    let ends_like_a_heading = !text.ends_with(|c: char| ".,:;".contains(c) || c.is_ascii_digit());
-    let is_bold_label = lines.len() == 1
-        && lines[0].is_bold()
-        && length < LONGEST_BOLD_HEADING
-        && ends_like_a_heading;
-    let least_size = if is_bold_label { SMALLEST_BOLD_HEADING } else { HEADING_SIZE };
-    let size = lines[0].size;
-    (size > body_size * least_size).then(|| size.round() as i64)
 }
 
 /// With the spaces that the positions call for.

@@ -12,6 +12,11 @@ const WIDE_GAP: f64 = 0.85;
 const LONGEST_STEP_BACK: f64 = 1.0;
 /// A superscript or subscript stays within this of the baseline.
 const SCRIPT_SHIFT: f64 = 0.55;
+/// A web page may raise one this far, in less than this share of the text's size.
+const HIGH_SCRIPT_SHIFT: f64 = 0.9;
+const HIGH_SCRIPT_SIZE: f64 = 0.9;
+/// A drop cap is more than this many times the size of the text beside it.
+const DROP_CAP_SIZE: f64 = 2.0;
 /// Shadows and imitated bold draw a glyph, or a whole run, again within this distance.
 const GLYPH_OVERPRINT: f64 = 0.08;
 const RUN_OVERPRINT: f64 = 0.2;
@@ -35,6 +40,8 @@ pub(super) fn runs(glyphs: Vec<Glyph>, rules: &[Rect]) -> Vec<Run> {
         {
             if !is_overprint(last, &glyph) {
                 group.push(glyph);
+            } else if let Some(last) = group.last_mut() {
+                last.face.is_bold = true;
             }
         } else {
             groups.push(vec![glyph]);
@@ -47,7 +54,40 @@ pub(super) fn runs(glyphs: Vec<Glyph>, rules: &[Rect]) -> Vec<Run> {
             (later.left - earlier.left).abs() + (later.baseline - earlier.baseline).abs();
         distance < RUN_OVERPRINT * later.size && later.text() == earlier.text()
     });
+
+    join_drop_caps(&mut runs);
+    for (index, run) in runs.iter_mut().enumerate() {
+        run.drawn = index..index + 1;
+    }
     runs
+}
+
+/// Puts each before the first of the lines that stand beside it.
+fn join_drop_caps(runs: &mut Vec<Run>) {
+    for index in (0..runs.len()).rev() {
+        let cap = &runs[index];
+        if cap.glyphs.len() > 1 || !cap.glyphs[0].text.starts_with(char::is_uppercase) {
+            continue;
+        }
+
+        let beside = (0..runs.len()).filter(|&other| {
+            let line = &runs[other];
+            cap.size > DROP_CAP_SIZE * line.size
+                && line.is_prose()
+                && (line.left - cap.right).abs() < line.size
+                && (cap.area().y0..cap.baseline).contains(&line.baseline)
+        });
+        let Some(first) = beside.min_by(|&a, &b| runs[a].baseline.total_cmp(&runs[b].baseline))
+        else {
+            continue;
+        };
+
+        let Run { baseline, size, .. } = runs[first];
+        let letter = Glyph { baseline, size, ..cap.glyphs[0].clone() };
+        runs[first].left = letter.left;
+        runs[first].glyphs.insert(0, letter);
+        runs.remove(index);
+    }
 }
 
 /// Whether `glyph` goes on with the run that ends in `last`.
@@ -55,7 +95,11 @@ fn follows(last: &Glyph, glyph: &Glyph, uprights: &[Rect]) -> bool {
     let size = last.size.max(glyph.size);
     let gap = glyph.left - last.right;
 
-    let is_level = (glyph.baseline - last.baseline).abs() < SCRIPT_SHIFT * size;
+    let (upper, lower) = if glyph.baseline < last.baseline { (glyph, last) } else { (last, glyph) };
+    let is_high_script =
+        upper.size < HIGH_SCRIPT_SIZE * lower.size && upper.text.starts_with(char::is_numeric);
+    let shift = if is_high_script { HIGH_SCRIPT_SHIFT } else { SCRIPT_SHIFT };
+    let is_level = lower.baseline - upper.baseline < shift * size;
     let is_rightward = (-LONGEST_STEP_BACK * size..WIDE_GAP * size).contains(&gap);
     let is_leftward = last.text.starts_with(is_right_to_left_letter)
         && (last.left - glyph.right).abs() < WIDE_GAP * size;

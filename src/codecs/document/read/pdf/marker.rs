@@ -1,7 +1,7 @@
 //! The bullet or number with which an item of a list begins.
 
 /// The last three are Word's bullets in the Symbol and Wingdings fonts.
-const BULLETS: &str = "•◦▪▫■□●○‣⁃∙·➢►▸✓–-*\u{F0B7}\u{F0A7}\u{F0D8}";
+const BULLETS: &str = "•◦▪▫■□●○‣⁃∙·➢➤⮚❖►▸✓–-*\u{F0B7}\u{F0A7}\u{F0D8}";
 /// These also begin a negative number or a footnote, so they count only before a space.
 const AMBIGUOUS_BULLETS: &str = "–-*·";
 /// A longer number before a full stop is a year.
@@ -37,6 +37,19 @@ impl Marker {
     pub fn is_bullet(self) -> bool {
         self.number.is_none()
     }
+}
+
+/// Whether it is nothing but a bullet, or a number such as `3`, `2.1`, `(a)` or `[12]`.
+pub(super) fn is_label(text: &str) -> bool {
+    let inner = text.trim_matches(['(', ')', '[', ']', '.']);
+    let is_number = inner.split('.').all(|digits| {
+        (1..=MAX_DIGITS).contains(&digits.len()) && digits.bytes().all(|one| one.is_ascii_digit())
+    });
+    let is_letter = inner.len() < text.len()
+        && inner.len() < LONGEST_LETTERED
+        && inner.bytes().all(|letter| LIST_LETTERS.contains(&letter.to_ascii_lowercase()));
+    let is_sign = text.chars().count() == 1 && !text.starts_with(char::is_alphanumeric);
+    is_number || is_letter || is_sign
 }
 
 /// Whether the line begins like `(a)` or `iv)`. Such a label stays part of the text.

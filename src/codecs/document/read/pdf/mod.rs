@@ -8,18 +8,25 @@ mod blocks;
 mod content;
 mod fonts;
 mod furniture;
+mod headings;
+mod labels;
 mod letters;
 mod lines;
 mod losses;
+mod margins;
 mod marker;
 mod marks;
+mod notes;
 mod ocr;
 mod order;
 mod paragraphs;
 mod picture_file;
 mod recorder;
 mod renderer;
+mod rules;
 mod run;
+mod shapes;
+mod share;
 mod sheet;
 mod strikes;
 mod strings;
@@ -37,8 +44,10 @@ use hayro::hayro_interpret::InterpreterSettings;
 use hayro::hayro_syntax::page::Page;
 use losses::PageReport;
 use marks::{Marks, PlacedPicture, text_of};
+use notes::Notes;
 use order::Item;
 use paragraphs::Piece;
+use rules::Rules;
 use sheet::{Reading, Sheet};
 use wording::Wording;
 
@@ -111,11 +120,17 @@ pub(super) fn read(
     let runs = sheets.iter().flat_map(|sheet| &sheet.runs);
     let body_size = run::usual_size(runs.flat_map(|run| &run.glyphs));
     let mut pieces = Vec::new();
+    let mut notes = Notes::default();
     for sheet in sheets {
         context.checkpoint()?;
-        pieces.extend(pieces_of(sheet, body_size, &wording));
+        pieces.extend(pieces_of(sheet, body_size, &wording, &mut notes));
     }
-    Ok(Document::new(blocks::classify(pieces, body_size, &wording)))
+
+    for mark in notes.marks {
+        context.drop_text(mark);
+    }
+    let blocks = blocks::classify(pieces, body_size, &wording);
+    Ok(Document { notes: notes.blocks, ..Document::new(blocks) })
 }
 
 /// Whether a page of a PDF file that a program has just written shows these characters in a row.
@@ -186,19 +201,26 @@ fn without_text(reports: &[PageReport], obstacle: Option<Error>) -> Error {
 }
 
 /// A page's paragraphs, tables and pictures in reading order.
-fn pieces_of(sheet: Sheet, body_size: f64, wording: &Wording) -> Vec<Piece> {
+fn pieces_of(sheet: Sheet, body_size: f64, wording: &Wording, notes: &mut Notes) -> Vec<Piece> {
     let pitch = run::usual_pitch(&sheet.runs);
-    let mut items = tables::take_ruled(sheet.runs, &sheet.rules, wording);
+    let rules = Rules::new(&sheet.rules, &sheet.runs);
+    let mut items = tables::take_ruled(sheet.runs, &rules, wording);
+    let header = margins::take_header(&mut items, sheet.bounds, body_size);
+    let footer = margins::take_footer(&mut items, sheet.bounds);
     items.extend(sheet.pictures.into_iter().filter_map(picture_item));
 
-    let mut columns = order::columns(items);
-    for runs in sheet.turned_runs {
-        columns.push(runs.into_iter().map(Item::Text).collect());
-    }
-    let pieces = columns
+    let columns = order::columns(items, &rules)
         .into_iter()
-        .flat_map(|column| paragraphs::of_column(column, pitch, body_size, wording));
-    with_comments(pieces.collect(), sheet.comments)
+        .map(|column| paragraphs::of_column(column, pitch, body_size, &rules, wording));
+
+    let mut pieces = Vec::from_iter(header.map(|line| Piece::Marginal(vec![line])));
+    pieces.extend(notes.take(columns.collect(), &rules, wording));
+    for runs in sheet.turned_runs {
+        let column = runs.into_iter().map(Item::Text).collect();
+        pieces.extend(paragraphs::of_column(column, pitch, body_size, &Rules::default(), wording));
+    }
+    pieces.extend(footer.map(|line| Piece::Marginal(vec![line])));
+    with_comments(pieces, sheet.comments)
 }
 
 /// Each comment follows the paragraph that it is nearest to.

@@ -1,7 +1,10 @@
 //! A column's rows into paragraphs.
 
+use super::labels::{ends_in_page_number, is_caption};
 use super::marker::{Marker, is_lettered};
+use super::notes::begins_with_mark;
 use super::order::Item;
+use super::rules::Rules;
 use super::run::{HEADING_SIZE, Row, Run};
 use super::wording::{FIRST_UNSPACED, Wording};
 use super::{lines, tables};
@@ -20,6 +23,8 @@ const SIZE_TOLERANCE: f64 = 0.08;
 const INDENT: f64 = 0.8;
 /// Lines are flush, or centred on each other, within this.
 const ALIGNMENT_TOLERANCE: f64 = 1.0;
+/// The lines of a heading are no further apart.
+const HEADING_LEADING: f64 = 2.1;
 /// What a word needs at the end of a line besides its own width.
 const ROOM_TO_SPARE: f64 = 1.5;
 
@@ -28,11 +33,40 @@ const SHORT_LINE: f64 = 0.35;
 /// A paragraph's right edge is taken from the line in question and this many before it, and the next.
 const NEIGHBOURING_LINES: usize = 2;
 /// What leads the eye to a page number in a table of contents.
-const DOT_LEADER: &str = "......";
+const DOTS_OF_A_LEADER: usize = 6;
 
 pub(super) enum Piece {
-    Paragraph { lines: Vec<Run>, opens_column: bool },
+    Paragraph {
+        lines: Vec<Run>,
+        opens_column: bool,
+    },
+    /// Text that is no part of the body: a line in the margin, or a note that nothing calls.
+    Marginal(Vec<Run>),
     Block(Block),
+}
+
+impl Piece {
+    /// None for a block.
+    pub fn lines(&self) -> &[Run] {
+        match self {
+            Self::Paragraph { lines, .. } | Self::Marginal(lines) => lines,
+            Self::Block(_) => &[],
+        }
+    }
+
+    pub fn lines_mut(&mut self) -> &mut [Run] {
+        match self {
+            Self::Paragraph { lines, .. } | Self::Marginal(lines) => lines,
+            Self::Block(_) => &mut [],
+        }
+    }
+
+    pub fn into_lines(self) -> Option<Vec<Run>> {
+        match self {
+            Self::Paragraph { lines, .. } | Self::Marginal(lines) => Some(lines),
+            Self::Block(_) => None,
+        }
+    }
 }
 
 struct Column<'a> {
@@ -41,6 +75,7 @@ struct Column<'a> {
     body_size: f64,
     width: f64,
     right: f64,
+    rules: &'a Rules,
     wording: &'a Wording,
 }
 
@@ -48,11 +83,12 @@ pub(super) fn of_column(
     items: Vec<Item>,
     pitch: f64,
     body_size: f64,
+    rules: &Rules,
     wording: &Wording,
 ) -> Vec<Piece> {
     let width = items.iter().map(|item| item.area().width()).fold(0.0, f64::max);
     let right = items.iter().map(|item| item.area().x1).fold(0.0, f64::max);
-    let column = Column { pitch, body_size, width, right, wording };
+    let column = Column { pitch, body_size, width, right, rules, wording };
 
     let mut runs = Vec::new();
     let mut blocks = Vec::new();
@@ -63,41 +99,48 @@ pub(super) fn of_column(
         }
     }
 
-    let rows = lines::rows(runs);
-    let mut rest = rows.as_slice();
+    let mut rows = lines::rows(runs);
     let mut pieces = Vec::new();
     for (middle, block) in blocks {
-        let (above, below) = rest.split_at(rest.partition_point(|row| row[0].baseline < middle));
-        column.add_rows(above, &mut pieces);
+        let below = rows.split_off(rows.partition_point(|row| row[0].baseline < middle));
+        column.add_rows(rows, &mut pieces);
         pieces.push(Piece::Block(block));
-        rest = below;
+        rows = below;
     }
-    column.add_rows(rest, &mut pieces);
+    column.add_rows(rows, &mut pieces);
     pieces
 }
 
 impl Column<'_> {
-    fn add_rows(&self, rows: &[Row], pieces: &mut Vec<Piece>) {
-        let lines: Vec<Run> = rows.iter().cloned().map(Run::joined).collect();
-        let mut index = 0;
-        while let Some(line) = lines.get(index) {
-            if let Some((table, row_count)) = tables::aligned(&rows[index..], self.wording) {
-                pieces.push(Piece::Block(table));
-                index += row_count;
-                continue;
-            }
+    fn add_rows(&self, rows: Vec<Row>, pieces: &mut Vec<Piece>) {
+        let tables = tables::find_aligned(&rows, self.rules);
+        let mut rows = rows.into_iter();
+        let mut next = 0;
+        for (taken, grid) in tables {
+            self.add_lines(rows.by_ref().take(taken.start - next), pieces);
+            pieces.push(Piece::Block(grid.into_block(self.wording)));
+            rows.nth(taken.len() - 1);
+            next = taken.end;
+        }
+        self.add_lines(rows, pieces);
+    }
 
+    fn add_lines(&self, rows: impl Iterator<Item = Row>, pieces: &mut Vec<Piece>) {
+        let lines: Vec<Run> = rows.map(Run::joined).collect();
+        let ends: Vec<f64> = lines.iter().map(|line| line.right).collect();
+
+        for (index, line) in lines.into_iter().enumerate() {
             let first = index.saturating_sub(NEIGHBOURING_LINES);
-            let neighbours = &lines[first..lines.len().min(index + 2)];
-            let right_edge = neighbours.iter().map(|line| line.right).fold(f64::MIN, f64::max);
+            let neighbours = &ends[first..ends.len().min(index + 2)];
+            let right_edge = neighbours.iter().copied().fold(f64::MIN, f64::max);
             match pieces.last_mut() {
-                Some(Piece::Paragraph { lines, .. }) if self.continues(lines, line, right_edge) => {
-                    lines.push(line.clone());
+                Some(Piece::Paragraph { lines, .. })
+                    if self.continues(lines, &line, right_edge) =>
+                {
+                    lines.push(line);
                 }
-                _ => pieces
-                    .push(Piece::Paragraph { lines: vec![line.clone()], opens_column: index == 0 }),
+                _ => pieces.push(Piece::Paragraph { lines: vec![line], opens_column: index == 0 }),
             }
-            index += 1;
         }
     }
 
@@ -108,15 +151,20 @@ impl Column<'_> {
             return line.is_monospaced() && gap < CODE_GAP * self.pitch;
         }
 
-        let is_far = gap > self.pitch * PARAGRAPH_GAP;
+        let is_large = line.size > self.body_size * HEADING_SIZE;
+        // A heading may have a leading of its own, which shows where its sentence goes on.
+        let is_far = gap > self.pitch * PARAGRAPH_GAP
+            && !(is_large && gap < HEADING_LEADING && line.begins_in_lower_case());
         let changes_size = (last.size - line.size).abs() > SIZE_TOLERANCE * line.size;
-        let changes_weight = last.is_bold() != line.is_bold() && !last.is_prose();
+        let ends_title = paragraph.iter().all(Run::is_bold) && !line.begins_in_lower_case();
+        let changes_weight = last.is_bold() != line.is_bold()
+            && (!last.is_prose() || (ends_title && !line.glyphs[0].face.is_bold));
         if is_far || changes_size || changes_weight {
             return false;
         }
         // A heading's lines end where its author liked.
-        if line.size > self.body_size * HEADING_SIZE {
-            return true;
+        if is_large {
+            return !ends_in_page_number(last) && Marker::of(&line.text()).is_none();
         }
         if begins_entry(paragraph, line) {
             return false;
@@ -129,7 +177,9 @@ impl Column<'_> {
             return true;
         }
         // A second line may hang under the first, or stand out from under its indent.
-        (keeps_margin || paragraph.len() == 1) && !self.had_room(paragraph, line, right_edge)
+        // A later one may step around a drop cap or a picture.
+        let may_move = paragraph.len() == 1 || (last.is_prose() && last.flows_into(line));
+        (keeps_margin || may_move) && !self.had_room(paragraph, line, right_edge)
     }
 
     /// Whether the first word of `line` would have fitted at the end of the paragraph's last line.
@@ -151,8 +201,16 @@ impl Column<'_> {
 
 /// An item of a list or of a table of contents follows even a full line.
 fn begins_entry(paragraph: &[Run], line: &Run) -> bool {
-    let last = paragraph[paragraph.len() - 1].text();
+    let last_line = &paragraph[paragraph.len() - 1];
+    if ends_in_page_number(last_line) || begins_with_mark(line) {
+        return true;
+    }
+
+    let last = last_line.text();
     let text = line.text();
+    if is_caption(&text) && line.is_bold() {
+        return true;
+    }
     if has_dot_leader(&last) || has_dot_leader(&text) || is_lettered(&text) {
         return true;
     }
@@ -165,8 +223,12 @@ fn begins_entry(paragraph: &[Run], line: &Run) -> bool {
     })
 }
 
-fn has_dot_leader(line: &str) -> bool {
-    line.replace(' ', "").contains(DOT_LEADER)
+pub(super) fn has_dot_leader(line: &str) -> bool {
+    let mut dots = 0;
+    line.bytes().filter(|&byte| byte != b' ').any(|byte| {
+        dots = if byte == b'.' { dots + 1 } else { 0 };
+        dots == DOTS_OF_A_LEADER
+    })
 }
 
 /// Chinese and Japanese may break before any character.

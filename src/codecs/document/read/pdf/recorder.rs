@@ -152,6 +152,11 @@ impl Recorder {
     /// The straight edges of a stroked shape are rules too.
     fn record_segments(&mut self, path: &BezPath, paint: Paint) {
         let is_filled = paint == Paint::Fill;
+        if is_filled {
+            let bars = shapes::bars(path);
+            self.marks.rules.extend(bars.into_iter().filter(|bar| is_rule(*bar)));
+        }
+
         for segment in path.segments() {
             let PathSeg::Line(line) = segment else {
                 self.marks.curves += 1;

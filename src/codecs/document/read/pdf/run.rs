@@ -1,7 +1,7 @@
 //! A run of text, and the measures of many.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use kurbo::Rect;
 
@@ -38,6 +38,40 @@ pub(super) struct Run {
     pub right: f64,
     pub baseline: f64,
     pub size: f64,
+    /// Its places in the order in which the page draws its runs.
+    pub drawn: Range<usize>,
+    pub calls: Vec<Call>,
+}
+
+/// The mark of a footnote in a line.
+#[derive(Clone)]
+pub(super) struct Call {
+    /// Where its glyphs begin.
+    pub lefts: RangeInclusive<f64>,
+    /// Counts into the document's notes.
+    pub note: usize,
+}
+
+/// Glyphs between spaces, and at least one.
+#[derive(Clone, Copy)]
+pub(super) struct Word<'a>(&'a [Glyph]);
+
+impl Word<'_> {
+    pub fn left(self) -> f64 {
+        self.0[0].left
+    }
+
+    pub fn right(self) -> f64 {
+        self.0[self.0.len() - 1].right
+    }
+
+    pub fn size(self) -> f64 {
+        self.0[0].size
+    }
+
+    pub fn text(self) -> String {
+        text_of(self.0)
+    }
 }
 
 /// The runs that share a baseline, from left to right.
@@ -64,6 +98,12 @@ impl Run {
 
     /// A row's runs as one.
     pub fn joined(mut row: Row) -> Self {
+        if row.len() == 1 {
+            return row.remove(0);
+        }
+
+        let first_drawn = row.iter().map(|run| run.drawn.start).min().unwrap_or_default();
+        let drawn = first_drawn..row.iter().map(|run| run.drawn.end).max().unwrap_or_default();
         let left = row[0].left;
         let right = row.iter().map(|run| run.right).fold(f64::MIN, f64::max);
         if is_right_to_left(row.iter().flat_map(|run| &run.glyphs)) {
@@ -79,7 +119,18 @@ impl Run {
             }
             glyphs.extend(run.glyphs);
         }
-        Self::measured(glyphs, left, right)
+        Self { drawn, ..Self::measured(glyphs, left, right) }
+    }
+
+    /// Its parts between these places, which go from left to right.
+    pub fn parted_at(self, seams: &[f64]) -> Vec<Self> {
+        let mut parts = vec![Vec::new(); seams.len() + 1];
+        for glyph in self.glyphs {
+            parts[seams.partition_point(|&seam| seam < glyph.left)].push(glyph);
+        }
+
+        let runs = parts.into_iter().filter_map(Self::of);
+        runs.map(|run| Self { drawn: self.drawn.clone(), ..run }).collect()
     }
 
     /// Its baseline is that of its usual letters, and not of a superscript that it begins with.
@@ -87,7 +138,7 @@ impl Run {
         let size = usual_size(&glyphs);
         let usual = glyphs.iter().find(|glyph| (glyph.size - size).abs() < SIZE_PRECISION);
         let baseline = usual.unwrap_or(&glyphs[0]).baseline;
-        Self { glyphs, left, right, baseline, size }
+        Self { glyphs, left, right, baseline, size, drawn: 0..0, calls: Vec::new() }
     }
 
     pub fn area(&self) -> Rect {
@@ -108,8 +159,28 @@ impl Run {
         self.width() > PROSE_LENGTH * self.size
     }
 
+    pub fn words(&self) -> impl DoubleEndedIterator<Item = Word<'_>> {
+        self.glyphs.split(Glyph::is_space).filter(|word| !word.is_empty()).map(Word)
+    }
+
     pub fn ends_sentence(&self) -> bool {
-        self.text().ends_with(['.', '!', '?', ':'])
+        self.glyphs.last().is_some_and(|last| last.text.ends_with(['.', '!', '?', ':', '。']))
+    }
+
+    pub fn begins_in_lower_case(&self) -> bool {
+        self.glyphs.first().is_some_and(|first| first.text.starts_with(char::is_lowercase))
+    }
+
+    /// Whether its sentence goes on in the other. A script without capitals always may.
+    pub fn flows_into(&self, next: &Self) -> bool {
+        let goes_on = |letter: char| letter.is_alphabetic() && !letter.is_uppercase();
+        !self.ends_sentence()
+            && next.glyphs.first().is_some_and(|one| one.text.starts_with(goes_on))
+    }
+
+    /// Whether nothing was drawn between the other and it.
+    pub fn is_drawn_after(&self, other: &Self) -> bool {
+        self.drawn.start == other.drawn.end
     }
 
     pub fn is_bold(&self) -> bool {

@@ -12,6 +12,9 @@ const HYPHENS: [char; 3] = ['-', '\u{2010}', SOFT_HYPHEN];
 /// Where the scripts of Chinese and Japanese begin, which put no spaces between words.
 pub(super) const FIRST_UNSPACED: char = '\u{2E80}';
 
+/// In dots and spaces. An ellipsis after a full stop is shorter.
+const SHORTEST_LEADER: usize = 12;
+
 // In ems of the line.
 /// A larger glyph is no superscript or subscript, wherever it stands.
 const LARGEST_SCRIPT: f64 = 0.9;
@@ -49,8 +52,16 @@ impl Wording {
                 self.prepare_end(&mut glyphs, &next.text());
             }
 
-            for span in glyphs.chunk_by(|a, b| look_alike(a, b, line)) {
-                inlines.push(styled(span, line, role));
+            close_up_leaders(&mut glyphs);
+
+            for stretch in glyphs.chunk_by(|a, b| note_called(a, line) == note_called(b, line)) {
+                if let Some(note) = note_called(&stretch[0], line) {
+                    inlines.push(Inline::Note(note));
+                    continue;
+                }
+                for span in stretch.chunk_by(|a, b| look_alike(a, b, line)) {
+                    inlines.push(styled(span, line, role));
+                }
             }
         }
         tidy(inlines)
@@ -82,6 +93,35 @@ impl Wording {
             && end.starts_with(char::is_lowercase)
             && !self.compounds.contains(&format!("{start}-{end}").to_lowercase())
     }
+}
+
+/// Takes the spaces out from between the dots that lead to a page number.
+fn close_up_leaders(glyphs: &mut Vec<Glyph>) {
+    let is_leading = |glyph: &Glyph| glyph.is_space() || glyph.text == ".";
+    let mut stretches = glyphs.chunk_by(|a, b| is_leading(a) && is_leading(b));
+    if stretches.all(|stretch| stretch.len() < SHORTEST_LEADER) {
+        return;
+    }
+
+    let mut kept = Vec::new();
+    for stretch in glyphs.chunk_by(|a, b| is_leading(a) && is_leading(b)) {
+        for (index, glyph) in stretch.iter().enumerate() {
+            let is_inner = index > 0 && index + 1 < stretch.len();
+            if !(is_inner && glyph.is_space() && stretch.len() >= SHORTEST_LEADER) {
+                kept.push(glyph.clone());
+            }
+        }
+    }
+    *glyphs = kept;
+}
+
+fn note_called(glyph: &Glyph, line: &Run) -> Option<usize> {
+    let call = line.calls.iter().find(|call| call.lefts.contains(&glyph.left))?;
+    (!glyph.is_space()).then_some(call.note)
+}
+
+pub(super) fn is_superscript(glyph: &Glyph, line: &Run) -> bool {
+    script(glyph, line) == Some(Style::Superscript)
 }
 
 fn is_boundary(character: char) -> bool {

@@ -1,74 +1,71 @@
-//! Tables between level rules of one length.
+//! Tables that rules mark out: a network of them, or a stack of level ones of one length.
 
 use kurbo::Rect;
 
+use super::super::labels::is_caption;
 use super::super::lines;
 use super::super::order::Item;
+use super::super::rules::{Rules, SLACK};
 use super::super::run::{Row, Run};
+use super::super::share::Share;
 use super::super::wording::Wording;
-use super::{Record, Share, cells, gaps, table};
-use crate::content::document::Block;
+use super::grid::Grid;
+use super::lookalikes::is_formula;
 
 // In points.
-/// Rules whose ends differ by less than this meet, or are equally long.
-const SLACK: f64 = 3.0;
-/// Pieces whose heights differ by less than this are of one rule.
-const LEVEL_TOLERANCE: f64 = 1.0;
-/// Rules that are nearer to each other than this are a double rule.
-const DOUBLE_RULE: f64 = 6.0;
 const SHORTEST_RULE: f64 = 40.0;
-/// A taller band with nothing in it is a frame, and no empty row.
-const TALLEST_EMPTY_ROW: f64 = 60.0;
+/// A taller band with nothing in it is no part of a table.
+const TALLEST_EMPTY_ROW: f64 = 30.0;
 
-/// More rules than this on a page are hatching or a map.
-const MAX_RULES: usize = 5000;
-/// A band of more rows than this, with more than this share of long runs, is running text.
-const ROWS_OF_PROSE: usize = 4;
-const PROSE_RUNS: Share = Share { parts: 3, of: 4 };
-/// A band without sides needs this share of rows with several cells.
-const ROWS_WITH_CELLS: Share = Share { parts: 1, of: 3 };
-/// The most lines of a cell that spans all columns, and of a record in a table without uprights.
+// In ems.
+/// No table has a blank this tall between two rules.
+const TALLEST_BLANK: f64 = 4.0;
+/// A row beyond the first or the last rule has its middle no further from it, or from the next.
+const OUTER_ROW_REACH: f64 = 1.6;
+
+/// A line alone in its row that takes more than this share of the width is running text.
+const PROSE_WIDTH: f64 = 0.7;
+/// A row beyond the rules has this share of the cells of the fullest.
+const CELLS_OF_AN_OUTER_ROW: Share = Share { parts: 2, of: 3 };
+/// The most lines of a cell that spans all columns.
 const SPANNING_CELL_LINES: usize = 2;
-const RECORD_LINES: usize = 3;
-/// A table with no more bands than this has rules only around its header and at its foot.
-const HEADER_AND_BODY: usize = 2;
-const FEWEST_RECORDS: usize = 2;
 
-/// What lies between two rules.
+/// A page from which tables are being taken.
+struct Page<'a> {
+    runs: Vec<Run>,
+    rules: &'a Rules,
+    wording: &'a Wording,
+    tables: Vec<Item>,
+}
+
+/// What lies between two rules of a stack.
 struct Band {
     area: Rect,
     rows: Vec<Row>,
-    /// Where upright rules cross it, its own sides apart.
-    dividers: Vec<f64>,
-    has_sides: bool,
 }
 
-/// The page's runs, with those between the rules of a table made into that table.
-pub(in super::super) fn take_ruled(
-    mut runs: Vec<Run>,
-    rules: &[Rect],
-    wording: &Wording,
-) -> Vec<Item> {
-    let rules = if rules.len() > MAX_RULES { &[] } else { rules };
-    let (level, uprights): (Vec<Rect>, Vec<Rect>) =
-        rules.iter().partition(|rule| rule.width() > rule.height());
-    let mut level = joined_rules(level);
+/// The page's runs, with those among the rules of a table made into that table.
+pub(in super::super) fn take_ruled(runs: Vec<Run>, rules: &Rules, wording: &Wording) -> Vec<Item> {
+    let mut page = Page { runs, rules, wording, tables: Vec::new() };
 
-    let mut items = Vec::new();
+    // The inner ones first, since a frame may hold a table.
+    let mut networks = rules.networks();
+    networks.retain(|network| network.level.len() + network.upright.len() > 2);
+    networks.sort_by(|a, b| a.area().area().total_cmp(&b.area().area()));
+    for network in &networks {
+        page.take_network(network);
+    }
+
+    let mut level = rules.level.clone();
+    level.retain(|rule| rule.width() > SHORTEST_RULE);
     while let Some(&first) = level.first() {
         let stack: Vec<Rect> =
             level.extract_if(.., |rule| are_equally_long(*rule, first)).collect();
-        let bands = bands(&stack, &runs, &uprights);
-
-        for group in bands.split(|band| !band.may_be_tabular()) {
-            if let Some(table) = ruled_table(group, wording) {
-                let area = group[0].area.union(group[group.len() - 1].area);
-                runs.retain(|run| !area.contains(run.area().center()));
-                items.push(Item::Block(area, table));
-            }
-        }
+        page.take_stack(&stack);
     }
-    items.extend(runs.into_iter().map(Item::Text));
+
+    let mut items = page.tables;
+    items.extend(page.runs.into_iter().map(Item::Text));
     items
 }
 
@@ -76,111 +73,142 @@ fn are_equally_long(a: Rect, b: Rect) -> bool {
     (a.x0 - b.x0).abs() < SLACK && (a.x1 - b.x1).abs() < SLACK
 }
 
-/// From top to bottom. Many programs draw a rule cell by cell.
-fn joined_rules(mut pieces: Vec<Rect>) -> Vec<Rect> {
-    pieces.sort_by(|a, b| a.center().y.total_cmp(&b.center().y));
+fn is_in(run: &Run, area: Rect) -> bool {
+    area.contains(run.area().center())
+}
 
-    let mut joined: Vec<Rect> = Vec::new();
-    for level in pieces.chunk_by_mut(|a, b| b.center().y - a.center().y < LEVEL_TOLERANCE) {
-        level.sort_by(|a, b| a.x0.total_cmp(&b.x0));
-        let start = joined.len();
-        for &piece in &*level {
-            match joined[start..].last_mut() {
-                Some(last) if piece.x0 < last.x1 + SLACK => *last = last.union(piece),
-                _ => joined.push(piece),
+impl Page<'_> {
+    fn rows_in(&self, area: Rect) -> Vec<Row> {
+        lines::rows(self.runs.iter().filter(|run| is_in(run, area)).cloned().collect())
+    }
+
+    fn take(&mut self, area: Rect, grid: Grid) {
+        self.runs.retain(|run| !is_in(run, area));
+        self.tables.push(Item::Block(area, grid.into_block(self.wording)));
+    }
+
+    fn take_network(&mut self, network: &Rules) {
+        let area = self.with_sides(network);
+        let inner = area.inflate(-SLACK, -SLACK);
+        let has_uprights = network.upright.iter().any(|rule| rule.overlaps(inner));
+        let has_levels = network.level.iter().any(|rule| rule.overlaps(inner));
+        if !has_uprights && !has_levels {
+            return;
+        }
+
+        let area = if network.upright.iter().all(|rule| rule.overlaps(inner)) {
+            self.with_outer_rows(area)
+        } else {
+            area
+        };
+        let rows = self.rows_in(area);
+        if !has_levels && is_formula(&rows) {
+            return;
+        }
+
+        let Some(grid) = Grid::new(rows, area, &self.rules.within(area)) else { return };
+        let is_table = if (has_uprights && has_levels) || grid.column_count == 1 {
+            grid.is_ruled_table()
+        } else {
+            grid.is_aligned_table() && !grid.is_list()
+        };
+        if is_table {
+            self.take(area, grid);
+        }
+    }
+
+    /// The network's area, with the rules above and below it that its uprights stop short of.
+    fn with_sides(&self, network: &Rules) -> Rect {
+        let mut area = network.area();
+        for rule in &self.rules.level {
+            if are_equally_long(*rule, area) && rule.overlaps(area.inflate(0.0, TALLEST_EMPTY_ROW))
+            {
+                let wider = area.union(*rule);
+                let added = self.runs.iter().filter(|run| is_in(run, wider) && !is_in(run, area));
+                let rows = lines::rows(added.cloned().collect());
+                if !rows.is_empty() && rows.iter().all(|row| is_record(row)) {
+                    area = wider;
+                }
+            }
+        }
+        area
+    }
+
+    fn take_stack(&mut self, stack: &[Rect]) {
+        let mut bands = Vec::new();
+        for pair in stack.windows(2) {
+            let area = Rect::new(stack[0].x0, pair[0].y0, stack[0].x1, pair[1].y0);
+            bands.push(Band { area, rows: self.rows_in(area) });
+        }
+
+        let taken: Vec<Rect> = self.tables.iter().map(Item::area).collect();
+        let is_taken = |band: &Band| taken.iter().any(|area| area.contains(band.area.center()));
+        for group in bands.split(|band| is_taken(band) || !band.may_be_tabular()) {
+            let Some(last) = group.iter().rfind(|band| band.has_cells()) else { continue };
+            let Some(first) = group.iter().find(|band| !band.rows.is_empty()) else { continue };
+
+            let area = self.with_outer_rows(first.area.union(last.area));
+            let rows = self.rows_in(area);
+            if !is_formula(&rows)
+                && let Some(grid) = Grid::new(rows, area, &self.rules.within(area))
+                && grid.is_aligned_table()
+                && !grid.is_list()
+            {
+                self.take(area, grid);
             }
         }
     }
-    joined.retain(|rule| rule.width() > SHORTEST_RULE);
-    joined
+
+    /// A table may have no rule above its header, or below its last rows.
+    fn with_outer_rows(&self, mut area: Rect) -> Rect {
+        let rows = self.rows_in(Rect { y0: f64::MIN / 2.0, y1: f64::MAX / 2.0, ..area });
+        let start = rows.partition_point(|row| row[0].area().center().y < area.y0);
+        let end = rows.partition_point(|row| row[0].area().center().y < area.y1).max(start);
+        let Some(fullest) = rows[start..end].iter().map(Vec::len).max() else { return area };
+
+        for side in [rows[..start].iter().rev().collect::<Vec<_>>(), rows[end..].iter().collect()] {
+            for row in side {
+                let middle = row[0].area().center().y;
+                let is_near =
+                    (area.y0 - middle).max(middle - area.y1) < OUTER_ROW_REACH * row[0].size;
+                let fits =
+                    row[0].left > area.x0 - SLACK && row[row.len() - 1].right < area.x1 + SLACK;
+                let is_full = CELLS_OF_AN_OUTER_ROW.is_reached(row.len(), fullest);
+                if !is_near || !fits || !is_full || !is_record(row) {
+                    break;
+                }
+                area = row.iter().fold(area, |area, run| area.union(run.area()));
+            }
+        }
+        area
+    }
 }
 
-fn bands(stack: &[Rect], runs: &[Run], uprights: &[Rect]) -> Vec<Band> {
-    let mut bands = Vec::new();
-    for pair in stack.windows(2) {
-        let area = Rect::new(stack[0].x0, pair[0].center().y, stack[0].x1, pair[1].center().y);
-        if area.height() > DOUBLE_RULE {
-            bands.push(Band::new(area, runs, uprights));
-        }
-    }
-    bands
+/// Whether it has cells, and is no caption or note such as `Source:`.
+fn is_record(row: &Row) -> bool {
+    let first = row[0].text();
+    let is_note = row.len() == 2 && (first.ends_with(':') || row[1].is_prose());
+    row.len() > 1 && !is_note && !is_caption(&first)
 }
 
 impl Band {
-    fn new(area: Rect, runs: &[Run], uprights: &[Rect]) -> Self {
-        let inside = runs.iter().filter(|run| area.contains(run.area().center()));
-        let crossing =
-            uprights.iter().filter(|rule| rule.y0 < area.y1 - SLACK && rule.y1 > area.y0 + SLACK);
-        let crossings = crossing.map(|rule| rule.center().x);
-
-        Self {
-            area,
-            rows: lines::rows(inside.cloned().collect()),
-            has_sides: crossings.clone().any(|x| (x - area.x0).abs() < SLACK),
-            dividers: crossings
-                .filter(|x| (area.x0 + SLACK..area.x1 - SLACK).contains(x))
-                .collect(),
-        }
+    fn has_cells(&self) -> bool {
+        self.rows.iter().any(|row| row.len() > 1)
     }
 
     fn may_be_tabular(&self) -> bool {
-        let is_frame = self.rows.is_empty() && self.area.height() >= TALLEST_EMPTY_ROW;
-        let is_divided = !self.dividers.is_empty() || self.rows.len() <= SPANNING_CELL_LINES;
-        if self.has_sides && is_divided && !is_frame {
-            return true;
-        }
+        let Some(first) = self.rows.first() else { return self.area.height() < TALLEST_EMPTY_ROW };
 
-        let with_cells = self.rows.iter().filter(|row| row.len() > 1).count();
-        ROWS_WITH_CELLS.is_reached(with_cells, self.rows.len().max(1)) && !self.is_prose()
+        let mut heights = vec![self.area.y0];
+        heights.extend(self.rows.iter().map(|row| row[0].baseline));
+        heights.push(self.area.y1);
+        let has_blank =
+            heights.windows(2).any(|pair| pair[1] - pair[0] > TALLEST_BLANK * first[0].size);
+
+        let has_text = self.rows.iter().any(|row| {
+            let is_wide = row[0].is_prose() && row[0].width() > PROSE_WIDTH * self.area.width();
+            (row.len() == 1 && is_wide) || (row.len() <= 2 && is_caption(&row[0].text()))
+        });
+        !has_blank && !has_text && (self.has_cells() || self.rows.len() <= SPANNING_CELL_LINES)
     }
-
-    /// A header's rule and a footer's have a whole page of prose between them.
-    fn is_prose(&self) -> bool {
-        let runs = self.rows.iter().flatten();
-        let long_runs = runs.clone().filter(|run| run.is_prose()).count();
-        self.rows.len() > ROWS_OF_PROSE && PROSE_RUNS.is_exceeded(long_runs, runs.count())
-    }
-}
-
-fn ruled_table(bands: &[Band], wording: &Wording) -> Option<Block> {
-    let rows: Vec<&Row> = bands.iter().flat_map(|band| &band.rows).collect();
-    let mut uprights: Vec<f64> =
-        bands.iter().flat_map(|band| band.dividers.iter().copied()).collect();
-    uprights.sort_by(f64::total_cmp);
-    uprights.dedup_by(|a, b| *a - *b < DOUBLE_RULE);
-
-    let gaps = gaps(&rows);
-    let is_grid = uprights.len() >= gaps.len();
-    let dividers = if is_grid { uprights } else { gaps };
-    if dividers.is_empty() || rows.iter().filter(|row| row.len() > 1).count() < FEWEST_RECORDS {
-        return None;
-    }
-
-    let mut records = Vec::new();
-    for band in bands {
-        // With a rule under every record, a band's further rows are its cells' further lines.
-        let is_one_record =
-            bands.len() > HEADER_AND_BODY && (is_grid || band.rows.len() <= RECORD_LINES);
-        records.extend(records_of(band, &dividers, is_one_record));
-    }
-    Some(table(records, wording))
-}
-
-fn records_of(band: &Band, dividers: &[f64], is_one_record: bool) -> Vec<Record> {
-    let mut records: Vec<Record> = Vec::new();
-    for row in &band.rows {
-        let row = cells(row, dividers);
-        let filled = row.iter().filter(|cell| !cell.is_empty()).count();
-        let is_overflow = row[0].is_empty() && filled == 1;
-
-        match records.last_mut() {
-            Some(record) if is_one_record || is_overflow => {
-                for (cell, more) in record.iter_mut().zip(row) {
-                    cell.extend(more);
-                }
-            }
-            _ => records.push(row),
-        }
-    }
-    records
 }

@@ -1,0 +1,177 @@
+//! Which paragraphs are headings, and of what level.
+
+use std::collections::BTreeSet;
+
+use super::labels::{ends_in_page_number, is_caption};
+use super::marker::Marker;
+use super::paragraphs::{Piece, has_dot_leader};
+use super::run::{HEADING_SIZE, Run, usual_size};
+use super::share::HALF;
+use crate::content::document::MAX_HEADING_LEVEL;
+
+// In characters.
+const LONGEST_HEADING: usize = 160;
+/// Of one that is only bold and has no number, and of one that ends in a colon or is plain.
+const LONGEST_BOLD_HEADING: usize = 90;
+const LONGEST_LABEL: usize = 50;
+/// A heading has a letter for every so many characters, and counts as at least this long.
+const CHARACTERS_PER_LETTER: usize = 3;
+const SHORTEST_HEADING: usize = 4;
+/// Shorter words stay in lower case in a title.
+const SHORTEST_CAPITALIZED: usize = 5;
+
+const MAX_LINES: usize = 3;
+/// Text that is smaller than this share of the body's size is a caption or a label.
+const SMALLEST_HEADING: f64 = 0.95;
+/// So many alike with nothing between them are a list.
+const HEADINGS_OF_A_LIST: usize = 3;
+/// In ems: a plain heading begins within this of its text's margin.
+const MARGIN_TOLERANCE: f64 = 0.5;
+
+/// How most running text is set.
+struct Body {
+    size: f64,
+    is_bold: bool,
+}
+
+/// For each piece, its level if it is a heading.
+pub(super) fn levels(pieces: &[Piece], usual_size: f64) -> Vec<Option<u8>> {
+    let body = Body::of(pieces, usual_size);
+    let mut sizes: Vec<Option<i64>> = Vec::new();
+    for (index, piece) in pieces.iter().enumerate() {
+        sizes.push(match piece {
+            Piece::Paragraph { lines, .. } => body.heading_size(lines, pieces.get(index + 1)),
+            _ => None,
+        });
+    }
+
+    for alike in sizes.chunk_by_mut(|a, b| a == b) {
+        if alike.len() >= HEADINGS_OF_A_LIST {
+            alike.fill(None);
+        }
+    }
+    // A line that stands directly above a larger heading introduces it, and heads nothing itself.
+    for index in 1..sizes.len() {
+        if sizes[index - 1] < sizes[index] && is_above(&pieces[index - 1], &pieces[index]) {
+            sizes[index - 1] = None;
+        }
+    }
+
+    let distinct: BTreeSet<i64> = sizes.iter().flatten().copied().collect();
+    let level = |size| distinct.range(size..).count().min(MAX_HEADING_LEVEL.into()) as u8;
+    sizes.into_iter().map(|size| size.map(level)).collect()
+}
+
+fn is_above(first: &Piece, second: &Piece) -> bool {
+    first.lines().last().zip(second.lines().first()).is_some_and(|(a, b)| a.baseline < b.baseline)
+}
+
+impl Body {
+    /// Tables, notes and the labels of charts may outweigh it, so only paragraphs are asked.
+    fn of(pieces: &[Piece], fallback_size: f64) -> Self {
+        let paragraphs = pieces.iter().filter(|piece| matches!(piece, Piece::Paragraph { .. }));
+        let mut prose: Vec<&Run> = paragraphs
+            .map(Piece::lines)
+            .filter(|lines| lines.len() > 1 && lines[0].is_prose())
+            .flatten()
+            .collect();
+        if prose.len() <= MAX_LINES {
+            return Self { size: fallback_size, is_bold: false };
+        }
+
+        let size = usual_size(prose.iter().flat_map(|line| &line.glyphs));
+        prose.retain(|line| line.size > SMALLEST_HEADING * size);
+        Self { size, is_bold: HALF.is_exceeded_by(prose, Run::is_bold) }
+    }
+
+    /// In whole points, and `None` for text that is no heading.
+    fn heading_size(&self, lines: &[Run], next: Option<&Piece>) -> Option<i64> {
+        if lines.len() > MAX_LINES {
+            return None;
+        }
+        let size = size_of_capitals(&lines[0]);
+        let text = lines.iter().map(Run::text).collect::<Vec<_>>().join(" ");
+        if size < SMALLEST_HEADING * self.size || !may_be_heading(&text, lines) {
+            return None;
+        }
+
+        let length = text.chars().count();
+        let is_heading = if size > HEADING_SIZE * self.size {
+            !text.ends_with([':', ',', ';']) || length <= LONGEST_LABEL
+        } else if lines.iter().all(Run::is_bold) && !self.is_bold {
+            is_bold_heading(&text, length)
+        } else {
+            lines.len() == 1 && length <= LONGEST_LABEL && is_plain_heading(&lines[0], &text, next)
+        };
+        is_heading.then(|| size.round() as i64)
+    }
+}
+
+/// Small capitals are mostly smaller than the size in which they are set.
+fn size_of_capitals(line: &Run) -> f64 {
+    if line.glyphs.iter().any(|glyph| glyph.text.contains(char::is_lowercase)) {
+        return line.size;
+    }
+    let letters = line.glyphs.iter().filter(|glyph| glyph.text.starts_with(char::is_alphabetic));
+    letters.map(|glyph| glyph.size).fold(line.size, f64::max)
+}
+
+fn may_be_heading(text: &str, lines: &[Run]) -> bool {
+    let length = text.chars().count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+    let is_worded = letters * CHARACTERS_PER_LETTER >= length.max(SHORTEST_HEADING);
+    let is_sentence_end =
+        lines[0].begins_in_lower_case() && text.ends_with(|c: char| !c.is_alphabetic());
+
+    is_worded
+        && length <= LONGEST_HEADING
+        && !is_sentence_end
+        && !is_caption(text)
+        && !has_dot_leader(text)
+        && !lines.iter().any(ends_in_page_number)
+        && !Marker::of(text).is_some_and(Marker::is_bullet)
+}
+
+fn is_bold_heading(text: &str, length: usize) -> bool {
+    let longest = match text.chars().last() {
+        Some('.' | ',' | ';') => 0,
+        Some(':') => LONGEST_LABEL,
+        _ if has_section_number(text) => LONGEST_HEADING,
+        _ => LONGEST_BOLD_HEADING,
+    };
+    length <= longest && !text.starts_with(|c: char| c.is_lowercase() || "*(".contains(c))
+}
+
+/// A title or a numbered line that stands alone above a paragraph, in the body's own type.
+fn is_plain_heading(line: &Run, text: &str, next: Option<&Piece>) -> bool {
+    let Some(Piece::Paragraph { lines: below, opens_column: false }) = next else { return false };
+    let [first, second, ..] = below.as_slice() else { return false };
+
+    let is_set_apart =
+        first.baseline - line.baseline > HEADING_SIZE * (second.baseline - first.baseline);
+    let is_flush = (line.left - second.left).abs() < MARGIN_TOLERANCE * line.size;
+    let mut long_words =
+        text.split(' ').filter(|word| word.chars().count() >= SHORTEST_CAPITALIZED);
+    let is_titled = text.starts_with(char::is_uppercase)
+        && long_words.all(|word| word.starts_with(char::is_uppercase));
+    let is_numbered = has_section_number(text) && Marker::of(text).is_none();
+
+    is_set_apart
+        && is_flush
+        && first.is_prose()
+        && !first.begins_in_lower_case()
+        && !line.is_monospaced()
+        && (is_titled || is_numbered)
+        && text.ends_with(char::is_alphabetic)
+        && !text.contains([':', ','])
+}
+
+/// Such as `2.` or `3.1`, before a capital.
+fn has_section_number(text: &str) -> bool {
+    text.split_once(' ').is_some_and(|(number, title)| {
+        number.contains('.')
+            && number.starts_with(|c: char| c.is_ascii_digit())
+            && number.chars().all(|c| c.is_ascii_digit() || c == '.')
+            && title.starts_with(char::is_uppercase)
+    })
+}

@@ -1,0 +1,78 @@
+//! What a short text says of itself: that it is a number, a caption or a page of a book.
+
+use super::run::Run;
+
+/// How captions begin, in lower case.
+const CAPTION_WORDS: [&str; 24] = [
+    "figure",
+    "fig",
+    "table",
+    "tab",
+    "chart",
+    "diagram",
+    "graph",
+    "exhibit",
+    "plate",
+    "scheme",
+    "abbildung",
+    "abb",
+    "tabelle",
+    "tableau",
+    "figura",
+    "tabla",
+    "tabella",
+    "tabela",
+    "tabel",
+    "рис",
+    "рисунок",
+    "таблица",
+    "图",
+    "表",
+];
+/// A caption's number has a digit among so many first characters, as `A1` has.
+const NUMBER_PREFIX: usize = 3;
+/// A number has at least so many digits for each letter of its unit or exponent.
+const DIGITS_PER_LETTER: usize = 2;
+const MAX_PAGE_DIGITS: usize = 4;
+/// Front matter counts no further than these letters do.
+const ROMAN_DIGITS: &str = "ivx";
+/// In ems: a page number in a table of contents stands at least this far from its title.
+const PAGE_NUMBER_GAP: f64 = 1.5;
+
+/// Such as `12`, `-3.5%`, `(1,200)` or `1.7E-06`.
+pub(super) fn is_number(text: &str) -> bool {
+    let digits = text.chars().filter(char::is_ascii_digit).count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+    digits > 0 && letters * DIGITS_PER_LETTER < digits
+}
+
+/// Whether it begins like `Figure 3` or `Table A1`.
+pub(super) fn is_caption(text: &str) -> bool {
+    let end = text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len());
+    let (word, rest) = text.split_at(end);
+    let mut number = rest.trim_start_matches(['.', ' ']).chars().take(NUMBER_PREFIX);
+
+    !word.starts_with(char::is_lowercase)
+        && number.any(|c| c.is_ascii_digit())
+        && CAPTION_WORDS.contains(&word.to_lowercase().as_str())
+}
+
+/// The pages of front matter count as 0.
+pub(super) fn page_number(text: &str) -> Option<u32> {
+    if text.is_empty() || text.len() > MAX_PAGE_DIGITS {
+        return None;
+    }
+    if text.chars().all(|c| ROMAN_DIGITS.contains(c)) {
+        return Some(0);
+    }
+    text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().ok())?
+}
+
+/// Whether a page number stands far out at the end of the line, as in a table of contents.
+pub(super) fn ends_in_page_number(line: &Run) -> bool {
+    let mut words = line.words().rev();
+    let (Some(last), Some(before)) = (words.next(), words.next()) else { return false };
+
+    last.left() - before.right() > PAGE_NUMBER_GAP * line.size
+        && page_number(&last.text()).is_some()
+}

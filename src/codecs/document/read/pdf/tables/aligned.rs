@@ -1,0 +1,166 @@
+//! Tables that only the alignment of their cells marks out.
+
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use super::super::labels::is_caption;
+use super::super::marker::{Marker, is_lettered};
+use super::super::rules::Rules;
+use super::super::run::{HEADING_SIZE, Row, Run};
+use super::columns::{self, Column};
+use super::grid::Grid;
+use super::lookalikes::is_formula;
+
+// In ems, from baseline to baseline.
+/// Rows that are further apart are not of one table, unless their cells are plainly aligned.
+const ROW_GAP: f64 = 2.6;
+const ALIGNED_ROW_GAP: f64 = 3.6;
+/// A line with one cell is part of the row above or below it within this.
+const LEADING: f64 = 1.5;
+
+/// In points: the edges of plainly aligned cells differ by less than this.
+const EDGE_TOLERANCE: f64 = 1.0;
+/// So many cells are plainly aligned, and let a bold header and one row be a table.
+const CELLS_OF_A_WIDE_ROW: usize = 3;
+const FEWEST_RECORDS: usize = 3;
+/// More lines in a row than this with text in one column alone are running text.
+const MAX_LONE_LINES: usize = 8;
+const MAX_LONE_LABELS: usize = 3;
+
+/// The tables among the rows of a column, and which rows each takes.
+pub(in super::super) fn find_aligned(rows: &[Row], rules: &Rules) -> Vec<(Range<usize>, Grid)> {
+    let mut tables = Vec::new();
+    let mut free = 0;
+    let mut index = 0;
+    while index < rows.len() {
+        if !has_cells(&rows[index]) {
+            index += 1;
+            continue;
+        }
+
+        let end = index + length(&rows[index..]);
+        let start = index - header_lines(&rows[free..index], &rows[index..end]);
+        if let Some(grid) = table(&rows[start..end], rules) {
+            tables.push((start..end, grid));
+            free = end;
+        }
+        index = end;
+    }
+    tables
+}
+
+fn table(rows: &[Row], rules: &Rules) -> Option<Grid> {
+    if rows.len() < 2 || is_formula(rows) {
+        return None;
+    }
+    let area = rows.iter().flatten().map(Run::area).reduce(|a, b| a.union(b))?;
+    let rules = Rules { upright: Vec::new(), ..rules.within(area) };
+    let grid = Grid::new(rows.to_vec(), Rect::inflate(&area, EDGE_TOLERANCE, 0.0), &rules)?;
+
+    let has_bold_header = rows[0].iter().all(Run::is_bold)
+        && !rows[rows.len() - 1].iter().all(Run::is_bold)
+        && grid.column_count >= CELLS_OF_A_WIDE_ROW
+        && grid.filled().count() == grid.cells.len();
+    let is_long_enough = grid.row_count >= FEWEST_RECORDS || has_bold_header;
+    (is_long_enough && grid.is_aligned_table() && !grid.is_list()).then_some(grid)
+}
+
+fn has_cells(row: &Row) -> bool {
+    if row.len() < 2 || row.iter().all(Run::is_monospaced) {
+        return false;
+    }
+    let first = row[0].text() + " ";
+    let marker = Marker::of(&first).filter(|marker| marker.length + 1 == first.len());
+    let is_list_item = row.len() == 2 && (marker.is_some() || is_lettered(&first));
+    !is_list_item && !(row.len() == 2 && is_caption(&first))
+}
+
+fn gap(above: &Row, below: &Row) -> f64 {
+    (below[0].baseline - above[0].baseline) / above[0].size.max(below[0].size)
+}
+
+/// How many rows keep to the columns of the first.
+fn length(rows: &[Row]) -> usize {
+    let mut fullest = &rows[0];
+    let mut length = 1;
+    let mut last_with_cells = 0;
+
+    for (index, pair) in (1..).zip(rows.windows(2)) {
+        let row = &pair[1];
+        let gap = gap(&pair[0], row);
+        let reach = if are_aligned(row, fullest) { ALIGNED_ROW_GAP } else { ROW_GAP };
+        if gap > reach || row[0].size > HEADING_SIZE * fullest[0].size.max(pair[0][0].size) {
+            break;
+        }
+
+        if has_cells(row) {
+            if row.len() >= fullest.len() {
+                fullest = row;
+            }
+            last_with_cells = index;
+            length = index + 1;
+            continue;
+        }
+
+        let is_label = row[0].left < fullest[0].right;
+        let most = if is_label { MAX_LONE_LABELS } else { MAX_LONE_LINES };
+        if row.len() > 1 || index - last_with_cells > most || !fits(&row[0], fullest) {
+            break;
+        }
+
+        // The table may end in the further lines of a cell.
+        let is_overflow = if is_label { row[0].begins_in_lower_case() } else { true };
+        let is_close = gap < LEADING || (!is_label && row[0].begins_in_lower_case());
+        if length == index && is_overflow && is_close {
+            length += 1;
+        }
+    }
+    length
+}
+
+fn are_aligned(row: &Row, other: &Row) -> bool {
+    let aligned = row.iter().filter(|run| {
+        other.iter().any(|cell| {
+            (cell.left - run.left).abs().min((cell.right - run.right).abs()) < EDGE_TOLERANCE
+        })
+    });
+    aligned.count() >= CELLS_OF_A_WIDE_ROW
+}
+
+fn columns_of(row: &Row) -> Vec<Column> {
+    row.iter().map(|run| Column { left: run.left, right: run.right, rule: None }).collect()
+}
+
+/// Whether a line that is alone in its row keeps to one of the other row's columns.
+fn fits(line: &Run, row: &Row) -> bool {
+    columns::span(&columns_of(row), line).len() == 1 && !is_caption(&line.text())
+}
+
+/// How many of the lines above a table are its header, although no wide gap parts them.
+fn header_lines(above: &[Row], table: &[Row]) -> usize {
+    let Some(fullest) = table.iter().max_by_key(|row| row.len()) else { return 0 };
+    let columns = columns_of(fullest);
+
+    let mut below = &table[0];
+    let mut count = 0;
+    for row in above.iter().rev().take(MAX_LONE_LABELS) {
+        let [line] = row.as_slice() else { break };
+        let gap = gap(row, below);
+
+        let has_all_headings = columns::span(&columns, line).len() == columns.len()
+            && columns.len() >= CELLS_OF_A_WIDE_ROW
+            && columns::seams(line, &columns).is_some();
+        let is_over_cells = line.left > fullest[0].right
+            && line.right < fullest[fullest.len() - 1].right + line.size
+            && !line.ends_sentence()
+            && !is_caption(&line.text())
+            && (!line.is_prose() || fits(line, fullest));
+        if !((has_all_headings && gap < ROW_GAP) || (is_over_cells && gap < LEADING)) {
+            break;
+        }
+        below = row;
+        count += 1;
+    }
+    count
+}
