@@ -69,12 +69,12 @@ fn rejoined(pieces: Vec<Piece>) -> Vec<Piece> {
     result
 }
 
+/// The short lines of a sidebar are passed over.
 fn latest_paragraph_of_size(pieces: &mut [Piece], size: f64) -> Option<&mut Vec<Run>> {
-    pieces.iter_mut().rev().take(MAX_PIECES_BETWEEN).find_map(|piece| match piece {
-        Piece::Paragraph { lines, .. } if (lines[0].size - size).abs() < SIZE_TOLERANCE => {
-            Some(lines)
-        }
-        _ => None,
+    pieces.iter_mut().rev().take(MAX_PIECES_BETWEEN).find_map(|piece| {
+        let Piece::Paragraph { lines, .. } = piece else { return None };
+        let is_sidebar = lines.len() > 1 && !lines.iter().any(Run::is_prose);
+        ((lines[0].size - size).abs() < SIZE_TOLERANCE && !is_sidebar).then_some(lines)
     })
 }
 

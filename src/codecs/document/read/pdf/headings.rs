@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::labels::{ends_in_page_number, is_caption};
+use super::leaders::has_leader;
 use super::marker::Marker;
-use super::paragraphs::{Piece, has_dot_leader};
-use super::run::{HEADING_SIZE, Run, usual_size};
-use super::share::HALF;
+use super::paragraphs::Piece;
+use super::run::{HEADING_SIZE, Run, Word, usual_size};
+use super::share::Share;
 use crate::content::document::MAX_HEADING_LEVEL;
 
 // In characters.
@@ -23,9 +24,16 @@ const SHORTEST_CAPITALIZED: usize = 5;
 const MAX_LINES: usize = 3;
 /// Text that is smaller than this share of the body's size is a caption or a label.
 const SMALLEST_HEADING: f64 = 0.95;
+/// Where more lines than this are bold, that marks no heading.
+const BOLD_BODY: Share = Share { parts: 3, of: 4 };
 /// So many alike with nothing between them are a list.
 const HEADINGS_OF_A_LIST: usize = 3;
-/// In ems: a plain heading begins within this of its text's margin.
+
+// In ems.
+/// From its baseline to the next, where a heading stands apart.
+const SPACE_BELOW: f64 = 1.9;
+const WIDEST_SPACE: f64 = 2.5;
+/// A plain heading begins within this of its text's margin.
 const MARGIN_TOLERANCE: f64 = 0.5;
 
 /// How most running text is set.
@@ -70,18 +78,25 @@ impl Body {
     /// Tables, notes and the labels of charts may outweigh it, so only paragraphs are asked.
     fn of(pieces: &[Piece], fallback_size: f64) -> Self {
         let paragraphs = pieces.iter().filter(|piece| matches!(piece, Piece::Paragraph { .. }));
-        let mut prose: Vec<&Run> = paragraphs
-            .map(Piece::lines)
+        let paragraphs = paragraphs.map(Piece::lines);
+        let prose: Vec<&Run> = paragraphs
+            .clone()
             .filter(|lines| lines.len() > 1 && lines[0].is_prose())
             .flatten()
             .collect();
-        if prose.len() <= MAX_LINES {
-            return Self { size: fallback_size, is_bold: false };
-        }
+        let size = if prose.len() > MAX_LINES {
+            usual_size(prose.iter().flat_map(|line| &line.glyphs))
+        } else {
+            fallback_size
+        };
 
-        let size = usual_size(prose.iter().flat_map(|line| &line.glyphs));
-        prose.retain(|line| line.size > SMALLEST_HEADING * size);
-        Self { size, is_bold: HALF.is_exceeded_by(prose, Run::is_bold) }
+        let sizes = SMALLEST_HEADING * size..HEADING_SIZE * size;
+        let lines: Vec<&Run> =
+            paragraphs.flatten().filter(|line| sizes.contains(&line.size)).collect();
+        Self {
+            size,
+            is_bold: lines.len() > MAX_LINES && BOLD_BODY.is_exceeded_by(lines, Run::is_bold),
+        }
     }
 
     /// In whole points, and `None` for text that is no heading.
@@ -99,7 +114,7 @@ impl Body {
         let is_heading = if size > HEADING_SIZE * self.size {
             !text.ends_with([':', ',', ';']) || length <= LONGEST_LABEL
         } else if lines.iter().all(Run::is_bold) && !self.is_bold {
-            is_bold_heading(&text, length)
+            is_bold_heading(&text, length, is_set_apart(&lines[lines.len() - 1], next))
         } else {
             lines.len() == 1 && length <= LONGEST_LABEL && is_plain_heading(&lines[0], &text, next)
         };
@@ -127,19 +142,36 @@ fn may_be_heading(text: &str, lines: &[Run]) -> bool {
         && length <= LONGEST_HEADING
         && !is_sentence_end
         && !is_caption(text)
-        && !has_dot_leader(text)
-        && !lines.iter().any(ends_in_page_number)
+        && !lines
+            .iter()
+            .any(|line| has_leader(line) || ends_in_page_number(line) || has_wide_gap(line))
         && !Marker::of(text).is_some_and(Marker::is_bullet)
 }
 
-fn is_bold_heading(text: &str, length: usize) -> bool {
+/// One that ends like the label of a theorem or of a list must stand apart from what follows.
+fn is_bold_heading(text: &str, length: usize, is_set_apart: bool) -> bool {
     let longest = match text.chars().last() {
         Some('.' | ',' | ';') => 0,
+        Some(':' | '0'..='9') if !is_set_apart && !has_section_number(text) => 0,
         Some(':') => LONGEST_LABEL,
         _ if has_section_number(text) => LONGEST_HEADING,
         _ => LONGEST_BOLD_HEADING,
     };
     length <= longest && !text.starts_with(|c: char| c.is_lowercase() || "*(".contains(c))
+}
+
+fn is_set_apart(line: &Run, next: Option<&Piece>) -> bool {
+    let below = next.and_then(|next| next.lines().first());
+    below.is_none_or(|below| below.baseline - line.baseline > SPACE_BELOW * line.size)
+}
+
+/// Whether it is several labels side by side. A heading has a wide gap only after its number.
+fn has_wide_gap(line: &Run) -> bool {
+    let words: Vec<Word> = line.words().collect();
+    words.windows(2).any(|pair| {
+        pair[1].left() - pair[0].right() > WIDEST_SPACE * line.size
+            && pair[0].text().ends_with(char::is_lowercase)
+    })
 }
 
 /// A title or a numbered line that stands alone above a paragraph, in the body's own type.

@@ -5,6 +5,7 @@ use kurbo::{Point, Rect};
 use super::letters::is_right_to_left_letter;
 use super::marks::Glyph;
 use super::run::{Row, Run, SPACE};
+use super::{justified, leaders};
 
 /// A wider gap parts cells or columns.
 const WIDE_GAP: f64 = 0.85;
@@ -15,6 +16,8 @@ const SCRIPT_SHIFT: f64 = 0.55;
 /// A web page may raise one this far, in less than this share of the text's size.
 const HIGH_SCRIPT_SHIFT: f64 = 0.9;
 const HIGH_SCRIPT_SIZE: f64 = 0.9;
+/// In glyphs.
+const LONGEST_SCRIPT: usize = 4;
 /// A drop cap is more than this many times the size of the text beside it.
 const DROP_CAP_SIZE: f64 = 2.0;
 /// Shadows and imitated bold draw a glyph, or a whole run, again within this distance.
@@ -36,7 +39,7 @@ pub(super) fn runs(glyphs: Vec<Glyph>, rules: &[Rect]) -> Vec<Run> {
     for glyph in glyphs {
         if let Some(group) = groups.last_mut()
             && let Some(last) = group.iter().rfind(|last| !last.is_space())
-            && follows(last, &glyph, &uprights)
+            && follows(group, last, &glyph, &uprights)
         {
             if !is_overprint(last, &glyph) {
                 group.push(glyph);
@@ -55,6 +58,8 @@ pub(super) fn runs(glyphs: Vec<Glyph>, rules: &[Rect]) -> Vec<Run> {
         distance < RUN_OVERPRINT * later.size && later.text() == earlier.text()
     });
 
+    let mut runs: Vec<Run> =
+        justified::join_lines(runs, &uprights).into_iter().flat_map(leaders::part).collect();
     join_drop_caps(&mut runs);
     for (index, run) in runs.iter_mut().enumerate() {
         run.drawn = index..index + 1;
@@ -90,16 +95,14 @@ fn join_drop_caps(runs: &mut Vec<Run>) {
     }
 }
 
-/// Whether `glyph` goes on with the run that ends in `last`.
-fn follows(last: &Glyph, glyph: &Glyph, uprights: &[Rect]) -> bool {
+/// Whether `glyph` goes on with the group, whose last letter is `last`.
+fn follows(group: &[Glyph], last: &Glyph, glyph: &Glyph, uprights: &[Rect]) -> bool {
     let size = last.size.max(glyph.size);
     let gap = glyph.left - last.right;
 
-    let (upper, lower) = if glyph.baseline < last.baseline { (glyph, last) } else { (last, glyph) };
-    let is_high_script =
-        upper.size < HIGH_SCRIPT_SIZE * lower.size && upper.text.starts_with(char::is_numeric);
-    let shift = if is_high_script { HIGH_SCRIPT_SHIFT } else { SCRIPT_SHIFT };
-    let is_level = lower.baseline - upper.baseline < shift * size;
+    // A superscript may follow a subscript, and is measured from the letter that has both.
+    let mut bases = group.iter().rev().take(LONGEST_SCRIPT).filter(|base| base.size > last.size);
+    let is_level = are_level(last, glyph) || bases.any(|base| are_level(base, glyph));
     let is_rightward = (-LONGEST_STEP_BACK * size..WIDE_GAP * size).contains(&gap);
     let is_leftward = last.text.starts_with(is_right_to_left_letter)
         && (last.left - glyph.right).abs() < WIDE_GAP * size;
@@ -113,6 +116,14 @@ fn follows(last: &Glyph, glyph: &Glyph, uprights: &[Rect]) -> bool {
                 && (rule.y0..rule.y1).contains(&glyph.baseline)
         });
     !is_ruled_off
+}
+
+fn are_level(a: &Glyph, b: &Glyph) -> bool {
+    let (upper, lower) = if a.baseline < b.baseline { (a, b) } else { (b, a) };
+    let is_high_script =
+        upper.size < HIGH_SCRIPT_SIZE * lower.size && upper.text.starts_with(char::is_numeric);
+    let shift = if is_high_script { HIGH_SCRIPT_SHIFT } else { SCRIPT_SHIFT };
+    lower.baseline - upper.baseline < shift * a.size.max(b.size)
 }
 
 fn is_overprint(last: &Glyph, glyph: &Glyph) -> bool {

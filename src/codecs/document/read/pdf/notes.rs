@@ -21,6 +21,8 @@ const SMALLER: f64 = 0.96;
 // In ems.
 /// How far above the first baseline the rule over the notes may be.
 const SEPARATOR_REACH: f64 = 2.8;
+/// A font's own superior figures have the text's size and baseline, but are narrower than this.
+const SUPERIOR_WIDTH: f64 = 0.42;
 /// A note's further paragraphs begin no further below its last baseline.
 const PARAGRAPH_GAP: f64 = 2.0;
 
@@ -152,6 +154,14 @@ fn goes_on(above: &[Run], below: &[Run]) -> bool {
     (0.0..PARAGRAPH_GAP * below[0].size).contains(&gap) && Mark::of(&below[0]).is_none()
 }
 
+/// Whether the line begins a note, after the paragraph that begins with `first`.
+pub(super) fn begins_note(first: &Run, line: &Run) -> bool {
+    let number = |line| Mark::of(line)?.text.parse::<u32>().ok();
+    let is_next =
+        number(line).is_some_and(|next| number(first).is_some_and(|last| last + 1 == next));
+    is_next || begins_with_mark(line)
+}
+
 /// Whether the line begins with a raised mark, or with a number that is set apart.
 pub(super) fn begins_with_mark(line: &Run) -> bool {
     Mark::of(line).is_some_and(|mark| {
@@ -205,7 +215,8 @@ impl Mark {
     /// The likeliest place in the line that calls this mark.
     fn mention_in(&self, line: &Run) -> Option<Mention> {
         let is_part = |glyph: &Glyph| {
-            (self.is_glued || is_raised(glyph, line)) && mark_character(glyph).is_some()
+            let may_be_superior = self.is_glued || glyph.width() < SUPERIOR_WIDTH * glyph.size;
+            mark_character(glyph).is_some() && (may_be_superior || is_raised(glyph, line))
         };
 
         let mut best: Option<Mention> = None;

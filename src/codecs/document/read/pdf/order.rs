@@ -1,13 +1,14 @@
 //! Reading order: a page as a sequence of columns.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use kurbo::Rect;
 
 use super::marker::is_label;
 use super::rules::Rules;
 use super::run::{HEADING_SIZE, Run};
-use super::share::HALF;
+use super::share::{HALF, Share};
 use super::{lines, tables};
 use crate::content::document::Block;
 
@@ -29,6 +30,11 @@ const LINE_GAP: f64 = 0.7;
 const SIDEBAR_LINE_GAP: f64 = 1.2;
 /// So many lines beside a sidebar go on from the line above.
 const FLOWING_LINES: usize = 2;
+/// Short lines make a column if they are so many, and few share a row with the other side.
+const LINES_OF_A_LIST: usize = 6;
+const PARTNERS_IN_A_TABLE: Share = Share { parts: 2, of: 3 };
+/// In ems.
+const ROW_TOLERANCE: f64 = 0.1;
 /// Columns are drawn one after the other. Drawing that changes sides more often may be a table's.
 const MAX_SIDE_CHANGES: usize = 4;
 
@@ -41,7 +47,7 @@ pub(super) enum Item {
 /// Items in a row that stand in two columns. Of two, the greater is the surer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Stretch {
-    /// The lines of prose in its poorer column, and 0 for a sidebar.
+    /// The lines of prose in its poorer column, and 0 where that has short lines.
     prose_lines: usize,
     length: usize,
     start: usize,
@@ -100,16 +106,7 @@ fn split(mut items: Vec<Item>, rules: &Rules, cuts_left: usize, columns: &mut Ve
     if items.is_empty() {
         return;
     }
-    let mut cuts: Vec<(f64, Stretch)> = Vec::new();
-    for gutter in gutters(&items) {
-        cuts.extend(stretches(&items, gutter).into_iter().map(|stretch| (gutter, stretch)));
-    }
-    cuts.sort_by_key(|(_, stretch)| Reverse(*stretch));
-
-    let best = cuts.into_iter().find(|(gutter, Stretch { start, length, .. })| {
-        cuts_left > 0 && !is_table(&items[*start..start + length], *gutter, rules)
-    });
-    let Some((gutter, stretch)) = best else {
+    let Some((gutter, stretch)) = best_cut(&items, rules).filter(|_| cuts_left > 0) else {
         columns.push(items);
         return;
     };
@@ -122,18 +119,36 @@ fn split(mut items: Vec<Item>, rules: &Rules, cuts_left: usize, columns: &mut Ve
     }
 }
 
-/// Before the commonest left edges of prose, and after the right end of that which begins there.
-fn gutters(items: &[Item]) -> Vec<f64> {
-    let mut prose: Vec<&Run> =
-        items.iter().filter_map(Item::text).filter(|run| run.is_prose()).collect();
-    prose.sort_by(|a, b| a.left.total_cmp(&b.left));
+/// The surest gutter that runs through no table, and along which items.
+fn best_cut(items: &[Item], rules: &Rules) -> Option<(f64, Stretch)> {
+    let mut cuts: Vec<(f64, Stretch)> = Vec::new();
+    for gutter in gutters(items) {
+        cuts.extend(stretches(items, gutter).into_iter().map(|stretch| (gutter, stretch)));
+    }
+    cuts.sort_by_key(|(_, stretch)| Reverse(*stretch));
 
-    let mut groups: Vec<&[&Run]> =
-        prose.chunk_by(|a, b| b.left - a.left < EDGE_TOLERANCE).collect();
-    groups.sort_by_key(|group| Reverse(group.len()));
+    let mut tables: Vec<Range<usize>> = Vec::new();
+    for (gutter, stretch) in cuts {
+        let taken = stretch.start..stretch.start + stretch.length;
+        if tables.iter().any(|table| table.start < taken.end && taken.start < table.end) {
+            continue;
+        }
+        if !is_table(&items[taken.clone()], gutter, rules) {
+            return Some((gutter, stretch));
+        }
+        tables.push(taken);
+    }
+    None
+}
+
+/// Before the commonest left edges of text, and after the ends of the prose that begins there.
+fn gutters(items: &[Item]) -> Vec<f64> {
+    let mut runs: Vec<&Run> = items.iter().filter_map(Item::text).collect();
+    runs.sort_by(|a, b| a.left.total_cmp(&b.left));
+    let prose: Vec<&Run> = runs.iter().copied().filter(|run| run.is_prose()).collect();
 
     let mut gutters = Vec::new();
-    for group in groups.into_iter().take(CANDIDATE_GUTTERS) {
+    for group in commonest_edges(&prose) {
         gutters.push(group[0].left - GUTTER_INSET);
 
         // Lines may be longer above and below a sidebar than beside it.
@@ -143,7 +158,19 @@ fn gutters(items: &[Item]) -> Vec<f64> {
         let long_stairs = stairs.filter(|ends| ends.len() > FLOWING_LINES);
         gutters.extend(long_stairs.map(|ends| ends[ends.len() - 1] + GUTTER_INSET));
     }
+
+    let lists = commonest_edges(&runs).filter(|group| group.len() >= LINES_OF_A_LIST);
+    gutters.extend(lists.map(|group| group[0].left - GUTTER_INSET));
+    gutters.sort_by(f64::total_cmp);
+    gutters.dedup();
     gutters
+}
+
+/// The runs are sorted by their left edges.
+fn commonest_edges<'a>(runs: &'a [&'a Run]) -> impl Iterator<Item = &'a [&'a Run]> {
+    let mut groups: Vec<&[&Run]> = runs.chunk_by(|a, b| b.left - a.left < EDGE_TOLERANCE).collect();
+    groups.sort_by_key(|group| Reverse(group.len()));
+    groups.into_iter().take(CANDIDATE_GUTTERS)
 }
 
 /// Those that lie between the items that cross the gutter.
@@ -175,8 +202,9 @@ fn stretch(items: &[Item], mut start: usize, end: usize, gutter: f64) -> Option<
         return Some(Stretch { prose_lines: left.min(right), length: items.len(), start });
     }
 
-    let has_sidebar = is_sidebar(&left, &right) || is_sidebar(&right, &left);
-    (has_sidebar && side_changes(items, gutter) <= MAX_SIDE_CHANGES).then_some(Stretch {
+    let are_apart =
+        is_sidebar(&left, &right) || is_sidebar(&right, &left) || are_unrelated(&left, &right);
+    (are_apart && side_changes(items, gutter) <= MAX_SIDE_CHANGES).then_some(Stretch {
         prose_lines: 0,
         length: items.len(),
         start,
@@ -208,6 +236,21 @@ fn is_sidebar(side: &[&Run], main: &[&Run]) -> bool {
     });
     let has_title = side.iter().any(|run| run.size > HEADING_SIZE * main[main.len() / 2].size);
     (has_text || has_title) && !HALF.is_exceeded_by(side, |run| is_label(&run.text()))
+}
+
+/// Whether short lines stand on both sides with no regard for each other, as in an index.
+fn are_unrelated(left: &[&Run], right: &[&Run]) -> bool {
+    let (fewer, more) = if left.len() < right.len() { (left, right) } else { (right, left) };
+    if fewer.len() < LINES_OF_A_LIST {
+        return false;
+    }
+
+    let heights = more[0].area().y0..more[more.len() - 1].area().y1;
+    let is_beside = |run: &&Run| heights.contains(&run.baseline);
+    let has_partner = |run: &&Run| {
+        more.iter().any(|other| (other.baseline - run.baseline).abs() < ROW_TOLERANCE * run.size)
+    };
+    HALF.is_exceeded_by(fewer, is_beside) && !PARTNERS_IN_A_TABLE.is_exceeded_by(fewer, has_partner)
 }
 
 /// How often the drawing goes from one side of the gutter to the other.

@@ -1,8 +1,9 @@
 //! A column's rows into paragraphs.
 
 use super::labels::{ends_in_page_number, is_caption};
+use super::leaders::has_leader;
 use super::marker::{Marker, is_lettered};
-use super::notes::begins_with_mark;
+use super::notes::begins_note;
 use super::order::Item;
 use super::rules::Rules;
 use super::run::{HEADING_SIZE, Row, Run};
@@ -19,6 +20,7 @@ const CODE_GAP: f64 = 2.3;
 // In ems.
 /// Font sizes that differ by less than this count as one.
 const SIZE_TOLERANCE: f64 = 0.08;
+const HEADING_SIZE_TOLERANCE: f64 = 0.1;
 /// Lines that begin nearer to each other than this share a margin.
 const INDENT: f64 = 0.8;
 /// Lines are flush, or centred on each other, within this.
@@ -32,8 +34,6 @@ const ROOM_TO_SPARE: f64 = 1.5;
 const SHORT_LINE: f64 = 0.35;
 /// A paragraph's right edge is taken from the line in question and this many before it, and the next.
 const NEIGHBOURING_LINES: usize = 2;
-/// What leads the eye to a page number in a table of contents.
-const DOTS_OF_A_LEADER: usize = 6;
 
 pub(super) enum Piece {
     Paragraph {
@@ -155,7 +155,8 @@ impl Column<'_> {
         // A heading may have a leading of its own, which shows where its sentence goes on.
         let is_far = gap > self.pitch * PARAGRAPH_GAP
             && !(is_large && gap < HEADING_LEADING && line.begins_in_lower_case());
-        let changes_size = (last.size - line.size).abs() > SIZE_TOLERANCE * line.size;
+        let tolerance = if is_large { HEADING_SIZE_TOLERANCE } else { SIZE_TOLERANCE };
+        let changes_size = (last.size - line.size).abs() > tolerance * line.size;
         let ends_title = paragraph.iter().all(Run::is_bold) && !line.begins_in_lower_case();
         let changes_weight = last.is_bold() != line.is_bold()
             && (!last.is_prose() || (ends_title && !line.glyphs[0].face.is_bold));
@@ -202,7 +203,7 @@ impl Column<'_> {
 /// An item of a list or of a table of contents follows even a full line.
 fn begins_entry(paragraph: &[Run], line: &Run) -> bool {
     let last_line = &paragraph[paragraph.len() - 1];
-    if ends_in_page_number(last_line) || begins_with_mark(line) {
+    if ends_in_page_number(last_line) || begins_note(&paragraph[0], line) {
         return true;
     }
 
@@ -211,7 +212,7 @@ fn begins_entry(paragraph: &[Run], line: &Run) -> bool {
     if is_caption(&text) && line.is_bold() {
         return true;
     }
-    if has_dot_leader(&last) || has_dot_leader(&text) || is_lettered(&text) {
+    if has_leader(last_line) || has_leader(line) || is_lettered(&text) {
         return true;
     }
 
@@ -220,14 +221,6 @@ fn begins_entry(paragraph: &[Run], line: &Run) -> bool {
         marker.is_bullet()
             || Marker::of(&paragraph[0].text()).is_some()
             || last.ends_with(['.', ':'])
-    })
-}
-
-pub(super) fn has_dot_leader(line: &str) -> bool {
-    let mut dots = 0;
-    line.bytes().filter(|&byte| byte != b' ').any(|byte| {
-        dots = if byte == b'.' { dots + 1 } else { 0 };
-        dots == DOTS_OF_A_LEADER
     })
 }
 

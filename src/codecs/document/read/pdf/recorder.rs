@@ -9,6 +9,7 @@ use super::content::{self, Canvas, Layers, Letter, Mark, Paint};
 use super::fonts::Fonts;
 use super::marks::{FALLBACK_SIZE, Face, Glyph, Marks, PlacedPicture};
 use super::renderer::Excerpt;
+use super::shapes;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::codecs::pdf::form;

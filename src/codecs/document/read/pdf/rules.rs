@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use kurbo::Rect;
 
+use super::labels::is_number;
 use super::run::Run;
 
 /// More pieces than this on a page are hatching or a map.
@@ -17,8 +18,14 @@ const UPRIGHT_SLACK: f64 = 7.0;
 /// Pieces whose middles differ by less than this are of one rule.
 const LINE_TOLERANCE: f64 = 1.0;
 
-/// In ems: an underline lies no further below its baseline.
+// In ems.
+/// An underline lies no further below its baseline.
 const UNDERLINE_DEPTH: f64 = 0.25;
+/// How level with its gridline the number on an axis is, and how far before it.
+const TICK_TOLERANCE: f64 = 0.25;
+const TICK_REACH: f64 = 2.0;
+
+const GRIDLINES_OF_A_CHART: usize = 4;
 
 /// Rules have no thickness here.
 #[derive(Clone, Default)]
@@ -26,6 +33,8 @@ pub(super) struct Rules {
     /// From top to bottom.
     pub level: Vec<Rect>,
     pub upright: Vec<Rect>,
+    /// The areas in which rules are the gridlines of a chart.
+    pub charts: Vec<Rect>,
 }
 
 impl Rules {
@@ -41,7 +50,8 @@ impl Rules {
         level.retain(|rule| !runs.iter().any(|run| underlines(*rule, run)));
 
         let upright = joined(upright.into_iter().map(transposed).collect(), UPRIGHT_SLACK);
-        Self { level, upright: upright.into_iter().map(transposed).collect() }
+        let upright = upright.into_iter().map(transposed).collect();
+        Self { charts: charts(&level, runs), level, upright }
     }
 
     /// The sets of rules that touch each other.
@@ -74,7 +84,15 @@ impl Rules {
     pub fn within(&self, area: Rect) -> Self {
         let level = self.level.iter().filter(|rule| rule.overlaps(area.inflate(-SLACK, SLACK)));
         let upright = self.upright.iter().filter(|rule| rule.overlaps(area.inflate(SLACK, -SLACK)));
-        Self { level: level.copied().collect(), upright: upright.copied().collect() }
+        Self {
+            level: level.copied().collect(),
+            upright: upright.copied().collect(),
+            charts: self.charts.clone(),
+        }
+    }
+
+    pub fn is_in_chart(&self, area: Rect) -> bool {
+        self.charts.iter().any(|chart| chart.contains(area.center()))
     }
 
     pub fn has_level(&self, x: f64, heights: &RangeInclusive<f64>) -> bool {
@@ -104,6 +122,40 @@ fn joined(mut pieces: Vec<Rect>, slack: f64) -> Vec<Rect> {
         }
     }
     joined
+}
+
+/// A table's rules run between its numbers, but a chart's gridlines point at them.
+fn charts(level: &[Rect], runs: &[Run]) -> Vec<Rect> {
+    let mut gridlines: Vec<Rect> = level
+        .iter()
+        .copied()
+        .filter(|rule| runs.iter().any(|run| is_tick_of(run, *rule)))
+        .collect();
+
+    let mut charts = Vec::new();
+    while let Some(&first) = gridlines.first() {
+        let alike: Vec<Rect> =
+            gridlines.extract_if(.., |rule| are_equally_long(*rule, first)).collect();
+
+        // Charts may stand one above the other.
+        let step = alike.get(1).map_or(0.0, |second| second.y0 - first.y0);
+        for chart in alike.chunk_by(|a, b| b.y0 - a.y0 < step + SLACK) {
+            if chart.len() >= GRIDLINES_OF_A_CHART {
+                charts.push(chart[0].union(chart[chart.len() - 1]).inflate(0.0, step));
+            }
+        }
+    }
+    charts
+}
+
+fn is_tick_of(run: &Run, rule: Rect) -> bool {
+    (run.area().center().y - rule.y0).abs() < TICK_TOLERANCE * run.size
+        && (0.0..TICK_REACH * run.size).contains(&(rule.x0 - run.right))
+        && is_number(&run.text())
+}
+
+pub(super) fn are_equally_long(a: Rect, b: Rect) -> bool {
+    (a.x0 - b.x0).abs() < SLACK && (a.x1 - b.x1).abs() < SLACK
 }
 
 fn transposed(area: Rect) -> Rect {

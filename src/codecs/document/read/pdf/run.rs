@@ -16,6 +16,8 @@ pub(super) const SPACE: f64 = 0.14;
 /// How far a run's area reaches above its baseline, and below.
 const ASCENT: f64 = 0.7;
 const DESCENT: f64 = 0.15;
+/// Edges that differ by less than this are aligned.
+const ALIGNMENT: f64 = 0.5;
 /// A longer run is a line of running text, and no label or cell.
 const PROSE_LENGTH: f64 = 11.0;
 /// The distances between baselines that can be a paragraph's.
@@ -67,6 +69,10 @@ impl Word<'_> {
 
     pub fn size(self) -> f64 {
         self.0[0].size
+    }
+
+    pub fn is_monospaced(self) -> bool {
+        self.0[0].face.is_monospaced
     }
 
     pub fn text(self) -> String {
@@ -176,6 +182,14 @@ impl Run {
         let goes_on = |letter: char| letter.is_alphabetic() && !letter.is_uppercase();
         !self.ends_sentence()
             && next.glyphs.first().is_some_and(|one| one.text.starts_with(goes_on))
+    }
+
+    /// Whether they share their left edge, their right edge or their middle.
+    pub fn is_aligned_with(&self, other: &Self) -> bool {
+        let (left, right) = (self.left - other.left, self.right - other.right);
+        [left, right, left.midpoint(right)]
+            .iter()
+            .any(|offset| offset.abs() < ALIGNMENT * self.size)
     }
 
     /// Whether nothing was drawn between the other and it.

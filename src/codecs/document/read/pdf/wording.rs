@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::leaders;
 use super::marks::{Glyph, text_of};
 use super::run::Run;
 use super::sheet::Sheet;
@@ -11,9 +12,6 @@ const SOFT_HYPHEN: char = '\u{AD}';
 const HYPHENS: [char; 3] = ['-', '\u{2010}', SOFT_HYPHEN];
 /// Where the scripts of Chinese and Japanese begin, which put no spaces between words.
 pub(super) const FIRST_UNSPACED: char = '\u{2E80}';
-
-/// In dots and spaces. An ellipsis after a full stop is shorter.
-const SHORTEST_LEADER: usize = 12;
 
 // In ems of the line.
 /// A larger glyph is no superscript or subscript, wherever it stands.
@@ -52,7 +50,7 @@ impl Wording {
                 self.prepare_end(&mut glyphs, &next.text());
             }
 
-            close_up_leaders(&mut glyphs);
+            leaders::close_up(&mut glyphs);
 
             for stretch in glyphs.chunk_by(|a, b| note_called(a, line) == note_called(b, line)) {
                 if let Some(note) = note_called(&stretch[0], line) {
@@ -93,26 +91,6 @@ impl Wording {
             && end.starts_with(char::is_lowercase)
             && !self.compounds.contains(&format!("{start}-{end}").to_lowercase())
     }
-}
-
-/// Takes the spaces out from between the dots that lead to a page number.
-fn close_up_leaders(glyphs: &mut Vec<Glyph>) {
-    let is_leading = |glyph: &Glyph| glyph.is_space() || glyph.text == ".";
-    let mut stretches = glyphs.chunk_by(|a, b| is_leading(a) && is_leading(b));
-    if stretches.all(|stretch| stretch.len() < SHORTEST_LEADER) {
-        return;
-    }
-
-    let mut kept = Vec::new();
-    for stretch in glyphs.chunk_by(|a, b| is_leading(a) && is_leading(b)) {
-        for (index, glyph) in stretch.iter().enumerate() {
-            let is_inner = index > 0 && index + 1 < stretch.len();
-            if !(is_inner && glyph.is_space() && stretch.len() >= SHORTEST_LEADER) {
-                kept.push(glyph.clone());
-            }
-        }
-    }
-    *glyphs = kept;
 }
 
 fn note_called(glyph: &Glyph, line: &Run) -> Option<usize> {

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::super::labels::is_caption;
+use super::super::labels::{is_caption, is_number};
 use super::super::marker::{Marker, is_lettered};
 use super::super::rules::Rules;
 use super::super::run::{HEADING_SIZE, Row, Run};
+use super::super::share::HALF;
 use super::columns::{self, Column};
 use super::grid::Grid;
 use super::lookalikes::is_formula;
@@ -62,18 +63,23 @@ fn table(rows: &[Row], rules: &Rules) -> Option<Grid> {
         && !rows[rows.len() - 1].iter().all(Run::is_bold)
         && grid.column_count >= CELLS_OF_A_WIDE_ROW
         && grid.filled().count() == grid.cells.len();
-    let is_long_enough = grid.row_count >= FEWEST_RECORDS || has_bold_header;
-    (is_long_enough && grid.is_aligned_table() && !grid.is_list()).then_some(grid)
+    let is_long_enough = grid.rows_with_cells() >= FEWEST_RECORDS || has_bold_header;
+    (is_long_enough && grid.is_aligned_table()).then_some(grid)
 }
 
 fn has_cells(row: &Row) -> bool {
-    if row.len() < 2 || row.iter().all(Run::is_monospaced) {
+    if row.len() < 2 {
         return false;
     }
+    // Code is aligned too, but has fewer numbers.
+    if row.iter().all(Run::is_monospaced) && !HALF.is_exceeded_by(row, |run| is_number(&run.text()))
+    {
+        return false;
+    }
+
     let first = row[0].text() + " ";
     let marker = Marker::of(&first).filter(|marker| marker.length + 1 == first.len());
-    let is_list_item = row.len() == 2 && (marker.is_some() || is_lettered(&first));
-    !is_list_item && !(row.len() == 2 && is_caption(&first))
+    row.len() > 2 || !(marker.is_some() || is_lettered(&first) || is_caption(&first))
 }
 
 fn gap(above: &Row, below: &Row) -> f64 {
@@ -104,13 +110,18 @@ fn length(rows: &[Row]) -> usize {
         }
 
         let is_label = row[0].left < fullest[0].right;
+        let is_subheading = !is_label && !row[0].is_prose();
         let most = if is_label { MAX_LONE_LABELS } else { MAX_LONE_LINES };
-        if row.len() > 1 || index - last_with_cells > most || !fits(&row[0], fullest) {
+        if row.len() > 1
+            || index - last_with_cells > most
+            || !(is_subheading || fits(&row[0], fullest))
+        {
             break;
         }
 
         // The table may end in the further lines of a cell.
-        let is_overflow = if is_label { row[0].begins_in_lower_case() } else { true };
+        let is_overflow =
+            if is_label { row[0].begins_in_lower_case() } else { fits(&row[0], fullest) };
         let is_close = gap < LEADING || (!is_label && row[0].begins_in_lower_case());
         if length == index && is_overflow && is_close {
             length += 1;

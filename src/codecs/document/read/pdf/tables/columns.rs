@@ -20,12 +20,16 @@ const NARROWEST_EMPTY_COLUMN: f64 = 13.0;
 // In ems.
 /// A wider gap between words may part cells, if it lies in a gutter.
 const WIDE_SPACE: f64 = 0.45;
+/// Text that begins no further than this before a ruled column is in that column.
+const STRAY: f64 = 0.6;
 /// A word that begins this near to a column's edge was put there.
 const EDGE_TOLERANCE: f64 = 0.1;
 
 /// Between uprights, a gutter needs this many rows with text on both sides, and few across it.
 const ROWS_OF_AN_UNRULED_GUTTER: usize = 3;
 const ROWS_ACROSS: Share = Share { parts: 1, of: 4 };
+/// The headings of such columns are among so many first lines.
+const HEADER_LINES: usize = 3;
 /// Accounts set these apart from their amounts.
 const CURRENCY_SIGNS: [&str; 4] = ["$", "€", "£", "¥"];
 
@@ -48,15 +52,16 @@ pub(super) fn find(rows: &mut [Row], area: Rect, rules: &Rules) -> Vec<Column> {
     let ruled = between_uprights(rows, area, rules);
     if ruled.len() == 1 {
         part_runs(rows, &extents(&borrowed(rows, &ruled, 0)));
-        let columns = between_gutters(&borrowed(rows, &ruled, 0));
+        let columns = between_gutters(&borrowed(rows, &ruled, 0), |gutter| {
+            gutter.beside > gutter.across || (gutter.beside == gutter.across && gutter.beside > 1)
+        });
         return if columns.is_empty() { ruled } else { columns };
     }
 
     let mut columns = Vec::new();
     for (index, column) in ruled.iter().enumerate() {
-        let inside = borrowed(rows, &ruled, index);
-        let mut parts = between_gutters(&inside);
-        if !are_columns_without_rules(&parts, &inside) {
+        let mut parts = without_uprights(&borrowed(rows, &ruled, index));
+        if parts.len() < 2 {
             columns.push(column.clone());
             continue;
         }
@@ -69,10 +74,19 @@ pub(super) fn find(rows: &mut [Row], area: Rect, rules: &Rules) -> Vec<Column> {
 
 /// The columns that the run reaches into, or else the nearest.
 pub(super) fn span(columns: &[Column], run: &Run) -> Range<usize> {
-    let touched = touched(columns, run);
+    let mut touched = touched(columns, run);
+
+    // Where an upright is missing, a cell's text may begin a little before it.
+    if let [first, second, ..] = &columns[touched.clone()]
+        && second.rule.is_some()
+        && first.right - run.left < STRAY * run.size.min(run.right - second.left)
+    {
+        touched.start += 1;
+    }
     if !touched.is_empty() {
         return touched;
     }
+
     let nearest = nearest(columns, run.area().center().x);
     nearest..nearest + 1
 }
@@ -147,12 +161,13 @@ fn extents(rows: &[Vec<&Run>]) -> Vec<Column> {
     columns
 }
 
-fn between_gutters(rows: &[Vec<&Run>]) -> Vec<Column> {
+/// The columns between those gutters that pass the test.
+fn between_gutters(rows: &[Vec<&Run>], is_clear: impl Fn(&Gutter) -> bool) -> Vec<Column> {
     let mut columns = extents(rows);
     let mut index = 1;
     while index < columns.len() {
         let gutter = Gutter::before(index, &columns, rows);
-        if gutter.beside > 0 && gutter.beside >= gutter.across && !gutter.follows_signs {
+        if is_clear(&gutter) && !gutter.follows_signs {
             index += 1;
         } else {
             columns[index - 1].right = columns.remove(index).right;
@@ -161,16 +176,20 @@ fn between_gutters(rows: &[Vec<&Run>]) -> Vec<Column> {
     columns
 }
 
-/// Justified text and lists leave gaps in a ruled column too, but not in its header and most rows.
-fn are_columns_without_rules(parts: &[Column], rows: &[Vec<&Run>]) -> bool {
-    let has_parted_header = rows.first().is_some_and(|header| header.len() > 1);
-    let are_clear = (1..parts.len()).all(|index| {
-        let gutter = Gutter::before(index, parts, rows);
+/// Cells leave gaps inside a ruled column too, but not in its header and most rows.
+fn without_uprights(rows: &[Vec<&Run>]) -> Vec<Column> {
+    let has_headings = rows.iter().take(HEADER_LINES).enumerate().any(|(index, row)| {
+        row.len() > 1 && (index == 0 || !row.iter().any(|run| is_number(&run.text())))
+    });
+    if !has_headings {
+        return Vec::new();
+    }
+
+    between_gutters(rows, |gutter| {
         gutter.beside >= ROWS_OF_AN_UNRULED_GUTTER
             && HALF.is_reached(gutter.beside, rows.len())
             && !ROWS_ACROSS.is_exceeded(gutter.across, rows.len())
-    });
-    parts.len() > 1 && has_parted_header && are_clear
+    })
 }
 
 /// What the rows say of the space between two columns.
@@ -243,7 +262,7 @@ fn is_seam(before: Word, after: Word, left: &Column, right: &Column) -> bool {
     }
 
     let size = after.size();
-    after.left() - before.right() > WIDE_SPACE * size
+    (after.left() - before.right() > WIDE_SPACE * size && !after.is_monospaced())
         || (after.left() - right.left).abs() < EDGE_TOLERANCE * size
         || (is_number(&before.text()) && is_number(&after.text()))
 }

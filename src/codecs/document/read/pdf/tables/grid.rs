@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::super::lines;
+use super::super::labels::is_number;
 use super::super::marker::Marker;
 use super::super::rules::Rules;
 use super::super::run::{Row, Run};
 use super::super::share::HALF;
-use super::super::wording::{Role, Wording};
+use super::super::wording::{FIRST_UNSPACED, Role, Wording};
+use super::super::{leaders, lines};
 use super::columns::{self, Column};
 use super::records::{self, Border, Record};
 use crate::content::document::{Block, Cell, Table};
@@ -17,6 +18,8 @@ use crate::content::document::{Block, Cell, Table};
 /// More columns than this are a drawing.
 const MAX_COLUMNS: usize = 100;
 const MAX_HEADER_ROWS: usize = 4;
+/// Fewer letters than this are a symbol.
+const SHORTEST_WORD: usize = 3;
 
 // In ems.
 /// A heading that is no further than this from the middle of some columns is centred over them.
@@ -48,6 +51,10 @@ struct Frame<'a> {
 impl Grid {
     /// All of the runs are in it. `rules` are the region's own.
     pub(super) fn new(mut rows: Vec<Row>, area: Rect, rules: &Rules) -> Option<Self> {
+        if rules.is_in_chart(area) {
+            return None;
+        }
+
         let columns = columns::find(&mut rows, area, rules);
         if columns.len() > MAX_COLUMNS {
             return None;
@@ -151,6 +158,15 @@ impl GridCell {
         self.lines.iter().map(Run::text).collect::<Vec<_>>().join(" ")
     }
 
+    /// Whether it has a word or a number.
+    pub fn is_label(&self) -> bool {
+        let text = self.text();
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        is_number(&text)
+            || text.contains(|c: char| c >= FIRST_UNSPACED && c.is_alphabetic())
+            || words.any(|word| word.chars().count() >= SHORTEST_WORD)
+    }
+
     fn goes_on_in(&self, below: &Self) -> bool {
         let (Some(last), Some(next)) = (self.lines.last(), below.lines.first()) else {
             return true;
@@ -161,7 +177,9 @@ impl GridCell {
 
     /// Each item of a list is a paragraph.
     fn into_cell(self, role: Role, wording: &Wording) -> Cell {
-        let lines: Vec<Run> = lines::rows(self.lines).into_iter().map(Run::joined).collect();
+        let mut lines: Vec<Run> = lines::rows(self.lines).into_iter().map(Run::joined).collect();
+        lines.iter_mut().for_each(leaders::remove);
+
         let paragraphs =
             lines.chunk_by(|_, next| !Marker::of(&next.text()).is_some_and(Marker::is_bullet));
         let blocks = paragraphs.filter_map(|lines| Block::paragraph(wording.inlines(lines, role)));
@@ -282,7 +300,7 @@ impl<'a> Frame<'a> {
                 let mut columns = self.columns[cell.columns.clone()].iter();
                 !columns.any(|column| self.rules.has_level(column.middle(), heights))
             }
-            Border::Tier => cell.rows.start < MAX_HEADER_ROWS && cell.lines.is_empty(),
+            Border::Tier => cell.rows.start < MAX_HEADER_ROWS,
             Border::Blank => false,
         }
     }

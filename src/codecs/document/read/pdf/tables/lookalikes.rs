@@ -15,6 +15,8 @@ const FILLED_BESIDE_AN_AXIS: Share = Share { parts: 4, of: 5 };
 const TICKS_OF_AN_AXIS: usize = 4;
 /// Ticks are evenly stepped within this share of a step.
 const STEP_TOLERANCE: f64 = 0.01;
+/// An axis that steps by one goes no higher than this. Years do.
+const LARGEST_COUNTED_TICK: f64 = 30.0;
 
 /// A single column of boxes needs so many, with no more lines than this in each.
 const BOXES_OF_A_TABLE: usize = 4;
@@ -28,6 +30,10 @@ const CELLS_OF_A_FLOW: usize = 3;
 /// In ems: cells whose edges or middles differ by less than this are aligned.
 const ALIGNMENT_TOLERANCE: f64 = 0.6;
 const ALIGNED_COLUMNS: Share = Share { parts: 2, of: 3 };
+/// In ems, and how many of a table's neighbouring cells may differ by more.
+const BASELINE_TOLERANCE: f64 = 0.2;
+const UNEVEN_NEIGHBOURS: Share = Share { parts: 1, of: 3 };
+const LINES_OF_AN_UNRULED_CELL: usize = 12;
 
 /// More runs than this with a relation or an operator are a formula's.
 const RUNS_OF_A_FORMULA: Share = Share { parts: 1, of: 5 };
@@ -51,6 +57,7 @@ impl Grid {
 
         self.row_count > 1
             && has_record
+            && self.has_labels()
             && (has_header || (is_filled && (has_labels || self.rows_with_cells() > 1)))
             && !self.is_chart()
             && !self.is_page_layout()
@@ -63,16 +70,41 @@ impl Grid {
         self.column_count > 1
             && self.rows_with_cells() > 1
             && ROWS_WITH_CELLS.is_reached(self.rows_with_cells(), self.row_count)
-            && HALF.is_reached(self.filled_places(), self.places())
+            && HALF.is_reached(self.filled().count(), self.cells.len())
             && ALIGNED_COLUMNS.is_reached(aligned.count(), self.column_count)
+            && self.has_level_rows()
+            && self.has_labels()
+            && self.filled().all(|cell| cell.lines.len() <= LINES_OF_AN_UNRULED_CELL)
             && !self.is_chart()
-            && !self.is_page_layout()
+            && !self.is_list()
             && !self.is_contents()
             && !(0..self.column_count).any(|column| self.flows(column))
     }
 
+    /// Cells of one line share their row's baseline. The labels of a drawing do so only by chance.
+    fn has_level_rows(&self) -> bool {
+        let single: Vec<&GridCell> =
+            self.filled().filter(|cell| cell.lines.len() == 1 && cell.rows.len() == 1).collect();
+        let neighbours = single.windows(2).filter(|pair| pair[0].rows == pair[1].rows);
+
+        !UNEVEN_NEIGHBOURS.is_exceeded_by(neighbours, |pair| {
+            let (left, right) = (&pair[0].lines[0], &pair[1].lines[0]);
+            (left.baseline - right.baseline).abs() > BASELINE_TOLERANCE * left.size
+        })
+    }
+
+    /// Whether some row or column has words or numbers throughout, and not just symbols.
+    fn has_labels(&self) -> bool {
+        let are_labels = |cells: Vec<&GridCell>| HALF.is_exceeded_by(cells, GridCell::is_label);
+        are_labels(self.filled_in_row(0).collect())
+            || (0..self.column_count).any(|column| {
+                let cells: Vec<&GridCell> = self.filled_in_column(column).collect();
+                cells.len() > 1 && are_labels(cells)
+            })
+    }
+
     /// Numbered paragraphs, notes and references.
-    pub(super) fn is_list(&self) -> bool {
+    fn is_list(&self) -> bool {
         self.column_count == 2
             && self.filled_in_column(0).all(|cell| is_label(&cell.text()))
             && !HALF.is_exceeded_by(self.filled_in_column(1), |cell| is_number(&cell.text()))
@@ -86,8 +118,9 @@ impl Grid {
         self.filled().map(|cell| cell.rows.len() * cell.columns.len()).sum()
     }
 
-    fn rows_with_cells(&self) -> usize {
-        (0..self.row_count).filter(|&row| self.filled_in_row(row).count() > 1).count()
+    pub(super) fn rows_with_cells(&self) -> usize {
+        let filled: Vec<usize> = self.filled().map(|cell| cell.rows.start).collect();
+        filled.chunk_by(|a, b| a == b).filter(|row| row.len() > 1).count()
     }
 
     fn is_aligned(&self, column: usize) -> bool {
@@ -98,10 +131,13 @@ impl Grid {
         edges.into_iter().any(|edge| {
             let mut places: Vec<f64> = lines.iter().map(|line| edge(line)).collect();
             places.sort_by(f64::total_cmp);
-            let Some(median) = places.get(places.len() / 2) else { return false };
+            let Some(median) = places.get(places.len() / 2).filter(|_| places.len() > 1) else {
+                return false;
+            };
 
             let near = |line: &&&Run| (edge(line) - median).abs() < ALIGNMENT_TOLERANCE * line.size;
-            HALF.is_reached(lines.iter().filter(near).count(), lines.len())
+            let near = lines.iter().filter(near).count();
+            HALF.is_reached(near, lines.len()) && (near > 1 || self.row_count == 2)
         })
     }
 
@@ -119,7 +155,7 @@ impl Grid {
         (0..self.column_count).all(|column| self.is_axis(column))
     }
 
-    /// Whether its numbers go down in even steps that would lead to zero. Years step by one.
+    /// Whether its numbers go down in even steps.
     fn is_axis(&self, column: usize) -> bool {
         let lines = self.filled_in_column(column).flat_map(|cell| &cell.lines);
         let ticks: Vec<f64> = lines.filter_map(|line| tick(&line.text())).collect();
@@ -140,17 +176,19 @@ impl Grid {
         self.row_count <= ROWS_OF_A_PAGE && long.count() > 1
     }
 
-    /// Titles, perhaps numbered, and page numbers that never go down.
+    /// One title in each row, perhaps numbered, and page numbers that never go down.
     fn is_contents(&self) -> bool {
         let last = self.column_count - 1;
         let pages: Option<Vec<u32>> =
             self.filled_in_column(last).map(|cell| page_number(&cell.text())).collect();
-        let are_numbered =
-            |column| self.filled_in_column(column).all(|cell| is_label(&cell.text()));
 
+        let has_one_title = |row| {
+            let mut cells = self.filled_in_row(row).filter(|cell| cell.columns.start < last);
+            let title = cells.find(|cell| !is_label(&cell.text()));
+            title.is_some_and(|title| !is_number(&title.text())) && cells.next().is_none()
+        };
         pages.is_some_and(|pages| pages.is_sorted())
-            && !HALF.is_exceeded_by(self.filled_in_column(last - 1), |cell| is_number(&cell.text()))
-            && (last == 1 || (last == 2 && are_numbered(0)))
+            && ROWS_WITH_CELLS.is_exceeded_by(0..self.row_count, has_one_title)
     }
 
     /// Whether sentences go on from cell to cell.
@@ -166,9 +204,6 @@ impl Grid {
             && !self.filled().any(|cell| is_number(&cell.text()))
     }
 }
-
-/// An axis that steps by one goes no higher than this.
-const LARGEST_COUNTED_TICK: f64 = 30.0;
 
 fn tick(text: &str) -> Option<f64> {
     let digits = text.replace([',', ' ', '%', '$', '€', '£'], "").replace('−', "-");

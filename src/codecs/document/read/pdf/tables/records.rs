@@ -175,6 +175,11 @@ fn gap(above: &Line, below: &Line) -> f64 {
     below[0].run.baseline - above[0].run.baseline
 }
 
+fn is_drawn_before(line: &Line, next: &Line) -> bool {
+    let last = line.iter().map(|entry| entry.run.drawn.start).max();
+    last < next.iter().map(|entry| entry.run.drawn.start).min()
+}
+
 /// Whether it has a first cell and another, as the first line of a record has.
 fn is_full(line: &Line) -> bool {
     line[0].columns.start == 0 && line.len() > 1
@@ -194,8 +199,10 @@ impl Entry {
 
     /// Whether it reads as the rest of the other's text.
     fn completes(&self, above: &Self) -> bool {
-        let is_open = above.run.text().ends_with([',', '-', '/', '&']);
-        is_open || self.run.begins_in_lower_case() || self.run.text().starts_with('(')
+        let is_open =
+            above.run.text().ends_with([',', '-', '/', '&']) && above.run.glyphs.len() > 1;
+        let goes_on = self.run.begins_in_lower_case() || self.run.text().starts_with('(');
+        is_open || (goes_on && !above.run.text().ends_with(':'))
     }
 }
 
@@ -212,6 +219,24 @@ impl Record {
     fn has_heading_across(&self, line: &Line) -> bool {
         let mut wide = self.entries().filter(|entry| entry.columns.len() > 1);
         wide.any(|wide| line.iter().filter(|entry| entry.shares_column_with(wide)).count() > 1)
+    }
+
+    /// Whether a heading too short to reach across is centred over several cells of the line.
+    fn has_heading_between(&self, line: &Line) -> bool {
+        let Some(last) = self.lines.last() else { return false };
+        let mut headings = last.iter().filter(|heading| {
+            heading.columns.start > 0
+                && gap(last, line) > OVERLAP * heading.run.size
+                && !line.iter().any(|entry| entry.run.is_aligned_with(&heading.run))
+        });
+
+        headings.any(|heading| {
+            let middle = heading.run.area().center().x;
+            let (left, right) = line.split_at(line.partition_point(|one| one.run.right < middle));
+            left.iter().rev().zip(right).any(|(first, last)| {
+                (first.run.left.midpoint(last.run.right) - middle).abs() < heading.run.size
+            })
+        })
     }
 
     /// Whether the line would put a number below a number.
@@ -263,10 +288,7 @@ impl Record {
 impl Habits {
     fn of(bands: &[Band], columns: &[Column]) -> Self {
         let lines: Vec<&Line> = bands.iter().flat_map(|band| &band.lines).collect();
-        let finished = lines.windows(2).filter(|pair| {
-            let last = pair[0].iter().map(|entry| entry.run.drawn.start).max();
-            last < pair[1].iter().map(|entry| entry.run.drawn.start).min()
-        });
+        let finished = lines.windows(2).filter(|pair| is_drawn_before(pair[0], pair[1]));
 
         let pairs = bands.iter().flat_map(|band| band.lines.windows(2));
         let mut gaps: Vec<f64> =
@@ -289,7 +311,10 @@ impl Habits {
         if self.is_grid {
             let with_numbers =
                 full.clone().filter(|line| line[1..].iter().any(|one| one.is_number));
-            let is_unruled = with_numbers.count() >= UNRULED_RECORDS.min(lines.len()).max(2)
+            let is_drawn_by_lines =
+                lines.windows(2).all(|pair| is_drawn_before(&pair[0], &pair[1]));
+            let is_unruled = with_numbers.count()
+                >= if is_drawn_by_lines { 2 } else { UNRULED_RECORDS }
                 || (is_most && full.count() >= UNRULED_RECORDS);
             return if is_unruled { Joining::OnEvidence } else { Joining::Always };
         }
@@ -303,7 +328,7 @@ impl Habits {
     /// `None` where the line goes on with the record.
     fn border(&self, record: &Record, line: &Line, joining: Joining) -> Option<Border> {
         let last = record.lines.last()?;
-        if record.has_heading_across(line) {
+        if record.has_heading_across(line) || (!self.is_grid && record.has_heading_between(line)) {
             return Some(Border::Tier);
         }
 

@@ -5,7 +5,7 @@ use kurbo::Rect;
 use super::super::labels::is_caption;
 use super::super::lines;
 use super::super::order::Item;
-use super::super::rules::{Rules, SLACK};
+use super::super::rules::{Rules, SLACK, are_equally_long};
 use super::super::run::{Row, Run};
 use super::super::share::Share;
 use super::super::wording::Wording;
@@ -69,10 +69,6 @@ pub(in super::super) fn take_ruled(runs: Vec<Run>, rules: &Rules, wording: &Word
     items
 }
 
-fn are_equally_long(a: Rect, b: Rect) -> bool {
-    (a.x0 - b.x0).abs() < SLACK && (a.x1 - b.x1).abs() < SLACK
-}
-
 fn is_in(run: &Run, area: Rect) -> bool {
     area.contains(run.area().center())
 }
@@ -110,7 +106,7 @@ impl Page<'_> {
         let is_table = if (has_uprights && has_levels) || grid.column_count == 1 {
             grid.is_ruled_table()
         } else {
-            grid.is_aligned_table() && !grid.is_list()
+            grid.is_aligned_table()
         };
         if is_table {
             self.take(area, grid);
@@ -152,7 +148,6 @@ impl Page<'_> {
             if !is_formula(&rows)
                 && let Some(grid) = Grid::new(rows, area, &self.rules.within(area))
                 && grid.is_aligned_table()
-                && !grid.is_list()
             {
                 self.take(area, grid);
             }
