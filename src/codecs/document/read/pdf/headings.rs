@@ -134,7 +134,9 @@ fn size_of_capitals(line: &Run) -> f64 {
 fn may_be_heading(text: &str, lines: &[Run]) -> bool {
     let length = text.chars().count();
     let letters = text.chars().filter(|c| c.is_alphabetic()).count();
-    let is_worded = letters * CHARACTERS_PER_LETTER >= length.max(SHORTEST_HEADING);
+    let has_word =
+        text.split(' ').any(|word| word.chars().filter(|c| c.is_alphabetic()).count() > 1);
+    let is_worded = has_word && letters * CHARACTERS_PER_LETTER >= length.max(SHORTEST_HEADING);
     let is_sentence_end =
         lines[0].begins_in_lower_case() && text.ends_with(|c: char| !c.is_alphabetic());
 

@@ -12,6 +12,8 @@ const BASELINE_TOLERANCE: f64 = 0.1;
 /// Its spaces differ in width by less than this, and its end from that of its neighbours.
 const SPACE_TOLERANCE: f64 = 0.35;
 const EDGE_TOLERANCE: f64 = 0.4;
+/// Words that begin this near to those of the next line are in its columns.
+const COLUMN_TOLERANCE: f64 = 0.1;
 /// The next line of a paragraph is no further away.
 const LEADING: f64 = 2.2;
 
@@ -61,7 +63,16 @@ fn is_justified(lines: &[Row], index: usize) -> bool {
         } else {
             other.len() == 1 || HALF.is_exceeded_by(line, Run::begins_in_lower_case)
         };
-        is_text && are_flush(line, other) && (other.len() == 1 || is_evenly_spaced(other))
+        let shares_columns = !is_pair
+            && line[1..].iter().all(|run| {
+                other[1..]
+                    .iter()
+                    .any(|cell| (cell.left - run.left).abs() < COLUMN_TOLERANCE * run.size)
+            });
+        is_text
+            && !shares_columns
+            && are_flush(line, other)
+            && (other.len() == 1 || is_evenly_spaced(other))
     })
 }
 

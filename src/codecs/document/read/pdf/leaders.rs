@@ -14,10 +14,10 @@ fn find(glyphs: &[Glyph]) -> Option<Range<usize>> {
     let mut end = 0;
     let mut dots = 0;
     for (index, glyph) in glyphs.iter().enumerate() {
-        if glyph.text == "." || glyph.text == "…" {
+        if !glyph.is_space() && glyph.text.chars().all(|c| ". …".contains(c)) {
             start = if dots == 0 { index } else { start };
             end = index + 1;
-            dots += glyph.text.len();
+            dots += glyph.text.chars().map(dots_in).sum::<usize>();
         } else if !glyph.is_space() {
             if dots >= DOTS_OF_A_LEADER {
                 break;
@@ -26,6 +26,14 @@ fn find(glyphs: &[Glyph]) -> Option<Range<usize>> {
         }
     }
     (dots >= DOTS_OF_A_LEADER).then_some(start..end)
+}
+
+fn dots_in(character: char) -> usize {
+    match character {
+        '.' => 1,
+        '…' => 3,
+        _ => 0,
+    }
 }
 
 pub(super) fn has_leader(line: &Run) -> bool {
@@ -42,9 +50,11 @@ pub(super) fn part(run: Run) -> Vec<Run> {
 
 /// Takes the spaces out from between the dots.
 pub(super) fn close_up(glyphs: &mut Vec<Glyph>) {
-    if let Some(leader) = find(glyphs) {
-        glyphs.extract_if(leader, |glyph| glyph.is_space()).for_each(drop);
+    let Some(leader) = find(glyphs) else { return };
+    for glyph in &mut glyphs[leader] {
+        glyph.text = glyph.text.replace(" ", "");
     }
+    glyphs.retain(|glyph| !glyph.text.is_empty());
 }
 
 /// In a table the columns do its work. One that is all there is may be a blank to fill in.

@@ -127,7 +127,8 @@ fn are_level(a: &Glyph, b: &Glyph) -> bool {
 }
 
 fn is_overprint(last: &Glyph, glyph: &Glyph) -> bool {
-    last.text == glyph.text && (last.left - glyph.left).abs() < GLYPH_OVERPRINT * glyph.size
+    let distance = (last.left - glyph.left).abs().max((last.baseline - glyph.baseline).abs());
+    last.text == glyph.text && distance < GLYPH_OVERPRINT * glyph.size
 }
 
 /// Makes a character of each dot that is drawn before a run.

@@ -33,6 +33,7 @@ mod sheet;
 mod strikes;
 mod strings;
 mod tables;
+mod turned;
 mod vertical;
 mod wording;
 

@@ -192,7 +192,7 @@ impl Mark {
         let text: String = alike.map_while(mark_character).collect();
 
         let mut length = text.chars().count();
-        if !(1..=LONGEST_MARK).contains(&length) {
+        if !(1..=LONGEST_MARK).contains(&length) || text.starts_with('0') {
             return None;
         }
         length += usize::from(line.glyphs.get(length)?.text == ".");

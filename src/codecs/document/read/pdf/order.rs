@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
+use super::labels::is_number;
 use super::marker::is_label;
 use super::rules::Rules;
 use super::run::{HEADING_SIZE, Run};
@@ -202,13 +203,9 @@ fn stretch(items: &[Item], mut start: usize, end: usize, gutter: f64) -> Option<
         return Some(Stretch { prose_lines: left.min(right), length: items.len(), start });
     }
 
-    let are_apart =
-        is_sidebar(&left, &right) || is_sidebar(&right, &left) || are_unrelated(&left, &right);
-    (are_apart && side_changes(items, gutter) <= MAX_SIDE_CHANGES).then_some(Stretch {
-        prose_lines: 0,
-        length: items.len(),
-        start,
-    })
+    let are_apart = side_changes(items, gutter) <= MAX_SIDE_CHANGES
+        && (is_sidebar(&left, &right) || is_sidebar(&right, &left) || are_unrelated(&left, &right));
+    are_apart.then_some(Stretch { prose_lines: 0, length: items.len(), start })
 }
 
 /// `None` where they are too few for a column.
@@ -241,7 +238,8 @@ fn is_sidebar(side: &[&Run], main: &[&Run]) -> bool {
 /// Whether short lines stand on both sides with no regard for each other, as in an index.
 fn are_unrelated(left: &[&Run], right: &[&Run]) -> bool {
     let (fewer, more) = if left.len() < right.len() { (left, right) } else { (right, left) };
-    if fewer.len() < LINES_OF_A_LIST {
+    let is_numbers = |side: &[&Run]| HALF.is_exceeded_by(side, |run| is_number(&run.text()));
+    if fewer.len() < LINES_OF_A_LIST || is_numbers(left) || is_numbers(right) {
         return false;
     }
 

@@ -7,7 +7,7 @@ use kurbo::{Affine, Point, Rect};
 use super::annotations::Comment;
 use super::marks::{Glyph, Marks, PAGE_FILLING, PlacedPicture};
 use super::run::Run;
-use super::{lines, strikes, vertical};
+use super::{lines, strikes, turned, vertical};
 
 /// A picture under more runs than this is their background, and not what they label.
 const RUNS_OF_A_CAPTION: usize = 5;
@@ -60,6 +60,10 @@ impl Sheet {
             lines::add_bullets(&mut runs, &dots);
         }
 
+        let mut turned_runs: Vec<Vec<Run>> =
+            by_angle.into_values().map(|glyphs| lines::runs(glyphs, &[])).collect();
+        runs.extend(turned::take_cells(&mut turned_runs, angle, &rules));
+
         let is_full_of_text = reading == Reading::Text && runs.len() > RUNS_OF_A_CAPTION;
         let mut pictures = marks.pictures;
         for picture in &mut pictures {
@@ -77,7 +81,7 @@ impl Sheet {
             number,
             bounds: upright.transform_rect_bbox(marks.bounds),
             runs,
-            turned_runs: by_angle.into_values().map(|glyphs| lines::runs(glyphs, &[])).collect(),
+            turned_runs,
             rules,
             pictures,
             comments: marks.comments,

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::super::labels::{is_caption, is_number};
-use super::super::marker::{Marker, is_lettered};
+use super::super::labels::{is_caption, is_number, page_number};
+use super::super::leaders::has_leader;
+use super::super::marker::{Marker, is_label, is_lettered};
 use super::super::rules::Rules;
 use super::super::run::{HEADING_SIZE, Row, Run};
 use super::super::share::HALF;
 use super::columns::{self, Column};
 use super::grid::Grid;
-use super::lookalikes::is_formula;
+use super::lookalikes::is_formula_or_code;
 
 // In ems, from baseline to baseline.
 /// Rows that are further apart are not of one table, unless their cells are plainly aligned.
@@ -52,7 +53,7 @@ pub(in super::super) fn find_aligned(rows: &[Row], rules: &Rules) -> Vec<(Range<
 }
 
 fn table(rows: &[Row], rules: &Rules) -> Option<Grid> {
-    if rows.len() < 2 || is_formula(rows) {
+    if rows.len() < 2 || is_formula_or_code(rows) {
         return None;
     }
     let area = rows.iter().flatten().map(Run::area).reduce(|a, b| a.union(b))?;
@@ -68,18 +69,29 @@ fn table(rows: &[Row], rules: &Rules) -> Option<Grid> {
 }
 
 fn has_cells(row: &Row) -> bool {
-    if row.len() < 2 {
-        return false;
-    }
-    // Code is aligned too, but has fewer numbers.
-    if row.iter().all(Run::is_monospaced) && !HALF.is_exceeded_by(row, |run| is_number(&run.text()))
-    {
-        return false;
-    }
+    let [first, .., last] = row.as_slice() else { return false };
+    let numbers = row.iter().filter(|run| is_number(&run.text())).count();
 
-    let first = row[0].text() + " ";
-    let marker = Marker::of(&first).filter(|marker| marker.length + 1 == first.len());
-    row.len() > 2 || !(marker.is_some() || is_lettered(&first) || is_caption(&first))
+    // Code is aligned too, but has fewer numbers.
+    let is_code = row.iter().all(Run::is_monospaced) && !HALF.is_exceeded(numbers, row.len());
+    let is_entry_of_contents = row.iter().any(has_leader)
+        && page_number(&last.text()).is_some()
+        && numbers <= 1 + usize::from(is_label(&first.text()));
+    let is_labelled_text = row.len() == 2 && (is_lead_in(first) || is_tag(last));
+    !(is_code || is_entry_of_contents || is_labelled_text)
+}
+
+/// What an item of a list, a caption or a reference begins with.
+fn is_lead_in(run: &Run) -> bool {
+    let text = run.text() + " ";
+    let is_marker = Marker::of(&text).is_some_and(|marker| marker.length + 1 == text.len());
+    is_marker || is_lettered(&text) || is_caption(&text) || is_tag(run)
+}
+
+/// Such as `[Knu84]` or `[Function]`.
+fn is_tag(run: &Run) -> bool {
+    let text = run.text();
+    text.starts_with('[') && text.ends_with(']')
 }
 
 fn gap(above: &Row, below: &Row) -> f64 {
@@ -109,9 +121,9 @@ fn length(rows: &[Row]) -> usize {
             continue;
         }
 
-        let is_label = row[0].left < fullest[0].right;
-        let is_subheading = !is_label && !row[0].is_prose();
-        let most = if is_label { MAX_LONE_LABELS } else { MAX_LONE_LINES };
+        let is_in_first_column = row[0].left < fullest[0].right;
+        let is_subheading = !is_in_first_column && !row[0].is_prose();
+        let most = if is_in_first_column { MAX_LONE_LABELS } else { MAX_LONE_LINES };
         if row.len() > 1
             || index - last_with_cells > most
             || !(is_subheading || fits(&row[0], fullest))
@@ -121,8 +133,8 @@ fn length(rows: &[Row]) -> usize {
 
         // The table may end in the further lines of a cell.
         let is_overflow =
-            if is_label { row[0].begins_in_lower_case() } else { fits(&row[0], fullest) };
-        let is_close = gap < LEADING || (!is_label && row[0].begins_in_lower_case());
+            if is_in_first_column { row[0].begins_in_lower_case() } else { fits(&row[0], fullest) };
+        let is_close = gap < LEADING || (!is_in_first_column && row[0].begins_in_lower_case());
         if length == index && is_overflow && is_close {
             length += 1;
         }
@@ -140,7 +152,14 @@ fn are_aligned(row: &Row, other: &Row) -> bool {
 }
 
 fn columns_of(row: &Row) -> Vec<Column> {
-    row.iter().map(|run| Column { left: run.left, right: run.right, rule: None }).collect()
+    let mut columns: Vec<Column> = Vec::new();
+    for run in row {
+        match columns.last_mut() {
+            Some(last) if run.left < last.right => last.right = last.right.max(run.right),
+            _ => columns.push(Column { left: run.left, right: run.right, rule: None }),
+        }
+    }
+    columns
 }
 
 /// Whether a line that is alone in its row keeps to one of the other row's columns.

@@ -49,9 +49,13 @@ impl Column {
 
 /// From left to right, and at least one. Runs that hold the text of several cells are parted.
 pub(super) fn find(rows: &mut [Row], area: Rect, rules: &Rules) -> Vec<Column> {
+    part_runs(rows, gaps_between_numbers);
+
     let ruled = between_uprights(rows, area, rules);
     if ruled.len() == 1 {
-        part_runs(rows, &extents(&borrowed(rows, &ruled, 0)));
+        let extents = extents(&borrowed(rows, &ruled, 0));
+        part_runs(rows, |run| seams(run, &extents));
+
         let columns = between_gutters(&borrowed(rows, &ruled, 0), |gutter| {
             gutter.beside > gutter.across || (gutter.beside == gutter.across && gutter.beside > 1)
         });
@@ -68,7 +72,7 @@ pub(super) fn find(rows: &mut [Row], area: Rect, rules: &Rules) -> Vec<Column> {
         parts[0].rule = column.rule.clone();
         columns.extend(parts);
     }
-    part_runs(rows, &columns);
+    part_runs(rows, |run| seams(run, &columns));
     columns
 }
 
@@ -229,15 +233,27 @@ fn is_sign(run: &Run) -> bool {
     is_bullet || CURRENCY_SIGNS.contains(&text.as_str())
 }
 
-fn part_runs(rows: &mut [Row], columns: &[Column]) {
+fn part_runs(rows: &mut [Row], seams: impl Fn(&Run) -> Option<Vec<f64>>) {
     for row in rows {
         for run in std::mem::take(row) {
-            match seams(&run, columns) {
+            match seams(&run) {
                 Some(seams) => row.extend(run.parted_at(&seams)),
                 None => row.push(run),
             }
         }
     }
+}
+
+/// The columns of a crowded table are hardly further apart than words.
+fn gaps_between_numbers(run: &Run) -> Option<Vec<f64>> {
+    let words: Vec<Word> = run.words().collect();
+    let gaps = words.windows(2).filter(|pair| {
+        pair[1].left() - pair[0].right() > WIDE_SPACE * run.size
+            && pair.iter().all(|word| is_number(&word.text()))
+    });
+
+    let seams: Vec<f64> = gaps.map(|pair| pair[0].right().midpoint(pair[1].left())).collect();
+    (!seams.is_empty()).then_some(seams)
 }
 
 /// Where a run across several columns falls into their cells. `None` if it is one cell's text.

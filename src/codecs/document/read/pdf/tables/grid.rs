@@ -109,6 +109,33 @@ impl Grid {
         self.cells.sort_by_key(|cell| (cell.rows.start, cell.columns.start));
     }
 
+    /// A label that is written in the first of its rows says the same above empty cells. That is
+    /// worth more than merging it, where it leaves a table without any merged cell.
+    fn keep_plain(&mut self) {
+        let is_label_on_top = |cell: &GridCell| {
+            let first_row =
+                self.filled().filter(|other| other.rows == (cell.rows.start..cell.rows.start + 1));
+            let bottom = first_row
+                .flat_map(|other| &other.lines)
+                .map(|line| line.area().y1)
+                .reduce(f64::max);
+            cell.columns == (0..1)
+                && cell.rows.start > 0
+                && bottom.is_some_and(|bottom| cell.lines[0].baseline < bottom)
+        };
+        if !self.filled().filter(|cell| cell.is_merged()).all(is_label_on_top) {
+            return;
+        }
+
+        let mut blanks = Vec::new();
+        for cell in &mut self.cells {
+            blanks.extend(cell.rows.clone().skip(1).map(|row| GridCell::empty(row, 0)));
+            cell.rows.end = cell.rows.start + 1;
+        }
+        self.cells.extend(blanks);
+        self.cells.sort_by_key(|cell| (cell.rows.start, cell.columns.start));
+    }
+
     pub(super) fn filled(&self) -> impl Iterator<Item = &GridCell> + Clone {
         self.cells.iter().filter(|cell| !cell.lines.is_empty())
     }
@@ -125,7 +152,8 @@ impl Grid {
         self.filled().filter(move |cell| cell.columns == (column..column + 1))
     }
 
-    pub fn into_block(self, wording: &Wording) -> Block {
+    pub fn into_block(mut self, wording: &Wording) -> Block {
+        self.keep_plain();
         let header_rows = self.header_rows();
         let mut rows = vec![Vec::new(); self.row_count];
         for cell in self.cells {
@@ -152,6 +180,10 @@ impl Grid {
 impl GridCell {
     fn empty(row: usize, column: usize) -> Self {
         Self { rows: row..row + 1, columns: column..column + 1, lines: Vec::new() }
+    }
+
+    fn is_merged(&self) -> bool {
+        self.rows.len() > 1 || self.columns.len() > 1
     }
 
     pub fn text(&self) -> String {

@@ -37,6 +37,8 @@ const LINES_OF_AN_UNRULED_CELL: usize = 12;
 
 /// More runs than this with a relation or an operator are a formula's.
 const RUNS_OF_A_FORMULA: Share = Share { parts: 1, of: 5 };
+/// More rows than this that end like a statement are a program's.
+const STATEMENTS_OF_CODE: Share = Share { parts: 1, of: 3 };
 const OPERATORS: &str = "=≠≡∈∉⊂⊆⊇∩∪∑∏∫∂√∀∃⇒⇐⇔↦∘◦⊗";
 /// Unicode's pieces of tall brackets, and Adobe's.
 const BRACKET_PIECES: [std::ops::RangeInclusive<char>; 2] =
@@ -210,12 +212,17 @@ fn tick(text: &str) -> Option<f64> {
     digits.parse().ok()
 }
 
-pub(super) fn is_formula(rows: &[Row]) -> bool {
+pub(super) fn is_formula_or_code(rows: &[Row]) -> bool {
     let is_operator = |character: char| {
         OPERATORS.contains(character)
             || BRACKET_PIECES.iter().any(|pieces| pieces.contains(&character))
     };
-    RUNS_OF_A_FORMULA.is_exceeded_by(rows.iter().flatten(), |run| {
+    let is_formula = RUNS_OF_A_FORMULA.is_exceeded_by(rows.iter().flatten(), |run| {
         run.glyphs.iter().any(|glyph| glyph.text.starts_with(is_operator))
-    })
+    });
+
+    is_formula
+        || STATEMENTS_OF_CODE.is_exceeded_by(rows, |row| {
+            row.last().is_some_and(|run| run.text().ends_with([';', '{', '}']))
+        })
 }

@@ -21,6 +21,9 @@ const OVERLAP: f64 = 0.8;
 const LEADING: f64 = 1.45;
 const PROSE_LEADING: f64 = 2.0;
 
+/// In ems: a line whose middle is nearer than this to a rule's height is in no row of its own.
+const STRADDLE: f64 = 0.3;
+
 /// Lines that are nearer than this share of the distance between records are of one.
 const TIGHT: f64 = 0.82;
 const MAX_HEADER_LINES: usize = 6;
@@ -89,9 +92,12 @@ pub(super) fn find(runs: Vec<Run>, area: Rect, columns: &[Column], rules: &Rules
     let mut records = Vec::new();
     for (band, joining) in bands.into_iter().zip(joinings) {
         let middle = band.top.end().midpoint(band.bottom);
+        let edges = [*band.top.end(), band.bottom];
         let mut record = Record { lines: Vec::new(), top: Border::Ruled(band.top), middle };
         for line in band.lines {
-            if let Some(top) = habits.border(&record, &line, joining) {
+            if !record.shares_label(&line, edges)
+                && let Some(top) = habits.border(&record, &line, joining)
+            {
                 let next = Record { lines: Vec::new(), top, middle: middle_of(&line) };
                 record.middle = middle_of(&record.lines[0]);
                 records.push(std::mem::replace(&mut record, next));
@@ -239,6 +245,15 @@ impl Record {
         })
     }
 
+    /// Whether it or the line is only a label in the middle of two rows, level with their rule.
+    fn shares_label(&self, line: &Line, rules: [f64; 2]) -> bool {
+        let straddles = |line: &Line| {
+            rules.iter().any(|y| (middle_of(line) - y).abs() < STRADDLE * line[0].run.size)
+        };
+        let is_beside = line.iter().all(|entry| self.above(entry).next().is_none());
+        is_beside && (straddles(line) || self.lines.iter().all(straddles))
+    }
+
     /// Whether the line would put a number below a number.
     fn clashes_with(&self, line: &Line) -> bool {
         let mut numbers = line.iter().filter(|entry| entry.is_number);
@@ -273,7 +288,8 @@ impl Record {
 
             let begins_in_lower_case =
                 self.above(entry).last().is_some_and(|first| first.run.begins_in_lower_case());
-            let is_telling = !is_full(line) || !begins_in_lower_case;
+            let is_phrase = above.run.words().nth(1).is_some() || above.run.text().ends_with('-');
+            let is_telling = !is_full(line) || (is_phrase && !begins_in_lower_case);
             let is_overflow = line[0].columns.start > 0 && above.run.is_prose();
             if is_overflow || (is_telling && entry.completes(above)) {
                 completed += 1;

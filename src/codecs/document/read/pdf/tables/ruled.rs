@@ -10,7 +10,7 @@ use super::super::run::{Row, Run};
 use super::super::share::Share;
 use super::super::wording::Wording;
 use super::grid::Grid;
-use super::lookalikes::is_formula;
+use super::lookalikes::is_formula_or_code;
 
 // In points.
 const SHORTEST_RULE: f64 = 40.0;
@@ -98,7 +98,7 @@ impl Page<'_> {
             area
         };
         let rows = self.rows_in(area);
-        if !has_levels && is_formula(&rows) {
+        if !has_levels && is_formula_or_code(&rows) {
             return;
         }
 
@@ -145,7 +145,7 @@ impl Page<'_> {
 
             let area = self.with_outer_rows(first.area.union(last.area));
             let rows = self.rows_in(area);
-            if !is_formula(&rows)
+            if !is_formula_or_code(&rows)
                 && let Some(grid) = Grid::new(rows, area, &self.rules.within(area))
                 && grid.is_aligned_table()
             {
