@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::labels::{ends_in_page_number, is_caption};
+use super::labels::{ends_in_page_number, has_section_number, is_caption};
 use super::leaders::has_leader;
 use super::marker::Marker;
 use super::paragraphs::Piece;
@@ -198,14 +198,4 @@ fn is_plain_heading(line: &Run, text: &str, next: Option<&Piece>) -> bool {
         && (is_titled || is_numbered)
         && text.ends_with(char::is_alphabetic)
         && !text.contains([':', ','])
-}
-
-/// Such as `2.` or `3.1`, before a capital.
-fn has_section_number(text: &str) -> bool {
-    text.split_once(' ').is_some_and(|(number, title)| {
-        number.contains('.')
-            && number.starts_with(|c: char| c.is_ascii_digit())
-            && number.chars().all(|c| c.is_ascii_digit() || c == '.')
-            && title.starts_with(char::is_uppercase)
-    })
 }

@@ -76,3 +76,13 @@ pub(super) fn ends_in_page_number(line: &Run) -> bool {
     last.left() - before.right() > PAGE_NUMBER_GAP * line.size
         && page_number(&last.text()).is_some()
 }
+
+/// Whether it begins like `2.` or `3.1`, before a capital.
+pub(super) fn has_section_number(text: &str) -> bool {
+    text.split_once(' ').is_some_and(|(number, title)| {
+        number.contains('.')
+            && number.starts_with(|c: char| c.is_ascii_digit())
+            && number.chars().all(|c| c.is_ascii_digit() || c == '.')
+            && title.starts_with(char::is_uppercase)
+    })
+}

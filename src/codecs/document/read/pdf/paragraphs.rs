@@ -1,6 +1,6 @@
 //! A column's rows into paragraphs.
 
-use super::labels::{ends_in_page_number, is_caption};
+use super::labels::{ends_in_page_number, has_section_number, is_caption};
 use super::leaders::has_leader;
 use super::marker::{Marker, is_lettered};
 use super::notes::begins_note;
@@ -169,6 +169,16 @@ impl Column<'_> {
         }
         if begins_entry(paragraph, line) {
             return false;
+        }
+
+        if paragraph.len() == 1
+            && last.is_prose()
+            && last.is_bold()
+            && line.is_bold()
+            && !last.ends_sentence()
+            && !has_section_number(&line.text())
+        {
+            return true;
         }
 
         let is_centred = (last.left + last.right - line.left - line.right).abs()
