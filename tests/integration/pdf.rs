@@ -216,12 +216,11 @@ fn a_word_file_is_typeset_anew_with_a_note() {
 }
 
 #[test]
-fn a_form_value_without_a_drawing_is_read_or_named() {
+fn a_form_value_without_a_drawing_is_read() {
     let sandbox = Sandbox::bare();
     sandbox.write("a.pdf", "%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Count 1/Kids[3 0 R]>>endobj\n\
         3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 200 100]/Annots[<</Subtype/Widget/FT/Tx/V(Marmalade)/Rect[10 40 90 55]>>]>>endobj\n\
         trailer<</Root 1 0 R>>\n%%EOF");
 
     assert_eq!(sandbox.ok(&["a.pdf", "-", "-t", "txt"]).text(), "Marmalade\n");
-    assert_eq!(sandbox.losses(&["a.pdf", "o.png"]), ["resource"]);
 }

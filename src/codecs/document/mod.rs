@@ -12,7 +12,7 @@ pub(crate) mod print;
 pub(crate) mod read;
 pub(crate) mod resources;
 #[cfg(feature = "office")]
-mod symbol_fonts;
+pub(crate) mod symbol_fonts;
 #[cfg(feature = "pdf")]
 pub(crate) mod typeset;
 pub(crate) mod unprinted;

@@ -1,27 +1,28 @@
 //! Joining, selecting and splitting pages, with their links, bookmarks and form fields.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::fs;
 use std::path::Path;
 
-use lopdf::{Dictionary, Document, LoadOptions, Object, ObjectId, dictionary};
+use hayro::hayro_syntax::Pdf;
+use lopdf::{Dictionary, Document, Object, ObjectId, dictionary};
 use memchr::memmem;
 
+use super::arrival::{self, Fingerprint, Sent};
+use super::import::{self, Imported};
+use super::joined_form::JoinedForm;
+use super::labels::{self, Label};
+use super::layers::Layers;
 use super::navigation::{self, Bookmark};
 use super::{objects, open};
 use crate::base::context::Context;
-use crate::base::error::{Classify, Error, Result};
+use crate::base::error::{Classify, Result};
 use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
 use crate::base::source::Source;
 
-/// What a page takes from the nodes above it.
-const INHERITED: [&str; 4] = ["Resources", "MediaBox", "CropBox", "Rotate"];
-/// Ends a walk up a page tree that has a cycle.
-const MAX_TREE_DEPTH: usize = 256;
-/// The entries of a catalogue that the pages need.
-const CARRIED_OVER: [&str; 4] = ["AcroForm", "OCProperties", "OutputIntents", "Lang"];
+/// The entries of a catalogue that the pages need, and that are taken as they are.
+const CARRIED_OVER: [&str; 2] = ["OutputIntents", "Lang"];
 
 /// A PDF file that gives pages.
 pub(crate) struct Input {
@@ -50,15 +51,11 @@ impl Input {
         Ok(Self { bytes, password })
     }
 
-    fn parse(&self) -> Result<Document> {
-        let options = LoadOptions { password: self.password.clone(), ..LoadOptions::default() };
+    fn open(&self) -> Result<Pdf> {
+        let with = |password| Pdf::new_with_password(self.bytes.clone(), password);
+        let password = self.password.as_deref().unwrap_or_default();
 
-        // The file has been opened already, by a reader that is more forgiving than this one.
-        Document::load_mem_with_options(&self.bytes, options).map_err(|error| match error {
-            lopdf::Error::InvalidPassword => Error::wrong_password(),
-            _ if open::is_cut_off(&self.bytes) => Error::damaged(error),
-            _ => Error::unsupported(format_args!("its pages cannot be taken apart ({error})")),
-        })
+        with("").or_else(|_| with(password)).map_err(open::classify)
     }
 }
 
@@ -68,14 +65,22 @@ pub(crate) struct Stock {
     objects: BTreeMap<ObjectId, Object>,
     last_id: u32,
     version: String,
-    pages: Vec<ObjectId>,
-    /// The inputs' pages, page trees and catalogues, which enter an output only by choice.
+    pages: Vec<StockPage>,
+    /// The inputs' pages, annotations, page trees and catalogues, which enter an output only by choice.
     skeleton: HashSet<ObjectId>,
     bookmarks: Vec<Bookmark>,
+    form: JoinedForm,
+    layers: Layers,
     /// Entries of the new catalogue, and of its trailer, from the first input that has each.
     catalog: Dictionary,
     info: Option<Object>,
-    fields: Vec<Object>,
+}
+
+struct StockPage {
+    id: ObjectId,
+    annotations: Vec<ObjectId>,
+    label: Option<Label>,
+    fingerprint: Fingerprint,
 }
 
 impl Stock {
@@ -85,25 +90,22 @@ impl Stock {
 
     /// `is_original` tells the user's own file from one made on the way, whose tags nobody misses.
     pub fn add(&mut self, context: &Context, input: &Input, is_original: bool) -> Result<()> {
-        let mut document = input.parse()?;
-        if document.was_encrypted() {
+        let pdf = input.open()?;
+        let Imported { mut document, pages, was_encrypted } =
+            import::whole(context, &pdf, input.password.as_deref(), self.last_id)?;
+        if was_encrypted {
             context.note("the new PDF is not encrypted");
         }
-        document.renumber_objects_with(self.last_id + 1);
+
         navigation::spell_out_destinations(&mut document);
-
-        let pages: Vec<ObjectId> = document.page_iter().collect();
-        if pages.is_empty() {
-            return Err(Error::damaged("its pages cannot be found"));
-        }
-        for &page in &pages {
-            inherit(&mut document, page)?;
-        }
-
-        let catalog = document.catalog().or_damaged()?;
-        report_what_is_left_out(context, &document, catalog, is_original);
-        self.take_from_catalog(&document, catalog);
         self.bookmarks.extend(navigation::bookmarks(&document));
+        self.form.add(context, &mut document, &pages);
+        self.take_pages(&document, &pages, arrival::fingerprints(context, &pdf)?)?;
+
+        if let Ok(catalog) = document.catalog() {
+            report_what_is_left_out(context, &document, catalog, is_original);
+            self.take_from_catalog(&document, catalog);
+        }
         if self.info.is_none() {
             self.info = document.trailer.get(b"Info").ok().cloned();
         }
@@ -111,14 +113,32 @@ impl Stock {
             self.version = document.version;
         }
 
-        for (id @ (number, _), object) in document.objects {
+        self.last_id = document.max_id;
+        for (id, object) in document.objects {
             if matches!(object.type_name(), Ok(b"Page" | b"Pages" | b"Catalog")) {
                 self.skeleton.insert(id);
             }
-            self.last_id = self.last_id.max(number);
             self.objects.insert(id, object);
         }
-        self.pages.extend(pages);
+        Ok(())
+    }
+
+    fn take_pages(
+        &mut self,
+        document: &Document,
+        pages: &[ObjectId],
+        fingerprints: Vec<Fingerprint>,
+    ) -> Result<()> {
+        let labels = labels::of_pages(document, pages.len());
+
+        for ((&id, label), fingerprint) in pages.iter().zip(labels).zip(fingerprints) {
+            let page = document.get_dictionary(id).or_damaged()?;
+            let annotations =
+                Vec::from_iter(objects::references(objects::array(document, page, "Annots")));
+
+            self.skeleton.extend(&annotations);
+            self.pages.push(StockPage { id, annotations, label, fingerprint });
+        }
         Ok(())
     }
 
@@ -130,14 +150,23 @@ impl Stock {
                 self.catalog.set(key, value.clone());
             }
         }
-
-        if let Some(form) = objects::dictionary(document, catalog, "AcroForm") {
-            self.fields.extend_from_slice(objects::array(document, form, "Fields"));
-        }
+        self.layers.add(document, catalog);
     }
 
-    /// Copies what the chosen pages reach, and so nothing of the others.
-    pub fn write(&self, indexes: &[usize], path: &Path) -> Result<()> {
+    /// Copies what the chosen pages reach, and so nothing of the others. A page that does not
+    /// arrive whole is a loss.
+    pub fn write(&self, context: &Context, indexes: &[usize], path: &Path) -> Result<()> {
+        let mut file = Vec::new();
+        self.document_of(indexes)?.save_to(&mut file)?;
+        fs::write(path, &file)?;
+
+        let sent = indexes
+            .iter()
+            .map(|&index| Sent { number: index + 1, fingerprint: self.pages[index].fingerprint });
+        arrival::check(context, file, &Vec::from_iter(sent))
+    }
+
+    fn document_of(&self, indexes: &[usize]) -> Result<Document> {
         let mut output = Document::with_version(self.version.clone());
         output.max_id = self.last_id;
 
@@ -150,22 +179,27 @@ impl Stock {
         if let Some(outline) = navigation::add_outline(&mut output, &bookmarks) {
             catalog.set("Outlines", outline);
         }
+
+        let labels = Vec::from_iter(indexes.iter().map(|&index| self.pages[index].label.as_ref()));
+        if let Some(tree) = labels::tree(&labels) {
+            catalog.set("PageLabels", tree);
+        }
+        if let Some(properties) = self.layers.properties() {
+            catalog.set("OCProperties", properties);
+        }
         if let Some(info) = &self.info {
             output.trailer.set("Info", info.clone());
         }
 
-        // The catalogue comes last, since its list of all fields would reach into other pages.
+        // The form comes last, since it keeps the fields that the pages have brought.
         self.copy_reachable(&mut output);
-        if let Ok(form) = catalog.get_mut(b"AcroForm").and_then(Object::as_dict_mut) {
-            form.set("Fields", self.fields_in(&output));
+        if let Some(form) = self.form.finish(&mut output) {
+            catalog.set("AcroForm", form);
         }
         let root = output.add_object(catalog);
         output.trailer.set("Root", root);
         self.copy_reachable(&mut output);
-
-        let mut file = BufWriter::new(File::create(path)?);
-        output.save_to(&mut file)?;
-        Ok(file.flush()?)
+        Ok(output)
     }
 
     /// Returns the root of their tree.
@@ -174,29 +208,24 @@ impl Stock {
 
         let mut kids = Vec::new();
         for &index in indexes {
-            let mut id = self.pages[index];
-            let mut page = self.objects[&id].as_dict().or_damaged()?.clone();
+            let StockPage { id, annotations, .. } = &self.pages[index];
+            let mut page = self.objects[id].as_dict().or_damaged()?.clone();
             page.set("Parent", root);
 
             // A page that is taken twice needs a second number.
-            if output.objects.contains_key(&id) {
-                id = output.new_object_id();
-            }
+            let id = if output.objects.contains_key(id) { output.new_object_id() } else { *id };
             output.objects.insert(id, page.into());
             kids.push(Object::from(id));
+
+            for (id, annotation) in annotations.iter().flat_map(|id| self.objects.get_key_value(id))
+            {
+                output.objects.entry(*id).or_insert_with(|| annotation.clone());
+            }
         }
 
         let tree = dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids };
         output.objects.insert(root, tree.into());
         Ok(root)
-    }
-
-    /// A field stays if its widget, or the widget's parent, came with a page.
-    fn fields_in(&self, output: &Document) -> Vec<Object> {
-        let mut fields = self.fields.clone();
-        fields
-            .retain(|field| field.as_reference().is_ok_and(|id| output.objects.contains_key(&id)));
-        fields
     }
 
     /// Adds the objects that those of `output`, and its trailer's `Info`, refer to.
@@ -241,6 +270,9 @@ fn report_what_is_left_out(
     {
         context.lose(LossKind::Metadata, "digital signatures do not hold for a changed PDF");
     }
+    if objects::entry(document, catalog, "NeedsRendering") == Some(&true.into()) {
+        context.lose(LossKind::Pages, "the XFA form, which only its viewer lays out, is left out");
+    }
     if let Some(names) = objects::dictionary(document, catalog, "Names")
         && names.has(b"EmbeddedFiles")
     {
@@ -249,26 +281,4 @@ fn report_what_is_left_out(
     if is_original && catalog.has(b"StructTreeRoot") {
         context.lose(LossKind::Structure, "the tags for screen readers are left out");
     }
-}
-
-/// Writes into a page what it takes from its ancestors, since it will get a new parent.
-fn inherit(document: &mut Document, id: ObjectId) -> Result<()> {
-    let mut node = document.get_dictionary(id).or_damaged()?;
-    let mut page = node.clone();
-
-    for _ in 0..MAX_TREE_DEPTH {
-        let Some(parent) = objects::dictionary(document, node, "Parent") else { break };
-        node = parent;
-
-        for key in INHERITED.map(str::as_bytes) {
-            if !page.has(key)
-                && let Ok(value) = node.get(key)
-            {
-                page.set(key, value.clone());
-            }
-        }
-    }
-
-    document.set_object(id, page);
-    Ok(())
 }

@@ -53,7 +53,7 @@ fn value(widget: &Dict) -> Option<String> {
 }
 
 /// The appearance of an empty field is often just its frame.
-fn shows_something(widget: &Dict) -> bool {
+pub(super) fn shows_something(widget: &Dict) -> bool {
     if let Some(appearances) = widget.get::<Dict>("AP")
         && let Some(normal) = appearances.get::<Stream>("N")
         && let Ok(content) = normal.decoded()

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
-use super::objects::{array, dictionary, entry, reference};
+use super::objects::{dictionary, entry, reference, tree_entries};
 
 /// The outline is written by recursion.
 const MAX_LEVELS: usize = 32;
@@ -58,7 +58,9 @@ fn named_destinations(document: &Document) -> HashMap<Vec<u8>, Object> {
     if let Some(names) = dictionary(document, catalog, "Names")
         && let Some(root) = dictionary(document, names, "Dests")
     {
-        named.extend(name_tree_entries(document, root));
+        for [name, value] in tree_entries(document, root, "Names") {
+            named.extend(name.as_str().map(|name| (name, value)));
+        }
     }
 
     let mut destinations = HashMap::new();
@@ -68,32 +70,6 @@ fn named_destinations(document: &Document) -> HashMap<Vec<u8>, Object> {
         }
     }
     destinations
-}
-
-fn name_tree_entries<'a>(
-    document: &'a Document,
-    root: &'a Dictionary,
-) -> Vec<(&'a [u8], &'a Object)> {
-    let mut entries = Vec::new();
-    let mut pending = vec![root];
-    let mut seen = HashSet::new();
-
-    while let Some(node) = pending.pop() {
-        for kid in array(document, node, "Kids") {
-            if let Ok(id) = kid.as_reference()
-                && seen.insert(id)
-            {
-                pending.extend(document.get_dictionary(id).ok());
-            }
-        }
-
-        for [name, value] in array(document, node, "Names").as_chunks().0 {
-            if let Ok(name) = name.as_str() {
-                entries.push((name, value));
-            }
-        }
-    }
-    entries
 }
 
 /// A name stands for an array, or for a dictionary that holds one.

@@ -46,7 +46,7 @@ pub(crate) fn file(
     Ok(pdf)
 }
 
-fn classify(error: LoadPdfError) -> Error {
+pub(super) fn classify(error: LoadPdfError) -> Error {
     match error {
         LoadPdfError::Decryption(DecryptionError::PasswordProtected) => Error::wrong_password(),
         LoadPdfError::Decryption(_) => Error::unsupported("its kind of encryption is not read"),

@@ -1,6 +1,5 @@
 //! Pages as pixels.
 
-use crate::codecs::pdf::shared::SharedPdf;
 use hayro::hayro_interpret::InterpreterSettings;
 use hayro::hayro_syntax::page::Page;
 use hayro::vello_cpu::Pixmap;
@@ -8,10 +7,11 @@ use hayro::vello_cpu::color::AlphaColor;
 use hayro::{RenderCache, RenderSettings};
 use image::DynamicImage;
 
-use super::{form, open};
+use super::open;
+use super::shared::SharedPdf;
+use super::touch_up::ReadyPage;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::loss::LossKind;
 use crate::base::values::Color;
 use crate::codecs::picture::edit::Sketch;
 use crate::codecs::picture::embed::POINTS_PER_INCH;
@@ -60,13 +60,15 @@ pub(crate) fn pages<R: Send>(
         // A context of its own gives the page's memory back when the page is done.
         let context = &context.nested();
         let (dpi, sketch) = settings.sketch_of(context, page);
-        let pixels = draw(context, page, cache, interpreter, dpi, settings.paper())?;
+        let paper = settings.paper();
 
-        if form::entries(page).iter().any(|entry| !entry.is_drawn) {
-            let number = indexes[place] + 1;
-            let detail = format!("filled-in form fields on page {number} are not drawn");
-            context.lose(LossKind::Resource, detail);
-        }
+        let ready = ReadyPage::new(context, page, indexes[place] + 1, interpreter)?;
+        let pixels = match ready.copy() {
+            Some(copy) => draw(context, copy, &RenderCache::new(), &ready.settings, dpi, paper)?,
+            None => draw(context, page, cache, &ready.settings, dpi, paper)?,
+        };
+        ready.finish(context);
+
         take(place, &sketch.finish(context, Picture::drawn(pixels, Some(dpi)))?)
     })
 }

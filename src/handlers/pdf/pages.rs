@@ -63,12 +63,12 @@ fn rearrange(step: &Step, inputs: Vec<Input>) -> Result<()> {
 
     let indexes = open::page_indexes(step.options.pages().as_ref(), stock.page_count())?;
     if !step.every_frame {
-        return stock.write(&indexes, &step.output()?);
+        return stock.write(step, &indexes, &step.output()?);
     }
 
     for index in indexes {
         step.checkpoint()?;
-        stock.write(&[index], &step.part(Part::Number(index + 1))?)?;
+        stock.write(step, &[index], &step.part(Part::Number(index + 1))?)?;
     }
     Ok(())
 }
