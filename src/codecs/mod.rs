@@ -20,3 +20,4 @@ pub(crate) mod svg;
 #[cfg(feature = "data")]
 pub(crate) mod table;
 pub(crate) mod text_art;
+pub(crate) mod trace;

@@ -14,8 +14,9 @@ struct Feature {
     abilities: fn() -> Vec<Ability>,
 }
 
-const FEATURES: [Feature; 6] = [
+const FEATURES: [Feature; 7] = [
     Feature { name: "archives", is_built: cfg!(feature = "archives"), abilities: archives },
+    Feature { name: "camera-raw", is_built: cfg!(feature = "camera-raw"), abilities: camera_raw },
     Feature { name: "data", is_built: cfg!(feature = "data"), abilities: data },
     Feature { name: "fonts", is_built: cfg!(feature = "fonts"), abilities: fonts },
     Feature {
@@ -66,6 +67,10 @@ fn archives() -> Vec<Ability> {
     vec![packing, within(Category::Score)]
 }
 
+fn camera_raw() -> Vec<Ability> {
+    vec![Ability::new(&[CAMERA_RAW], &[PNG])]
+}
+
 fn data() -> Vec<Ability> {
     let as_document = Ability::new(&formats_of(Category::Data), &[HTML, MARKDOWN, GFM]);
     vec![within(Category::Data), as_document]
@@ -86,7 +91,7 @@ fn office() -> Vec<Ability> {
 
 fn pdf() -> Vec<Ability> {
     vec![
-        Ability::new(&[PDF], &[PNG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
+        Ability::new(&[PDF], &[PNG, SVG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
         Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
     ]
 }

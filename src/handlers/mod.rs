@@ -22,6 +22,7 @@ pub(crate) mod preferences;
 mod score;
 pub(crate) mod svg;
 mod text_image;
+mod trace;
 
 use crate::engine::handler::Handler;
 
@@ -30,6 +31,7 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
     let mut handlers: Vec<Box<dyn Handler>> = vec![
         Box::new(picture::Pictures),
         Box::new(svg::Svg),
+        Box::new(trace::Trace),
         Box::new(ascii::Ascii),
         Box::new(text_image::TextImage),
         Box::new(compress::Compress),

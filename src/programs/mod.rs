@@ -5,6 +5,7 @@ mod cache;
 pub(crate) mod cjxl;
 pub(crate) mod curl;
 pub(crate) mod ffmpeg;
+pub(crate) mod ghostscript;
 pub(crate) mod libreoffice;
 pub(crate) mod pandoc;
 mod process;

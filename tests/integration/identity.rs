@@ -12,8 +12,7 @@ use crate::support::{Sandbox, assert_has, fixture};
 
 const NO_ROUTE: i32 = 3;
 
-const EPS: &str = "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n0 0 9 9 rectfill\n";
-const XPM: &str = "/* XPM */\nstatic char *dot[] = {\"1 1 1 1\", \". c #000000\", \".\"};\n";
+const FIG: &str = "#FIG 3.2\nLandscape\nCenter\n";
 const MAILBOX: &str = "From ann@example.org Sat Jan  3 01:05:34 1996\nFrom: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
 const RAR: &[u8] = b"Rar!\x1A\x07\0\xCF\x90\x73\0\0\x0D\0\0\0\0\0\0\0";
 const FLAT_ODT: &str = "<?xml version='1.0'?><office:document><p>Tides</p></office:document>";
@@ -66,9 +65,8 @@ fn an_archive_that_stores_a_document_is_repacked() {
 fn an_unread_format_is_refused_by_name_with_a_next_step() {
     let sandbox = Sandbox::bare();
     let drawing = zip(&[("mimetype", b"application/vnd.oasis.opendocument.graphics")]);
-    let cases: [(&[u8], &str, [&str; 2]); 7] = [
-        (EPS.as_bytes(), "png", ["Encapsulated PostScript", "ps2pdf"]),
-        (XPM.as_bytes(), "png", ["X PixMap", "GIMP"]),
+    let cases: [(&[u8], &str, [&str; 2]); 6] = [
+        (FIG.as_bytes(), "png", ["Xfig drawing", "fig2dev"]),
         (MAILBOX.as_bytes(), "md", ["Mailbox", "--from text"]),
         (FLAT_ODT.as_bytes(), "pdf", ["Flat OpenDocument", "LibreOffice"]),
         (&drawing, "pdf", ["OpenDocument drawing", "LibreOffice"]),
@@ -86,10 +84,10 @@ fn an_unread_format_is_refused_by_name_with_a_next_step() {
 #[test]
 fn the_hints_of_a_refusal_work() {
     let sandbox = Sandbox::bare();
-    sandbox.write("a.eps", EPS);
+    sandbox.write("a.fig", FIG);
     sandbox.write("a.rar", RAR);
 
-    assert_eq!(sandbox.ok(&["a.eps", "-", "--from", "text", "--to", "text"]).text(), EPS);
+    assert_eq!(sandbox.ok(&["a.fig", "-", "--from", "text", "--to", "text"]).text(), FIG);
 
     assert_has(&sandbox.fails(NO_ROUTE, &["a.rar", "o.zip"]), &["--from unknown"]);
     sandbox.ok(&["a.rar", "o.zip", "--from", "unknown"]);
@@ -99,13 +97,13 @@ fn the_hints_of_a_refusal_work() {
 #[test]
 fn an_unread_file_can_be_packed_compressed_and_decompressed() {
     let sandbox = Sandbox::bare();
-    sandbox.write("a.eps", EPS);
+    sandbox.write("a.fig", FIG);
     sandbox.write("a.rar", RAR);
 
-    sandbox.ok(&["a.eps", "one.zip"]);
-    assert_eq!(entry_of(sandbox.read("one.zip"), "a.eps"), EPS.as_bytes());
+    sandbox.ok(&["a.fig", "one.zip"]);
+    assert_eq!(entry_of(sandbox.read("one.zip"), "a.fig"), FIG.as_bytes());
 
-    sandbox.ok(&["a.eps", "a.rar", "both.zip"]);
+    sandbox.ok(&["a.fig", "a.rar", "both.zip"]);
     assert_eq!(entry_of(sandbox.read("both.zip"), "a.rar"), RAR);
 
     sandbox.ok(&["a.rar", "a.rar.gz"]);
@@ -141,9 +139,9 @@ fn an_unread_format_is_identified_but_neither_listed_nor_written() {
     let listing = sandbox.report(&["--list-formats"]);
     let names: Vec<_> = listing.as_array().unwrap().iter().map(|row| &row["name"]).collect();
     assert!(names.iter().any(|name| *name == "zip"));
-    assert!(!names.iter().any(|name| *name == "rar" || *name == "eps"));
+    assert!(!names.iter().any(|name| *name == "rar" || *name == "wmf"));
 
-    for (output, name) in [("o.eps", "eps"), ("o.tar.lz4", "lz4")] {
+    for (output, name) in [("o.wmf", "wmf"), ("o.tar.lz4", "lz4")] {
         let message = sandbox.fails(NO_ROUTE, &["a.png", output]);
         assert_has(&message, &[&format!("writing {name} "), "png can become: "]);
     }
@@ -154,11 +152,11 @@ fn an_unread_format_is_identified_but_neither_listed_nor_written() {
 fn a_folder_walk_skips_what_is_not_read() {
     let sandbox = Sandbox::bare();
     sandbox.write("in/letters.mbox", MAILBOX);
-    sandbox.write("in/logo.eps", EPS);
+    sandbox.write("in/logo.fig", FIG);
     sandbox.write("in/memo", "From: Ann\nTo: Bob\nSubject: Tea\n\nAt four?\n");
 
     sandbox.ok(&["in", "--to", "html", "--out-dir", "out"]);
-    assert_eq!(sandbox.files(), ["in/letters.mbox", "in/logo.eps", "in/memo", "out/memo.html"]);
+    assert_eq!(sandbox.files(), ["in/letters.mbox", "in/logo.fig", "in/memo", "out/memo.html"]);
     assert_has(&sandbox.read_text("out/memo.html"), &["At four?"]);
 }
 

@@ -31,6 +31,7 @@ mod pandoc;
 mod pdf;
 mod pdf_pages;
 mod pdf_structure;
+mod picture_formats;
 mod pictures;
 mod programs;
 mod public_api;

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::picture_formats;
 use crate::support::{Sandbox, fixture};
 
 pub const MARKER: &str = "Marmalade";
@@ -116,6 +117,11 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
         "lzh" => Some(lzh()),
         "heic" => std::fs::read(fixture("flat.heic")).ok(),
         "dds" | "vtf" | "psd" | "aseprite" => Some(unwritten_picture(name, 32, &[COLOR; 32 * 32])),
+        "camera-raw" | "cur" | "jpeg2000" | "pcx" | "xpm" => Some(picture_formats::sample(name)),
+        "eps" | "postscript" => text(
+            "%!PS-Adobe-3.0\n%%BoundingBox: 0 0 200 50\n\
+             /Helvetica 20 selectfont 9 20 moveto ({}) show showpage\n",
+        ),
         "mxf" => by_ffmpeg("-f mxf"),
         "rm" => by_ffmpeg("-c:a ac3 -f rm"),
         "eac3" => by_ffmpeg("-vn -f eac3"),

@@ -17,19 +17,25 @@ mod write;
 
 // The formats.
 mod aseprite;
+#[cfg(feature = "camera-raw")]
+mod camera_raw;
+mod cursor;
 mod exr;
 mod gif;
 mod icon;
 pub(crate) mod jpeg;
+mod jpeg_2000;
 #[cfg(feature = "modern-pictures")]
 pub(crate) mod modern;
 mod netpbm;
+mod pcx;
 mod png;
 mod psd;
 mod simple;
 mod texture;
 mod tiff;
 mod webp;
+mod xpm;
 
 pub(crate) use read::{ReadSettings, decode, decode_bytes, is_translucent, readable};
 pub(crate) use write::{Encoding, Holds, best_within, encode, holds, writable};

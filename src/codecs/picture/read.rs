@@ -68,6 +68,12 @@ static READERS: &[Reader] = &[
     Reader { formats: &[PNM, PPM, PGM, PBM, PAM], decode: netpbm::decode },
     Reader { formats: &[EXR], decode: exr::decode },
     Reader { formats: &[HDR], decode: simple::decode_hdr },
+    #[cfg(feature = "camera-raw")]
+    Reader { formats: &[CAMERA_RAW], decode: super::camera_raw::decode },
+    Reader { formats: &[JPEG_2000], decode: super::jpeg_2000::decode },
+    Reader { formats: &[CURSOR], decode: super::cursor::decode },
+    Reader { formats: &[PCX], decode: super::pcx::decode },
+    Reader { formats: &[XPM], decode: super::xpm::decode },
 ];
 
 pub(crate) fn readable() -> Vec<Format> {

@@ -9,6 +9,7 @@ mod native;
 mod office;
 mod pandoc;
 mod plain;
+mod postscript;
 #[cfg(feature = "pdf")]
 mod typeset;
 mod web_page;
@@ -43,6 +44,7 @@ pub(super) fn handlers() -> Vec<Box<dyn Handler>> {
         Box::new(layout::Layout(Engine::Office2pdf)),
         Box::new(libreoffice::LibreOffice),
         Box::new(pandoc::Pandoc),
+        Box::new(postscript::Ghostscript),
     ]
 }
 

@@ -61,6 +61,22 @@ formats! {
         categories: [Document],
         traits: [Pages],
     }
+    POSTSCRIPT {
+        name: "postscript",
+        description: "PostScript",
+        extensions: ["ps"],
+        mime: "application/postscript",
+        categories: [Document],
+        traits: [Pages, Textual],
+    }
+    EPS {
+        name: "eps",
+        description: "Encapsulated PostScript",
+        extensions: ["eps", "epsf", "epsi"],
+        mime: "image/x-eps",
+        categories: [Document],
+        traits: [Textual],
+    }
     DOCX {
         name: "docx",
         description: "Word document",

@@ -205,6 +205,49 @@ formats! {
         categories: [Image],
         traits: [Lossless, Alpha, Motion],
     }
+    CAMERA_RAW {
+        name: "camera-raw",
+        description: "Camera raw file",
+        extensions: [
+            "dng", "cr2", "nef", "arw", "pef", "srw", "orf", "rw2", "raf", "cr3", "crw",
+            "nrw", "sr2", "srf", "rwl", "mrw", "x3f", "3fr", "erf", "kdc", "mef", "iiq",
+        ],
+        mime: "image/x-dcraw",
+        categories: [Image],
+        traits: [Depth, In(Tiff), In(IsoMedia)],
+    }
+    JPEG_2000 {
+        name: "jpeg2000",
+        description: "JPEG 2000",
+        extensions: ["jp2", "j2k", "j2c", "jpf", "jpx"],
+        mime: "image/jp2",
+        categories: [Image],
+        traits: [Alpha],
+    }
+    XPM {
+        name: "xpm",
+        description: "X PixMap",
+        extensions: ["xpm"],
+        mime: "image/x-xpixmap",
+        categories: [Image],
+        traits: [Lossless, Alpha, Textual],
+    }
+    PCX {
+        name: "pcx",
+        description: "PC Paintbrush picture",
+        extensions: ["pcx", "dcx"],
+        mime: "image/vnd.zbrush.pcx",
+        categories: [Image],
+        traits: [Lossless, Alpha, Pages],
+    }
+    CURSOR {
+        name: "cur",
+        description: "Windows cursor",
+        extensions: ["cur", "ani"],
+        mime: "image/x-win-bitmap",
+        categories: [Image],
+        traits: [Alpha, Motion],
+    }
     SVG {
         name: "svg",
         description: "Scalable Vector Graphics",

@@ -13,13 +13,13 @@ pub(super) fn examine(head: &[u8]) -> Option<Format> {
         // The name of the program that wrote it, which need not be the usual "RADIANCE".
         [b'#', b'?', b'A'..=b'Z', b'A'..=b'Z', ..] => Some(HDR),
         // The manufacturer, the version, run-length encoding, and the bits per pixel.
-        [0x0A, 0 | 2..=5, 1, 1 | 2 | 4 | 8, ..] => Some(unread::PCX),
+        [0x0A, 0 | 2..=5, 1, 1 | 2 | 4 | 8, ..] => Some(PCX),
         // The magic number, the storage, the bytes per channel, and the dimensions.
         [0x01, 0xDA, 0 | 1, 1 | 2, 0, 1..=3, ..] => Some(unread::SGI),
         // The usual properties, a dictionary of whole 64 KiB, and a size that is small or unknown.
         [0x5D, 0, 0, _, _, _, _, _, _, _, 0, 0, 0, ..]
         | [0x5D, 0, 0, _, _, 0xFF, 0xFF, 0xFF, 0xFF, ..] => Some(unread::LZMA),
-        [0, 0, 2, 0, ..] if has_icon_directory(head) => Some(unread::CURSOR),
+        [0, 0, 2, 0, ..] if has_icon_directory(head) => Some(CURSOR),
         _ => None,
     }
 }
@@ -39,7 +39,7 @@ pub(super) fn bears_out(head: &[u8], format: Format) -> bool {
         unread::FLASH => matches!(head, [_, _, _, 1..=64, ..]),
         unread::CPIO => head.starts_with(b"0707") || has_binary_cpio_name(head),
         // Real PostScript is known by its first line.
-        unread::POSTSCRIPT => false,
+        POSTSCRIPT => false,
         _ => true,
     }
 }

@@ -94,7 +94,7 @@ fn iso_media(head: &[u8]) -> Format {
         match brand {
             b"avif" | b"avis" => return AVIF,
             b"heic" | b"heix" | b"hevc" | b"heim" | b"heis" => return HEIC,
-            b"crx " => return unread::CAMERA_RAW,
+            b"crx " => return CAMERA_RAW,
             b"qt  " => return MOV,
             b"M4A " | b"M4B " => return M4A,
             b"M4V " | b"mp41" | b"mp42" => return MP4,

@@ -44,12 +44,12 @@ const READ: &[Case] = &[
 ];
 
 const UNREAD: &[Case] = &[
-    (b"II*\0\x08\0\0\0\0\0\0\0", "a.NEF", unread::CAMERA_RAW),
-    (b"II*\0\x08\0\0\0\x01\0\x12\xC6\x01\0\x04\0\0\0\x01\x04\0\0", "bare", unread::CAMERA_RAW),
-    (b"%!PS-Adobe-3.0 EPSF-3.0\r%%BoundingBox: 0 0 9 9\r", "bare", unread::EPS),
-    (b"%!PS-Adobe-3.0\n\0\x01\x02", "a.pdf", unread::POSTSCRIPT),
-    (b"%!\nshowpage\n", "bare", unread::POSTSCRIPT),
-    (b"% A square\nshowpage\n", "a.ps", unread::POSTSCRIPT),
+    (b"II*\0\x08\0\0\0\0\0\0\0", "a.NEF", CAMERA_RAW),
+    (b"II*\0\x08\0\0\0\x01\0\x12\xC6\x01\0\x04\0\0\0\x01\x04\0\0", "bare", CAMERA_RAW),
+    (b"%!PS-Adobe-3.0 EPSF-3.0\r%%BoundingBox: 0 0 9 9\r", "bare", EPS),
+    (b"%!PS-Adobe-3.0\n\0\x01\x02", "a.pdf", POSTSCRIPT),
+    (b"%!\nshowpage\n", "bare", POSTSCRIPT),
+    (b"% A square\nshowpage\n", "a.ps", POSTSCRIPT),
     (b"\x1BP0;0;0q#0;2;0;0;0~-\x1B\\", "bare", unread::SIXEL),
     (X_BITMAP, "bare", unread::XBM),
     (LETTER, "bare", MAIL),

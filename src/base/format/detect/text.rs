@@ -30,8 +30,8 @@ const OPENINGS: &[(&str, Format)] = &[
     ("%!FontType1", unread::TYPE_1),
     ("STARTFONT 2.", unread::BITMAP_FONT),
     ("\x1B%-12345X", unread::PRINT_JOB),
-    ("/* XPM */", unread::XPM),
-    ("! XPM2", unread::XPM),
+    ("/* XPM */", XPM),
+    ("! XPM2", XPM),
     ("id=ImageMagick", unread::MIFF),
     ("SIMPLE  =                    T", unread::FITS),
     ("#FIG ", unread::XFIG),
@@ -71,6 +71,9 @@ pub(super) fn examine(text: &str, head: &[u8], named: Option<Format>) -> Option<
 
     let format = match named {
         Some(XML) => declared(text).filter(|&format| format != HTML || text.contains("<html")),
+        // Pixel shaders are called `.ps` too.
+        Some(POSTSCRIPT) if text.starts_with('%') => declared(text).or(named),
+        Some(POSTSCRIPT | EPS | XPM) => declared(text),
         // A text extension stands, since Markdown may begin with HTML and a note with "P1 2 3".
         Some(named) if named.is_text() && !named.is_unread() => {
             text.trim_start().starts_with("{\\rtf").then_some(RTF)
@@ -82,7 +85,6 @@ pub(super) fn examine(text: &str, head: &[u8], named: Option<Format>) -> Option<
         // Manuals were called `.doc` before Word was, and Word opens them.
         Some(DOC) => declared(text).or(Some(TEXT)),
         Some(unread::WAVEFRONT) if has_vertices(text) => named,
-        Some(unread::POSTSCRIPT) if text.starts_with('%') => declared(text).or(named),
         _ => declared(text).or_else(|| netpbm(head)),
     };
     format.map(Clue::Signature)
@@ -179,7 +181,7 @@ fn postscript(text: &str) -> Option<Format> {
     if !first_line.starts_with("%!PS") && first_line.trim_end() != "%!" {
         return None;
     }
-    Some(if first_line.contains("EPSF") { unread::EPS } else { unread::POSTSCRIPT })
+    Some(if first_line.contains("EPSF") { EPS } else { POSTSCRIPT })
 }
 
 /// A cue's number, then its times.

@@ -3,7 +3,7 @@
 //! Its first directory describes a small preview, which must not be taken for the photograph.
 
 use super::{field, has_at};
-use crate::base::format::{Format, TIFF, unread};
+use crate::base::format::{CAMERA_RAW, Format, TIFF};
 
 const NEW_SUBFILE_TYPE: u16 = 254;
 const MAKE: u16 = 271;
@@ -30,7 +30,7 @@ pub(super) fn examine(head: &[u8]) -> Format {
         && tiff.value_of(SUB_IFDS).is_some()
         && tiff.value_of(MAKE).is_some();
 
-    if is_canon || is_dng || hides_photograph { unread::CAMERA_RAW } else { TIFF }
+    if is_canon || is_dng || hides_photograph { CAMERA_RAW } else { TIFF }
 }
 
 struct Tiff<'a> {

@@ -52,6 +52,14 @@ impl Selection {
     }
 }
 
+/// Those of the first page of a file in memory.
+#[cfg(any(test, feature = "camera-raw"))]
+pub(crate) fn extracted(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+    let mut file = TiffFile::open(Cursor::new(bytes))?;
+    let page = file.directory(file.first_directory)?;
+    extract(&mut file, &page)
+}
+
 /// The EXIF entries of a page as a block of their own, if it has an EXIF or GPS directory.
 pub(super) fn extract(file: &mut TiffFile, page: &stored::Directory) -> Result<Option<Vec<u8>>> {
     if !page.entries.iter().any(|entry| SUBDIRECTORIES.contains(&entry.tag)) {
@@ -173,12 +181,6 @@ mod tests {
     const BLOCK: &[u8] = b"MM\0*\0\0\0\x08\
         \0\x01\x87\x69\0\x04\0\0\0\x01\0\0\0\x1A\0\0\0\0\
         \0\x01\x88\x27\0\x03\0\0\0\x01\x01\x90\0\0\0\0\0\0";
-
-    fn extracted(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
-        let mut file = TiffFile::open(Cursor::new(bytes))?;
-        let page = file.directory(file.first_directory)?;
-        extract(&mut file, &page)
-    }
 
     #[test]
     fn entries_survive_a_change_of_byte_order() {

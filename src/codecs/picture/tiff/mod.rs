@@ -5,7 +5,7 @@
 
 mod compression;
 mod directory;
-mod exif;
+pub(super) mod exif;
 mod fax;
 mod lab;
 mod metadata;

@@ -1,36 +1,15 @@
 //! Pictures, drawings and 3D models that are not read.
 
-use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
 use crate::base::format::{JSON, XML, ZIP};
 
 const SAVE_AS_PNG: &str = "save it as PNG with GIMP or ImageMagick";
 const EXPORT_AS_PNG: &str = "export it as PNG from the program that made it";
 const SAVE_AS_SVG: &str = "save it as SVG or PDF with Inkscape or LibreOffice";
-const DISTILL: &str = "make a PDF of it with Ghostscript's ps2pdf";
 const EXPORT_DRAWING: &str = "export it as PDF or SVG from a CAD program";
 const RENDER_MODEL: &str = "export or render it with a 3D program such as Blender";
 
 unread_formats! {
-    CAMERA_RAW {
-        name: "camera-raw",
-        description: "Camera raw file",
-        extensions: [
-            "dng", "cr2", "nef", "arw", "pef", "srw", "orf", "rw2", "raf", "cr3", "crw",
-            "nrw", "sr2", "srf", "rwl", "mrw", "x3f", "3fr", "erf", "kdc", "mef", "iiq",
-        ],
-        mime: "image/x-dcraw",
-        traits: [In(Tiff), In(IsoMedia)],
-        advice: "export it as TIFF or JPEG with darktable or RawTherapee",
-    }
-    JPEG_2000 {
-        name: "jpeg2000",
-        description: "JPEG 2000",
-        extensions: ["jp2", "j2k", "j2c", "jpf", "jpx", "jpm"],
-        mime: "image/jp2",
-        traits: [],
-        advice: "save it as PNG with opj_decompress or ImageMagick",
-    }
     JPEG_XR {
         name: "jpeg-xr",
         description: "JPEG XR",
@@ -38,14 +17,6 @@ unread_formats! {
         mime: "image/vnd.ms-photo",
         traits: [],
         advice: "save it as TIFF with JxrDecApp",
-    }
-    XPM {
-        name: "xpm",
-        description: "X PixMap",
-        extensions: ["xpm"],
-        mime: "image/x-xpixmap",
-        traits: [Textual],
-        advice: SAVE_AS_PNG,
     }
     XBM {
         name: "xbm",
@@ -60,22 +31,6 @@ unread_formats! {
         description: "X Window dump",
         extensions: ["xwd"],
         mime: "image/x-xwindowdump",
-        traits: [],
-        advice: SAVE_AS_PNG,
-    }
-    PCX {
-        name: "pcx",
-        description: "PC Paintbrush picture",
-        extensions: ["pcx", "dcx"],
-        mime: "image/vnd.zbrush.pcx",
-        traits: [],
-        advice: SAVE_AS_PNG,
-    }
-    CURSOR {
-        name: "cur",
-        description: "Windows cursor",
-        extensions: ["cur", "ani"],
-        mime: "image/x-win-bitmap",
         traits: [],
         advice: SAVE_AS_PNG,
     }
@@ -206,22 +161,6 @@ unread_formats! {
         mime: "image/openraster",
         traits: [BuiltOn(ZIP)],
         advice: EXPORT_AS_PNG,
-    }
-    POSTSCRIPT {
-        name: "postscript",
-        description: "PostScript",
-        extensions: ["ps"],
-        mime: "application/postscript",
-        traits: [Textual],
-        advice: DISTILL,
-    }
-    EPS {
-        name: "eps",
-        description: "Encapsulated PostScript",
-        extensions: ["eps", "epsf", "epsi"],
-        mime: "image/x-eps",
-        traits: [Textual],
-        advice: "make a PDF of it with Ghostscript's ps2pdf -dEPSCrop",
     }
     WMF {
         name: "wmf",
