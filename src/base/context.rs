@@ -108,6 +108,10 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub fn has_lost_since(&self, savepoint: Savepoint) -> bool {
+        self.savepoint().losses > savepoint.losses
+    }
+
     /// Takes back the losses of work whose result is not used.
     pub fn roll_back(&self, savepoint: Savepoint) {
         let mut findings = lock(&self.environment.findings);

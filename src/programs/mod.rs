@@ -1,8 +1,6 @@
 //! The one way to find and run an outside program.
 
 mod cache;
-#[cfg(feature = "modern-pictures")]
-pub(crate) mod cjxl;
 pub(crate) mod curl;
 pub(crate) mod ffmpeg;
 pub(crate) mod ghostscript;

@@ -90,7 +90,7 @@ fn the_engine_names_no_format_and_no_program() {
     // A folder and an unknown file are no particular formats.
     let formats = convert_cli::Format::known()
         .map(|format| format.name().to_uppercase().replace(['.', '-'], "_"));
-    let programs = ["pandoc", "ffmpeg", "libreoffice", "tesseract", "cjxl", "curl"];
+    let programs = ["pandoc", "ffmpeg", "libreoffice", "tesseract", "curl"];
     let formats: Vec<String> = formats.collect();
 
     for module in modules_in("engine") {

@@ -32,6 +32,7 @@ mod pdf;
 mod pdf_pages;
 mod pdf_structure;
 mod picture_formats;
+mod picture_sizes;
 mod pictures;
 mod programs;
 mod public_api;

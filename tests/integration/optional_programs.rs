@@ -1,4 +1,4 @@
-//! The paths through LibreOffice, Tesseract, cjxl and curl, against the real programs.
+//! The paths through LibreOffice, Tesseract and curl, against the real programs.
 
 use std::io::{Read, Write};
 use std::net::TcpListener;
@@ -98,25 +98,6 @@ fn a_scan_is_read_by_ocr() {
 
     let sandbox = sandbox.with_env("CONVERT_OCR_LANGUAGES", "eng+none");
     assert_has(&sandbox.fails(3, &["scan.pdf", "o.txt"]), &["lacks the language none"]);
-}
-
-#[test]
-#[ignore = "needs cjxl: scripts/test --all"]
-fn jpeg_xl_is_lossy_on_request() {
-    let sandbox = Sandbox::new().with_gradients(&["a.png"]);
-    sandbox.ok(&["a.png", "a.jxl", "--quality", "70"]);
-    sandbox.ok(&["a.jxl", "back.png"]);
-    assert!((0.01..4.0).contains(&sandbox.error_from_gradient("back.png")));
-
-    image::RgbImage::from_pixel(8, 1, image::Rgb([200, 60, 40]))
-        .save(sandbox.path("row.png"))
-        .unwrap();
-    sandbox.ok(&["row.png", "row.jxl"]);
-    sandbox.ok(&["row.jxl", "row.bmp"]);
-    assert_eq!(sandbox.picture("row.bmp"), sandbox.picture("row.png"));
-
-    sandbox.tool("cjxl", &["row.png", "lossy.jxl", "--quality=80"]);
-    assert_has(&sandbox.fails(3, &["lossy.jxl", "o.png"]), &["one pixel high"]);
 }
 
 #[test]

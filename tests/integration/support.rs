@@ -68,8 +68,7 @@ impl Sandbox {
 
     /// With pandoc and ffmpeg, whatever else this machine has.
     pub fn without_optional_programs() -> Self {
-        let variables =
-            ["CONVERT_LIBREOFFICE", "CONVERT_TESSERACT", "CONVERT_GHOSTSCRIPT", "CONVERT_CJXL"];
+        let variables = ["CONVERT_LIBREOFFICE", "CONVERT_TESSERACT", "CONVERT_GHOSTSCRIPT"];
         variables.iter().fold(Self::new(), |sandbox, name| sandbox.with_env(name, "/nonexistent"))
     }
 

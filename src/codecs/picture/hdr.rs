@@ -6,14 +6,14 @@ use moxcms::ColorProfile;
 use crate::content::picture::{Depth, Frame, Layout};
 
 // Colour primaries.
-const BT2020: u16 = 9;
+pub(super) const BT2020: u16 = 9;
 const DCI_P3: u16 = 11;
-const DISPLAY_P3: u16 = 12;
+pub(super) const DISPLAY_P3: u16 = 12;
 
 // Transfer characteristics.
-const LINEAR: u16 = 8;
-const PQ: u16 = 16;
-const HLG: u16 = 18;
+pub(super) const LINEAR: u16 = 8;
+pub(super) const PQ: u16 = 16;
+pub(super) const HLG: u16 = 18;
 
 /// The white of paper in an HDR signal, in candelas per square metre (ITU-R BT.2408).
 const REFERENCE_WHITE: f32 = 203.0;
@@ -60,7 +60,7 @@ pub(super) fn linearize(frame: &mut Frame, to_light: fn(f32) -> f32, gamut: Opti
     frame.metadata.icc = None;
 }
 
-fn dot_product(row: [f64; 3], colors: [f32; 3]) -> f32 {
+pub(super) fn dot_product(row: [f64; 3], colors: [f32; 3]) -> f32 {
     row.iter().zip(colors).map(|(&share, color)| share as f32 * color).sum()
 }
 

@@ -2,12 +2,17 @@
 //! its target, then an encoder from the table in `write`.
 
 // The stages, and what they share.
+pub(crate) mod animation;
 mod color;
 pub(crate) mod edit;
 pub(crate) mod embed;
 mod exif;
+mod fit;
 mod flatten;
 mod hdr;
+mod likeness;
+pub(crate) mod optimize;
+mod palette;
 pub(crate) mod png_to_jpeg;
 pub(crate) mod prepare;
 mod read;
@@ -17,6 +22,7 @@ mod write;
 
 // The formats.
 mod aseprite;
+mod bmp;
 #[cfg(feature = "camera-raw")]
 mod camera_raw;
 mod cursor;
@@ -37,5 +43,8 @@ mod tiff;
 mod webp;
 mod xpm;
 
+pub(crate) use fit::{best_within, decent_within, too_large};
+pub(crate) use palette::is_stored_with_palette;
+pub(crate) use png::stripped as stripped_png;
 pub(crate) use read::{ReadSettings, decode, decode_bytes, is_translucent, readable};
-pub(crate) use write::{Encoding, Holds, best_within, encode, holds, writable};
+pub(crate) use write::{Encoding, Holds, can_optimize, encode, holds, writable};

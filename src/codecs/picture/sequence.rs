@@ -1,6 +1,4 @@
-//! Work on the frames of a picture as a whole: choosing, joining and comparing them.
-
-use image::DynamicImage;
+//! Work on the frames of a picture as a whole: choosing and joining them.
 
 use super::resize::padded;
 use crate::base::context::Context;
@@ -66,63 +64,4 @@ pub(crate) fn share_one_canvas(context: &Context, frames: &mut [Frame]) -> Resul
         frame.pixels = padded(context, &frame.pixels, size)?.into();
     }
     Ok(())
-}
-
-/// A rectangle of a frame.
-pub(super) struct Patch {
-    pub left: u32,
-    pub top: u32,
-    pub pixels: DynamicImage,
-}
-
-impl Patch {
-    pub fn whole(frame: &Frame) -> Self {
-        Self { left: 0, top: 0, pixels: frame.pixels.clone() }
-    }
-
-    /// What differs from the frame before, and at least one pixel. Its left and top are even,
-    /// as WebP needs them.
-    pub fn of_change(frames: &[Frame], index: usize) -> Self {
-        if index == 0 {
-            return Self::whole(&frames[0]);
-        }
-
-        let now = &frames[index].pixels;
-        let bounds = changed_bounds(&frames[index - 1].pixels, now).unwrap_or_default();
-        let left = bounds.left & !1;
-        let top = bounds.top & !1;
-
-        let pixels = now.crop_imm(left, top, bounds.right - left + 1, bounds.bottom - top + 1);
-        Self { left, top, pixels }
-    }
-}
-
-/// Each edge is inside.
-#[derive(Default)]
-struct Bounds {
-    left: u32,
-    top: u32,
-    right: u32,
-    bottom: u32,
-}
-
-fn changed_bounds(before: &DynamicImage, now: &DynamicImage) -> Option<Bounds> {
-    let pixel_size = usize::from(now.color().bytes_per_pixel());
-    let old_pixels = before.as_bytes().chunks_exact(pixel_size);
-    let new_pixels = now.as_bytes().chunks_exact(pixel_size);
-
-    let mut bounds = None;
-    for (index, (old, new)) in (0_u32..).zip(old_pixels.zip(new_pixels)) {
-        if old == new {
-            continue;
-        }
-        let x = index % now.width();
-        let y = index / now.width();
-
-        let bounds = bounds.get_or_insert(Bounds { left: x, top: y, right: x, bottom: y });
-        bounds.left = bounds.left.min(x);
-        bounds.right = bounds.right.max(x);
-        bounds.bottom = y;
-    }
-    bounds
 }

@@ -2,9 +2,11 @@
 
 use rayon::prelude::*;
 
+use super::animation::{self, StartTrack};
 #[cfg(feature = "modern-pictures")]
 use super::modern::{avif, jxl};
-use super::{gif, icon, jpeg, netpbm, png, simple, tiff, webp};
+use super::palette::Dithering;
+use super::{bmp, gif, icon, jpeg, netpbm, png, simple, tiff, webp};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::*;
@@ -57,21 +59,39 @@ pub(crate) struct Encoding {
     pub lossless: bool,
     /// The file is read once and thrown away, so speed counts for more than size.
     pub is_temporary: bool,
+    /// Size counts for more than speed, and unless it is lossless, for more than what does not show.
+    pub optimize: bool,
+    /// The source has a palette or one bit a pixel, and so should the result.
+    pub keeps_palette: bool,
+    /// An optimized picture gets no more colours than this, even if that shows.
+    pub most_colors: Option<usize>,
 }
 
 impl Encoding {
     /// For a file to keep, at the default quality.
     pub fn new(format: Format) -> Self {
-        Self { format, quality: DEFAULT_QUALITY, lossless: false, is_temporary: false }
+        Self {
+            format,
+            quality: DEFAULT_QUALITY,
+            lossless: false,
+            is_temporary: false,
+            optimize: false,
+            keeps_palette: false,
+            most_colors: None,
+        }
     }
 
-    #[cfg(any(feature = "pdf", feature = "modern-pictures"))]
+    #[cfg(feature = "pdf")]
     pub fn temporary(format: Format) -> Self {
         Self { is_temporary: true, ..Self::new(format) }
     }
 
     pub fn with_quality(self, quality: Option<u8>) -> Self {
         Self { quality: quality.unwrap_or(self.quality), ..self }
+    }
+
+    pub(super) fn dithering(self) -> Dithering {
+        if self.optimize { Dithering::InGradients } else { Dithering::Everywhere }
     }
 }
 
@@ -86,7 +106,7 @@ static WRITERS: &[Writer] = &[
     Writer {
         formats: &[APNG],
         holds: Holds { animation: true, ..Holds::PNG },
-        encode: png::encode,
+        encode: animation::encode,
     },
     Writer {
         formats: &[JPEG],
@@ -101,7 +121,7 @@ static WRITERS: &[Writer] = &[
     Writer {
         formats: &[GIF],
         holds: Holds { animation: true, ..Holds::RGBA },
-        encode: gif::encode,
+        encode: animation::encode,
     },
     Writer { formats: &[TIFF], holds: Holds { pages: true, ..Holds::PNG }, encode: tiff::encode },
     Writer { formats: &[ICNS], holds: Holds::RGBA, encode: icon::encode_icns },
@@ -118,7 +138,8 @@ static WRITERS: &[Writer] = &[
         encode: jxl::encode,
     },
     Writer { formats: &[ICO], holds: Holds::RGBA, encode: icon::encode_ico },
-    Writer { formats: &[BMP, QOI, TGA], holds: Holds::RGBA, encode: simple::encode },
+    Writer { formats: &[BMP], holds: Holds::RGBA, encode: bmp::encode },
+    Writer { formats: &[QOI, TGA], holds: Holds::RGBA, encode: simple::encode },
     Writer { formats: &[PNM, PPM, PGM, PBM], holds: Holds::NETPBM, encode: netpbm::encode },
     Writer {
         formats: &[PAM],
@@ -137,6 +158,21 @@ static WRITERS: &[Writer] = &[
     },
 ];
 
+/// Whether the format's encoder has a slower way to a smaller file.
+pub(crate) fn can_optimize(format: Format) -> bool {
+    matches!(format, APNG | AVIF | BMP | GIF | JPEG | JXL | PNG | TIFF | WEBP)
+}
+
+/// The encoders that take an animation a frame at a time.
+pub(super) fn track_of(format: Format) -> Result<StartTrack> {
+    match format {
+        APNG => Ok(png::start_track),
+        GIF => Ok(gif::start_track),
+        WEBP => Ok(webp::start_track),
+        _ => Err(Error::unsupported(format_args!("{format} is not written as an animation"))),
+    }
+}
+
 pub(crate) fn writable() -> Vec<Format> {
     WRITERS.iter().flat_map(|writer| writer.formats).copied().collect()
 }
@@ -153,46 +189,6 @@ pub(crate) fn holds(format: Format) -> Result<Holds> {
 /// The file for a picture that was prepared for this format.
 pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
     (writer(encoding.format)?.encode)(context, picture, encoding)
-}
-
-/// What `encode` gives for the best quality, up to the one asked for, that fits in `limit` bytes.
-pub(crate) fn best_within(
-    context: &Context,
-    limit: u64,
-    encoding: Encoding,
-    encode: impl Fn(Encoding) -> Result<Vec<u8>>,
-) -> Result<Vec<u8>> {
-    let as_asked = encode(encoding)?;
-    if as_asked.len() as u64 <= limit {
-        return Ok(as_asked);
-    }
-
-    let can_shrink = holds(encoding.format)?.quality && !encoding.lossless;
-    let mut lowest = 1;
-    let mut highest = if can_shrink { encoding.quality - 1 } else { 0 };
-    let mut smallest = as_asked.len();
-    let mut best = None;
-
-    while lowest <= highest {
-        context.checkpoint()?;
-        let quality = lowest.midpoint(highest);
-        let attempt = encode(Encoding { quality, ..encoding })?;
-        smallest = smallest.min(attempt.len());
-
-        if attempt.len() as u64 <= limit {
-            lowest = quality + 1;
-            best = Some(attempt);
-        } else {
-            highest = quality - 1;
-        }
-    }
-
-    best.ok_or_else(|| {
-        let format = encoding.format;
-        let cause =
-            format!("it does not fit in {limit} bytes: the smallest {format} is {smallest} bytes");
-        Error::limit(cause, "raise --max-size, or add --resize")
-    })
 }
 
 /// Refuses a picture whose sides the format's header cannot state.
@@ -230,7 +226,6 @@ mod tests {
 
     use super::*;
     use crate::base::environment::Environment;
-    use crate::base::error::ErrorKind;
     use crate::codecs::picture::prepare::{self, Preparation};
     use crate::codecs::picture::{ReadSettings, decode_bytes};
     use crate::content::picture::{Frame, Metadata};
@@ -252,19 +247,5 @@ mod tests {
             assert!(back.first().pixels.to_rgba8().iter().all(|&level| level > 250), "{format}");
         }
         assert_eq!(environment.losses(), []);
-    }
-
-    #[test]
-    fn the_best_quality_that_fits_is_found() {
-        let environment = Environment::default();
-        let size_within = |limit| {
-            let ten_bytes_a_step = |how: Encoding| Ok(vec![0; usize::from(how.quality) * 10]);
-            best_within(&environment.context(), limit, Encoding::new(JPEG), ten_bytes_a_step)
-                .map(|bytes| bytes.len())
-        };
-
-        assert_eq!(size_within(5000).unwrap(), 850);
-        assert_eq!(size_within(425).unwrap(), 420);
-        assert_eq!(size_within(9).unwrap_err().kind(), ErrorKind::Limit);
     }
 }

@@ -1,42 +1,28 @@
-//! Choosing between the two encoders of JPEG XL: the native one, which is lossless, and cjxl.
+//! JPEG XL holds a JPEG file's own data in about a fifth fewer bytes, and can give that file back.
 
-use crate::base::error::Result;
-use crate::base::format::{PNG, Trait};
 use crate::codecs::picture::modern::jxl;
-use crate::codecs::picture::{self as codec, Encoding};
-use crate::content::picture::{Metadata, Picture};
+use crate::content::picture::Picture;
 use crate::engine::step::Step;
-use crate::programs::Program;
-use crate::programs::cjxl::{self, CJXL};
 
-pub(super) static PROGRAMS: [&Program; 1] = [&CJXL];
+/// `None` for the kinds of JPEG that it cannot hold, such as those with inks.
+pub(super) fn from_jpeg(step: &Step, jpeg: &[u8]) -> Option<Vec<u8>> {
+    let recompressed = jxl::recompress(step, jpeg);
 
-/// Lossy for a source that is lossy already, or when a quality or a size is asked for.
-pub(super) fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
-    if !jxl::can_encode(picture) {
-        return by_cjxl(step, picture, cjxl::LOSSLESS_QUALITY);
-    }
-
-    let asks_for_less = step.options.quality().is_some() || step.options.max_size().is_some();
-    let has_lossless_source = step.input().format.has(Trait::Lossless);
-    if encoding.lossless || (has_lossless_source && !asks_for_less) {
-        return codec::encode(step, picture, encoding);
-    }
-
-    if CJXL.locate().is_err() {
-        step.note(
-            "JPEG XL was written without loss; a smaller, lossy file needs cjxl (see --doctor)",
-        );
-        return codec::encode(step, picture, encoding);
-    }
-    by_cjxl(step, picture, encoding.quality)
+    // It is without loss, as that option asks.
+    step.options.lossless();
+    recompressed.inspect_err(|error| step.trace(format_args!("not recompressed: {error}"))).ok()
 }
 
-/// Its versions differ in the metadata that they keep, so it gets the pixels alone.
-fn by_cjxl(step: &Step, picture: &Picture, quality: u8) -> Result<Vec<u8>> {
-    let frame = picture.first();
-    let bare = Picture::still(frame.pixels.clone(), Metadata::default());
-    let png = codec::encode(step, &bare, Encoding::temporary(PNG))?;
+/// `None` unless the file was made from a JPEG, and that is wanted as it was.
+pub(super) fn to_jpeg(step: &Step, file: &[u8], picture: &Picture) -> Option<Vec<u8>> {
+    if step.options.optimize() || !jxl::holds_jpeg(file) {
+        return None;
+    }
 
-    Ok(jxl::with_metadata(cjxl::compress(step, &png, quality)?, &frame.metadata))
+    let rebuilt = jxl::rebuild_jpeg(step, file, picture.first());
+    if let Err(error) = &rebuilt {
+        step.trace(format_args!("not rebuilt: {error}"));
+        step.note("it was made from a JPEG, which djxl may rebuild; this one is compressed anew");
+    }
+    rebuilt.ok()
 }

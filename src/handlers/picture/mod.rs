@@ -3,6 +3,7 @@
 #[cfg(feature = "modern-pictures")]
 mod jpeg_xl;
 mod output;
+mod recompress;
 pub(super) mod settings;
 
 use std::fs;
@@ -39,11 +40,6 @@ impl Handler for Pictures {
         ]
     }
 
-    #[cfg(feature = "modern-pictures")]
-    fn optional_programs(&self) -> &'static [&'static crate::programs::Program] {
-        &jpeg_xl::PROGRAMS
-    }
-
     fn convert(&self, step: &Step) -> Result<()> {
         if (step.input().format, step.to) == (PNG, JPEG) && stream_png_to_jpeg(step)? {
             return Ok(());
@@ -53,6 +49,12 @@ impl Handler for Pictures {
         let before_decoding = step.savepoint();
         let picture = read_inputs(step, holds)?;
 
+        if recompress::is_possible(step)
+            && keeps_picture(step, &picture, holds)
+            && recompress::write(step, &picture, before_decoding)?
+        {
+            return Ok(());
+        }
         if is_unchanged(step, &picture, holds) {
             // What the decoder could not keep is still in the file.
             step.roll_back(before_decoding);
@@ -87,7 +89,7 @@ pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
 /// Returns false for a picture that must be in memory as a whole.
 fn stream_png_to_jpeg(step: &Step) -> Result<bool> {
     // Finding the quality that fits takes several attempts.
-    if step.options.max_size().is_some() {
+    if step.options.max_size().is_some() || step.options.optimize() {
         return Ok(false);
     }
 
@@ -130,25 +132,37 @@ fn read_inputs(step: &Step, holds: Holds) -> Result<Picture> {
 /// Compressing a checked file again could only lose quality.
 fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
     let keeps_format = matches!(step.inputs, [source] if source.format == step.to);
-    let is_split = step.every_frame && picture.frames.len() > 1;
 
     keeps_format
-        && step.target.medium() == Category::Image
+        && keeps_picture(step, picture, holds)
+        && !asks_for_encoding(step, holds)
+        && step.options.max_size().is_none_or(|limit| input_fits(step, limit))
+}
+
+/// Whether the result is the same picture, however it is encoded.
+fn keeps_picture(step: &Step, picture: &Picture, holds: Holds) -> bool {
+    let is_split = step.every_frame && picture.frames.len() > 1;
+
+    step.target.medium() == Category::Image
         && !is_split
         && !asks_for_change(step, holds)
-        && step.options.max_size().is_none_or(|limit| input_fits(step, limit))
+        && (settings::edits(step).get().is_empty() || recompress::has_idle_edits(step, picture))
+}
+
+fn asks_for_encoding(step: &Step, holds: Holds) -> bool {
+    let options = &step.options;
+
+    (options.strip() && step.to != JPEG)
+        || (holds.quality && (options.quality().is_some() || options.lossless()))
 }
 
 /// An option that the format has no use for is not read, and so gets its note.
 fn asks_for_change(step: &Step, holds: Holds) -> bool {
     let options = &step.options;
 
-    !settings::edits(step).get().is_empty()
-        || options.background().is_some()
-        || (options.strip() && step.to != JPEG)
+    options.background().is_some()
         || (holds.dpi && options.dpi().is_some())
         || (holds.pages && options.pages().is_some())
-        || (holds.quality && (options.quality().is_some() || options.lossless()))
 }
 
 fn input_fits(step: &Step, limit: u64) -> bool {

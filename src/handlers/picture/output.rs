@@ -79,16 +79,28 @@ pub(crate) fn write_file(step: &Step, picture: &Picture, path: &Path) -> Result<
     let encoding = settings::encoding(step)?;
 
     let bytes = match step.options.max_size() {
-        Some(limit) => codec::best_within(step, limit, encoding, |how| encode(step, picture, how))?,
-        None => encode(step, picture, encoding)?,
+        Some(limit) => {
+            codec::best_within(step, limit, encoding, |how| codec::encode(step, picture, how))?
+        }
+        None if encoding.optimize => optimized(step, picture, encoding)?,
+        None => codec::encode(step, picture, encoding)?,
     };
     Ok(fs::write(path, bytes)?)
 }
 
-fn encode(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
-    match encoding.format {
-        #[cfg(feature = "modern-pictures")]
-        crate::base::format::JXL => super::jpeg_xl::encode(step, picture, encoding),
-        _ => codec::encode(step, picture, encoding),
+/// A picture that was changed cannot fall back on its file, so its quality gives way if need be.
+fn optimized(step: &Step, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
+    let own_format =
+        matches!(step.inputs, [source] if source.is_original && source.format == step.to);
+    if !own_format {
+        return codec::encode(step, picture, encoding);
     }
+
+    let limit = fs::metadata(&step.input().path)?.len();
+    let bytes =
+        codec::decent_within(step, limit, encoding, |how| codec::encode(step, picture, how))?;
+    if bytes.len() as u64 > limit {
+        step.note("with the changes asked for, it is larger than its input even when optimized");
+    }
+    Ok(bytes)
 }

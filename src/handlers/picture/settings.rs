@@ -74,9 +74,21 @@ pub(super) fn encoding(step: &Step) -> Result<Encoding> {
     // JPEG has no lossless form, and GIF and icons no choice; for the rest it is true anyway.
     let can_be_lossless = matches!(format, WEBP | JXL) || format.has(Trait::Lossless);
     let is_temporary = !step.is_last;
-    let lossless = can_be_lossless && (step.options.lossless() || is_temporary);
+    let optimize = codec::can_optimize(format) && step.options.optimize();
 
-    Ok(Encoding { lossless, is_temporary, ..Encoding::new(format).with_quality(quality) })
+    // JPEG XL is for keeping pictures, so what was without loss stays so unless less is asked for.
+    let stays_lossless = format == JXL
+        && step.input().format.has(Trait::Lossless)
+        && !(optimize || quality.is_some() || step.options.max_size().is_some());
+    let lossless = can_be_lossless && (step.options.lossless() || is_temporary || stays_lossless);
+
+    Ok(Encoding {
+        lossless,
+        is_temporary,
+        optimize,
+        keeps_palette: !is_temporary && step.inputs.iter().any(codec::is_stored_with_palette),
+        ..Encoding::new(format).with_quality(quality)
+    })
 }
 
 pub(crate) fn drawing(step: &Step) -> DrawSettings {

@@ -2,6 +2,9 @@
 
 mod multi_picture;
 mod read;
+mod relocate;
+mod repack;
+mod segments;
 mod small;
 mod stray;
 mod strip;
@@ -9,6 +12,7 @@ mod variant;
 mod write;
 
 pub(super) use read::{classify, decode};
+pub(super) use repack::repacked;
 pub(crate) use stray::without_stray_bytes;
 pub(crate) use strip::stripped;
 pub(crate) use variant::Variant;

@@ -12,9 +12,9 @@ use crate::base::fields::Fields;
 use crate::base::loss::LossKind;
 use crate::codecs::picture::hdr::GAIN_MAP_LEFT_OUT;
 
-const IDENTIFIER: &[u8] = b"MPF\0";
+pub(super) const IDENTIFIER: &[u8] = b"MPF\0";
 /// The tag of the list of pictures.
-const MP_ENTRY: u16 = 0xB002;
+pub(super) const MP_ENTRY: u16 = 0xB002;
 
 // The second byte of a picture's attribute.
 const LARGE_THUMBNAIL: u8 = 1;

@@ -1,5 +1,6 @@
 //! Which kind of JPEG a file is, by its frame header.
 
+use super::segments::next_marker;
 use super::{LENGTH_BYTES, marker};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
@@ -38,18 +39,6 @@ impl Variant {
             is_common: frame_marker <= marker::SOF2 && precision == 8,
             has_inks: components == INK_COMPONENTS,
         })
-    }
-}
-
-/// Like decoders, this steps over stray bytes and fill bytes between segments.
-fn next_marker(file: &mut Fields) -> Result<u8> {
-    while file.u8()? != marker::PREFIX {}
-
-    loop {
-        match file.u8()? {
-            marker::PREFIX => {}
-            marker => return Ok(marker),
-        }
     }
 }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
+use super::repack::repacked;
 use super::{BLOCK_SIDE, ICC_IDENTIFIER, JFIF_IDENTIFIER, LENGTH_BYTES, append_segment, marker};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
@@ -19,6 +20,7 @@ pub(crate) const BAND_ROWS: u32 = 64;
 const LONGEST_SIDE: u32 = 65_500;
 /// From this quality on, colour keeps its full resolution.
 const FULL_CHROMA_QUALITY: u8 = 90;
+const FINEST_QUALITY: u8 = 100;
 
 const MARKER_BYTES: usize = 2;
 const MAX_SEGMENT_BYTES: usize = u16::MAX as usize - LENGTH_BYTES;
@@ -39,6 +41,11 @@ pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -
     let frame = picture.first();
     let mut writer = BandWriter::new(context, frame.size(), &frame.metadata, encoding)?;
 
+    // Optimizing starts from coefficients that are as good as exact.
+    if encoding.optimize {
+        writer.quality = FINEST_QUALITY;
+    }
+
     let channels = frame.pixels.color().channel_count();
     let row_bytes = frame.pixels.width() as usize * usize::from(channels);
     let bands: Vec<_> = frame.pixels.as_bytes().chunks(row_bytes * BAND_ROWS as usize).collect();
@@ -47,13 +54,15 @@ pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -
     for band in map_pieces(context, &bands, |band| writer.compress(band, channels))? {
         writer.append(&band, &mut file)?;
     }
-    Ok(file)
+
+    if encoding.optimize { repacked(context, &file, Some(encoding.quality)) } else { Ok(file) }
 }
 
 pub(crate) struct BandWriter {
     width: u32,
     height: u32,
     quality: u8,
+    has_full_chroma: bool,
     /// The start of the file: the JFIF header and the metadata.
     preamble: Vec<u8>,
     bands_written: u32,
@@ -68,15 +77,21 @@ impl BandWriter {
     ) -> Result<Self> {
         check_sides(encoding.format, (width, height), LONGEST_SIDE)?;
 
-        let preamble = preamble(context, metadata);
-        Ok(Self { width, height, quality: encoding.quality, preamble, bands_written: 0 })
+        Ok(Self {
+            width,
+            height,
+            quality: encoding.quality,
+            has_full_chroma: encoding.quality >= FULL_CHROMA_QUALITY,
+            preamble: preamble(context, metadata),
+            bands_written: 0,
+        })
     }
 
     /// A band of 8-bit grey or RGB as a JPEG file of its own.
     pub fn compress(&self, samples: &[u8], channels: u8) -> Result<Vec<u8>> {
         let (format, subsampling) = match channels {
             1 => (PixelFormat::Grayscale, Subsampling::S444),
-            _ if self.quality >= FULL_CHROMA_QUALITY => (PixelFormat::Rgb, Subsampling::S444),
+            _ if self.has_full_chroma => (PixelFormat::Rgb, Subsampling::S444),
             _ => (PixelFormat::Rgb, Subsampling::S420),
         };
         let width = self.width as usize;

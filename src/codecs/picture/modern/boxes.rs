@@ -10,6 +10,10 @@ pub(super) const HEADER_BYTES: usize = 8;
 /// With which the content of a full box begins.
 pub(super) const VERSION_AND_FLAGS_BYTES: usize = 4;
 
+// Sizes with a meaning of their own.
+const TO_THE_END: usize = 0;
+const SIZE_FOLLOWS: usize = 1;
+
 pub(super) type BoxType = [u8; 4];
 
 /// A box around these parts.
@@ -27,8 +31,12 @@ pub(super) fn each(boxes: &[u8]) -> impl Iterator<Item = (BoxType, &[u8])> {
     iter::from_fn(move || {
         let size = rest.number(4).ok()?;
         let box_type = rest.array().ok()?;
-        let content = rest.take(size.checked_sub(HEADER_BYTES)?).ok()?;
-        Some((box_type, content))
+        let length = match size {
+            TO_THE_END => rest.rest.len(),
+            SIZE_FOLLOWS => rest.number(8).ok()?.checked_sub(HEADER_BYTES + 8)?,
+            _ => size.checked_sub(HEADER_BYTES)?,
+        };
+        Some((box_type, rest.take(length).ok()?))
     })
 }
 

@@ -1,10 +1,12 @@
 //! PNG and APNG.
 
+mod animation;
 pub(crate) mod cgbi;
 mod deflate;
 pub(super) mod gamma;
 pub(super) mod inflate;
 mod read;
+mod repack;
 mod write;
 mod zlib;
 
@@ -12,7 +14,10 @@ use std::borrow::Cow;
 
 use image::DynamicImage;
 
+pub(super) use animation::start_track;
 pub(super) use read::{decode, metadata, open, read_rows, report_text_fields};
+pub(super) use repack::repacked;
+pub(crate) use repack::stripped;
 pub(super) use write::encode;
 
 const XMP_KEYWORD: &str = "XML:com.adobe.xmp";

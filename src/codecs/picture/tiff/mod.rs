@@ -14,12 +14,15 @@ mod photometric;
 mod range;
 mod read;
 mod storage;
+mod stored;
 mod write;
+mod write_indexed;
 mod ycbcr;
 
 use tiff::tags::Tag;
 
 pub(super) use read::decode;
+pub(super) use stored::is_stored_with_palette;
 pub(super) use write::encode;
 
 const XMP: Tag = Tag::Unknown(700);

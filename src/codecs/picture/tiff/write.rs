@@ -1,17 +1,21 @@
-//! Writing TIFF, with Deflate.
+//! Writing TIFF. Pages of many colours are compressed with Deflate.
 
 use std::io::Cursor;
 
 use image::DynamicImage;
 use tiff::TiffResult;
 use tiff::encoder::colortype::{ColorType, Gray8, Gray16, RGB8, RGB16, RGBA8, RGBA16};
-use tiff::encoder::{Compression, DeflateLevel, Predictor, Rational, TiffEncoder, TiffValue};
+use tiff::encoder::{
+    Compression, DeflateLevel, DirectoryEncoder, Predictor, Rational, TiffEncoder,
+    TiffKindStandard, TiffValue,
+};
 use tiff::tags::{ResolutionUnit, Tag};
 
-use super::{XMP, exif};
+use super::{XMP, exif, write_indexed};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
 use crate::base::loss::LossKind;
+use crate::codecs::picture::palette::Indexed;
 use crate::codecs::picture::{Encoding, color};
 use crate::content::picture::{Frame, Metadata, Picture};
 
@@ -21,15 +25,21 @@ const RESOLUTION_DENOMINATOR: u32 = 100;
 
 type Encoder<'a> = TiffEncoder<&'a mut Cursor<Vec<u8>>>;
 
-pub(crate) fn encode(context: &Context, picture: &Picture, _: Encoding) -> Result<Vec<u8>> {
+pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
+    let level = if encoding.optimize { DeflateLevel::Best } else { DeflateLevel::Balanced };
     let mut file = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut file)
         .or_failed("encoding")?
-        .with_compression(Compression::Deflate(DeflateLevel::Balanced))
+        .with_compression(Compression::Deflate(level))
         .with_predictor(Predictor::Horizontal);
 
     for frame in &picture.frames {
         context.checkpoint()?;
+        if let Some(indexed) = Indexed::kept(frame, encoding).filter(Indexed::is_opaque) {
+            write_indexed_page(&mut encoder, &indexed, &frame.metadata).or_failed("encoding")?;
+            continue;
+        }
+
         let converted = without_misfit_profile(context, frame);
         write_page(&mut encoder, converted.as_ref().unwrap_or(frame)).or_failed("encoding")?;
     }
@@ -84,18 +94,39 @@ where
     if pixels.color().has_alpha() {
         page.encoder().write_tag(Tag::ExtraSamples, UNASSOCIATED_ALPHA)?;
     }
-    for (tag, block) in [(Tag::IccProfile, &metadata.icc), (XMP, &metadata.xmp)] {
-        if let Some(block) = block {
-            page.encoder().write_tag(tag, block.as_slice())?;
-        }
-    }
-    if let Some((across, down)) = metadata.dpi {
-        page.resolution_unit(ResolutionUnit::Inch);
-        page.x_resolution(rational(across));
-        page.y_resolution(rational(down));
-    }
+    write_metadata(page.encoder(), metadata)?;
 
     page.write_data(samples)
+}
+
+fn write_indexed_page(
+    encoder: &mut Encoder,
+    indexed: &Indexed,
+    metadata: &Metadata,
+) -> TiffResult<()> {
+    let mut page = encoder.image_directory()?;
+
+    write_indexed::write_pixels(&mut page, indexed, metadata.icc.is_some())?;
+    write_metadata(&mut page, metadata)?;
+    page.finish()
+}
+
+fn write_metadata(
+    page: &mut DirectoryEncoder<&mut Cursor<Vec<u8>>, TiffKindStandard>,
+    metadata: &Metadata,
+) -> TiffResult<()> {
+    for (tag, block) in [(Tag::IccProfile, &metadata.icc), (XMP, &metadata.xmp)] {
+        if let Some(block) = block {
+            page.write_tag(tag, block.as_slice())?;
+        }
+    }
+
+    if let Some((across, down)) = metadata.dpi {
+        page.write_tag(Tag::ResolutionUnit, ResolutionUnit::Inch.to_u16())?;
+        page.write_tag(Tag::XResolution, rational(across))?;
+        page.write_tag(Tag::YResolution, rational(down))?;
+    }
+    Ok(())
 }
 
 fn rational(dpi: f64) -> Rational {

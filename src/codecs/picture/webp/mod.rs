@@ -6,7 +6,7 @@ mod write;
 use libwebp_sys::WebPData;
 
 pub(super) use read::decode;
-pub(super) use write::encode;
+pub(super) use write::{encode, start_track};
 
 /// Frees a C object when it goes out of scope.
 struct Owned<T> {

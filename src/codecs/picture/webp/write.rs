@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_int};
 use std::marker::PhantomData;
-use std::{ptr, slice};
+use std::{cmp, ptr, slice};
 
 use image::{ColorType, DynamicImage};
 use libwebp_sys::*;
@@ -11,43 +11,63 @@ use super::{Owned, view};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::codecs::picture::Encoding;
-use crate::codecs::picture::sequence::Patch;
+use crate::codecs::picture::animation::{self, Patch, Track};
+use crate::codecs::picture::likeness::is_drawing;
 use crate::codecs::picture::write::{check_sides, map_pieces};
-use crate::content::picture::{Metadata, Picture};
+use crate::content::picture::{Frame, Metadata, Picture};
 
 const LONGEST_SIDE: u32 = 16_383;
 /// A frame's duration has 24 bits.
 const LONGEST_DELAY_MS: u32 = 0xFF_FFFF;
-/// Twice as fast as libwebp's default, for files of about the same size.
-const METHOD: c_int = 2;
-/// In lossless mode, libwebp takes the quality for an effort.
-const LOSSLESS_EFFORT: f32 = 50.0;
 /// The muxer's `copy_data`: it keeps pointers to what it is given.
 const BORROW: c_int = 0;
 
+struct Effort {
+    method: c_int,
+    /// In lossless mode, libwebp takes the quality for an effort.
+    lossless: f32,
+}
+
+/// Twice as fast as libwebp's default, for files of about the same size.
+const QUICK: Effort = Effort { method: 2, lossless: 50.0 };
+/// With an effort of 100, it would try every transform in turn.
+const THOROUGH: Effort = Effort { method: 6, lossless: 80.0 };
+
 pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {
-    let first = picture.first();
-    check_sides(encoding.format, first.size(), LONGEST_SIDE)?;
+    if picture.frames.len() > 1 {
+        return animation::encode(context, picture, encoding);
+    }
+
+    let Frame { pixels, metadata, .. } = picture.first();
+    check_sides(encoding.format, picture.first().size(), LONGEST_SIDE)?;
+
+    let mut file = still(context, pixels, encoding)?;
+    let suits_lossless = encoding.keeps_palette || (encoding.optimize && is_drawing(pixels));
+    if suits_lossless && !encoding.lossless {
+        let exact = still(context, pixels, Encoding { lossless: true, ..encoding })?;
+        file = cmp::min_by_key(exact, file, Vec::len);
+    }
+    with_metadata(file, metadata)
+}
+
+fn config(context: &Context, encoding: Encoding) -> Result<WebPConfig> {
+    let effort = if encoding.optimize { THOROUGH } else { QUICK };
 
     let mut config = WebPConfig::new().map_err(|()| failed())?;
-    config.quality = if encoding.lossless { LOSSLESS_EFFORT } else { encoding.quality.into() };
+    config.quality = if encoding.lossless { effort.lossless } else { encoding.quality.into() };
     config.lossless = encoding.lossless.into();
     config.exact = encoding.lossless.into();
-    config.method = METHOD;
+    config.method = effort.method;
     config.thread_level = (context.threads > 1).into();
-
-    let file = match picture.frames.len() {
-        1 => still(&first.pixels, &config)?,
-        _ => animation(context, picture, &config)?,
-    };
-    with_metadata(file, &first.metadata)
+    Ok(config)
 }
 
 fn failed() -> Error {
     Error::failed("the WebP encoder failed").with_hint("try a lower --quality, or --resize")
 }
 
-fn still(pixels: &DynamicImage, config: &WebPConfig) -> Result<Vec<u8>> {
+fn still(context: &Context, pixels: &DynamicImage, encoding: Encoding) -> Result<Vec<u8>> {
+    let config = &config(context, encoding)?;
     let import = match pixels.color() {
         ColorType::Rgb8 => WebPPictureImportRGB,
         ColorType::Rgba8 => WebPPictureImportRGBA,
@@ -92,28 +112,77 @@ unsafe extern "C" fn append_to_file(
     true.into()
 }
 
+pub(crate) fn start_track(first: &Frame, plays: u32, encoding: Encoding) -> Result<Box<dyn Track>> {
+    check_sides(encoding.format, first.size(), LONGEST_SIDE)?;
+
+    let metadata = first.metadata.clone();
+    Ok(Box::new(Animation { metadata, plays, encoding, frames: Vec::new() }))
+}
+
+struct Animation {
+    metadata: Metadata,
+    plays: u32,
+    encoding: Encoding,
+    frames: Vec<EncodedFrame>,
+}
+
 struct EncodedFrame {
     left: u32,
     top: u32,
     delay_ms: u32,
+    blend: WebPMuxAnimBlend,
     bitstream: Vec<u8>,
 }
 
-/// Each frame replaces the part of the canvas that changed, so every frame and delay is kept.
-fn animation(context: &Context, picture: &Picture, config: &WebPConfig) -> Result<Vec<u8>> {
-    let indexes: Vec<usize> = (0..picture.frames.len()).collect();
-    let frames = map_pieces(context, &indexes, |&index| {
-        let Patch { left, top, pixels } = Patch::of_change(&picture.frames, index);
-        let delay_ms = picture.frames[index].delay_ms;
-        Ok(EncodedFrame { left, top, delay_ms, bitstream: still(&pixels, config)? })
-    })?;
-
-    let mut muxer = Muxer::empty();
-    for frame in &frames {
-        muxer.push_frame(frame)?;
+impl Track for Animation {
+    fn to_canvas(&self, _: &Context, pixels: DynamicImage) -> DynamicImage {
+        pixels.into_rgba8().into()
     }
-    muxer.set_plays(picture.plays())?;
-    muxer.assemble()
+
+    fn append(&mut self, context: &Context, patches: &[Patch]) -> Result<()> {
+        let frames = map_pieces(context, patches, |patch| self.compressed(context, patch))?;
+        self.frames.extend(frames);
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, _: &Context) -> Result<Vec<u8>> {
+        let mut muxer = Muxer::empty();
+        for frame in &self.frames {
+            muxer.push_frame(frame)?;
+        }
+        muxer.set_plays(self.plays)?;
+
+        with_metadata(muxer.assemble()?, &self.metadata)
+    }
+}
+
+impl Animation {
+    /// The smallest of the forms that suit the patch. Lossy data would blur the edges of an
+    /// overlay's holes, and for a drawing is often larger than exact data.
+    fn compressed(&self, context: &Context, patch: &Patch) -> Result<EncodedFrame> {
+        let exact = Encoding { lossless: true, ..self.encoding };
+        let exact_form = patch.overlay.as_ref().unwrap_or(&patch.pixels);
+        let suits_lossless = self.encoding.lossless || is_drawing(exact_form);
+
+        let mut forms = Vec::new();
+        if let Some(overlay) = patch.overlay.as_ref().filter(|_| suits_lossless) {
+            forms.push((overlay, exact, WebPMuxAnimBlend::WEBP_MUX_BLEND));
+        }
+        if suits_lossless && !patch.is_sparse() {
+            forms.push((&patch.pixels, exact, WebPMuxAnimBlend::WEBP_MUX_NO_BLEND));
+        }
+        if !self.encoding.lossless {
+            forms.push((&patch.pixels, self.encoding, WebPMuxAnimBlend::WEBP_MUX_NO_BLEND));
+        }
+
+        let &Patch { left, top, delay_ms, .. } = patch;
+        let mut frames = Vec::new();
+        for (pixels, encoding, blend) in forms {
+            let bitstream = still(context, pixels, encoding)?;
+            frames.push(EncodedFrame { left, top, delay_ms, blend, bitstream });
+        }
+        frames.into_iter().min_by_key(|frame| frame.bitstream.len()).ok_or_else(failed)
+    }
 }
 
 fn with_metadata(file: Vec<u8>, metadata: &Metadata) -> Result<Vec<u8>> {
@@ -160,7 +229,7 @@ impl<'a> Muxer<'a> {
             duration: frame.delay_ms.min(LONGEST_DELAY_MS) as c_int,
             id: WebPChunkId::WEBP_CHUNK_ANMF,
             dispose_method: WebPMuxAnimDispose::WEBP_MUX_DISPOSE_NONE,
-            blend_method: WebPMuxAnimBlend::WEBP_MUX_NO_BLEND,
+            blend_method: frame.blend,
             pad: [0],
         };
 

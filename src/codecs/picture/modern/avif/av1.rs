@@ -12,12 +12,14 @@ use rav1d::include::dav1d::headers::{
 use rav1d::include::dav1d::picture::Dav1dPicture;
 use rav1d::src::lib::*;
 
-use super::planes::{Plane, Planes};
+use super::planes::{Plane, Planes, Row};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::codecs::picture::hdr::CodePoints;
 
 const SUCCESS: i32 = 0;
+/// A still picture keeps no more of them busy.
+const MOST_THREADS: usize = 16;
 
 pub(super) struct Decoder(Option<Dav1dContext>);
 
@@ -36,7 +38,7 @@ impl Decoder {
         };
 
         // With one frame at a time, rav1d 1.1 aborts the process when a tile is damaged.
-        settings.n_threads = 2;
+        settings.n_threads = context.threads.clamp(2, MOST_THREADS) as i32;
         settings.max_frame_delay = 2;
         settings.all_layers = 0;
         settings.frame_size_limit = u32::try_from(context.limits().max_pixels).unwrap_or(u32::MAX);
@@ -49,12 +51,12 @@ impl Decoder {
         }
     }
 
-    pub fn decode(&mut self, temporal_unit: &[u8]) -> Result<Planes> {
+    pub fn decode(&mut self, temporal_unit: &[u8]) -> Result<DecodedFrame> {
         let mut data = Dav1dData::default();
-        let mut picture = Dav1dPicture::default();
+        let mut frame = DecodedFrame(Dav1dPicture::default());
 
         // SAFETY: the context is open; the buffer was made for the unit's bytes, and at least one;
-        // the picture is read only after success, and both are released once.
+        // and it is released once.
         unsafe {
             let buffer = dav1d_data_create(pointer(&mut data), temporal_unit.len().max(1));
             let buffer = NonNull::new(buffer).ok_or_else(damaged)?;
@@ -63,12 +65,10 @@ impl Decoder {
 
             // Asking a second time makes it wait for the frame.
             let is_decoded = dav1d_send_data(self.0, pointer(&mut data)).0 == SUCCESS
-                && (0..2).any(|_| dav1d_get_picture(self.0, pointer(&mut picture)).0 == SUCCESS);
-            let planes = if is_decoded { copy_planes(&picture) } else { None };
+                && (0..2).any(|_| dav1d_get_picture(self.0, pointer(&mut frame.0)).0 == SUCCESS);
 
             dav1d_data_unref(pointer(&mut data));
-            dav1d_picture_unref(pointer(&mut picture));
-            planes.ok_or_else(damaged)
+            if is_decoded { Ok(frame) } else { Err(damaged()) }
         }
     }
 }
@@ -84,54 +84,62 @@ fn damaged() -> Error {
     Error::damaged("the AV1 data is cut off or corrupt")
 }
 
-/// # Safety
-/// `picture` was filled in by `dav1d_get_picture` and is not yet released.
-unsafe fn copy_planes(picture: &Dav1dPicture) -> Option<Planes> {
-    // SAFETY: the header and the planes live as long as the picture.
-    unsafe {
-        let header = picture.seq_hdr?.as_ref();
-        let chroma = match picture.p.layout {
+/// A picture that `dav1d_get_picture` has filled in. It holds its own memory.
+pub(super) struct DecodedFrame(Dav1dPicture);
+
+impl Drop for DecodedFrame {
+    fn drop(&mut self) {
+        // SAFETY: the picture is filled in or empty, and this is its only release.
+        unsafe { dav1d_picture_unref(pointer(&mut self.0)) }
+    }
+}
+
+impl DecodedFrame {
+    pub fn planes(&self) -> Result<Planes<'_>> {
+        // SAFETY: the header lives as long as the picture.
+        let header = unsafe { self.0.seq_hdr.ok_or_else(damaged)?.as_ref() };
+        let chroma = match self.0.p.layout {
             DAV1D_PIXEL_LAYOUT_I400 => None,
-            _ => Some([copy_plane(picture, 1)?, copy_plane(picture, 2)?]),
+            _ => Some([self.plane(1)?, self.plane(2)?]),
         };
 
-        Some(Planes {
-            luma: copy_plane(picture, 0)?,
+        Ok(Planes {
+            luma: self.plane(0)?,
             chroma,
-            bits: picture.p.bpc,
+            bits: self.0.p.bpc,
             matrix: header.mtrx as u16,
             is_full_range: header.color_range != 0,
             signalled: CodePoints { primaries: header.pri as u16, transfer: header.trc as u16 },
         })
     }
-}
 
-/// # Safety
-/// As for `copy_planes`.
-unsafe fn copy_plane(picture: &Dav1dPicture, index: usize) -> Option<Plane> {
-    let is_chroma = index > 0;
-    let mut width = picture.p.w as usize;
-    let mut height = picture.p.h as usize;
-    if is_chroma && picture.p.layout != DAV1D_PIXEL_LAYOUT_I444 {
-        width = width.div_ceil(2);
-    }
-    if is_chroma && picture.p.layout == DAV1D_PIXEL_LAYOUT_I420 {
-        height = height.div_ceil(2);
-    }
+    fn plane(&self, index: usize) -> Result<Plane<'_>> {
+        let Self(picture) = self;
+        let is_chroma = index > 0;
 
-    let start = picture.data[index]?.cast::<u8>();
-    let stride = picture.stride[usize::from(is_chroma)];
-    let mut samples = Vec::with_capacity(width * height);
-    for y in 0..height {
-        // SAFETY: the plane has `height` rows, a stride apart, of `width` aligned samples.
-        unsafe {
-            let row = start.offset(y as isize * stride).as_ptr();
-            if picture.p.bpc == 8 {
-                samples.extend(slice::from_raw_parts(row, width).iter().copied().map(u16::from));
-            } else {
-                samples.extend(slice::from_raw_parts(row.cast::<u16>(), width));
-            }
+        let mut width = picture.p.w as usize;
+        let mut height = picture.p.h as usize;
+        if is_chroma && picture.p.layout != DAV1D_PIXEL_LAYOUT_I444 {
+            width = width.div_ceil(2);
         }
+        if is_chroma && picture.p.layout == DAV1D_PIXEL_LAYOUT_I420 {
+            height = height.div_ceil(2);
+        }
+
+        let start = picture.data[index].ok_or_else(damaged)?.cast::<u8>();
+        let stride = picture.stride[usize::from(is_chroma)];
+        let mut rows = Vec::with_capacity(height);
+        for y in 0..height {
+            // SAFETY: the plane has `height` rows, a stride apart, of `width` aligned samples, and
+            // lives as long as the picture.
+            rows.push(unsafe {
+                let row = start.offset(y as isize * stride).as_ptr();
+                match picture.p.bpc {
+                    8 => Row::Bytes(slice::from_raw_parts(row, width)),
+                    _ => Row::Words(slice::from_raw_parts(row.cast(), width)),
+                }
+            });
+        }
+        Ok(Plane { width, rows })
     }
-    Some(Plane { width, height, samples })
 }

@@ -48,7 +48,8 @@ fn decode(context: &Context, file: &HeifFile, id: ItemId) -> Result<Decoded> {
 /// The colour properties are those of `owner`, which for a tile is its grid.
 fn coded(context: &Context, file: &HeifFile, id: ItemId, owner: ItemId) -> Result<Decoded> {
     context.checkpoint()?;
-    let mut planes = Decoder::new(context)?.decode(&file.item_data(id).or_damaged()?)?;
+    let frame = Decoder::new(context)?.decode(&file.item_data(id).or_damaged()?)?;
+    let mut planes = frame.planes()?;
 
     for property in file.item_properties(owner).or_damaged()? {
         if let Property::Color(ColorInfo::Nclx { matrix, full_range, .. }) = *property {
@@ -56,7 +57,7 @@ fn coded(context: &Context, file: &HeifFile, id: ItemId, owner: ItemId) -> Resul
             planes.is_full_range = full_range;
         }
     }
-    Ok(Decoded { pixels: planes.pixels()?, signalled: planes.signalled })
+    Ok(Decoded { pixels: planes.pixels(context)?, signalled: planes.signalled })
 }
 
 fn grid(context: &Context, file: &HeifFile, id: ItemId, tiles: &[ItemId]) -> Result<Decoded> {

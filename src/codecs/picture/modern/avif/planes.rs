@@ -1,7 +1,9 @@
 //! From the YCbCr planes of a decoded frame to RGB (ITU-T H.273).
 
 use image::DynamicImage;
+use rayon::prelude::*;
 
+use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::codecs::picture::hdr::CodePoints;
 use crate::content::picture as model;
@@ -15,61 +17,140 @@ const BT601: u16 = 6;
 const BT2020: u16 = 9;
 const CHROMATICITY_DERIVED: u16 = 12;
 
-pub(super) struct Planes {
-    pub luma: Plane,
+/// Rows are converted in parallel in bands of this many.
+const BAND_ROWS: usize = 32;
+
+pub(super) struct Planes<'a> {
+    pub luma: Plane<'a>,
     /// Cb and Cr, unless the frame is grey.
-    pub chroma: Option<[Plane; 2]>,
+    pub chroma: Option<[Plane<'a>; 2]>,
     pub bits: i32,
     pub matrix: u16,
     pub is_full_range: bool,
     pub signalled: CodePoints,
 }
 
-pub(super) struct Plane {
+pub(super) struct Plane<'a> {
     pub width: usize,
-    pub height: usize,
-    pub samples: Vec<u16>,
+    pub rows: Vec<Row<'a>>,
 }
 
-impl Planes {
-    /// Grey or RGB, in 16 bits when the frame has more than 8.
-    pub fn pixels(&self) -> Result<DynamicImage> {
-        let conversion = Conversion::of(self)?;
-        let size = (self.luma.width as u32, self.luma.height as u32);
-        let channels = if self.chroma.is_some() { 3 } else { 1 };
+pub(super) enum Row<'a> {
+    Bytes(&'a [u8]),
+    Words(&'a [u16]),
+}
 
-        let indexes = 0..self.luma.samples.len();
-        let levels =
-            indexes.flat_map(|index| self.rgb(index, &conversion).into_iter().take(channels));
+impl Planes<'_> {
+    /// Grey or RGB, in 16 bits when the frame has more than 8.
+    pub fn pixels(&self, context: &Context) -> Result<DynamicImage> {
+        let size = (self.luma.width as u32, self.luma.rows.len() as u32);
 
         if self.bits == 8 {
-            let samples = levels.map(|level| (level * 255.0 + 0.5) as u8);
-            model::from_u8(size, channels, samples.collect())
+            let samples = self.samples(context, |level| rounded(level, u8::MAX.into()) as u8)?;
+            model::from_u8(size, self.channels(), samples)
         } else {
-            let samples = levels.map(|level| (level * 65535.0 + 0.5) as u16);
-            model::from_u16(size, channels, samples.collect())
+            let samples = self.samples(context, |level| rounded(level, u16::MAX.into()) as u16)?;
+            model::from_u16(size, self.channels(), samples)
         }
     }
 
-    /// From 0 to 1.
-    #[inline]
-    fn rgb(&self, index: usize, conversion: &Conversion) -> [f32; 3] {
-        let y = conversion.level(self.luma.samples[index].into());
-        let Some([cb, cr]) = &self.chroma else { return [y; 3] };
+    fn channels(&self) -> usize {
+        if self.chroma.is_some() { 3 } else { 1 }
+    }
 
-        let cb = cb.under(index, &self.luma);
-        let cr = cr.under(index, &self.luma);
+    fn samples<T: Copy + Default + Send>(
+        &self,
+        context: &Context,
+        to_sample: impl Fn(f32) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let conversion = Conversion::of(self)?;
+        let row_length = self.luma.width * self.channels();
+        let mut samples = vec![T::default(); row_length * self.luma.rows.len()];
+
+        let convert_band = |(band, samples): (usize, &mut [T])| {
+            let mut levels = Levels::new(self.luma.width);
+            for (y, row) in (band * BAND_ROWS..).zip(samples.chunks_exact_mut(row_length)) {
+                self.convert_row(y, &conversion, &mut levels);
+                levels.interleave(row, &to_sample);
+            }
+        };
+
+        if context.threads > 1 {
+            samples.par_chunks_mut(row_length * BAND_ROWS).enumerate().for_each(convert_band);
+        } else {
+            samples.chunks_mut(row_length * BAND_ROWS).enumerate().for_each(convert_band);
+        }
+        Ok(samples)
+    }
+
+    /// In place, luma becomes green, Cb blue and Cr red. Each loop is simple enough to be vectorized.
+    fn convert_row(&self, y: usize, conversion: &Conversion, levels: &mut Levels) {
+        let Levels { red, green, blue, half } = levels;
+        self.luma.read(y, &self.luma, green, half);
+        conversion.scale(green);
+
+        let Some([cb, cr]) = &self.chroma else { return };
+        cb.read(y, &self.luma, blue, half);
+        cr.read(y, &self.luma, red, half);
         if self.matrix == IDENTITY {
-            // The planes are green, blue and red.
-            return [conversion.level(cr), y, conversion.level(cb)];
+            conversion.scale(blue);
+            conversion.scale(red);
+            return;
         }
 
         let Conversion { kr, kb, neutral, chroma_span, .. } = *conversion;
-        let red = y + 2.0 * (1.0 - kr) * (cr - neutral) / chroma_span;
-        let blue = y + 2.0 * (1.0 - kb) * (cb - neutral) / chroma_span;
-        let green = (y - kr * red - kb * blue) / (1.0 - kr - kb);
-        [red, green, blue]
+        let red_per_cr = 2.0 * (1.0 - kr) / chroma_span;
+        let blue_per_cb = 2.0 * (1.0 - kb) / chroma_span;
+        let [green_per_red, green_per_blue] = [kr, kb].map(|share| share / (1.0 - kr - kb));
+
+        for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
+            let luma = *green;
+            let red_excess = (*red - neutral) * red_per_cr;
+            let blue_excess = (*blue - neutral) * blue_per_cb;
+
+            *red = luma + red_excess;
+            *green = luma - red_excess * green_per_red - blue_excess * green_per_blue;
+            *blue = luma + blue_excess;
+        }
     }
+}
+
+/// One row, from 0 to 1. A grey one is in `green`.
+struct Levels {
+    red: Vec<f32>,
+    green: Vec<f32>,
+    blue: Vec<f32>,
+    /// Room for a row of chroma at half the width.
+    half: Vec<f32>,
+}
+
+impl Levels {
+    fn new(width: usize) -> Self {
+        let row = vec![0.0; width];
+        Self { red: row.clone(), green: row.clone(), blue: row, half: Vec::new() }
+    }
+
+    fn interleave<T>(&self, row: &mut [T], to_sample: impl Fn(f32) -> T) {
+        if row.len() == self.green.len() {
+            for (sample, &grey) in row.iter_mut().zip(&self.green) {
+                *sample = to_sample(grey);
+            }
+            return;
+        }
+
+        let colors = self.red.iter().zip(&self.green).zip(&self.blue);
+        for (pixel, ((&red, &green), &blue)) in row.as_chunks_mut().0.iter_mut().zip(colors) {
+            *pixel = [to_sample(red), to_sample(green), to_sample(blue)];
+        }
+    }
+}
+
+/// In the low bits. Adding 2²³ leaves no room for a fraction, which is much faster than a cast.
+#[inline]
+fn rounded(level: f32, most: f32) -> u32 {
+    const TWO_TO_THE_23: f32 = 8_388_608.0;
+
+    (level.clamp(0.0, 1.0) * most + TWO_TO_THE_23).to_bits()
 }
 
 struct Conversion {
@@ -108,25 +189,48 @@ impl Conversion {
         Ok(Self { kr, kb, black, luma_span, neutral, chroma_span })
     }
 
-    fn level(&self, sample: f32) -> f32 {
-        (sample - self.black) / self.luma_span
+    /// From samples of luma to levels.
+    fn scale(&self, row: &mut [f32]) {
+        let per_step = 1.0 / self.luma_span;
+        for value in row {
+            *value = (*value - self.black) * per_step;
+        }
     }
 }
 
-impl Plane {
-    /// The value under a sample of the luma plane, interpolated where this plane is smaller.
-    #[inline]
-    fn under(&self, index: usize, luma: &Plane) -> f32 {
-        let (near_x, far_x) = neighbours(index % luma.width, self.width, luma.width);
-        let (near_y, far_y) = neighbours(index / luma.width, self.height, luma.height);
+impl Plane<'_> {
+    /// The values under a row of the luma plane, interpolated where this plane is smaller.
+    fn read(&self, y: usize, luma: &Plane, values: &mut [f32], half: &mut Vec<f32>) {
+        let (near, far) = neighbours(y, self.rows.len(), luma.rows.len());
+        if self.width == luma.width {
+            return self.blend_rows(near, far, values);
+        }
 
-        let near_row = between(self.at(near_x, near_y), self.at(far_x, near_y));
-        let far_row = between(self.at(near_x, far_y), self.at(far_x, far_y));
-        between(near_row, far_row)
+        // With the first and the last value repeated.
+        half.resize(self.width + 2, 0.0);
+        self.blend_rows(near, far, &mut half[1..]);
+        half[0] = half[1];
+        half[self.width + 1] = half[self.width];
+
+        let (pairs, odd_one) = values.as_chunks_mut();
+        for (pair, &[left, own, right]) in pairs.iter_mut().zip(half.array_windows()) {
+            *pair = [between(own, left), between(own, right)];
+        }
+        odd_one.fill(between(half[self.width], half[self.width - 1]));
     }
 
-    fn at(&self, x: usize, y: usize) -> f32 {
-        self.samples[y * self.width + x].into()
+    fn blend_rows(&self, near: usize, far: usize, values: &mut [f32]) {
+        fn blend<T: Copy + Into<f32>>(near: &[T], far: &[T], values: &mut [f32]) {
+            for (value, (&near, &far)) in values.iter_mut().zip(near.iter().zip(far)) {
+                *value = between(near.into(), far.into());
+            }
+        }
+
+        match (&self.rows[near], &self.rows[far]) {
+            (Row::Bytes(near), Row::Bytes(far)) => blend(near, far, values),
+            (Row::Words(near), Row::Words(far)) => blend(near, far, values),
+            _ => {}
+        }
     }
 }
 

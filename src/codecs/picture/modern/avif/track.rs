@@ -55,7 +55,8 @@ impl<'a> Track<'a> {
 
             let mut samples = Fields::big_endian(file).at(offset)?;
             for _ in 0..run.samples_per_chunk {
-                let pixels = decoder.decode(samples.take(sizes.next_size()?)?)?.pixels()?;
+                let decoded = decoder.decode(samples.take(sizes.next_size()?)?)?;
+                let pixels = decoded.planes()?.pixels(context)?;
                 admit(context, (pixels.width(), pixels.height()), frames.len() + 1)?;
 
                 let delay_ms = u64::from(deltas.next_delta()?) * 1000 / u64::from(timescale);
