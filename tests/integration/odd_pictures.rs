@@ -117,3 +117,38 @@ fn exr_may_be_grey_or_layered_and_is_premultiplied() {
         assert_eq!(sandbox.picture("again.png")[(0, 0)].0, expected);
     }
 }
+
+#[test]
+fn photoshop_transparency_is_read_with_or_without_its_white_matte() {
+    // One grey pixel and its alpha, after layer information that says only "transparent".
+    let head = b"8BPS\0\x01\0\0\0\0\0\0\0\x02\0\0\0\x01\0\0\0\x01\0\x08\0\x01\0\0\0\0\0\0\0\0\
+                 \0\0\0\x06\0\0\0\x02\xFF\xFF\0\0";
+
+    for stored in [224, 100] {
+        let sandbox = Sandbox::bare();
+        sandbox.write("a.psd", [&head[..], &[stored, 51]].concat());
+
+        sandbox.ok(&["a.psd", "o.png"]);
+        assert_eq!(sandbox.picture("o.png")[(0, 0)].0, [100, 100, 100, 51]);
+    }
+}
+
+#[test]
+fn a_targa_file_of_16_bits_keeps_its_one_bit_of_alpha() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.tga", b"\0\0\x02\0\0\0\0\0\0\0\0\0\x02\0\x01\0\x10\x01\0\xFC\0\x7C");
+
+    sandbox.ok(&["a.tga", "o.png"]);
+    assert_eq!(sandbox.picture("o.png").into_raw(), [255, 0, 0, 255, 255, 0, 0, 0]);
+}
+
+#[test]
+fn a_pam_comment_may_be_in_any_encoding() {
+    let sandbox = Sandbox::bare();
+    let header =
+        b"P7\n# caf\xE9\nWIDTH 1\nHEIGHT 1\nDEPTH 1\nMAXVAL 255\nTUPLTYPE GRAYSCALE\nENDHDR\n";
+    sandbox.write("a.pam", [&header[..], &[200]].concat());
+
+    sandbox.ok(&["a.pam", "o.png"]);
+    assert_eq!(sandbox.picture("o.png")[(0, 0)][0], 200);
+}

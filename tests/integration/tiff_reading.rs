@@ -190,3 +190,24 @@ fn the_compressions_of_another_writer_are_read() {
         assert!(result.into_rgb8() == gradient(), "{method}");
     }
 }
+
+#[test]
+fn a_strip_may_be_a_whole_jpeg_or_webp_file() {
+    const JPEG_INTERCHANGE_FORMAT: u16 = 513;
+    let sandbox = Sandbox::bare().with_gradients(&["a.jpg", "a.webp"]);
+
+    for (name, compression, photometric) in [("a.jpg", 6, 6), ("a.jpg", 7, 6), ("a.webp", 50001, 2)]
+    {
+        let fields: &[Field] = &[
+            (BITS, &[8; 3]),
+            (SAMPLES, &[3]),
+            (COMPRESSION, &[compression]),
+            (PHOTOMETRIC, &[photometric]),
+            (JPEG_INTERCHANGE_FORMAT, &[8]),
+        ];
+        sandbox.write("a.tif", tiff(gradient().dimensions(), fields, &[sandbox.read(name)]));
+
+        sandbox.ok(&["a.tif", "o.png", "-y"]);
+        assert!(sandbox.error_from_gradient("o.png") < 4.0, "{compression}");
+    }
+}

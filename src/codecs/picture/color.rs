@@ -130,7 +130,7 @@ pub(super) fn from_cmyk(
     inks: &[u8],
     icc: Option<Vec<u8>>,
 ) -> Result<DynamicImage> {
-    model::from_u8(size, 3, Inks::new(context, icc).to_rgb(inks))
+    Inks::new(context, icc).print(size, 4, inks)
 }
 
 /// The way from one picture's CMYK to sRGB.
@@ -150,7 +150,22 @@ impl Inks {
         Self { transform }
     }
 
-    pub fn to_rgb(&self, inks: &[u8]) -> Vec<u8> {
+    /// Each pixel has four inks, and with five channels alpha too.
+    pub fn print(&self, size: Size, channels: usize, samples: &[u8]) -> Result<DynamicImage> {
+        if channels == 4 {
+            return model::from_u8(size, 3, self.to_rgb(samples));
+        }
+
+        let (pixels, _) = samples.as_chunks::<5>();
+        let inks: Vec<u8> = pixels.iter().flat_map(|&[inks @ .., _]| inks).collect();
+        let rgb = self.to_rgb(&inks);
+
+        let colors = rgb.as_chunks().0.iter().zip(pixels);
+        let rgba = colors.flat_map(|(&[red, green, blue], &[.., alpha])| [red, green, blue, alpha]);
+        model::from_u8(size, 4, rgba.collect())
+    }
+
+    fn to_rgb(&self, inks: &[u8]) -> Vec<u8> {
         let mut rgb = vec![0; inks.len() / 4 * 3];
 
         let transform = self.transform.as_ref();

@@ -1,5 +1,6 @@
 //! The Netpbm family: PBM, PGM, PPM, PAM, and PNM, which is any of the first three.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use image::codecs::pnm::PnmDecoder;
@@ -17,6 +18,7 @@ use crate::content::picture::{Depth, Layout, Picture};
 const MIDDLE_GREY: u8 = 128;
 
 pub(super) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
+    let bytes = &*with_ascii_header(bytes);
     let mut file = Cursor::new(bytes);
     let picture = simple::decode_with(context, PnmDecoder::new(&mut file))?;
 
@@ -26,6 +28,21 @@ pub(super) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Resul
         context.lose(LossKind::Pages, "only the first picture in the file was taken");
     }
     Ok(picture)
+}
+
+/// The decoder refuses a comment in a PAM header that is not UTF-8.
+fn with_ascii_header(file: &[u8]) -> Cow<'_, [u8]> {
+    let mut file = Cow::Borrowed(file);
+
+    if file.starts_with(b"P7")
+        && let Some(end) = memchr::memmem::find(&file, b"ENDHDR")
+        && !file[..end].is_ascii()
+    {
+        for byte in file.to_mut()[..end].iter_mut().filter(|byte| !byte.is_ascii()) {
+            *byte = b'?';
+        }
+    }
+    file
 }
 
 pub(super) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -> Result<Vec<u8>> {

@@ -4,8 +4,9 @@ use std::iter;
 
 use image::DynamicImage;
 
+use super::color::Inks;
 use super::read::admit;
-use super::{ReadSettings, color, exif};
+use super::{ReadSettings, exif};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
@@ -17,6 +18,8 @@ const VERSION_PSB: u16 = 2;
 const RESERVED_BYTES: usize = 6;
 /// An indexed picture's colour table lists this many reds, then greens, then blues.
 const TABLE_COLORS: usize = 256;
+
+const DEEP_LAYERS: &[u8] = b"8BIMLr16";
 
 // Colour modes.
 const GRAYSCALE: u16 = 1;
@@ -69,7 +72,7 @@ impl Header {
         match (self.color_mode, self.depth) {
             (GRAYSCALE, 8 | 16) | (INDEXED, 8) => Ok(1),
             (RGB, 8 | 16) => Ok(3),
-            (CMYK, 8) => Ok(4),
+            (CMYK, 8 | 16) => Ok(4),
             (mode, bits) => Err(Error::unsupported(format_args!(
                 "Photoshop colour mode {mode} with {bits} bits is not read"
             ))),
@@ -94,15 +97,25 @@ pub(super) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Resul
     // A negative count says that the first extra channel is the merged picture's transparency.
     let has_alpha = layer_count < 0
         && header.channels > header.color_channels()?
-        && matches!(header.color_mode, GRAYSCALE | RGB);
+        && header.color_mode != INDEXED;
     let planes = Planes::read(&mut file, &header, has_alpha)?;
+
+    if header.channels > planes.channels() {
+        let (used, all) = (planes.channels(), header.channels);
+        context.lose(LossKind::Structure, format!("only {used} of its {all} channels are shown"));
+    }
 
     let size = header.size();
     let pixels = match header.color_mode {
         INDEXED => indexed(size, &planes.bytes, color_mode_data)?,
         CMYK => {
-            let inks: Vec<u8> = planes.interleaved().map(|paper| !paper as u8).collect();
-            color::from_cmyk(context, size, &inks, metadata.icc.take())?
+            // Inks are stored as the paper that they leave.
+            let is_ink = (0..planes.channels()).map(|channel| channel < 4).cycle();
+            let samples = planes.interleaved().map(|sample| (sample >> (header.depth - 8)) as u8);
+            let samples = samples.zip(is_ink).map(|(own, is_ink)| if is_ink { !own } else { own });
+
+            let samples: Vec<u8> = samples.collect();
+            Inks::new(context, metadata.icc.take()).print(size, planes.channels(), &samples)?
         }
         _ if header.depth == 16 => {
             let samples = planes.interleaved().map(|sample| sample as u16);
@@ -168,7 +181,14 @@ fn require_merged_data(mut version_info: Fields) -> Result<()> {
 /// Steps over the layer and mask information, which is empty in a flat file.
 fn layer_count(file: &mut Fields, header: &Header) -> Result<i16> {
     let length_size = if header.is_psb { 8 } else { 4 };
-    let section = file.block(length_size)?;
+    let mut section = file.block(length_size)?;
+
+    // Layers of 16 bits are in a block of their own, further on.
+    if header.depth == 16
+        && let Some(start) = memchr::memmem::find(section.rest, DEEP_LAYERS)
+    {
+        section.skip(start + DEEP_LAYERS.len())?;
+    }
 
     Ok(section.at(length_size).and_then(|mut layer_info| layer_info.i16()).unwrap_or(0))
 }
@@ -190,6 +210,8 @@ struct Planes {
     sample_size: usize,
     color_channels: usize,
     has_alpha: bool,
+    /// Photoshop stores translucent pixels already blended with white. Other programs do not.
+    is_matted: bool,
 }
 
 impl Planes {
@@ -200,6 +222,7 @@ impl Planes {
             sample_size: usize::from(header.depth / 8),
             color_channels: header.color_channels()?,
             has_alpha,
+            is_matted: false,
         };
         let length = planes.pixel_count * planes.channels() * planes.sample_size;
 
@@ -216,7 +239,23 @@ impl Planes {
                 return Err(Error::unsupported(cause));
             }
         };
+        planes.is_matted = has_alpha && planes.may_be_matted();
         Ok(planes)
+    }
+
+    fn white(&self) -> u32 {
+        (1 << (8 * self.sample_size)) - 1
+    }
+
+    /// Whether no colour is darker than the white that shines through it, but for rounding.
+    fn may_be_matted(&self) -> bool {
+        let least = self.white() - self.white() / 32;
+
+        (0..self.pixel_count).all(|pixel| {
+            let alpha = self.stored(pixel, self.color_channels);
+            let mut colors = (0..self.color_channels).map(|channel| self.stored(pixel, channel));
+            alpha == 0 || colors.all(|color| color + alpha >= least)
+        })
     }
 
     fn channels(&self) -> usize {
@@ -229,14 +268,14 @@ impl Planes {
         places.map(move |place| self.straight(place / channels, place % channels))
     }
 
-    /// Translucent pixels are stored already blended with white, which this undoes.
+    /// Without the white that was blended in.
     fn straight(&self, pixel: usize, channel: usize) -> u32 {
         let stored = self.stored(pixel, channel);
-        if !self.has_alpha || channel == self.color_channels {
+        if !self.is_matted || channel == self.color_channels {
             return stored;
         }
 
-        let white = (1_u32 << (8 * self.sample_size)) - 1;
+        let white = self.white();
         match self.stored(pixel, self.color_channels) {
             0 => stored,
             alpha => ((stored + alpha).saturating_sub(white) * white / alpha).min(white),

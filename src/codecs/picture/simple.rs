@@ -80,7 +80,37 @@ pub(super) fn decode_tga(context: &Context, bytes: &[u8], _: &ReadSettings) -> R
     if disowns_alpha && pixels.color() == ColorType::Rgba8 {
         *pixels = pixels.to_rgb8().into();
     }
+
+    if !disowns_alpha && let Some(is_opaque) = tga_alpha_bits(bytes) {
+        let mut rgba = pixels.to_rgba8();
+        for (pixel, is_opaque) in rgba.pixels_mut().zip(is_opaque) {
+            pixel[3] = if is_opaque { u8::MAX } else { 0 };
+        }
+        *pixels = rgba.into();
+    }
     Ok(picture)
+}
+
+/// The highest bit of each 16-bit pixel, if the header calls it alpha and the picture uses it.
+/// The decoder drops it, but gives all the bits once they are labelled grey and alpha.
+fn tga_alpha_bits(bytes: &[u8]) -> Option<Vec<bool>> {
+    const IMAGE_TYPE: usize = 2;
+    const PIXEL_DEPTH: usize = 16;
+    const DESCRIPTOR: usize = 17;
+    const ALPHA_BITS: u8 = 0x0F;
+
+    let is_true_color = matches!(bytes.get(IMAGE_TYPE)?, 2 | 10);
+    if !is_true_color || bytes.get(DESCRIPTOR)? & ALPHA_BITS != 1 || bytes[PIXEL_DEPTH] != 16 {
+        return None;
+    }
+
+    let mut relabelled = bytes.to_vec();
+    relabelled[IMAGE_TYPE] += 1;
+    relabelled[DESCRIPTOR] = bytes[DESCRIPTOR] & !ALPHA_BITS | 8;
+
+    let pixels = DynamicImage::from_decoder(TgaDecoder::new(Cursor::new(relabelled)).ok()?).ok()?;
+    let bits: Vec<bool> = pixels.as_luma_alpha8()?.pixels().map(|pair| pair[1] >= 0x80).collect();
+    (bits.contains(&true) && bits.contains(&false)).then_some(bits)
 }
 
 /// What a Targa file's extension area, if it has one, says of the fourth channel.

@@ -4,6 +4,8 @@ use std::io::{self, Read};
 
 use flate2::bufread::ZlibDecoder;
 use hayro_ccitt::EncodingMode;
+use image::codecs::webp::WebPDecoder;
+use image::{DynamicImage, ImageDecoder};
 use libjpeg_turbo_rs::{DecodeLimits, Decoder};
 use tiff::tags::Tag;
 use weezl::decode::Configuration;
@@ -23,6 +25,7 @@ const MODIFIED_HUFFMAN: u64 = 2;
 const CCITT_T4: u64 = 3;
 const CCITT_T6: u64 = 4;
 const LZW: u64 = 5;
+const OLD_JPEG: u64 = 6;
 const JPEG: u64 = 7;
 const DEFLATE: u64 = 8;
 const PACK_BITS: u64 = 32773;
@@ -31,6 +34,10 @@ const OLD_DEFLATE: u64 = 32946;
 const LZMA: u64 = 34925;
 #[cfg(feature = "archives")]
 const ZSTANDARD: u64 = 50000;
+const WEBP: u64 = 50001;
+
+/// Where the JPEG file starts that a page of the old kind wraps.
+pub(super) const JPEG_INTERCHANGE_FORMAT: Tag = Tag::Unknown(513);
 
 /// A value of FillOrder.
 const LOWEST_BIT_FIRST: u64 = 2;
@@ -39,8 +46,8 @@ const START_OF_IMAGE: &[u8] = b"\xFF\xD8";
 const END_OF_IMAGE: &[u8] = b"\xFF\xD9";
 /// Adobe's JPEG segment, but for its last byte, which says whether the colours are YCbCr.
 const ADOBE_SEGMENT: &[u8] = b"\xFF\xEE\0\x0EAdobe\0\x64\0\0\0\0";
-/// The JPEG of a chunk at the bottom may have all the rows that the page leaves unused.
-const MAX_UNUSED_JPEG_PIXELS: usize = 16 << 20;
+/// The picture in a chunk at the bottom may have all the rows that the page leaves unused.
+const MAX_UNUSED_PIXELS: usize = 16 << 20;
 
 pub(super) struct Compression {
     scheme: Scheme,
@@ -53,6 +60,9 @@ enum Scheme {
     /// A general compressor, which fills the buffer that it is given.
     General(fn(&[u8], &mut [u8]) -> Result<()>),
     Fax(Fax),
+    WebP,
+    /// The whole page is one JPEG file.
+    OldJpeg,
     /// What the chunks share of a JPEG stream's start.
     Jpeg {
         head: Vec<u8>,
@@ -76,6 +86,8 @@ impl Compression {
             CCITT_T4 => Scheme::Fax(Fax::group_3(file, directory)),
             CCITT_T6 => Scheme::Fax(Fax { mode: EncodingMode::Group4, aligns_rows: false }),
             JPEG => Scheme::Jpeg { head: jpeg_head(file, directory) },
+            OLD_JPEG if directory.has(JPEG_INTERCHANGE_FORMAT) => Scheme::OldJpeg,
+            WEBP => Scheme::WebP,
             other => {
                 return Err(Error::unsupported(format!("TIFF compression {other} is not read")));
             }
@@ -90,7 +102,11 @@ impl Compression {
     }
 
     pub fn is_jpeg(&self) -> bool {
-        matches!(self.scheme, Scheme::Jpeg { .. })
+        matches!(self.scheme, Scheme::Jpeg { .. } | Scheme::OldJpeg)
+    }
+
+    pub fn is_old_jpeg(&self) -> bool {
+        matches!(self.scheme, Scheme::OldJpeg)
     }
 
     /// The other schemes ignore the Predictor field.
@@ -109,6 +125,12 @@ impl Compression {
         let packed = match &self.scheme {
             Scheme::Fax(fax) => return fax.decode(&data, packing, rows),
             Scheme::Jpeg { head } => return decode_jpeg(head, &data, packing, rows),
+            Scheme::OldJpeg => {
+                // Its writers agreed on little, so a failure says nothing of damage.
+                return decode_jpeg(START_OF_IMAGE, &data, packing, rows)
+                    .map_err(|_| Error::unsupported("this kind of old JPEG in TIFF is not read"));
+            }
+            Scheme::WebP => return decode_webp(&data, packing, rows),
             Scheme::None => data,
             Scheme::PackBits => unpack_bits(&data, packing.packed_size(rows))?,
             Scheme::General(decompress) => {
@@ -183,25 +205,54 @@ fn jpeg_head(file: &mut TiffFile, directory: &Directory) -> Vec<u8> {
 }
 
 fn decode_jpeg(head: &[u8], data: &[u8], packing: &Packing, rows: usize) -> Result<Vec<u8>> {
-    if packing.bits != 8 {
-        return Err(Error::unsupported("JPEG in TIFF is read with 8 bits only"));
-    }
-
     let stream = [head, data.strip_prefix(START_OF_IMAGE).unwrap_or(data)].concat();
     let mut decoder =
         Decoder::new_with_limits(&stream, DecodeLimits::default()).map_err(jpeg::classify)?;
     decoder.set_stop_on_warning(true);
-    decoder.set_max_pixels(2 * packing.width * rows + MAX_UNUSED_JPEG_PIXELS);
+    decoder.set_max_pixels(most_pixels(packing, rows));
 
     let image = decoder.decode_image().map_err(jpeg::classify)?;
-    let is_large_enough = image.width >= packing.width && image.height >= rows;
-    if !is_large_enough || image.pixel_format.bytes_per_pixel() != packing.samples {
-        return Err(Error::unsupported("its JPEG data is not what its directory describes"));
+    used_part(&image.data, image.width, image.pixel_format.bytes_per_pixel(), packing, rows)
+}
+
+fn decode_webp(data: &[u8], packing: &Packing, rows: usize) -> Result<Vec<u8>> {
+    let decoder = WebPDecoder::new(io::Cursor::new(data)).or_damaged()?;
+    let (width, height) = decoder.dimensions();
+    if width as usize * height as usize > most_pixels(packing, rows) {
+        return Err(Error::damaged("a strip or tile is larger than its directory says"));
+    }
+
+    // A chunk that is opaque all over is stored without alpha.
+    let pixels = DynamicImage::from_decoder(decoder).or_damaged()?;
+    let (samples, channels) = match packing.samples {
+        4 => (pixels.into_rgba8().into_raw(), 4),
+        _ => (pixels.into_rgb8().into_raw(), 3),
+    };
+    used_part(&samples, width as usize, channels, packing, rows)
+}
+
+fn most_pixels(packing: &Packing, rows: usize) -> usize {
+    2 * packing.width * rows + MAX_UNUSED_PIXELS
+}
+
+/// The chunk's first rows, out of a picture of 8 bits that may be larger.
+fn used_part(
+    samples: &[u8],
+    width: usize,
+    channels: usize,
+    packing: &Packing,
+    rows: usize,
+) -> Result<Vec<u8>> {
+    let is_large_enough = width >= packing.width && samples.len() >= width * channels * rows;
+    if !is_large_enough || channels != packing.samples || packing.bits != 8 {
+        return Err(Error::unsupported(
+            "its compressed pictures are not what its directory describes",
+        ));
     }
 
     let mut words = Vec::with_capacity(packing.packed_size(rows));
-    for row in image.data.chunks_exact(image.width * packing.samples).take(rows) {
-        words.extend_from_slice(&row[..packing.width * packing.samples]);
+    for row in samples.chunks_exact(width * channels).take(rows) {
+        words.extend_from_slice(&row[..packing.width * channels]);
     }
     Ok(words)
 }

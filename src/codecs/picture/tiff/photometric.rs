@@ -136,7 +136,7 @@ impl Photometric {
 
         let pixels = match &self.colors {
             Colors::Palette(palette) => self.look_up(size, &words, palette)?,
-            Colors::Inks(inks) => print(inks, size, channels, self.levels_8(words))?,
+            Colors::Inks(inks) => inks.print(size, channels, &self.levels_8(words))?,
             Colors::YCbCr(ycbcr) => {
                 let mut samples = words;
                 for pixel in samples.chunks_exact_mut(channels) {
@@ -273,21 +273,6 @@ fn palette(map: &[u64], bits: usize) -> Result<Vec<[u8; 3]>> {
     let shift = if map.iter().all(|&level| level <= 0xFF) { 0 } else { 8 };
     let colors = (0..count).map(|index| [0, 1, 2].map(|channel| map[channel * count + index]));
     Ok(colors.map(|color| color.map(|level| (level >> shift) as u8)).collect())
-}
-
-/// Four inks for each pixel, and perhaps alpha.
-fn print(inks: &Inks, size: Size, channels: usize, samples: Vec<u8>) -> Result<DynamicImage> {
-    if channels == 4 {
-        return model::from_u8(size, 3, inks.to_rgb(&samples));
-    }
-
-    let (pixels, _) = samples.as_chunks::<5>();
-    let coverage: Vec<u8> = pixels.iter().flat_map(|&[inks @ .., _]| inks).collect();
-    let rgb = inks.to_rgb(&coverage);
-
-    let colors = rgb.as_chunks().0.iter().zip(pixels);
-    let rgba = colors.flat_map(|(&[red, green, blue], &[.., alpha])| [red, green, blue, alpha]);
-    model::from_u8(size, 4, rgba.collect())
 }
 
 fn from_f32((width, height): Size, layout: Layout, light: Vec<f32>) -> Result<DynamicImage> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use tiff::tags::Tag;
 
-use super::compression::Compression;
+use super::compression::{Compression, JPEG_INTERCHANGE_FORMAT};
 use super::directory::{Directory, TiffFile};
 use super::packing::Packing;
 use crate::base::error::{Error, Result};
@@ -58,7 +58,9 @@ impl Storage {
 
         let tile_width = file.integer(directory, Tag::TileWidth);
         let chunk_width = tile_width.map_or(width, |width| width as u32 as usize);
+        let compression = Compression::read(file, directory)?;
         let chunk_rows = match tile_width {
+            _ if compression.is_old_jpeg() => None,
             Some(_) => file.integer(directory, Tag::TileLength),
             None => file.integer(directory, Tag::RowsPerStrip).filter(|&rows| rows > 0),
         };
@@ -67,7 +69,6 @@ impl Storage {
             return Err(Error::damaged("its strips or tiles are empty"));
         }
 
-        let compression = Compression::read(file, directory)?;
         let chunk_samples = if is_planar { 1 } else { samples_per_pixel };
         let packing = Packing::read(file, directory, &compression, chunk_width, chunk_samples)?;
 
@@ -77,12 +78,7 @@ impl Storage {
             return Err(Error::unsupported("its strips or tiles are too large to be read"));
         }
 
-        // Some writers list tiles under the tags of strips.
-        let (offsets, byte_counts) = if directory.has(Tag::TileOffsets) {
-            (Tag::TileOffsets, Tag::TileByteCounts)
-        } else {
-            (Tag::StripOffsets, Tag::StripByteCounts)
-        };
+        let (offsets, byte_counts) = chunk_places(file, directory, &compression)?;
 
         let mut band_rows = (BAND_BYTES / (width * samples_per_pixel * packing.word_size())).max(1);
         if !compression.is_none() || packing.subsampling.is_some() {
@@ -97,8 +93,8 @@ impl Storage {
             packing,
             chunk_rows,
             band_rows: band_rows.min(height),
-            offsets: file.integers(directory, offsets)?,
-            byte_counts: file.integers(directory, byte_counts).unwrap_or_default(),
+            offsets,
+            byte_counts,
         })
     }
 
@@ -226,4 +222,26 @@ impl Storage {
         words.resize(band.rows * row_size, 0);
         Ok(words)
     }
+}
+
+/// The offsets and the byte counts. A chunk without a count reaches to the end of the file.
+fn chunk_places(
+    file: &mut TiffFile,
+    directory: &Directory,
+    compression: &Compression,
+) -> Result<(Vec<u64>, Vec<u64>)> {
+    if compression.is_old_jpeg() {
+        return Ok((file.integers(directory, JPEG_INTERCHANGE_FORMAT)?, Vec::new()));
+    }
+
+    // Some writers list tiles under the tags of strips.
+    let (offsets, byte_counts) = if directory.has(Tag::TileOffsets) {
+        (Tag::TileOffsets, Tag::TileByteCounts)
+    } else {
+        (Tag::StripOffsets, Tag::StripByteCounts)
+    };
+    Ok((
+        file.integers(directory, offsets)?,
+        file.integers(directory, byte_counts).unwrap_or_default(),
+    ))
 }
