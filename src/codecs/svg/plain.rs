@@ -41,7 +41,7 @@ const ONLY_IN_STYLE: &str = "mix-blend-mode isolation font-kerning image-renderi
 /// The renderer's own limit.
 const MAX_DEPTH: usize = 1024;
 /// `use` elements that copy each other can double at each step.
-const MAX_COPIED_BYTES: usize = 64 << 20;
+const MAX_COPIED_BYTES: usize = 16 << 20;
 
 pub(super) struct Plain {
     pub markup: String,
