@@ -29,6 +29,7 @@ mod originals;
 mod packages;
 mod pandoc;
 mod pdf;
+mod pdf_letters;
 mod pdf_pages;
 mod pdf_structure;
 mod picture_formats;

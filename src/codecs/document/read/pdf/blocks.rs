@@ -1,5 +1,7 @@
 //! What each paragraph is: a heading, an item of a list, code, or running text.
 
+use std::collections::BTreeMap;
+
 use super::headings;
 use super::marker::Marker;
 use super::paragraphs::Piece;
@@ -19,38 +21,6 @@ const LIST_INDENT: f64 = 0.7;
 const BLANK_LINE_GAP: f64 = 2.1;
 /// In points.
 const NARROWEST_CHARACTER: f64 = 1.0;
-
-pub(super) fn classify(pieces: Vec<Piece>, body_size: f64, wording: &Wording) -> Vec<Block> {
-    let pieces = rejoined(pieces);
-    let levels = headings::levels(&pieces, body_size);
-
-    let mut builder = Builder::default();
-    for (piece, level) in pieces.into_iter().zip(levels) {
-        let lines = match piece {
-            Piece::Paragraph { lines, .. } => lines,
-            Piece::Marginal(lines) => {
-                builder.push(Block::Paragraph(wording.inlines(&lines, Role::Body)));
-                continue;
-            }
-            Piece::Block(block) => {
-                builder.push(block);
-                continue;
-            }
-        };
-
-        if let Some(level) = level {
-            builder.push(Block::heading(level, wording.inlines(&lines, Role::Heading)));
-        } else if lines.iter().all(|line| line.is_monospaced() && line.calls.is_empty()) {
-            builder.push(code(&lines));
-        } else if let Some(marker) = Marker::of(&lines[0].text()) {
-            builder.push_item(marker, lines, wording);
-        } else if let Some(paragraph) = Block::paragraph(wording.inlines(&lines, Role::Body)) {
-            builder.push(paragraph);
-        }
-    }
-    builder.close_lists(0);
-    builder.blocks
-}
 
 /// Joins a sentence that goes on in the next column, past any footnotes and figures between.
 fn rejoined(pieces: Vec<Piece>) -> Vec<Piece> {
@@ -106,8 +76,10 @@ fn code(lines: &[Run]) -> Block {
 }
 
 #[derive(Default)]
-struct Builder {
+pub(super) struct Builder {
     blocks: Vec<Block>,
+    /// By the index of the block. Its level is known once all sizes are.
+    heading_sizes: BTreeMap<usize, i64>,
     /// From the outermost.
     lists: Vec<OpenList>,
 }
@@ -120,6 +92,49 @@ struct OpenList {
 }
 
 impl Builder {
+    /// Classifies the next pieces of the document.
+    pub fn add(&mut self, pieces: Vec<Piece>, body_size: f64, wording: &Wording) {
+        let pieces = rejoined(pieces);
+        let sizes = headings::sizes(&pieces, body_size);
+
+        for (piece, heading_size) in pieces.into_iter().zip(sizes) {
+            let lines = match piece {
+                Piece::Paragraph { lines, .. } => lines,
+                Piece::Marginal(lines) => {
+                    self.push(Block::Paragraph(wording.inlines(&lines, Role::Body)));
+                    continue;
+                }
+                Piece::Block(block) => {
+                    self.push(block);
+                    continue;
+                }
+            };
+
+            if let Some(size) = heading_size {
+                self.push(Block::heading(1, wording.inlines(&lines, Role::Heading)));
+                self.heading_sizes.insert(self.blocks.len() - 1, size);
+            } else if lines.iter().all(|line| line.is_monospaced() && line.calls.is_empty()) {
+                self.push(code(&lines));
+            } else if let Some(marker) = Marker::of(&lines[0].text()) {
+                self.push_item(marker, lines, wording);
+            } else if let Some(paragraph) = Block::paragraph(wording.inlines(&lines, Role::Body)) {
+                self.push(paragraph);
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Block> {
+        self.close_lists(0);
+
+        let all = self.heading_sizes.values().copied().collect();
+        for (index, size) in self.heading_sizes {
+            if let Block::Heading(heading) = &mut self.blocks[index] {
+                heading.level = headings::level(size, &all);
+            }
+        }
+        self.blocks
+    }
+
     fn push(&mut self, block: Block) {
         self.close_lists(0);
         self.blocks.push(block);

@@ -42,8 +42,8 @@ struct Body {
     is_bold: bool,
 }
 
-/// For each piece, its level if it is a heading.
-pub(super) fn levels(pieces: &[Piece], usual_size: f64) -> Vec<Option<u8>> {
+/// For each piece, its size in whole points if it is a heading.
+pub(super) fn sizes(pieces: &[Piece], usual_size: f64) -> Vec<Option<i64>> {
     let body = Body::of(pieces, usual_size);
     let mut sizes: Vec<Option<i64>> = Vec::new();
     for (index, piece) in pieces.iter().enumerate() {
@@ -64,10 +64,12 @@ pub(super) fn levels(pieces: &[Piece], usual_size: f64) -> Vec<Option<u8>> {
             sizes[index - 1] = None;
         }
     }
+    sizes
+}
 
-    let distinct: BTreeSet<i64> = sizes.iter().flatten().copied().collect();
-    let level = |size| distinct.range(size..).count().min(MAX_HEADING_LEVEL.into()) as u8;
-    sizes.into_iter().map(|size| size.map(level)).collect()
+/// Among the sizes of all the document's headings.
+pub(super) fn level(size: i64, all: &BTreeSet<i64>) -> u8 {
+    all.range(size..).count().min(MAX_HEADING_LEVEL.into()) as u8
 }
 
 fn is_above(first: &Piece, second: &Piece) -> bool {

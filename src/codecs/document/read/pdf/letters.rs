@@ -43,6 +43,12 @@ pub(super) fn with_accents_composed(drawn: Vec<Glyph>) -> Vec<Glyph> {
         {
             glyph.text = glyph.text.nfkc().collect();
         }
+        if let Some(last) = glyphs.last_mut()
+            && let Some(sign) = built_sign(last, &glyph)
+        {
+            *last = Glyph { text: sign, ..glyph };
+            continue;
+        }
         let Some(last) = glyphs.last_mut().filter(|last| are_stacked(last, &glyph)) else {
             glyphs.push(glyph);
             continue;
@@ -55,6 +61,15 @@ pub(super) fn with_accents_composed(drawn: Vec<Glyph>) -> Vec<Glyph> {
         }
     }
     glyphs
+}
+
+/// TeX draws a slash before the sign that it negates, and a bar before the arrow of a mapping.
+fn built_sign(first: &Glyph, second: &Glyph) -> Option<EcoString> {
+    match (first.text.as_str(), second.text.as_str()) {
+        ("\u{338}", _) if !second.is_space() => Some(composed(second, '\u{338}')),
+        ("↦", "→") => Some("↦".into()),
+        _ => None,
+    }
 }
 
 fn are_stacked(first: &Glyph, second: &Glyph) -> bool {

@@ -8,6 +8,7 @@ use kurbo::{Point, Rect};
 use super::annotations::Comment;
 use super::content::Mark;
 use super::ocr::Scan;
+use crate::content::document::{Block, Inline, Origin, Picture};
 
 /// In points, for text whose size cannot be told.
 pub(super) const FALLBACK_SIZE: f64 = 10.0;
@@ -79,6 +80,17 @@ impl Glyph {
 
 pub(super) fn text_of(glyphs: &[Glyph]) -> String {
     glyphs.iter().map(|glyph| glyph.text.as_str()).collect()
+}
+
+impl PlacedPicture {
+    pub fn into_block(self, description: &str) -> Option<Block> {
+        let picture = Picture {
+            origin: Origin::Embedded(self.file?),
+            description: description.split_whitespace().collect::<Vec<_>>().join(" "),
+            width: Some(self.area.width()),
+        };
+        Some(Block::Paragraph(vec![Inline::Picture(picture)]))
+    }
 }
 
 impl Marks {

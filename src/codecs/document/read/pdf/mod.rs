@@ -1,10 +1,11 @@
 //! Recovering a document's structure from the positions of what its pages draw.
 //!
 //! A page's marks become runs of text; tables are taken out; the rest is put in reading order,
-//! joined into paragraphs, and classified.
+//! joined into paragraphs, and classified. Where a file's tags are sound, they say all that instead.
 
 mod annotations;
 mod blocks;
+mod book;
 mod content;
 mod fonts;
 mod furniture;
@@ -33,6 +34,8 @@ mod sheet;
 mod strikes;
 mod strings;
 mod tables;
+mod tags;
+mod tracking;
 mod turned;
 mod vertical;
 mod wording;
@@ -40,19 +43,15 @@ mod wording;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::codecs::pdf::shared::SharedPdf;
-use annotations::Comment;
+use book::Book;
 use fonts::Fonts;
 use hayro::RenderCache;
 use hayro::hayro_interpret::InterpreterSettings;
 use hayro::hayro_syntax::page::Page;
 use losses::PageReport;
-use marks::{Marks, PlacedPicture, text_of};
-use notes::Notes;
-use order::Item;
-use paragraphs::Piece;
-use rules::Rules;
+use marks::{Marks, text_of};
 use sheet::{Reading, Sheet};
-use wording::Wording;
+use tags::Tags;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -61,7 +60,7 @@ use crate::base::source::Source;
 use crate::base::values::Pages;
 use crate::codecs::pdf::ocr::Ocr;
 use crate::codecs::pdf::open;
-use crate::content::document::{Block, Document, Inline, Origin, Picture};
+use crate::content::document::Document;
 
 pub(crate) struct Settings {
     pub password: Setting<Option<String>>,
@@ -110,30 +109,24 @@ pub(super) fn read(
         page_count: indexes.len(),
         pages_done: AtomicUsize::new(0),
     };
-    let mut sheets = reader.sheets(&pdf, &indexes)?;
-    let reports: Vec<PageReport> = sheets.iter().map(PageReport::of).collect();
+    // Tags tell the order of the pages as they are in the file.
+    let is_in_order = indexes.is_sorted_by(|a, b| a < b);
+    let tags = if is_in_order { tags::read(context, &pdf)? } else { Tags::default() };
+
+    let mut book = Book::new(context, tags);
+    let mut reports = Vec::new();
+    for volume in book::volumes(&indexes) {
+        book.settle();
+        let sheets = reader.sheets(&pdf, volume)?;
+        reports.extend(sheets.iter().map(PageReport::of));
+        book.add_volume(sheets)?;
+    }
 
     if !reports.iter().any(|page| page.has_text) {
         return Err(without_text(&reports, ocr.err()));
     }
     losses::report_pages(context, &reports, ocr.is_ok());
-    losses::report_furniture(context, &furniture::remove(&mut sheets));
-
-    let wording = Wording::of(&sheets);
-    let runs = sheets.iter().flat_map(|sheet| &sheet.runs);
-    let body_size = run::usual_size(runs.flat_map(|run| &run.glyphs));
-    let mut pieces = Vec::new();
-    let mut notes = Notes::default();
-    for sheet in sheets {
-        context.checkpoint()?;
-        pieces.extend(pieces_of(sheet, body_size, &wording, &mut notes));
-    }
-
-    for mark in notes.marks {
-        context.drop_text(mark);
-    }
-    let blocks = blocks::classify(pieces, body_size, &wording);
-    Ok(Document { notes: notes.blocks, ..Document::new(blocks) })
+    Ok(book.into_document())
 }
 
 /// Whether a page of a PDF file that a program has just written shows these characters in a row.
@@ -201,52 +194,4 @@ fn without_text(reports: &[PageReport], obstacle: Option<Error>) -> Error {
             "name their language in CONVERT_OCR_LANGUAGES (rus+eng), or convert them to png",
         ),
     }
-}
-
-/// A page's paragraphs, tables and pictures in reading order.
-fn pieces_of(sheet: Sheet, body_size: f64, wording: &Wording, notes: &mut Notes) -> Vec<Piece> {
-    let pitch = run::usual_pitch(&sheet.runs);
-    let rules = Rules::new(&sheet.rules, &sheet.runs);
-    let mut items = tables::take_ruled(sheet.runs, &rules, wording);
-    let header = margins::take_header(&mut items, sheet.bounds, body_size);
-    let footer = margins::take_footer(&mut items, sheet.bounds);
-    items.extend(sheet.pictures.into_iter().filter_map(picture_item));
-
-    let columns = order::columns(items, &rules)
-        .into_iter()
-        .map(|column| paragraphs::of_column(column, pitch, body_size, &rules, wording));
-
-    let mut pieces = Vec::from_iter(header.map(|line| Piece::Marginal(vec![line])));
-    pieces.extend(notes.take(columns.collect(), &rules, wording));
-    for runs in sheet.turned_runs {
-        let column = runs.into_iter().map(Item::Text).collect();
-        pieces.extend(paragraphs::of_column(column, pitch, body_size, &Rules::default(), wording));
-    }
-    pieces.extend(footer.map(|line| Piece::Marginal(vec![line])));
-    with_comments(pieces, sheet.comments)
-}
-
-/// Each comment follows the paragraph that it is nearest to.
-fn with_comments(mut pieces: Vec<Piece>, comments: Vec<Comment>) -> Vec<Piece> {
-    // From the last, since each goes before those that are already there.
-    for comment in comments.into_iter().rev() {
-        let distances = pieces.iter().enumerate().filter_map(|(index, piece)| match piece {
-            Piece::Paragraph { lines, .. } => Some((index, comment.distance_from(lines))),
-            _ => None,
-        });
-        let nearest = distances.min_by(|(_, a), (_, b)| a.total_cmp(b));
-
-        let place = nearest.map_or(0, |(index, _)| index + 1);
-        pieces.insert(place, Piece::Block(comment.into_block()));
-    }
-    pieces
-}
-
-fn picture_item(PlacedPicture { area, file, .. }: PlacedPicture) -> Option<Item> {
-    let picture = Picture {
-        origin: Origin::Embedded(file?),
-        description: String::new(),
-        width: Some(area.width()),
-    };
-    Some(Item::Block(area, Block::Paragraph(vec![Inline::Picture(picture)])))
 }

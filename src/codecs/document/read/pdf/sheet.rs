@@ -7,7 +7,7 @@ use kurbo::{Affine, Point, Rect};
 use super::annotations::Comment;
 use super::marks::{Glyph, Marks, PAGE_FILLING, PlacedPicture};
 use super::run::Run;
-use super::{lines, strikes, turned, vertical};
+use super::{lines, strikes, tracking, turned, vertical};
 
 /// A picture under more runs than this is their background, and not what they label.
 const RUNS_OF_A_CAPTION: usize = 5;
@@ -51,6 +51,7 @@ impl Sheet {
         let mut rules: Vec<Rect> =
             marks.rules.iter().map(|&rule| upright.transform_rect_bbox(rule)).collect();
         let mut glyphs = by_angle.remove(&angle).unwrap_or_default();
+        tracking::close_up(&mut glyphs);
         strikes::find(&mut glyphs, &mut rules);
 
         let mut runs = lines::runs(glyphs, &rules);

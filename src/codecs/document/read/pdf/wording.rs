@@ -19,6 +19,7 @@ const LARGEST_SCRIPT: f64 = 0.9;
 const SUPERSCRIPT_RISE: f64 = 0.2;
 const SUBSCRIPT_DROP: f64 = 0.08;
 
+#[derive(Default)]
 pub(super) struct Wording {
     /// The document's words that have a hyphen of their own, in lower case.
     compounds: HashSet<String>,
@@ -33,13 +34,11 @@ pub(super) enum Role {
 }
 
 impl Wording {
-    pub fn of(sheets: &[Sheet]) -> Self {
-        let mut compounds = HashSet::new();
+    pub fn learn(&mut self, sheets: &[Sheet]) {
         for text in sheets.iter().flat_map(|sheet| &sheet.runs).map(Run::text) {
             let words = text.split(is_boundary).filter(|word| word.trim_matches('-').contains('-'));
-            compounds.extend(words.map(str::to_lowercase));
+            self.compounds.extend(words.map(str::to_lowercase));
         }
-        Self { compounds }
     }
 
     pub fn inlines(&self, lines: &[Run], role: Role) -> Vec<Inline> {

@@ -21,6 +21,8 @@ pub(in super::super) enum Mark {
     Pagination,
     /// By this number, the MCID, the structure tree refers to it.
     Content(u32),
+    /// The index of the passage that such content was found to belong to.
+    Passage(u32),
 }
 
 impl Mark {
@@ -89,6 +91,11 @@ fn replace(writing: &mut Writing, start: usize, mut actual: &str) {
 
     // Text in capitals is given as it was typed, which may be in any mix of cases.
     if are_named && essence(&drawn).eq(essence(actual)) {
+        return;
+    }
+    // A place where a word might have been broken, and was not.
+    if actual == SOFT_HYPHEN && drawn.trim().is_empty() && are_named {
+        writing.letters.truncate(start);
         return;
     }
     if actual.trim().is_empty() {

@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 
 use ecow::EcoString;
+use hayro::hayro_interpret::font::OutlineGlyph;
 use hayro::hayro_interpret::hayro_cmap::{CMap, CidFamily, WritingMode};
 use hayro::hayro_syntax::object::{self, Array, Dict, Object};
 
@@ -91,7 +92,12 @@ impl<'a> CompositeFont<'a> {
 
         mapped_text(stated)
             .or_else(|| mapped_text(self.collection()?.lookup_bf_string(cid)))
-            .or_else(|| self.program.text_of(self.choice.glyphs(bytes).first()?))
+            .or_else(|| self.text_of_glyph(self.choice.glyphs(bytes).first()?))
+    }
+
+    /// A map leaves out those glyphs of a shaped word whose letters it gives to another.
+    fn text_of_glyph(&self, glyph: &OutlineGlyph) -> Option<EcoString> {
+        self.program.text_of(glyph).filter(|text| self.to_unicode.is_none() || text == " ")
     }
 
     fn collection(&self) -> Option<&CMap> {

@@ -64,6 +64,29 @@ const TEX_SIGNS: [(&str, char); 44] = [
     ("visiblespace", '␣'),
 ];
 
+/// Tall brackets are built of a top, an extension and a bottom, which Unicode has in this order.
+const BRACKET_PIECES: [&str; 19] = [
+    "parenlefttp",
+    "parenleftex",
+    "parenleftbt",
+    "parenrighttp",
+    "parenrightex",
+    "parenrightbt",
+    "bracketlefttp",
+    "bracketleftex",
+    "bracketleftbt",
+    "bracketrighttp",
+    "bracketrightex",
+    "bracketrightbt",
+    "bracelefttp",
+    "braceleftmid",
+    "braceleftbt",
+    "braceex",
+    "bracerighttp",
+    "bracerightmid",
+    "bracerightbt",
+];
+
 /// Where TeX's text fonts have their ligatures: in the original encoding, and in the Cork one.
 const TEX_LIGATURES: [&str; 5] = ["ff", "fi", "fl", "ffi", "ffl"];
 const TEX_LIGATURE_CODES: [u8; 2] = [11, 27];
@@ -151,6 +174,10 @@ fn component(name: &str) -> Option<String> {
 fn sign(name: &str) -> Option<char> {
     if let Some((_, sign)) = TEX_SIGNS.iter().find(|(own, _)| *own == name) {
         return Some(*sign);
+    }
+
+    if let Some((_, piece)) = BRACKET_PIECES.iter().zip('⎛'..).find(|(own, _)| **own == name) {
+        return Some(piece);
     }
 
     // lopdf has the list, and shows it only through an encoding. Code 0 means nothing otherwise.

@@ -22,7 +22,9 @@ const PAGES_PER_REPEAT: usize = 3;
 const PAGES_PER_INTRUSION: usize = 3;
 /// Covers and front matter shift a page's number from its place in the file by at most this.
 const MAX_FRONT_MATTER: i64 = 50;
-/// An article has the numbers of its journal. So many in a row are needed to believe that.
+/// An article has the numbers of its journal. Beyond this one, it takes so many in a row to tell
+/// them from those of invoices or tickets.
+const LAST_USUAL_PAGE: i64 = 999;
 const PAGES_OF_AN_OFFPRINT: usize = 4;
 /// From so many pages on, a title that is seen once can be told to be among running titles.
 const PAGES_OF_A_BOOK: usize = 6;
@@ -141,7 +143,8 @@ impl<'a> Margin<'a> {
         if offset.abs() <= MAX_FRONT_MATTER {
             return in_step.len() > 1;
         }
-        number.place == Place::Apart && in_step.len() >= PAGES_OF_AN_OFFPRINT
+        let needed = if number.value <= LAST_USUAL_PAGE { 2 } else { PAGES_OF_AN_OFFPRINT };
+        number.place == Place::Apart && in_step.len() >= needed
     }
 
     fn repeats(&self, edge: &Edge, pages: &BTreeSet<usize>) -> bool {

@@ -65,25 +65,30 @@ pub(super) fn find(sheet: &Sheet, runs: &[usize], texts: &[String]) -> Option<(N
         let mut others = runs.iter().filter(|&&other| other != run);
         let is_apart = others.all(|&other| are_apart(&sheet.runs[run], &sheet.runs[other]));
 
-        let (value, place, rest) = match roman.or_else(|| label(text)) {
-            Some(value) if is_apart || has_page_word(text) => (value, Place::Apart, String::new()),
-            Some(value) if position == 0 => (value, Place::Within, String::new()),
-            _ => match within(text) {
-                Some((value, rest)) => (value, Place::Within, rest),
-                None => continue,
-            },
+        let (value, place) = match (roman.or_else(|| label(text)), within(text)) {
+            (Some(value), _) if is_apart || has_page_word(text) => (value, Place::Apart),
+            (Some(value), _) if position == 0 => (value, Place::Within),
+            (None, Some((value, _))) => (value, Place::Within),
+            _ => continue,
         };
-
-        let mut words = texts.to_vec();
-        words[position] = rest;
-        words.retain(|words| !words.is_empty());
-        found.push((Number { value, is_roman: roman.is_some(), run, place }, words.join(" ")));
+        found.push(Number { value, is_roman: roman.is_some(), run, place });
     }
 
     // A year or a chapter's number may stand there too.
-    found.into_iter().min_by_key(|(number, _)| {
+    let number = found.into_iter().min_by_key(|number| {
         (number.place != Place::Apart, number.value.abs_diff(sheet.number as i64))
-    })
+    })?;
+    let words: Vec<String> = texts.iter().filter_map(|text| without(number.value, text)).collect();
+    Some((number, words.join(" ")))
+}
+
+/// `None` if the text is nothing but that number. A line may show it twice.
+fn without(number: i64, text: &str) -> Option<String> {
+    if roman(text).or_else(|| label(text)) == Some(number) {
+        return None;
+    }
+    let shortened = within(text).filter(|(value, _)| *value == number);
+    Some(shortened.map_or(text.into(), |(_, title)| title))
 }
 
 fn are_apart(a: &Run, b: &Run) -> bool {

@@ -3,6 +3,8 @@
 //! A gap between two letters ends a word, and a jump ends a line. No more of the layout is worked
 //! out, and what is drawn outside the page is not on it.
 
+mod unmapped;
+
 use std::collections::{HashSet, VecDeque};
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
@@ -14,11 +16,12 @@ use hayro::hayro_interpret::{
     self as interpret, BlendMode, ClipPath, Device, GlyphDrawMode, Image, InterpreterCache,
     InterpreterSettings, Paint, PathDrawMode, SoftMask, TransformExt,
 };
-
+use hayro::hayro_syntax::content::TypedIter;
 use hayro::hayro_syntax::content::ops::TypedInstruction;
-use hayro::hayro_syntax::object::{self, Object};
+use hayro::hayro_syntax::object::{self, Array, Dict, Name, Object, Stream};
 use hayro::hayro_syntax::page::Page;
 use kurbo::{Affine, BezPath, Point, Rect, Vec2};
+use unmapped::Unmapped;
 
 use super::{Selection, Side, list_label_length};
 use crate::base::context::Context;
@@ -34,6 +37,20 @@ const PAGES_AT_ONCE: usize = 256;
 const MOST_NEIGHBOURS: usize = 512;
 /// The interpreter scales every font to this many units.
 const UNITS_PER_EM: f64 = 1000.0;
+/// The annotations with which a reviewer remarks on a page.
+const REMARKS: [&[u8]; 9] = [
+    b"Text",
+    b"Highlight",
+    b"Underline",
+    b"Squiggly",
+    b"StrikeOut",
+    b"Caret",
+    b"Square",
+    b"Circle",
+    b"Ink",
+];
+/// An annotation flag.
+const HIDDEN: u32 = 2;
 
 // In ems.
 /// For a font that does not say how wide its glyphs are.
@@ -56,13 +73,15 @@ pub(super) fn transcribe(
     for batch in selected_pages(&documents, selection)?.chunks(PAGES_AT_ONCE) {
         for pages in batch.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
             let indexes: Vec<usize> = pages.iter().map(|&(_, index)| index).collect();
-            let texts =
-                pages[0].0.map_pages(&indexes, InterpreterCache::default, |cache, _, page| {
-                    context.checkpoint()?;
-                    Ok(text_of(page, cache, side, selection.has_overflow))
-                })?;
+            let texts = pages[0].0.map_pages(&indexes, Fonts::default, |fonts, _, page| {
+                context.checkpoint()?;
+                Ok((text_of(page, fonts, side, selection.has_overflow), comments(page)))
+            })?;
 
-            for line in texts.iter().flat_map(|text| text.lines()) {
+            for comment in texts.iter().flat_map(|(_, comments)| comments) {
+                transcript.write_line(Part::Comment, comment);
+            }
+            for line in texts.iter().flat_map(|(text, _)| text.lines()) {
                 // A list's labels become its markup.
                 let (label, rest) = line.split_at(list_label_length(line).unwrap_or(0));
                 transcript.write(Part::Unsure, label);
@@ -129,47 +148,82 @@ fn selected_pages<'a>(
     }
 }
 
-fn text_of<'a>(
+/// What one thread knows of a file's fonts.
+#[derive(Default)]
+struct Fonts<'a> {
+    cache: InterpreterCache<'a>,
+    unmapped: Unmapped,
+}
+
+/// A page, and its instructions for drawing.
+struct Drawing<'a, 'b> {
     page: &'a Page<'a>,
-    cache: &InterpreterCache<'a>,
-    side: Side,
+    instructions: Vec<u8>,
+    fonts: &'b Fonts<'a>,
     has_overflow: bool,
-) -> String {
-    let record = |spans| record(page, cache, spans, has_overflow);
-    if side == Side::Source {
-        let mut letters = record(VecDeque::new()).letters;
-        remove_overprints(&mut letters);
-        return spelled(&letters);
-    }
+}
+
+fn text_of<'a>(page: &'a Page<'a>, fonts: &Fonts<'a>, side: Side, has_overflow: bool) -> String {
+    let drawing = Drawing { page, instructions: instructions(page), fonts, has_overflow };
+    drawing.learn_fonts();
 
     // A glyph of a shaped script may stand for other letters in each place.
-    let spans = actual_texts(page);
+    let spans = actual_texts(&drawing.instructions);
     let span_count = spans.len();
-    let recorder = record(spans);
-    let mut text = spelled(&recorder.letters);
+    let mut recorder = drawing.record(spans);
 
     // A form had spans of its own, so that the texts went to the wrong ones.
     if span_count > 0 && recorder.span_count != span_count {
-        text += &spelled(&record(VecDeque::new()).letters);
+        if side == Side::Source {
+            recorder.letters.clear();
+        }
+        recorder.letters.extend(drawing.record(VecDeque::new()).letters);
     }
-    text
+
+    if side == Side::Source {
+        remove_overprints(&mut recorder.letters);
+    }
+    spelled(&recorder.letters)
+}
+
+/// The page would keep its own copy of them for as long as the file is open.
+fn instructions(page: &Page) -> Vec<u8> {
+    let several = page.raw().get::<Array>("Contents").unwrap_or_default();
+    let streams = several.iter::<Stream>().chain(page.raw().get::<Stream>("Contents"));
+
+    streams.filter_map(|stream| stream.decoded().ok()).collect::<Vec<_>>().join(&b' ')
+}
+
+fn annotations<'a>(page: &Page<'a>) -> impl Iterator<Item = Dict<'a>> {
+    page.raw().get::<Array>("Annots").unwrap_or_default().iter::<Dict>()
+}
+
+fn comments(page: &Page) -> Vec<String> {
+    let remarks = annotations(page).filter(|annotation| {
+        annotation.get::<Name>("Subtype").is_some_and(|kind| REMARKS.contains(&&*kind))
+            && annotation.get::<u32>("F").unwrap_or(0) & HIDDEN == 0
+    });
+    remarks.filter_map(|remark| text_entry(&remark, "Contents")).collect()
 }
 
 /// For each `Span` of the page's marked content, the text that it says its glyphs stand for.
-fn actual_texts(page: &Page) -> VecDeque<Option<String>> {
+fn actual_texts(instructions: &[u8]) -> VecDeque<Option<String>> {
     let mut texts = VecDeque::new();
-    if memchr::memmem::find(page.page_stream().unwrap_or_default(), b"/ActualText").is_none() {
+    if memchr::memmem::find(instructions, b"/ActualText").is_none() {
         return texts;
     }
 
-    let mut instructions = page.typed_operations();
+    let mut instructions = TypedIter::new(instructions);
     while let Some(instruction) = instructions.next() {
         match instruction {
             TypedInstruction::BeginMarkedContent(mark) if &**mark.0 == b"Span" => {
                 texts.push_back(None);
             }
             TypedInstruction::BeginMarkedContentWithProperties(mark) if &**mark.0 == b"Span" => {
-                texts.push_back(actual_text(mark.1));
+                texts.push_back(match mark.1 {
+                    Object::Dict(properties) => text_entry(properties, "ActualText"),
+                    _ => None,
+                });
             }
             _ => {}
         }
@@ -177,28 +231,63 @@ fn actual_texts(page: &Page) -> VecDeque<Option<String>> {
     texts
 }
 
-fn actual_text(properties: &Object) -> Option<String> {
-    let Object::Dict(properties) = properties else { return None };
-    let text = properties.get::<object::String>("ActualText")?;
-    // A byte-order mark overrides the encoding, which is near enough to PDFDocEncoding.
-    Some(encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0.into_owned())
+fn text_entry(owner: &Dict, key: &str) -> Option<String> {
+    let text = owner.get::<object::String>(key)?;
+    let bytes = text.as_bytes();
+    if let Some((unicode, _)) = encoding_rs::Encoding::for_bom(bytes) {
+        return Some(unicode.decode(bytes).0.into_owned());
+    }
+
+    // PDFDocEncoding is Latin-1 but for a few rare letters, which are not counted.
+    Some(bytes.iter().map(|&byte| char::from(byte)).collect())
 }
 
-fn record<'a>(
-    page: &'a Page<'a>,
-    cache: &InterpreterCache<'a>,
-    spans: VecDeque<Option<String>>,
-    has_overflow: bool,
-) -> Recorder {
-    let (width, height) = page.render_dimensions();
-    let bounds = Rect::new(0.0, 0.0, width.into(), height.into());
-    let to_page = page.initial_transform(true).to_kurbo();
-    let settings = InterpreterSettings::default();
+impl<'a, 'b> Drawing<'a, 'b> {
+    fn record(&self, spans: VecDeque<Option<String>>) -> Recorder<'b> {
+        let (mut state, mut recorder) = self.begin();
+        recorder.spans = spans;
 
-    let mut recorder = Recorder { bounds, has_overflow, spans, ..Recorder::default() };
-    let mut state = interpret::Context::new(to_page, bounds, cache, page.xref(), settings);
-    interpret::interpret_page(page, &mut state, &mut recorder);
-    recorder
+        if annotations(self.page).any(|annotation| annotation.contains_key("AP")) {
+            interpret::interpret_page(self.page, &mut state, &mut recorder);
+        } else {
+            let instructions = TypedIter::new(&self.instructions);
+            interpret::interpret(instructions, self.page.resources(), &mut state, &mut recorder);
+        }
+        recorder
+    }
+
+    fn learn_fonts(&self) {
+        let lineage = std::iter::successors(Some(self.page.resources()), |own| own.parent());
+        for fonts in lineage.map(|resources| &resources.fonts) {
+            for name in fonts.keys() {
+                if let Some(font) = fonts.get::<Dict>(&*name) {
+                    self.fonts.unmapped.learn(&font, |code| self.glyph_key(name.as_str(), code));
+                }
+            }
+        }
+    }
+
+    fn glyph_key(&self, font: &str, code: u8) -> Option<u128> {
+        let (mut state, mut recorder) = self.begin();
+        let showing = format!("BT /{font} 1 Tf <{code:02X}> Tj ET");
+        let instructions = TypedIter::new(showing.as_bytes());
+
+        recorder.has_overflow = true;
+        interpret::interpret(instructions, self.page.resources(), &mut state, &mut recorder);
+        recorder.last_unmapped
+    }
+
+    fn begin(&self) -> (interpret::Context<'a>, Recorder<'b>) {
+        let Self { page, fonts, has_overflow, .. } = *self;
+        let (width, height) = page.render_dimensions();
+        let bounds = Rect::new(0.0, 0.0, width.into(), height.into());
+        let to_page = page.initial_transform(true).to_kurbo();
+        let settings = InterpreterSettings::default();
+
+        let state = interpret::Context::new(to_page, bounds, &fonts.cache, page.xref(), settings);
+        let unmapped = Some(&fonts.unmapped);
+        (state, Recorder { bounds, has_overflow, unmapped, ..Recorder::default() })
+    }
 }
 
 struct Letter {
@@ -282,8 +371,11 @@ fn remove_overprints(letters: &mut Vec<Letter>) {
 }
 
 #[derive(Default)]
-struct Recorder {
+struct Recorder<'b> {
     bounds: Rect,
+    unmapped: Option<&'b Unmapped>,
+    /// The key of the last glyph that had no map to Unicode.
+    last_unmapped: Option<u128>,
     has_overflow: bool,
     letters: Vec<Letter>,
     /// The actual texts of the spans that are still to come.
@@ -300,7 +392,16 @@ struct Replacement {
     depth: usize,
 }
 
-impl<'a> Device<'a> for Recorder {
+impl Recorder<'_> {
+    fn text_of(&mut self, glyph: &Glyph) -> Option<BfString> {
+        glyph.as_unicode().or_else(|| {
+            self.last_unmapped = unmapped::key(glyph);
+            self.unmapped?.text_of(glyph)
+        })
+    }
+}
+
+impl<'a> Device<'a> for Recorder<'_> {
     fn draw_glyph(
         &mut self,
         glyph: &Glyph<'a>,
@@ -318,7 +419,7 @@ impl<'a> Device<'a> for Recorder {
 
         let text = match &mut self.replacement {
             Some(replacement) => BfString::String(std::mem::take(&mut replacement.text)),
-            None => glyph.as_unicode().unwrap_or(BfString::Char(char::REPLACEMENT_CHARACTER)),
+            None => self.text_of(glyph).unwrap_or(BfString::Char(char::REPLACEMENT_CHARACTER)),
         };
         let width = match glyph {
             Glyph::Outline(outline) => outline.advance_width(),
