@@ -40,6 +40,7 @@ mod public_api;
 mod samples;
 mod shell;
 mod snapshots;
+mod streaming;
 mod support;
 mod text_art;
 mod tiff_reading;

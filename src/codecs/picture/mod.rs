@@ -9,15 +9,16 @@ pub(crate) mod embed;
 mod exif;
 mod fit;
 mod flatten;
+mod frames;
 mod hdr;
 mod likeness;
 pub(crate) mod optimize;
 mod palette;
-pub(crate) mod png_to_jpeg;
 pub(crate) mod prepare;
 mod read;
 mod resize;
 pub(crate) mod sequence;
+pub(crate) mod stream;
 mod write;
 
 // The formats.
@@ -44,7 +45,10 @@ mod webp;
 mod xpm;
 
 pub(crate) use fit::{best_within, decent_within, too_large};
+pub(crate) use frames::Frames;
 pub(crate) use palette::is_stored_with_palette;
 pub(crate) use png::stripped as stripped_png;
-pub(crate) use read::{ReadSettings, decode, decode_bytes, is_translucent, readable};
+pub(crate) use read::{
+    ReadSettings, animation_reader, decode, decode_bytes, is_translucent, readable,
+};
 pub(crate) use write::{Encoding, Holds, can_optimize, encode, holds, writable};

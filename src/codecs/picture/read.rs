@@ -4,7 +4,9 @@ use std::fs;
 
 #[cfg(feature = "modern-pictures")]
 use super::modern::{avif, heif, jxl};
-use super::{aseprite, exr, gif, icon, jpeg, netpbm, png, psd, simple, texture, tiff, webp};
+use super::{
+    Frames, aseprite, exr, gif, icon, jpeg, netpbm, png, psd, simple, texture, tiff, webp,
+};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::*;
@@ -97,6 +99,20 @@ pub(crate) fn decode_bytes(
     match READERS.iter().find(|reader| reader.formats.contains(&format)) {
         Some(reader) => (reader.decode)(context, bytes, settings),
         None => Err(Error::unsupported(format_args!("the format {format} is not read"))),
+    }
+}
+
+/// Gives `None` for a file that is no animation after all.
+type OpenAnimation =
+    for<'a> fn(&'a Context<'a>, &'a [u8], &ReadSettings) -> Result<Option<Frames<'a>>>;
+
+/// For the formats whose animations can be decoded a frame at a time.
+pub(crate) fn animation_reader(format: Format) -> Option<OpenAnimation> {
+    match format {
+        APNG => Some(png::open_animation),
+        GIF => Some(gif::open_animation),
+        WEBP => Some(webp::open_animation),
+        _ => None,
     }
 }
 

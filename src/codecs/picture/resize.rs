@@ -1,28 +1,101 @@
-//! Scaling pixels.
+//! Scaling pixels. It goes band by band even for a picture in memory, so that threads share the
+//! work and a streamed picture comes out the same.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+use std::sync::LazyLock;
 
 use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::{F32x4, U8x3, U8x4, U16x4};
-use fast_image_resize::{PixelTrait, Resizer};
+use fast_image_resize::{Filter, FilterType, PixelTrait, ResizeAlg, ResizeOptions, Resizer};
 use image::{DynamicImage, GenericImageView, ImageBuffer, Pixel, RgbaImage, imageops};
 
+use super::stream::{Stage, split};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
 use crate::content::picture::{Depth, Layout, Size};
 
+/// The lobes of the Lanczos kernel on each side, each a pixel of the smaller picture wide.
+const LOBES: usize = 3;
+/// The kernel is looked up, since each band needs all its weights anew.
+const STEPS_PER_LOBE: usize = 256;
+
+/// A band, and the rows that it is made from, have about this many pixels.
+const BAND_PIXELS: f64 = 1e6;
+/// With fewer rows in a band, most of its window would be the margin that its neighbours read too.
+const LEAST_BAND_ROWS: f64 = 2.0 * LOBES as f64;
+/// Rows are narrowed first if their windows would otherwise be larger, although that is slower.
+const MAX_WINDOW_PIXELS: f64 = 2e6;
+
 /// Lanczos, with alpha premultiplied so that hidden colours do not bleed.
-pub(super) fn resized(context: &Context, pixels: DynamicImage, size: Size) -> Result<DynamicImage> {
-    if size == pixels.dimensions() {
-        return Ok(pixels);
+pub(super) fn resized(
+    context: &Context,
+    mut pixels: DynamicImage,
+    size: Size,
+) -> Result<DynamicImage> {
+    for stage in stages(context, pixels.dimensions(), size)? {
+        pixels = stage.apply(context, pixels)?;
     }
-    context.check_pixels(size.0.into(), size.1.into(), 1)?;
+    Ok(pixels)
+}
+
+/// What brings a picture from one size to another.
+pub(super) fn stages<'a>(context: &Context, from: Size, to: Size) -> Result<Vec<Stage<'a>>> {
+    if from == to {
+        return Ok(Vec::new());
+    }
+    context.check_pixels(to.0.into(), to.1.into(), 1)?;
+
+    let least_window_rows = (2.0 * LEAST_BAND_ROWS * shrink(from, to)).min(from.1.into());
+    if to.0 < from.0 && least_window_rows * f64::from(from.0) > MAX_WINDOW_PIXELS {
+        let narrow = (to.0, from.1);
+        return Ok(vec![stage(from, narrow), stage(narrow, to)]);
+    }
+    Ok(vec![stage(from, to)])
+}
+
+/// The rows of the source for each row of the result.
+fn shrink(from: Size, to: Size) -> f64 {
+    f64::from(from.1) / f64::from(to.1)
+}
+
+fn stage<'a>(from: Size, to: Size) -> Stage<'a> {
+    let shrink = shrink(from, to);
+    let margin = if from.1 == to.1 { 0.0 } else { LOBES as f64 * shrink.max(1.0) };
+    let pixels_per_row = (f64::from(from.0) * shrink).max(to.0.into());
+    let bands = split(0..to.1, (BAND_PIXELS / pixels_per_row).max(LEAST_BAND_ROWS) as u32);
+
+    let window = move |band: &Range<u32>| {
+        let top = (f64::from(band.start) * shrink - margin).floor();
+        let bottom = (f64::from(band.end) * shrink + margin).ceil();
+        top.max(0.0) as u32..from.1.min(bottom as u32)
+    };
+
+    Stage::new(bands.iter().map(window).collect(), move |index, pixels| {
+        let band = &bands[index];
+        let [top, bottom] = [band.start, band.end].map(|edge| {
+            // In single precision, the difference of the two adds up to the bottom again.
+            let within_window = f64::from(edge) * shrink - f64::from(window(band).start);
+            f64::from(within_window as f32).min(pixels.height().into())
+        });
+        scaled(pixels, top..bottom, (to.0, band.end - band.start))
+    })
+}
+
+/// The part between the two ends of `span` at this size.
+fn scaled(pixels: DynamicImage, span: Range<f64>, size: Size) -> Result<DynamicImage> {
+    let kernel = Filter::new("Lanczos", lanczos, LOBES as f64).or_failed("resizing")?;
+    let how = ResizeOptions::new()
+        .resize_alg(ResizeAlg::Convolution(FilterType::Custom(kernel)))
+        .crop(0.0, span.start, pixels.width().into(), span.end - span.start);
 
     // Each kind of pixel takes the compiler many seconds, so the rarer ones become a common one.
     let layout = Layout::of(&pixels);
-    let scaled: DynamicImage = match layout.depth {
-        Depth::Float => scale::<F32x4, _>(&pixels.into_rgba32f(), size)?.into(),
-        Depth::Sixteen => scale::<U16x4, _>(&pixels.into_rgba16(), size)?.into(),
-        Depth::Eight if layout.has_alpha => scale::<U8x4, _>(&pixels.into_rgba8(), size)?.into(),
-        Depth::Eight => scale::<U8x3, _>(&pixels.into_rgb8(), size)?.into(),
+    let scaled: DynamicImage = match (layout.depth, layout.has_alpha) {
+        (Depth::Float, _) => scale::<F32x4, _>(&pixels.into_rgba32f(), size, &how)?.into(),
+        (Depth::Sixteen, _) => scale::<U16x4, _>(&pixels.into_rgba16(), size, &how)?.into(),
+        (Depth::Eight, true) => scale::<U8x4, _>(&pixels.into_rgba8(), size, &how)?.into(),
+        (Depth::Eight, false) => scale::<U8x3, _>(&pixels.into_rgb8(), size, &how)?.into(),
     };
     Ok(layout.recast(scaled))
 }
@@ -31,6 +104,7 @@ pub(super) fn resized(context: &Context, pixels: DynamicImage, size: Size) -> Re
 fn scale<Same: PixelTrait, P: Pixel<Subpixel: bytemuck::Pod>>(
     source: &ImageBuffer<P, Vec<P::Subpixel>>,
     (width, height): Size,
+    how: &ResizeOptions,
 ) -> Result<ImageBuffer<P, Vec<P::Subpixel>>> {
     let mut scaled = ImageBuffer::<P, _>::new(width, height);
 
@@ -41,8 +115,26 @@ fn scale<Same: PixelTrait, P: Pixel<Subpixel: bytemuck::Pod>>(
     let mut to =
         TypedImage::<Same>::from_buffer(width, height, scaled_bytes).or_failed("resizing")?;
 
-    Resizer::new().resize_typed(&from, &mut to, None).or_failed("resizing")?;
+    Resizer::new().resize_typed(&from, &mut to, how).or_failed("resizing")?;
     Ok(scaled)
+}
+
+fn lanczos(distance: f64) -> f64 {
+    fn sinc(x: f64) -> f64 {
+        if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
+    }
+
+    static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
+        let places = (0..=LOBES * STEPS_PER_LOBE).map(|step| step as f64 / STEPS_PER_LOBE as f64);
+        places.map(|x| sinc(x) * sinc(x / LOBES as f64)).collect()
+    });
+
+    let place = distance.abs() * STEPS_PER_LOBE as f64;
+    let step = place as u32;
+    match KERNEL.get(step as usize..) {
+        Some([before, after, ..]) => before + (after - before) * (place - f64::from(step)),
+        _ => 0.0,
+    }
 }
 
 /// The picture fitted inside a transparent canvas, in its middle.

@@ -14,14 +14,18 @@ pub(crate) fn first_frame(context: &Context, mut picture: Picture, remedy: Optio
     let count = picture.frames.len();
 
     if picture.is_animation() {
-        let remedy = remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default();
-        let detail = format!("only the first of {count} frames was taken{remedy}");
-        context.lose(LossKind::Animation, detail);
+        report_further_frames(context, count, remedy);
     } else if count > 1 {
         report_further_pages(context, count);
     }
 
     picture.frames.swap_remove(0)
+}
+
+pub(crate) fn report_further_frames(context: &Context, count: usize, remedy: Option<&str>) {
+    let remedy = remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default();
+    let detail = format!("only the first of {count} frames was taken{remedy}");
+    context.lose(LossKind::Animation, detail);
 }
 
 pub(super) fn report_further_pages(context: &Context, count: usize) {
@@ -34,16 +38,18 @@ pub(crate) fn select_pages(picture: &mut Picture, pages: &Pages) -> Result<()> {
     Ok(())
 }
 
-/// An endless animation. Frames that have a delay of their own keep it.
-pub(crate) fn animated(mut frames: Vec<Frame>, fps: Option<f64>) -> Picture {
-    let delay_ms = (1000.0 / fps.unwrap_or(DEFAULT_FPS)).round().max(1.0) as u32;
-
-    for frame in &mut frames {
-        if frame.delay_ms == 0 {
-            frame.delay_ms = delay_ms;
-        }
-    }
+/// An endless animation.
+pub(crate) fn animated(frames: Vec<Frame>, fps: Option<f64>) -> Picture {
+    let frames = frames.into_iter().map(|frame| timed(frame, fps)).collect();
     Picture { frames, sequence: Sequence::Animation { plays: ENDLESS } }
+}
+
+/// A frame that has a delay of its own keeps it.
+pub(crate) fn timed(frame: Frame, fps: Option<f64>) -> Frame {
+    if frame.delay_ms > 0 {
+        return frame;
+    }
+    frame.lasting((1000.0 / fps.unwrap_or(DEFAULT_FPS)).round().max(1.0) as u32)
 }
 
 /// Gives all frames the size of the first, and one layout.

@@ -1,23 +1,25 @@
 //! Native raster pictures: decode, prepare once for the target, encode.
 
+mod animated;
 #[cfg(feature = "modern-pictures")]
 mod jpeg_xl;
 mod output;
 mod recompress;
 pub(super) mod settings;
+mod streamed;
 
-use std::fs;
+use std::fs::{self, File};
+use std::io;
 
 use image::RgbaImage;
 
 pub(super) use output::write_file;
 
 use crate::base::error::Result;
-use crate::base::format::{Category, JPEG, PNG};
-use crate::codecs::picture::png_to_jpeg::Stream;
+use crate::base::format::{Category, JPEG};
 use crate::codecs::picture::{self as codec, Holds, jpeg, prepare, sequence};
 use crate::content::facts::Facts;
-use crate::content::picture::{Picture, Sequence};
+use crate::content::picture::{Metadata, Picture, Sequence};
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 
@@ -41,11 +43,11 @@ impl Handler for Pictures {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        if (step.input().format, step.to) == (PNG, JPEG) && stream_png_to_jpeg(step)? {
+        let holds = codec::holds(step.to)?;
+        if streamed::convert(step, holds)? || animated::convert(step, holds)? {
             return Ok(());
         }
 
-        let holds = codec::holds(step.to)?;
         let before_decoding = step.savepoint();
         let picture = read_inputs(step, holds)?;
 
@@ -55,10 +57,10 @@ impl Handler for Pictures {
         {
             return Ok(());
         }
-        if is_unchanged(step, &picture, holds) {
+        if keeps_encoding(step, holds) && keeps_picture(step, &picture, holds) {
             // What the decoder could not keep is still in the file.
             step.roll_back(before_decoding);
-            return copy_input(step, &picture);
+            return copy_input(step, &picture.first().metadata);
         }
         output::write_all(step, picture, holds)
     }
@@ -86,28 +88,12 @@ pub(super) fn read_rgba(step: &Step) -> Result<RgbaImage> {
     prepare::first_as_rgba(step, picture, &settings::preparation(step))
 }
 
-/// Returns false for a picture that must be in memory as a whole.
-fn stream_png_to_jpeg(step: &Step) -> Result<bool> {
-    // Finding the quality that fits takes several attempts.
-    if step.options.max_size().is_some() || step.options.optimize() {
-        return Ok(false);
-    }
-
-    let preparation = settings::preparation(step);
-    let Some(stream) = Stream::open(step, &step.input().path, &preparation)? else {
-        return Ok(false);
-    };
-    stream.write(&step.output()?, &settings::reading(step), settings::encoding(step)?)
-}
-
 /// All inputs as one picture, with the pages that were asked for.
 fn read_inputs(step: &Step, holds: Holds) -> Result<Picture> {
-    let reading = settings::reading(step);
     let mut picture = Picture { frames: Vec::new(), sequence: Sequence::Pages };
 
     for source in step.inputs {
-        let next = codec::decode(step, source, &reading);
-        let next = next.map_err(|error| error.in_file(&source.origin))?;
+        let next = streamed::decode(step, source)?;
 
         let (width, height) = next.first().size();
         picture.sequence = next.sequence;
@@ -130,11 +116,10 @@ fn read_inputs(step: &Step, holds: Holds) -> Result<Picture> {
 }
 
 /// Compressing a checked file again could only lose quality.
-fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
+fn keeps_encoding(step: &Step, holds: Holds) -> bool {
     let keeps_format = matches!(step.inputs, [source] if source.format == step.to);
 
     keeps_format
-        && keeps_picture(step, picture, holds)
         && !asks_for_encoding(step, holds)
         && step.options.max_size().is_none_or(|limit| input_fits(step, limit))
 }
@@ -143,10 +128,16 @@ fn is_unchanged(step: &Step, picture: &Picture, holds: Holds) -> bool {
 fn keeps_picture(step: &Step, picture: &Picture, holds: Holds) -> bool {
     let is_split = step.every_frame && picture.frames.len() > 1;
 
-    step.target.medium() == Category::Image
-        && !is_split
+    !is_split
         && !asks_for_change(step, holds)
         && (settings::edits(step).get().is_empty() || recompress::has_idle_edits(step, picture))
+}
+
+/// Whether the input, if it stays one file, needs only to be checked and copied.
+fn is_unchanged(step: &Step, holds: Holds) -> bool {
+    keeps_encoding(step, holds)
+        && !asks_for_change(step, holds)
+        && settings::edits(step).get().is_empty()
 }
 
 fn asks_for_encoding(step: &Step, holds: Holds) -> bool {
@@ -160,7 +151,8 @@ fn asks_for_encoding(step: &Step, holds: Holds) -> bool {
 fn asks_for_change(step: &Step, holds: Holds) -> bool {
     let options = &step.options;
 
-    options.background().is_some()
+    step.target.medium() != Category::Image
+        || options.background().is_some()
         || (holds.dpi && options.dpi().is_some())
         || (holds.pages && options.pages().is_some())
 }
@@ -170,11 +162,14 @@ fn input_fits(step: &Step, limit: u64) -> bool {
 }
 
 /// A JPEG file can be stripped without being compressed again.
-fn copy_input(step: &Step, picture: &Picture) -> Result<()> {
-    let mut bytes = fs::read(&step.input().path)?;
-    if step.options.strip() {
-        bytes = jpeg::stripped(&bytes, picture.first().metadata.orientation)?;
-    }
+fn copy_input(step: &Step, metadata: &Metadata) -> Result<()> {
+    let input = &step.input().path;
 
-    Ok(fs::write(step.output()?, bytes)?)
+    if step.options.strip() {
+        fs::write(step.output()?, jpeg::stripped(&fs::read(input)?, metadata.orientation)?)?;
+    } else {
+        // `fs::copy` would pass on the input's permissions.
+        io::copy(&mut File::open(input)?, &mut File::create(step.output()?)?)?;
+    }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::format::PNG;
 use crate::codecs::picture::prepare::{self, Preparation};
 use crate::codecs::picture::{self as codec, Encoding, Holds, sequence};
-use crate::content::picture::Picture;
+use crate::content::picture::{Frame, Picture};
 use crate::engine::step::{Part, Step};
 
 pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> Result<()> {
@@ -16,8 +16,8 @@ pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> 
     picture = prepare::all_frames(step, picture, &mut preparation)?;
 
     if picture.is_animation() && !holds.animation && !step.every_frame {
-        picture = sequence::first_frame(step, picture, Some(how_to_keep_frames(step))).into();
-        return write_each_frame(step, picture, holds, &preparation);
+        let first = sequence::first_frame(step, picture, Some(how_to_keep_frames(step)));
+        return write_each_frame(step, [Ok(first)], holds, &preparation);
     }
 
     // One profile serves a whole animation.
@@ -29,11 +29,11 @@ pub(super) fn write_all(step: &Step, mut picture: Picture, mut holds: Holds) -> 
     if is_one_file {
         write_together(step, picture, holds, &preparation)
     } else {
-        write_each_frame(step, picture, holds, &preparation)
+        write_each_frame(step, picture.frames.into_iter().map(Ok), holds, &preparation)
     }
 }
 
-fn how_to_keep_frames(step: &Step) -> &'static str {
+pub(super) fn how_to_keep_frames(step: &Step) -> &'static str {
     match step.target {
         PNG => "--to apng keeps them, and %03d in the output's name writes each",
         _ => "%03d in the output's name writes all",
@@ -61,14 +61,17 @@ fn write_together(
     write_file(step, &picture, &step.output()?)
 }
 
-fn write_each_frame(
+pub(super) fn write_each_frame(
     step: &Step,
-    picture: Picture,
+    frames: impl IntoIterator<Item = Result<Frame>>,
     holds: Holds,
     preparation: &Preparation,
 ) -> Result<()> {
-    for (number, frame) in (1..).zip(picture.frames) {
-        let frame = prepare::frame(step, frame, holds, preparation)?;
+    for (number, frame) in (1..).zip(frames) {
+        let frame = prepare::frame(step, frame?, holds, preparation)?;
+
+        let (width, height) = frame.size();
+        step.check_pixels(width.into(), height.into(), number as u64)?;
         write_file(step, &frame.into(), &step.part(Part::Number(number))?)?;
     }
     Ok(())

@@ -18,7 +18,7 @@ const INVISIBLE: f32 = 1e-6;
 const LEAST_FUZZ: f32 = 5e-6;
 
 impl Layout {
-    pub(super) fn pixel_bytes(self) -> usize {
+    pub(crate) fn pixel_bytes(self) -> usize {
         self.color_type().bytes_per_pixel().into()
     }
 

@@ -15,6 +15,7 @@ mod trim;
 use image::metadata::Orientation;
 
 pub(crate) use sketch::Sketch;
+pub(super) use tags::update as update_tags;
 
 use super::resize::resized;
 use crate::base::context::Context;

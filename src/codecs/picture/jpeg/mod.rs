@@ -1,6 +1,9 @@
 //! JPEG (ITU-T T.81).
 
+mod band_sink;
+mod bands;
 mod multi_picture;
+mod planes;
 mod read;
 mod relocate;
 mod repack;
@@ -11,12 +14,14 @@ mod strip;
 mod variant;
 mod write;
 
+pub(super) use band_sink::band_sink;
+pub(super) use bands::open as open_bands;
 pub(super) use read::{classify, decode};
 pub(super) use repack::repacked;
 pub(crate) use stray::without_stray_bytes;
 pub(crate) use strip::stripped;
 pub(crate) use variant::Variant;
-pub(super) use write::{BAND_ROWS, BandWriter, encode};
+pub(super) use write::encode;
 
 /// The second byte of each marker, under the standard's symbols.
 mod marker {

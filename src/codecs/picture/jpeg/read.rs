@@ -1,5 +1,7 @@
 //! Reading JPEG, through a port of libjpeg-turbo.
 
+use std::io::{self, Cursor, Read, Seek};
+
 use image::DynamicImage;
 use libjpeg_turbo_rs::{
     ColorSpace, DecodeLimits, Decoder, DensityUnit, JpegError, PixelFormat, ScalingFactor,
@@ -29,7 +31,6 @@ const VIDEO_SIGNATURE: &[u8] = b"ftyp";
 
 pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -> Result<Picture> {
     let bytes = &*super::without_stray_bytes(bytes);
-    super::multi_picture::report(context, std::io::Cursor::new(bytes));
 
     let mut decoder = Decoder::new_with_limits(bytes, DecodeLimits::default()).map_err(classify)?;
     decoder.set_stop_on_warning(true);
@@ -38,12 +39,7 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
     admit(context, size, 1)?;
 
     let mut metadata = metadata(&decoder);
-    if decoder.iptc_data().is_some_and(|iptc| iptc.len() > EMPTY_IPTC_BYTES) {
-        settings.lose_metadata(context, "IPTC data is not carried over");
-    }
-    if let Some(xmp) = &metadata.xmp {
-        report_attachments(context, bytes, xmp);
-    }
+    report_extras(context, &decoder, Cursor::new(bytes), settings)?;
 
     let shrink = shrink_on_load(settings, metadata.turned(size));
     let pixels = if shrink >= small::LEAST_SHRINK
@@ -66,7 +62,7 @@ pub(crate) fn classify(error: JpegError) -> Error {
     }
 }
 
-fn metadata(decoder: &Decoder) -> Metadata {
+pub(super) fn metadata(decoder: &Decoder) -> Metadata {
     let mut metadata = Metadata {
         icc: decoder.icc_profile().ok().flatten(),
         xmp: decoder.xmp_data().map(<[u8]>::to_vec),
@@ -89,22 +85,43 @@ fn jfif_resolution(decoder: &Decoder) -> Option<(f64, f64)> {
     Some((f64::from(density.x) * units_per_inch, f64::from(density.y) * units_per_inch))
 }
 
-/// Phones append things to the picture, and announce them in its XMP.
-fn report_attachments(context: &Context, file: &[u8], xmp: &[u8]) {
+/// Reports what the file has besides its picture and the metadata that is kept.
+pub(super) fn report_extras(
+    context: &Context,
+    decoder: &Decoder,
+    mut file: impl Read + Seek,
+    settings: &ReadSettings,
+) -> Result<()> {
+    super::multi_picture::report(context, &mut file);
+    if decoder.iptc_data().is_some_and(|iptc| iptc.len() > EMPTY_IPTC_BYTES) {
+        settings.lose_metadata(context, "IPTC data is not carried over");
+    }
+
+    // Phones append things to the picture, and announce them in its XMP.
+    let xmp = decoder.xmp_data().unwrap_or_default();
     if memmem::find(xmp, GAIN_MAP_PREFIX).is_some() {
         context.lose(LossKind::Color, "the HDR gain map is left out");
     }
 
     // The flag outlives the video in a file that has been edited.
     if MOTION_PHOTO_FLAGS.iter().any(|flag| memmem::find(xmp, flag).is_some())
-        && memmem::find(file, VIDEO_SIGNATURE).is_some()
+        && has_video(&mut file)?
     {
         context.lose(LossKind::Animation, "the video of this motion photo is left out");
     }
+    Ok(())
+}
+
+fn has_video(file: &mut (impl Read + Seek)) -> io::Result<bool> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+
+    Ok(memmem::find(&bytes, VIDEO_SIGNATURE).is_some())
 }
 
 /// Decoding at a half, a quarter or an eighth is much faster.
-fn shrink_on_load(settings: &ReadSettings, (width, height): Size) -> u32 {
+pub(super) fn shrink_on_load(settings: &ReadSettings, (width, height): Size) -> u32 {
     let Some(resize) = settings.resize.get() else { return 1 };
     let needed = resize.factor(width.into(), height.into()) * OVERSAMPLING;
 

@@ -1,35 +1,43 @@
 //! Inflating a small PNG file in one go, which libdeflate does in two thirds of the time.
 
-use std::io::Cursor;
-use std::ops::Range;
+use std::io::{BufRead, Cursor, Write};
 
-use crate::base::fields::Fields;
+use super::chunks::{IDAT, ImageData, Outline};
 
 /// Larger pictures gain more from being streamed.
-pub(crate) const MAX_BYTES: usize = 8 << 20;
+pub(super) const MAX_BYTES: usize = 8 << 20;
 
-const SIGNATURE_BYTES: usize = 8;
-const IDAT: &[u8] = b"IDAT";
 /// Deflate with a window of 32 KiB, not compressed.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const STORED_BLOCK_HEADER_BYTES: usize = 5;
 const ADLER_BYTES: usize = 4;
 
+/// The `size` bytes of all scanlines. `None` for damage.
+pub(super) fn at_once(mut data: ImageData<impl BufRead>, size: usize) -> Option<Vec<u8>> {
+    let mut zlib = Vec::with_capacity(size);
+    while data.offer(|bytes| zlib.write(bytes)).ok()? {}
+
+    let mut scanlines = vec![0; size];
+    let length = libdeflater::Decompressor::new().zlib_decompress(&zlib, &mut scanlines).ok()?;
+    (length == size).then_some(scanlines)
+}
+
 /// The same file with its pixel data stored uncompressed, for the `png` crate to take from there.
-/// `None` for a large or interlaced picture, and for a damaged one, which that crate then names.
-pub(crate) fn stored(file: &[u8]) -> Option<Vec<u8>> {
+/// `None` for a large, interlaced or animated picture, and for a damaged one, which that crate
+/// then names.
+pub(super) fn stored(file: &[u8]) -> Option<Vec<u8>> {
     let size = inflated_size(file)?;
-    let ImageData { zlib, place } = ImageData::find(file)?;
+    let outline = Outline::read(&mut Cursor::new(file)).ok()??;
 
-    let mut rows = vec![0; size];
-    if libdeflater::Decompressor::new().zlib_decompress(&zlib, &mut rows).ok()? != size {
-        return None;
-    }
+    let data_start = outline.data_start as usize;
+    let scanlines = at_once(ImageData::new(&file[data_start..]), size)?;
 
-    let mut result = Vec::with_capacity(file.len() - zlib.len() + stored_length(size));
-    result.extend_from_slice(&file[..place.start]);
-    append_stored_chunk(&mut result, &rows);
-    result.extend_from_slice(&file[place.end..]);
+    // The outline's own chunk of image data is empty, and may follow.
+    let (before, after) = outline.file.split_at(data_start);
+    let mut result = Vec::with_capacity(file.len() + stored_length(size));
+    result.extend_from_slice(before);
+    append_stored_chunk(&mut result, &scanlines);
+    result.extend_from_slice(after);
     Some(result)
 }
 
@@ -39,37 +47,6 @@ fn inflated_size(file: &[u8]) -> Option<usize> {
 
     let size = info.raw_row_length().checked_mul(info.height as usize)?;
     (size <= MAX_BYTES && !info.interlaced).then_some(size)
-}
-
-/// The run of `IDAT` chunks.
-struct ImageData {
-    zlib: Vec<u8>,
-    place: Range<usize>,
-}
-
-impl ImageData {
-    fn find(file: &[u8]) -> Option<Self> {
-        let mut chunks = Fields::big_endian(file.get(SIGNATURE_BYTES..)?);
-        let mut zlib = Vec::with_capacity(file.len());
-        let mut start = None;
-
-        loop {
-            let offset = file.len() - chunks.rest.len();
-            let length = chunks.number(4).ok()?;
-            let type_and_data = chunks.take(IDAT.len() + length).ok()?;
-            let crc = chunks.u32().ok()?;
-
-            if let Some(data) = type_and_data.strip_prefix(IDAT) {
-                if crc32fast::hash(type_and_data) != crc {
-                    return None;
-                }
-                zlib.extend_from_slice(data);
-                start.get_or_insert(offset);
-            } else if let Some(start) = start {
-                return Some(Self { zlib, place: start..offset });
-            }
-        }
-    }
 }
 
 /// Of a zlib stream that holds `size` bytes in stored blocks.

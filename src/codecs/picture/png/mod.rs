@@ -1,12 +1,17 @@
 //! PNG and APNG.
 
 mod animation;
+mod band_sink;
+mod bands;
 pub(crate) mod cgbi;
+mod chunks;
 mod deflate;
+mod expand;
 pub(super) mod gamma;
-pub(super) mod inflate;
+mod inflate;
 mod read;
 mod repack;
+mod unfilter;
 mod write;
 mod zlib;
 
@@ -15,7 +20,9 @@ use std::borrow::Cow;
 use image::DynamicImage;
 
 pub(super) use animation::start_track;
-pub(super) use read::{decode, metadata, open, read_rows, report_text_fields};
+pub(super) use band_sink::band_sink;
+pub(super) use bands::open as open_bands;
+pub(super) use read::{decode, open_animation};
 pub(super) use repack::repacked;
 pub(crate) use repack::stripped;
 pub(super) use write::encode;

@@ -3,7 +3,9 @@
 use std::io::{BufRead, Cursor, Seek};
 
 use image::{DynamicImage, RgbaImage};
-use png::{BitDepth, BlendOp, DecodingError, DisposeOp, FrameControl, Info, Reader};
+use png::{
+    AnimationControl, BitDepth, BlendOp, DecodingError, DisposeOp, FrameControl, Info, Reader,
+};
 
 use super::{INCHES_PER_METRE, XMP_KEYWORD, inflate};
 use crate::base::context::Context;
@@ -11,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::codecs::picture::hdr::{self, CodePoints};
 use crate::codecs::picture::read::admit;
-use crate::codecs::picture::{ReadSettings, exif};
+use crate::codecs::picture::{Frames, ReadSettings, exif};
 use crate::content::picture::{self as model, Frame, Metadata, Picture, Size};
 
 /// For the decoder's own buffers. The pixels are limited by the context.
@@ -40,8 +42,7 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
     match animation_control {
         Some(control) if is_first_frame || settings.wants_motion => {
             let first = is_first_frame.then_some(default_image);
-            let frames = composited(context, &mut reader, first, control.num_frames)?;
-            return Picture::animation(frames, control.num_plays);
+            return composited(context, reader, first, control).into_picture();
         }
         Some(control) => {
             let count = control.num_frames;
@@ -63,8 +64,26 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
     Ok(frame.into())
 }
 
+/// `None` for a still picture, and if the one that stands in for the animation is wanted.
+pub(crate) fn open_animation<'a>(
+    context: &'a Context<'a>,
+    bytes: &'a [u8],
+    settings: &ReadSettings,
+) -> Result<Option<Frames<'a>>> {
+    let mut reader = open(context, Cursor::new(bytes))?;
+    let is_first_frame = reader.info().frame_control.is_some();
+    let Some(control) = reader.info().animation_control else { return Ok(None) };
+    if control.num_frames < 2 || !(is_first_frame || settings.wants_motion) {
+        return Ok(None);
+    }
+
+    admit(context, reader.info().size(), 1)?;
+    let default_image = next_frame(&mut reader)?;
+    Ok(Some(composited(context, reader, is_first_frame.then_some(default_image), control)))
+}
+
 /// Reads up to the pixels, which will come with at least 8 bits and without a palette.
-pub(crate) fn open<R: BufRead + Seek>(context: &Context, source: R) -> Result<Reader<R>> {
+pub(super) fn open<R: BufRead + Seek>(context: &Context, source: R) -> Result<Reader<R>> {
     let limits = png::Limits { bytes: MAX_DECODER_BYTES };
     let mut decoder = png::Decoder::new_with_limits(source, limits);
     decoder.set_transformations(png::Transformations::EXPAND);
@@ -89,7 +108,7 @@ fn too_large() -> Error {
     Error::unsupported("its rows or chunks are too large to be read")
 }
 
-pub(crate) fn metadata(info: &Info) -> Metadata {
+pub(super) fn metadata(info: &Info) -> Metadata {
     let xmp = info.utf8_text.iter().find(|text| text.keyword == XMP_KEYWORD);
     let mut metadata = Metadata {
         icc: info.icc_profile.as_deref().map(<[u8]>::to_vec),
@@ -109,7 +128,7 @@ pub(crate) fn metadata(info: &Info) -> Metadata {
     metadata
 }
 
-pub(crate) fn report_text_fields(context: &Context, info: &Info, settings: &ReadSettings) {
+pub(super) fn report_text_fields(context: &Context, info: &Info, settings: &ReadSettings) {
     let plain = info.uncompressed_latin1_text.iter().map(|text| text.keyword.as_str());
     let compressed = info.compressed_latin1_text.iter().map(|text| text.keyword.as_str());
     let international = info.utf8_text.iter().map(|text| text.keyword.as_str());
@@ -121,23 +140,6 @@ pub(crate) fn report_text_fields(context: &Context, info: &Info, settings: &Read
         let detail = format!("the text fields {} are left out", keywords.join(", "));
         settings.lose_metadata(context, &detail);
     }
-}
-
-/// The next rows of a picture that is not interlaced.
-pub(crate) fn read_rows<R: BufRead + Seek>(
-    reader: &mut Reader<R>,
-    rows: u32,
-) -> Result<DynamicImage> {
-    let width = reader.info().width;
-    let row_bytes = reader.output_line_size(width).ok_or_else(too_large)?;
-
-    let mut bytes = vec![0; row_bytes * rows as usize];
-    for row in bytes.chunks_exact_mut(row_bytes) {
-        if reader.read_row(row).map_err(classify)?.is_none() {
-            return Err(Error::damaged("rows are missing"));
-        }
-    }
-    to_pixels(reader, (width, rows), bytes)
 }
 
 fn next_frame(reader: &mut Reader<Cursor<&[u8]>>) -> Result<DynamicImage> {
@@ -162,32 +164,30 @@ fn to_pixels<R: BufRead + Seek>(
 }
 
 /// The frames of an animation, of which `first` may have been read already.
-fn composited(
-    context: &Context,
-    reader: &mut Reader<Cursor<&[u8]>>,
+fn composited<'a>(
+    context: &'a Context<'a>,
+    mut reader: Reader<Cursor<&'a [u8]>>,
     mut first: Option<DynamicImage>,
-    count: u32,
-) -> Result<Vec<Frame>> {
+    animation: AnimationControl,
+) -> Frames<'a> {
     if reader.output_color_type().1 == BitDepth::Sixteen {
         context.lose(LossKind::Depth, "an animation is read with 8 bits per sample");
     }
 
     let mut canvas = RgbaImage::new(reader.info().width, reader.info().height);
-    let mut frames = Vec::new();
-    for _ in 0..count {
-        admit(context, canvas.dimensions(), frames.len() + 1)?;
+    let frames = (0..animation.num_frames).map(move |_| {
         let region = match first.take() {
             Some(region) => region,
-            None => next_frame(reader)?,
+            None => next_frame(&mut reader)?,
         };
         let Some(control) = reader.info().frame_control else {
             return Err(Error::damaged("a frame has no header"));
         };
 
         let shown = draw_and_dispose(&mut canvas, &region.into_rgba8(), &control);
-        frames.push(Frame::new(shown, metadata(reader.info())).lasting(delay_ms(&control)));
-    }
-    Ok(frames)
+        Ok(Frame::new(shown, metadata(reader.info())).lasting(delay_ms(&control)))
+    });
+    Frames::new(context, animation.num_plays, frames)
 }
 
 /// Returns the canvas as this frame shows it, and leaves it as the next one finds it.

@@ -1,14 +1,18 @@
 //! The image data of a PNG file. Strips of rows are filtered and deflated in parallel, and then
 //! joined into one zlib stream.
 
+use std::ops::Range;
+
 use flate2::{Compress, Compression, FlushCompress};
-use image::DynamicImage;
+use image::{ColorType, DynamicImage, GenericImageView};
 
 use super::{big_endian, deflate};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
 use crate::codecs::picture::Encoding;
+use crate::codecs::picture::stream::split;
 use crate::codecs::picture::write::map_pieces;
+use crate::content::picture::Size;
 
 const STRIP_BYTES: usize = 512 << 10;
 /// With the Paeth filter, higher levels take much longer, and level 2 makes photographs 5% larger.
@@ -21,86 +25,118 @@ const RGB_BYTES: usize = 3;
 const DRAWING_RATIO: usize = 5;
 const ADLER_OF_NOTHING: u32 = 1;
 
-struct Rows<'a> {
-    samples: &'a [u8],
-    pixel_bytes: usize,
-    row_bytes: usize,
-    level: Compression,
-}
-
-struct Strip {
-    deflated: Vec<u8>,
-    /// Of the filtered rows.
-    adler: u32,
-    filtered_length: usize,
-}
-
 /// One zlib stream, in pieces.
 pub(super) fn pieces(
     context: &Context,
     pixels: &DynamicImage,
     encoding: Encoding,
 ) -> Result<Vec<Vec<u8>>> {
-    let pixel_bytes = usize::from(pixels.color().bytes_per_pixel());
-    let rows = Rows {
-        samples: &big_endian(pixels),
-        pixel_bytes,
-        row_bytes: pixels.width() as usize * pixel_bytes,
-        level: if encoding.is_temporary { Compression::fast() } else { DEFLATE_LEVEL },
-    };
+    let strips = Strips::new(pixels.dimensions(), pixels.color(), encoding);
+    let samples = big_endian(pixels);
 
-    let strip_bytes = STRIP_BYTES.next_multiple_of(rows.row_bytes);
-    let starts: Vec<usize> = (0..rows.samples.len()).step_by(strip_bytes).collect();
-    let strips = map_pieces(context, &starts, |&start| {
-        rows.strip(start, rows.samples.len().min(start + strip_bytes))
+    let windows: Vec<_> = strips.windows().into_iter().enumerate().collect();
+    let deflated = map_pieces(context, &windows, |(index, rows)| {
+        let [start, end] = [rows.start, rows.end].map(|row| row as usize * strips.row_bytes);
+        strips.strip(*index, &samples[start..end])
     })?;
 
-    let mut adler = ADLER_OF_NOTHING;
-    let mut pieces = Vec::with_capacity(strips.len());
-    for strip in strips {
-        adler = combine_adler(adler, strip.adler, strip.filtered_length);
-        pieces.push(strip.deflated);
-    }
-
-    pieces[0].splice(..0, ZLIB_HEADER);
-    if let Some(last) = pieces.last_mut() {
-        last.extend(adler.to_be_bytes());
-    }
-    Ok(pieces)
+    let mut joiner = Joiner::new();
+    Ok(deflated.into_iter().map(|strip| joiner.piece(strip)).collect())
 }
 
-impl Rows<'_> {
-    fn strip(&self, start: usize, end: usize) -> Result<Strip> {
-        let filtered = self.filtered(start, end);
+pub(super) struct Strip {
+    deflated: Vec<u8>,
+    /// Of the filtered rows.
+    adler: u32,
+    filtered_length: usize,
+    is_first: bool,
+    pub is_last: bool,
+}
 
+/// Makes one zlib stream of strips that come in order.
+pub(super) struct Joiner {
+    adler: u32,
+}
+
+impl Joiner {
+    pub fn new() -> Self {
+        Self { adler: ADLER_OF_NOTHING }
+    }
+
+    pub fn piece(&mut self, strip: Strip) -> Vec<u8> {
+        self.adler = combine_adler(self.adler, strip.adler, strip.filtered_length);
+
+        let mut piece = strip.deflated;
+        if strip.is_first {
+            piece.splice(..0, ZLIB_HEADER);
+        }
+        if strip.is_last {
+            piece.extend(self.adler.to_be_bytes());
+        }
+        piece
+    }
+}
+
+/// How a picture is divided.
+pub(super) struct Strips {
+    pixel_bytes: usize,
+    row_bytes: usize,
+    height: u32,
+    strip_rows: u32,
+    level: Compression,
+}
+
+impl Strips {
+    pub fn new((width, height): Size, color: ColorType, encoding: Encoding) -> Self {
+        let pixel_bytes = usize::from(color.bytes_per_pixel());
+        let row_bytes = width as usize * pixel_bytes;
+        let level = if encoding.is_temporary { Compression::fast() } else { DEFLATE_LEVEL };
+
+        let strip_rows = STRIP_BYTES.div_ceil(row_bytes) as u32;
+        Self { pixel_bytes, row_bytes, height, strip_rows, level }
+    }
+
+    /// The rows of each strip, and the one above them that the filter looks at.
+    pub fn windows(&self) -> Vec<Range<u32>> {
+        let strips = split(0..self.height, self.strip_rows).into_iter();
+        strips.map(|rows| rows.start.saturating_sub(1)..rows.end).collect()
+    }
+
+    /// `window` holds big-endian samples.
+    pub fn strip(&self, index: usize, window: &[u8]) -> Result<Strip> {
+        let is_first = index == 0;
+        let is_last = index as u32 + 1 == self.height.div_ceil(self.strip_rows);
+
+        let filtered = if is_first {
+            self.filtered(&vec![0; self.row_bytes], window)
+        } else {
+            self.filtered(&window[..self.row_bytes], &window[self.row_bytes..])
+        };
         Ok(Strip {
-            deflated: self.deflated(&filtered, end == self.samples.len())?,
+            deflated: self.deflated(&filtered, is_last)?,
             adler: simd_adler32::adler32(&filtered.as_slice()),
             filtered_length: filtered.len(),
+            is_first,
+            is_last,
         })
     }
 
     /// Each row after its filter type.
-    fn filtered(&self, start: usize, end: usize) -> Vec<u8> {
-        let Self { samples, pixel_bytes, row_bytes, .. } = *self;
-        let above_the_first = vec![0; row_bytes];
+    fn filtered<'a>(&self, mut above: &'a [u8], rows: &'a [u8]) -> Vec<u8> {
+        let Self { pixel_bytes, row_bytes, .. } = *self;
 
-        let mut filtered = vec![FILTER_PAETH; (end - start) / row_bytes * (row_bytes + 1)];
+        let mut filtered = vec![FILTER_PAETH; rows.len() / row_bytes * (row_bytes + 1)];
         let scanlines = filtered.chunks_exact_mut(row_bytes + 1);
-        for (offset, scanline) in (start..end).step_by(row_bytes).zip(scanlines) {
-            let row = &samples[offset..offset + row_bytes];
-            let above = match offset {
-                0 => &above_the_first,
-                _ => &samples[offset - row_bytes..offset],
-            };
+        for (row, scanline) in rows.chunks_exact(row_bytes).zip(scanlines) {
             paeth(row, above, pixel_bytes, &mut scanline[1..]);
+            above = row;
         }
         filtered
     }
 
     /// Raw deflate data that ends on a byte, so that the next strip's can follow.
     fn deflated(&self, filtered: &[u8], is_last: bool) -> Result<Vec<u8>> {
-        if self.pixel_bytes == RGB_BYTES && self.samples.len() >= STRIP_BYTES {
+        if self.pixel_bytes == RGB_BYTES && self.height >= self.strip_rows {
             let deflated = deflate::compress(filtered, self.row_bytes + 1, is_last);
             let is_photograph = deflated.len() * DRAWING_RATIO > filtered.len();
             if is_photograph {

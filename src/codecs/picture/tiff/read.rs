@@ -19,7 +19,7 @@ use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::codecs::picture::ReadSettings;
 use crate::codecs::picture::read::admit;
-use crate::content::picture::{Frame, Metadata, Picture, Sequence, Size};
+use crate::content::picture::{Frame, Layout, Metadata, Picture, Sequence, Size};
 
 const SUB_IFDS: Tag = Tag::Unknown(330);
 
@@ -135,6 +135,10 @@ impl Page {
     /// tiles if that is more.
     pub fn band_rows(&self) -> usize {
         self.storage.band_rows
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.photometric.layout()
     }
 
     pub fn band_count(&self) -> usize {

@@ -20,7 +20,7 @@ use crate::codecs::picture::{Encoding, color};
 use crate::content::picture::{Frame, Metadata, Picture};
 
 /// A value of ExtraSamples.
-const UNASSOCIATED_ALPHA: u16 = 2;
+pub(super) const UNASSOCIATED_ALPHA: u16 = 2;
 const RESOLUTION_DENOMINATOR: u32 = 100;
 
 type Encoder<'a> = TiffEncoder<&'a mut Cursor<Vec<u8>>>;
@@ -111,7 +111,7 @@ fn write_indexed_page(
     page.finish()
 }
 
-fn write_metadata(
+pub(super) fn write_metadata(
     page: &mut DirectoryEncoder<&mut Cursor<Vec<u8>>, TiffKindStandard>,
     metadata: &Metadata,
 ) -> TiffResult<()> {

@@ -5,7 +5,7 @@ mod write;
 
 use libwebp_sys::WebPData;
 
-pub(super) use read::decode;
+pub(super) use read::{decode, open_animation};
 pub(super) use write::{encode, start_track};
 
 /// Frees a C object when it goes out of scope.

@@ -1,6 +1,6 @@
 //! Reading WebP. A still picture goes through the decoder of animations too.
 
-use std::{ptr, slice};
+use std::{iter, ptr, slice};
 
 use image::DynamicImage;
 use libwebp_sys::*;
@@ -10,7 +10,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
 use crate::codecs::picture::read::admit;
-use crate::codecs::picture::{ReadSettings, exif};
+use crate::codecs::picture::{Frames, ReadSettings, exif};
 use crate::content::picture::{self as model, Frame, Metadata, Picture, Size, is_translucent};
 
 /// `RIFF`, the file's size and `WEBP`.
@@ -18,6 +18,22 @@ const RIFF_HEADER_BYTES: usize = 12;
 const RGBA_CHANNELS: usize = 4;
 
 pub(crate) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Result<Picture> {
+    frames(context, bytes)?.into_picture()
+}
+
+/// `None` for a still picture.
+pub(crate) fn open_animation<'a>(
+    context: &'a Context<'a>,
+    bytes: &'a [u8],
+    _: &ReadSettings,
+) -> Result<Option<Frames<'a>>> {
+    if chunks(bytes, b"ANMF").nth(1).is_none() {
+        return Ok(None);
+    }
+    frames(context, bytes).map(Some)
+}
+
+fn frames<'a>(context: &'a Context<'a>, bytes: &'a [u8]) -> Result<Frames<'a>> {
     // The decoder allocates its canvas as it is made.
     admit(context, stated_size(bytes)?, 1)?;
     let mut decoder = Decoder::new(bytes)?;
@@ -26,19 +42,18 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], _: &ReadSettings) -> Resul
     context.check_pixels(canvas_width.into(), canvas_height.into(), frame_count.into())?;
 
     let metadata = metadata(bytes);
-    let mut frames = Vec::new();
     let mut start_ms = 0;
-    for _ in 0..frame_count {
-        admit(context, (canvas_width, canvas_height), 1)?;
+    let frames = (0..frame_count).map(move |_| {
         let (mut pixels, end_ms) = decoder.next_frame()?;
         if frame_count == 1 && !is_translucent(&pixels) {
             pixels = pixels.into_rgb8().into();
         }
 
-        frames.push(Frame::new(pixels, metadata.clone()).lasting(end_ms.abs_diff(start_ms)));
+        let delay_ms = end_ms.abs_diff(start_ms);
         start_ms = end_ms;
-    }
-    Picture::animation(frames, loop_count)
+        Ok(Frame::new(pixels, metadata.clone()).lasting(delay_ms))
+    });
+    Ok(Frames::new(context, loop_count, frames))
 }
 
 fn damaged() -> Error {
@@ -57,29 +72,31 @@ fn stated_size(bytes: &[u8]) -> Result<Size> {
 
 fn metadata(file: &[u8]) -> Metadata {
     let mut metadata = Metadata {
-        icc: chunk(file, b"ICCP").map(<[u8]>::to_vec),
-        xmp: chunk(file, b"XMP ").map(<[u8]>::to_vec),
+        icc: chunks(file, b"ICCP").next().map(<[u8]>::to_vec),
+        xmp: chunks(file, b"XMP ").next().map(<[u8]>::to_vec),
         ..Metadata::default()
     };
 
-    exif::attach(&mut metadata, chunk(file, b"EXIF"));
+    exif::attach(&mut metadata, chunks(file, b"EXIF").next());
     metadata
 }
 
-/// The payload of the first chunk of this kind.
-fn chunk<'a>(file: &'a [u8], wanted: &[u8; 4]) -> Option<&'a [u8]> {
-    let mut chunks = Fields::little_endian(file).at(RIFF_HEADER_BYTES).ok()?;
+/// The payloads of the chunks of this kind.
+fn chunks<'a>(file: &'a [u8], wanted: &[u8; 4]) -> impl Iterator<Item = &'a [u8]> {
+    let mut rest = Fields::little_endian(file.get(RIFF_HEADER_BYTES..).unwrap_or_default());
 
-    loop {
-        let four_cc: [u8; 4] = chunks.array().ok()?;
-        let payload = chunks.block(4).ok()?.rest;
-        if four_cc == *wanted {
-            return Some(payload);
+    iter::from_fn(move || {
+        loop {
+            let four_cc: [u8; 4] = rest.array().ok()?;
+            let payload = rest.block(4).ok()?.rest;
+
+            // The last chunk may lack its padding.
+            let _ = rest.skip(payload.len() % 2);
+            if four_cc == *wanted {
+                return Some(payload);
+            }
         }
-
-        let padding = payload.len() % 2;
-        chunks.skip(padding).ok()?;
-    }
+    })
 }
 
 struct Decoder<'a> {
