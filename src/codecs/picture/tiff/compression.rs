@@ -8,8 +8,6 @@ use image::codecs::webp::WebPDecoder;
 use image::{DynamicImage, ImageDecoder};
 use libjpeg_turbo_rs::{DecodeLimits, Decoder};
 use tiff::tags::Tag;
-use weezl::decode::Configuration;
-use weezl::{BitOrder, LzwStatus};
 
 use super::directory::{Directory, TiffFile};
 use super::fax::{self, Fax};
@@ -74,7 +72,7 @@ impl Compression {
         let scheme = match file.integer(directory, Tag::Compression).unwrap_or(NONE) {
             NONE => Scheme::None,
             PACK_BITS => Scheme::PackBits,
-            LZW => Scheme::General(lzw),
+            LZW => Scheme::General(super::lzw::decode),
             DEFLATE | OLD_DEFLATE => Scheme::General(|data, out| fill(ZlibDecoder::new(data), out)),
             #[cfg(feature = "archives")]
             LZMA => Scheme::General(|data, out| fill(lzma_rust2::XzReader::new(data, false), out)),
@@ -154,28 +152,6 @@ fn fill(mut decompressor: impl Read, out: &mut [u8]) -> Result<()> {
     match decompressor.read(&mut [0]) {
         Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => Err(Error::damaged(error)),
         _ => Ok(()),
-    }
-}
-
-fn lzw(mut data: &[u8], mut out: &mut [u8]) -> Result<()> {
-    // Before TIFF 6.0, codes were written from their lowest bit. The first is always 256.
-    let configuration = match data {
-        [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
-        _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
-    };
-    let mut decoder = configuration.with_yield_on_full_buffer(true).build();
-
-    loop {
-        let step = decoder.decode_bytes(data, out);
-        data = &data[step.consumed_in..];
-        out = &mut out[step.consumed_out..];
-
-        if out.is_empty() {
-            return Ok(());
-        }
-        if !matches!(step.status.or_damaged()?, LzwStatus::Ok) {
-            return Err(cut_off());
-        }
     }
 }
 

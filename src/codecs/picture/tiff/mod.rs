@@ -10,6 +10,7 @@ mod directory;
 pub(super) mod exif;
 mod fax;
 mod lab;
+mod lzw;
 mod metadata;
 mod packing;
 mod photometric;
