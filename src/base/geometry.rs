@@ -42,6 +42,18 @@ impl Resize {
         }
     }
 
+    /// The same for a picture that lies on its side.
+    pub(crate) fn transposed(self) -> Self {
+        let goal = match self.goal {
+            Goal::Inside(width, height) => Goal::Inside(height, width),
+            Goal::Around(width, height) => Goal::Around(height, width),
+            Goal::Exactly(width, height) => Goal::Exactly(height, width),
+            Goal::Factors(across, down) => Goal::Factors(down, across),
+            Goal::Area(pixels) => Goal::Area(pixels),
+        };
+        Self { goal, ..self }
+    }
+
     /// The factor by which a picture of this size grows; of two, the larger.
     pub(crate) fn factor(self, width: f64, height: f64) -> f64 {
         let [across, down] = self.factors(width, height);

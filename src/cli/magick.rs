@@ -19,7 +19,7 @@ const FOREIGN_PREFIXES: &str = "bmp2 bmp3 bgr bgra canvas caption cmyk cmyka dxt
 
 /// The operators and settings that the library takes, without a value and with one.
 const SWITCHES: &str = "-append +append -auto-orient -coalesce -flatten -flip -flop +gravity +matte \
-    -negate +repage -reverse -transpose -transverse -trim";
+    -negate +repage -transpose -transverse -trim";
 const VALUED: &str = "-alpha -background -border -bordercolor -colorspace -crop -define -delay \
     -density -depth -extent -filter -fuzz -geometry -gravity -grayscale -interlace -layers -loop \
     -resize -rotate -sample -sampling-factor -scale -shave -size -thumbnail -transparent -type -units";

@@ -98,6 +98,10 @@ fn an_animation_is_trimmed_as_a_whole_and_limited_as_a_whole() {
     let left_edges: Vec<_> = frames.iter().map(|frame| frame.buffer()[(0, 0)]).collect();
     assert_eq!(left_edges, [RED, WHITE, WHITE]);
 
+    sandbox.ok(&["a.gif", "f%d.png"]);
+    sandbox.edits("f1.png f3.png o.gif --trim");
+    assert_eq!(sandbox.picture("o.gif").dimensions(), (20, 10));
+
     let error = sandbox.fails(1, &["a.gif", "big.gif", "--fill", "80x60", "--max-pixels", "10k"]);
     assert_has(&error, &["--max-pixels"]);
 }

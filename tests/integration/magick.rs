@@ -18,6 +18,7 @@ fn geometry_gives_imagemagicks_sizes() {
         ("-resize 50% -resize 50%", (26, 38)),
         ("-scale 200% -rotate 90 -crop x50+0+0", (300, 50)),
         ("-crop x50+0+0 +repage -rotate 90 -sample 200%", (100, 202)),
+        ("-rotate 90 -flop -resize 75x", (75, 51)),
         ("-gravity center -crop 1:1", (101, 101)),
         ("-shave 10% -border 3x0", (87, 120)),
         ("-extent 120", (120, 150)),
@@ -54,6 +55,8 @@ fn colours_are_painted_where_imagemagick_paints_them() {
 
     for (line, corner) in [
         ("a.png -background red -alpha remove -flop", [127, 0, 128, 255]),
+        ("a.png -background red -flop", [0, 0, 255, 128]),
+        ("a.png -background red -resize 50%", [127, 0, 128, 255]),
         ("a.png -alpha off", [0, 0, 255, 255]),
         ("a.png -alpha off -fuzz 5% -transparent #0000f8", [0, 0, 255, 0]),
         ("a.png -background gray50 -gravity south -extent 4x8", [127, 127, 127, 255]),
@@ -72,10 +75,12 @@ fn frames_are_chosen_timed_and_appended() {
     sandbox.edits("a.gif[-1] o.png");
     assert_eq!(sandbox.picture("o.png"), *sandbox.gif_frames("a.gif")[2].buffer());
 
-    sandbox.edits("-delay 25 -loop 0 a.gif -reverse o.gif");
+    sandbox.edits("-delay 1x4 -loop 0 a.gif[-1-0] o.gif");
     let frames = sandbox.gif_frames("o.gif");
     assert_eq!(frames[0].delay().numer_denom_ms(), (250, 1));
     assert_eq!(*frames[0].buffer(), sandbox.picture("o.png"));
+
+    sandbox.edits("-delay 2 o.gif[0-1] quick.gif");
 
     sandbox.edits("a.png a.gif -background blue +append o.png");
     let strip = sandbox.picture("o.png");

@@ -139,6 +139,24 @@ pub(crate) fn leading_resize(edits: &[Edit]) -> Option<Resize> {
     }
 }
 
+/// Moves each scaling before the turns that it follows. The picture is the same, and is decoded or
+/// drawn at its final size.
+pub(crate) fn scale_before_turning(edits: &mut [Edit]) {
+    for end in 1..edits.len() {
+        for index in (0..end).rev() {
+            let [Edit::Turn(turn), Edit::Resize(resize, Filter::Lanczos), ..] = edits[index..]
+            else {
+                break;
+            };
+
+            let turning = Metadata { orientation: Some(turn), ..Metadata::default() };
+            let (resize, _) = turning.turned((resize, resize.transposed()));
+            edits[index] = Edit::Resize(resize, Filter::Lanczos);
+            edits[index + 1] = Edit::Turn(turn);
+        }
+    }
+}
+
 /// The one turn that `first` and all the edits come to. `None` if any edit is not a turn.
 pub(crate) fn as_one_turn(first: Option<Orientation>, edits: &[Edit]) -> Option<Orientation> {
     // No two turns leave this picture alike.

@@ -8,7 +8,9 @@ use crate::base::error::{Error, Result};
 use crate::base::geometry::{Goal, Region, Resize};
 use crate::base::setting::Setting;
 use crate::base::values::{Color, Flip};
-use crate::content::picture::edit::{Cut, Edit, Filter, Recolor, Tilt, leading_resize};
+use crate::content::picture::edit::{
+    Cut, Edit, Filter, Recolor, Tilt, leading_resize, scale_before_turning,
+};
 
 /// What the flags leave to the source and the target.
 #[derive(Clone, Copy)]
@@ -29,6 +31,12 @@ impl Options {
     /// Whether all inputs become one picture.
     pub(crate) fn appends(&self) -> bool {
         self.operators.iter().any(|edit| matches!(edit, Edit::Append(_)))
+    }
+
+    /// Whether an animation is given another length than its own.
+    pub(crate) fn retimes(&self) -> bool {
+        let mut edits = self.operators.iter().chain(&self.timing);
+        edits.any(|edit| edit.takes_other_frames() || matches!(edit, Edit::Delay(_)))
     }
 
     pub(crate) fn edits_beyond_resizing(&self) -> bool {
@@ -108,5 +116,6 @@ fn list(options: &OptionReader, defaults: EditDefaults) -> Vec<Edit> {
     }
 
     edits.extend(options.timing());
+    scale_before_turning(&mut edits);
     edits
 }

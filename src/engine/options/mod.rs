@@ -202,6 +202,9 @@ pub struct Options {
     /// Apart from the other edits, since only the step that makes the animation can use these.
     #[arg(skip)]
     timing: Vec<Edit>,
+    /// `background` is only for where a colour is needed, and leaves transparency that can stay.
+    #[arg(skip)]
+    keeps_transparency: bool,
     #[arg(skip)]
     icon_sides: Vec<u32>,
     #[arg(skip)]

@@ -123,6 +123,10 @@ impl<'a> OptionReader<'a> {
         self.options.terminal
     }
 
+    pub fn keeps_transparency(&self) -> bool {
+        self.options.keeps_transparency
+    }
+
     /// The globs that a packed file must match, and those that it must not.
     #[cfg(feature = "archives")]
     pub fn packing_globs(&self) -> (&[String], &[String]) {

@@ -58,13 +58,24 @@ pub(crate) fn preparation(step: &Step) -> Preparation {
     Preparation {
         format: step.to,
         edits: edits(step),
-        background: options.background(),
+        background: backdrop(step),
         strip: options.strip(),
         dpi: options.dpi(),
         icon_sides: options.icon_sides(),
         honours_profile: step.target.medium() == Category::Image,
         reports_clipping: step.target.medium() != Category::Document,
     }
+}
+
+/// The colour that transparency is put onto.
+fn backdrop(step: &Step) -> Setting<Option<Color>> {
+    let background = step.options.deferred().background();
+    if !step.options.keeps_transparency() {
+        return background;
+    }
+
+    let holds_alpha = codec::holds(step.target).is_ok_and(|holds| holds.alpha);
+    Setting::fixed(background.get().filter(|_| !holds_alpha))
 }
 
 pub(super) fn encoding(step: &Step) -> Result<Encoding> {

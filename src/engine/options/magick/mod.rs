@@ -68,8 +68,6 @@ struct Line<'a> {
     density: Option<f64>,
     units_per_inch: f64,
 
-    /// An operator has painted with `background`, so that is what it was given for.
-    is_background_used: bool,
     /// ImageMagick would remember where the picture lay on its former canvas.
     has_offset: bool,
 }
@@ -87,7 +85,7 @@ impl<'a> Line<'a> {
             size: (1, 1),
             density: None,
             units_per_inch: 1.0,
-            is_background_used: false,
+
             has_offset: false,
         }
     }
@@ -105,10 +103,7 @@ impl<'a> Line<'a> {
     /// `None` for an operator or a value that is not taken.
     fn read(&mut self, name: &str, value: &str) -> Option<()> {
         match (name, value) {
-            ("-background", _) => {
-                self.background = Some(values::color(value)?);
-                self.is_background_used = false;
-            }
+            ("-background", _) => self.background = Some(values::color(value)?),
             ("-bordercolor", _) => self.border_color = values::color(value)?,
             ("-gravity", _) => self.gravity = values::gravity(value)?,
             ("+gravity", _) => self.gravity = Gravity::TOP_LEFT,
@@ -182,7 +177,7 @@ impl<'a> Line<'a> {
                 gravity: self.gravity,
                 background: self.paint(),
             }),
-            "-reverse" => Edit::Select(vec![(-1, 0)]),
+
             "[]" => brackets(value)?,
             "xc:" => {
                 let color = if value.is_empty() { Color::WHITE } else { values::color(value)? };
@@ -192,7 +187,7 @@ impl<'a> Line<'a> {
         })
     }
 
-    fn recolor(&mut self, name: &str, value: &str) -> Option<Recolor> {
+    fn recolor(&self, name: &str, value: &str) -> Option<Recolor> {
         Some(match (name, value) {
             ("-colorspace", "gray" | "rec709luma")
             | ("-grayscale", "rec709luma")
@@ -208,20 +203,18 @@ impl<'a> Line<'a> {
     }
 
     fn rotate(&mut self, value: &str) -> Option<()> {
-        let background = self.background.unwrap_or(Color::WHITE);
-        let tilt = Tilt { degrees: angle(value).ok()?, background, margin: TILT_MARGIN };
+        let tilt =
+            Tilt { degrees: angle(value).ok()?, background: self.paint(), margin: TILT_MARGIN };
         let rotation = Edit::rotation(tilt);
 
         if matches!(rotation, Some(Edit::Tilt(_))) {
-            self.is_background_used = true;
             self.has_offset = true;
         }
         self.edits.extend(rotation);
         Some(())
     }
 
-    fn paint(&mut self) -> Color {
-        self.is_background_used = true;
+    fn paint(&self) -> Color {
         self.background.unwrap_or(Color::WHITE)
     }
 
@@ -229,13 +222,18 @@ impl<'a> Line<'a> {
         if let Some(density) = self.density {
             self.options.dpi = Some(density * self.units_per_inch);
         }
-        if !self.is_background_used {
-            self.options.background = self.background;
+
+        let has_option = self.options.background.is_some();
+        if self.become_flags() {
+            return;
         }
 
-        if !self.become_flags() {
-            self.options.operators = self.edits;
+        // In ImageMagick, the setting by itself fills nothing.
+        if !has_option && self.background.is_some() {
+            self.options.background = self.background;
+            self.options.keeps_transparency = true;
         }
+        self.options.operators = self.edits;
     }
 
     /// One scaling and a flattening are what `--resize` and `--background` do, for video too.
@@ -249,9 +247,8 @@ impl<'a> Line<'a> {
         }
 
         self.options.resize = resize.or(self.options.resize);
-        if others.len() < self.edits.len() {
-            self.options.background = self.background.or(Some(Color::WHITE));
-        }
+        let flattens = others.len() < self.edits.len();
+        self.options.background = self.background.or(flattens.then_some(Color::WHITE));
         true
     }
 }

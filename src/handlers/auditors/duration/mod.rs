@@ -35,7 +35,8 @@ impl Auditor for DurationAuditor {
             [only] => is_recording(only.format) || duration::can_read(only.format),
             _ => true,
         };
-        is_recording(case.target) || (is_animation(case.target) && may_move)
+        is_recording(case.target)
+            || (is_animation(case.target) && may_move && !case.options.retimes())
     }
 
     fn counts_beside(&self, case: &Case) -> bool {

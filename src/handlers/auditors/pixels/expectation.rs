@@ -71,14 +71,18 @@ impl<'a> Expectation<'a> {
         let losses = &work.findings.losses;
 
         let mut frames = Vec::new();
-        if case.options.appends() && !originals.is_empty() {
-            for look in viewer.appended(originals)? {
+        let is_animated = holds_animation && is_joined;
+        let shares_canvas = is_animated && !is_split;
+        let is_edited_whole = is_animated && viewer.edits.iter().any(Edit::needs_all_frames);
+
+        if (case.options.appends() || is_edited_whole) && !originals.is_empty() {
+            for look in viewer.joined(originals, is_animated)? {
                 frames.push(Expected { is_open_to_interpretation: look.is_linear, look });
             }
-            return Ok(Self { case, losses, frames, shares_canvas: false, is_resampled });
+            return Ok(Self { case, losses, frames, shares_canvas, is_resampled });
         }
 
-        let mut has_pages_to_choose = !(holds_animation && is_joined);
+        let mut has_pages_to_choose = !is_animated;
         for file in originals {
             let Shown { mut looks, is_animation } =
                 viewer.source(file, holds_animation || is_split)?;
@@ -107,7 +111,6 @@ impl<'a> Expectation<'a> {
             frames = indexes.into_iter().map(|index| frames[index].clone()).collect();
         }
 
-        let shares_canvas = holds_animation && is_joined && !is_split;
         Ok(Self { case, losses, frames, shares_canvas, is_resampled })
     }
 

@@ -10,7 +10,7 @@ use crate::codecs::census::pixels::{Look, second_decoder};
 use crate::codecs::picture::{self, ReadSettings, edit};
 use crate::codecs::svg::{self, DrawSettings};
 use crate::content::picture::edit::Edit;
-use crate::content::picture::{Frame, Picture, Sequence};
+use crate::content::picture::{ENDLESS, Frame, Picture, Sequence};
 use crate::engine::audit::Case;
 
 /// In pixels: the longest side at which drawings and pages are looked at where the result has no
@@ -52,8 +52,8 @@ impl Viewer<'_> {
         Ok(Shown { looks, is_animation: false })
     }
 
-    /// The one picture that the edits make of all these files.
-    pub fn appended(&self, files: &[&Source]) -> Result<Vec<Look>> {
+    /// What the edits make of the frames of all these files together.
+    pub fn joined(&self, files: &[&Source], is_animation: bool) -> Result<Vec<Look>> {
         let context = self.context.nested();
 
         let mut frames = Vec::new();
@@ -66,7 +66,9 @@ impl Viewer<'_> {
             });
         }
 
-        let picture = Picture { frames, sequence: Sequence::Pages };
+        let sequence =
+            if is_animation { Sequence::Animation { plays: ENDLESS } } else { Sequence::Pages };
+        let picture = Picture { frames, sequence };
         self.looks(&edit::picture(&context, picture, &self.edits)?.frames, &|_| None)
     }
 
