@@ -119,6 +119,14 @@ impl<'a> Context<'a> {
         findings.testimony.dropped_text.truncate(savepoint.dropped_texts);
     }
 
+    /// Like `roll_back`, for work of whose result a part is used: the losses of these kinds stay.
+    #[cfg(feature = "data")]
+    pub fn roll_back_but(&self, savepoint: Savepoint, kinds: &[LossKind]) {
+        let mut findings = lock(&self.environment.findings);
+        let later = findings.losses.split_off(savepoint.losses);
+        findings.losses.extend(later.into_iter().filter(|loss| kinds.contains(&loss.kind)));
+    }
+
     /// Tells the user of a guess or a choice that loses nothing.
     pub fn note(&self, text: impl Display) {
         self.environment.note(text.to_string());

@@ -4,6 +4,9 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+/// A loss of metadata that, unlike others, no original is replaced with.
+pub(crate) const BROKEN_SIGNATURES: &str = "digital signatures do not hold for a changed PDF";
+
 /// The kind of thing that was lost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

@@ -4,13 +4,15 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Write};
 
 use crate::base::error::Result;
-use crate::base::format::{CSV, Format, GFM, HTML, MARKDOWN, TSV};
+use crate::base::format::{CSV, Category, Format, GFM, HTML, MARKDOWN, TSV};
+use crate::base::loss::LossKind;
+use crate::codecs::document::read::formats_with_tables;
 use crate::codecs::document::write::PACKAGES;
-use crate::codecs::table::{document, read, tabulate, write};
+use crate::codecs::table::{document, extract, read, tabulate, write};
 use crate::content::table::Data as Content;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
-use crate::handlers::document::write_long_tables;
+use crate::handlers::document::{read_natively, write_long_tables};
 use crate::handlers::preferences;
 
 /// An input that has the stated delimiter shows it within this many bytes.
@@ -33,6 +35,10 @@ impl Handler for Data {
             Ability::new(&read, &[HTML])
                 .penalty(preferences::TABLE_AS_PAGE)
                 .onward(Onward::AnyMedium),
+            Ability::new(&formats_with_tables(), &write::formats())
+                .first_only()
+                .onward(Onward::Nowhere)
+                .on_request(),
         ]
     }
 
@@ -40,6 +46,9 @@ impl Handler for Data {
         let source = step.input();
         let options = step.options.deferred();
         let delimiters = Delimiters::of(step)?;
+        if source.format.medium() == Category::Document {
+            return write_data(step, tables_of_document(step)?, delimiters.output);
+        }
 
         let settings = read::Settings {
             sheet: options.sheet(),
@@ -64,6 +73,22 @@ impl Handler for Data {
         }
         write_data(step, content, delimiters.output)
     }
+}
+
+fn tables_of_document<'a>(step: &Step) -> Result<Content<'a>> {
+    // All but the tables is left out at the user's wish. What could not be read may have been one.
+    let before_reading = step.savepoint();
+    let document = read_natively(step)?;
+    step.roll_back_but(before_reading, &[LossKind::Pages, LossKind::Glyphs]);
+
+    let wanted = write::wanted_by(step.to);
+    let settings = extract::Settings {
+        sheet: step.options.deferred().sheet(),
+        no_header: step.options.no_header(),
+        strings: wanted.only_text || step.options.strings(),
+        is_grid: wanted.grid,
+    };
+    extract::tables(step, step.input(), &document, &settings).map(Content::Tables)
 }
 
 fn write_data<'a>(step: &'a Step, content: Content<'a>, delimiter: Option<u8>) -> Result<()> {

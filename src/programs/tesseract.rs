@@ -17,7 +17,7 @@ pub(crate) static TESSERACT: Program = Program {
     variable: "CONVERT_TESSERACT",
     beside: None,
     version_flag: "--version",
-    adds: "the text of scanned PDF pages (OCR)",
+    adds: "the text of scanned PDF pages, and --ocr",
     apt_package: "tesseract-ocr",
     brew_package: "tesseract",
     winget_package: "UB-Mannheim.TesseractOCR",

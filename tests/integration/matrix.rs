@@ -143,6 +143,10 @@ impl Pair<'_> {
             let tracks = ["-v", "error", "-show_entries", "stream=codec_type", &input];
             return assert!(!sandbox.tool("ffprobe", &tracks).contains("subtitle"));
         }
+        // Nor whether a document has a table.
+        if self.source["category"] == "document" && run.stderr.contains("it has no table") {
+            return assert_eq!(self.target["category"], "data");
+        }
         run.expect_status(0);
         let output = if sandbox.path(&output).exists() {
             output

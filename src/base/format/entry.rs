@@ -47,6 +47,10 @@ pub(crate) enum Trait {
     Structure,
     /// Holds several pages, so the pages of an earlier step are joined in it.
     Pages,
+    /// A document of finished pages, which can be turned, made small, and read as scans.
+    FixedLayout,
+    /// Its writer can protect it with a password.
+    Encryptable,
     Lossless,
     /// Encoded as text: safe on a terminal, and recognized mainly by its extension.
     Textual,

@@ -15,6 +15,8 @@ pub(crate) mod open;
 mod pen;
 pub(crate) mod picture_pages;
 pub(crate) mod render;
+pub(crate) mod revision;
+pub(crate) mod scans;
 pub(crate) mod shared;
 mod stand_in;
 mod survey;

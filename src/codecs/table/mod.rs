@@ -1,6 +1,7 @@
 //! Readers and writers of tables and structured data.
 
 pub(crate) mod document;
+pub(crate) mod extract;
 pub(crate) mod read;
 mod sql;
 pub(crate) mod tabulate;

@@ -130,7 +130,9 @@ impl Selector<'_> {
         if self.batch.keeps_formats() {
             return self.objection_to_keeping(format);
         }
-        let plan = match route::try_plan(self.registry, Wish::new(&[format], *to)) {
+        let sources = [format];
+        let wish = Wish { reads_pictures: settings.options.ocr, ..Wish::new(&sources, *to) };
+        let plan = match route::try_plan(self.registry, wish) {
             Ok(plan) => plan,
             Err(obstacles) if obstacles.is_empty() => return Some(NO_ROUTE),
             // The job fails, and names the program that is missing.
@@ -153,6 +155,11 @@ impl Selector<'_> {
 
     fn objection_to_keeping(&self, format: Format) -> Option<&'static str> {
         let options = &self.batch.settings.options;
+        // A file that cannot be encrypted fails, lest it be taken for protected.
+        if options.encrypt.is_some() {
+            return None;
+        }
+
         let is_concerned = OptionSet::concerning(format).has_any_given(options)
             || (options.safe && format.medium() == Category::Document)
             || (options.is_plain() && !options.safe);

@@ -148,6 +148,7 @@ impl<'a> Job<'a> {
         let Candidate { product, audit, .. } = outcome?;
 
         terms::enforce_crop(self, product.used_options)?;
+        terms::enforce_encryption(self, product.used_options)?;
         if terms::is_needless_replacement(self, product.used_options) {
             self.note(NOT_CONCERNED.into());
             report.status = Status::Skipped;

@@ -142,7 +142,9 @@ impl Target {
                 && abilities.iter().any(|ability| ability.to.contains(&self.format))
         };
         let handler = self.required_handler.filter(|handler| !wraps(handler));
-        let wish = Wish { sources, target, via: self.via, handler, refusals, needs_editor: false };
+        let reads_pictures = job.settings.options.ocr;
+        let wish =
+            Wish { via: self.via, reads_pictures, handler, refusals, ..Wish::new(sources, target) };
         let editing = Wish { needs_editor: true, ..wish };
         if job.settings.options.appends() {
             return route::plan(job.registry, editing);

@@ -4,8 +4,8 @@ use std::fs;
 
 use super::{Job, Written};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::format::{Category, Format};
-use crate::base::loss::{Loss, LossKind};
+use crate::base::format::{Category, Format, Trait};
+use crate::base::loss::{BROKEN_SIGNATURES, Loss, LossKind};
 use crate::engine::options::{OptionReader, OptionSet};
 
 /// Below these many bits a second, nothing can be heard or seen, so kilobits were meant.
@@ -21,13 +21,30 @@ const IRREPLACEABLE: [LossKind; 5] = [
     LossKind::Resource,
 ];
 
-/// Refuses values that are legal, and surely not what was meant.
+/// Refuses what cannot be met, and values that are legal but surely not what was meant.
 pub(super) fn question_options(job: &Job, target: Format) -> Result<()> {
     if job.settings.options.appends() && target.medium() != Category::Image {
         return Err(Error::usage(format!("-append makes a picture, and {target} is none"))
             .with_hint("leave it out, or write a picture first"));
     }
 
+    question_encryption(job, target)?;
+    question_bitrate(job, target)
+}
+
+fn question_encryption(job: &Job, target: Format) -> Result<()> {
+    match job.settings.options.encrypt.as_deref() {
+        Some("") => Err(Error::usage("--encrypt was given an empty password")
+            .with_hint("give one, or leave out --encrypt")),
+        Some(_) if !target.has(Trait::Encryptable) => {
+            Err(Error::failed(format_args!("{target} cannot be encrypted"))
+                .with_hint("convert it to pdf, or leave out --encrypt"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn question_bitrate(job: &Job, target: Format) -> Result<()> {
     let least = match target.medium() {
         Category::Audio => MIN_SOUND_BITRATE,
         Category::Video => MIN_VIDEO_BITRATE,
@@ -67,6 +84,15 @@ pub(super) fn enforce_crop(job: &Job, used: OptionSet) -> Result<()> {
     OptionReader::new(&job.settings.options, used).refuse_cuts()
 }
 
+/// Holds for every route, also one that ends in a program which knows nothing of the option.
+pub(super) fn enforce_encryption(job: &Job, used: OptionSet) -> Result<()> {
+    if used.missing_flags(&job.settings.options).contains(&"--encrypt") {
+        return Err(Error::failed("this conversion cannot encrypt its result")
+            .with_hint("convert it to pdf first, and encrypt that"));
+    }
+    Ok(())
+}
+
 pub(super) fn note_unused_options(job: &Job, used: OptionSet) {
     let mut unused = used.union(OptionSet::MAX_SIZE).missing_flags(&job.settings.options);
 
@@ -91,7 +117,8 @@ pub(super) fn refuse_losses(job: &Job) -> Result<()> {
     let (refuser, hint) = if job.settings.strict {
         ("--strict", "choose a format that holds it, or leave out --strict")
     } else if job.is_in_place() {
-        losses.retain(|loss| IRREPLACEABLE.contains(&loss.kind));
+        losses
+            .retain(|loss| IRREPLACEABLE.contains(&loss.kind) || loss.detail == BROKEN_SIGNATURES);
         ("--in-place", "keep the original, and write the result to another folder with --out-dir")
     } else {
         return Ok(());

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use super::Options;
-use crate::base::format::{Category, Format};
+use crate::base::format::{Category, Format, Trait};
 use crate::base::setting::Setting;
 use crate::base::values::{Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
 use crate::content::picture::edit::Edit;
@@ -61,7 +61,17 @@ impl OptionSet {
 
     /// The options that can change a file of this format.
     pub fn concerning(format: Format) -> Self {
-        Self::of_rows(|row| row.media.contains(&format.medium()))
+        let of_medium = Self::of_rows(|row| row.media.contains(&format.medium()));
+        if format.has(Trait::FixedLayout) {
+            of_medium.union(Self::revising_pages())
+        } else {
+            of_medium
+        }
+    }
+
+    /// The options that change finished pages, and no other document.
+    fn revising_pages() -> Self {
+        Self::of([Index::max_size, Index::optimize, Index::rotate, Index::encrypt, Index::ocr])
     }
 
     /// Whether any option of this set was given.
@@ -194,10 +204,10 @@ tracked! {
     strip: bool, "--strip", Every, [Image, Audio, Video];
     dpi: Option<f64>, "--dpi", Every, [Image];
     max_size: Option<u64>, "--max-size", Last, [Image, Audio, Video];
-    optimize: bool, "--optimize", Last, [Image, Document];
+    optimize: bool, "--optimize", Last, [Image];
     crop: Option<Crop>, "--crop", Once, [Image, Video];
     trim: bool, "--trim", Once, [Image];
-    rotate: Option<f64>, "--rotate", Once, [Image, Document];
+    rotate: Option<f64>, "--rotate", Once, [Image];
     flip: Option<Flip>, "--flip", Once, [Image];
     fill: Option<Fill>, "--fill", Once, [Image];
     gray: bool, "--gray", Once, [Image];
@@ -214,8 +224,8 @@ tracked! {
     font_size: Option<f64>, "--font-size", Every, [Document];
     pages: Option<Pages>, "--pages", Once, [Image, Document];
     password: Option<String>, "--password", Every, [Document, Archive];
-    encrypt: Option<String>, "--encrypt", Last, [Document];
-    ocr: bool, "--ocr", Once, [Document];
+    encrypt: Option<String>, "--encrypt", Last, [];
+    ocr: bool, "--ocr", Once, [];
     paper: Option<Paper>, "--paper", Every, [Document];
     fragment: bool, "--fragment", Last, [Document];
     article: bool, "--article", Once, [Document];

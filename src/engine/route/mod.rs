@@ -84,6 +84,8 @@ pub(crate) struct Wish<'a> {
     pub target: Format,
     /// A format that the route must pass through.
     pub via: Option<Format>,
+    /// Of a picture, the text is wanted and not the look.
+    pub reads_pictures: bool,
     /// A handler that the route must use.
     pub handler: Option<usize>,
     /// Handlers that have refused this input, with the format in which they got it.
@@ -94,7 +96,28 @@ pub(crate) struct Wish<'a> {
 
 impl<'a> Wish<'a> {
     pub fn new(sources: &'a [Format], target: Format) -> Self {
-        Self { sources, target, via: None, handler: None, refusals: &[], needs_editor: false }
+        Self {
+            sources,
+            target,
+            via: None,
+            reads_pictures: false,
+            handler: None,
+            refusals: &[],
+            needs_editor: false,
+        }
+    }
+
+    /// The format that an input's route passes through. A picture is read as a scanned page is.
+    fn via_for(&self, source: Format) -> Option<Format> {
+        let holds_text = matches!(self.target.medium(), Category::Document | Category::Data);
+        if self.via.is_none()
+            && self.reads_pictures
+            && source.medium() == Category::Image
+            && holds_text
+        {
+            return Format::catalogued().find(|format| format.has(Trait::FixedLayout));
+        }
+        self.via
     }
 
     /// The format in which the route takes an input of the format `source`.
@@ -234,7 +257,7 @@ fn total_cost(paths: &[Path]) -> u64 {
 /// One input's path, in two halves when it must pass through a format.
 fn best_path(graph: &Graph, wish: Wish, source: Format, demand: Demand) -> Option<Path> {
     let (source, target) = (wish.start_of(source), wish.target);
-    let Some(via) = wish.via.filter(|&via| via != source && via != target) else {
+    let Some(via) = wish.via_for(source).filter(|&via| via != source && via != target) else {
         return graph.cheapest(source, target, demand);
     };
 

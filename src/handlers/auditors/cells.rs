@@ -3,6 +3,7 @@
 use super::ledger::{Ledger, Unit};
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::format::Category;
 use crate::base::source::Source;
 use crate::base::testimony::{Measure, Tally};
 use crate::codecs::census::cells;
@@ -25,8 +26,10 @@ const TABLES: Ledger = Ledger {
 };
 
 fn count_sources(context: &Context, case: &Case, stage: &Stage) -> Result<Option<Tally>> {
-    // The census knows of no choice among sheets, and finds the delimiter by itself.
-    if case.options.sheet.is_some() || case.options.delimiter.is_some() {
+    // The census knows of no choice among sheets or of a document's parts, and finds the delimiter
+    // by itself.
+    let is_document = stage.step.from.medium() == Category::Document;
+    if is_document || case.options.sheet.is_some() || case.options.delimiter.is_some() {
         return Ok(None);
     }
     Ok(cells::of_source(context, &stage.inputs[0])?.map(as_tally))

@@ -14,10 +14,10 @@ mod postscript;
 mod typeset;
 mod web_page;
 
-#[cfg(feature = "data")]
-pub(super) use native::write_long_tables;
 #[cfg(feature = "pdf")]
 pub(super) use native::{convert as convert_natively, text_formats};
+#[cfg(feature = "data")]
+pub(super) use native::{read as read_natively, write_long_tables};
 
 use crate::base::error::Error;
 use crate::base::format::{COMMONMARK, Category, DOCX, Format, GFM, MARKDOWN, PDF, PPTX};

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::base::error::Result;
-use crate::base::format::{Format, HTML, PDF};
+use crate::base::format::{Category, Format, HTML, PDF};
 use crate::base::setting::Setting;
 use crate::codecs::document::resources::Links;
 use crate::codecs::document::write::{Folder, MakeFolder, Settings};
@@ -27,14 +27,22 @@ pub(crate) fn convert(step: &Step) -> Result<()> {
     write(step, &read(step)?)
 }
 
-fn read(step: &Step) -> Result<Document> {
+pub(crate) fn read(step: &Step) -> Result<Document> {
+    // Scans are read without being asked for; who asks must not get a result without them.
+    #[cfg(feature = "pdf")]
+    if step.input().format == PDF && step.options.ocr() {
+        crate::programs::tesseract::Tesseract::find()?;
+    }
+
+    // Tables have no place for a link to a file.
+    let has_side_folder = step.is_last && step.to.medium() != Category::Data;
     let settings = codec::read::Settings {
         takes_article: step.options.deferred().article(),
         #[cfg(feature = "office")]
         nesting: 0,
         #[cfg(feature = "pdf")]
         pdf: pdf_settings(step),
-        side_folder: step.is_last.then(|| side_folder(step)),
+        side_folder: has_side_folder.then(|| side_folder(step)),
     };
     codec::read::document(step, step.input(), &settings)
 }
@@ -48,7 +56,7 @@ fn pdf_settings(step: &Step) -> codec::read::pdf::Settings {
     codec::read::pdf::Settings {
         password: options.password(),
         pages: options.pages(),
-        wants_pictures: step.target != TEXT,
+        wants_pictures: step.target != TEXT && step.target.medium() != Category::Data,
         find_ocr: || Ok(Box::new(Tesseract::find()?)),
     }
 }

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod pages;
+mod revise;
 
 pub(crate) use pages::write_output;
 

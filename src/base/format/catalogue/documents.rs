@@ -59,7 +59,7 @@ formats! {
         extensions: ["pdf"],
         mime: "application/pdf",
         categories: [Document],
-        traits: [Pages],
+        traits: [Pages, FixedLayout, Encryptable],
     }
     POSTSCRIPT {
         name: "postscript",

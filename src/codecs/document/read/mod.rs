@@ -87,6 +87,13 @@ pub(crate) struct Settings<'a> {
     pub side_folder: Option<MakeFolder<'a>>,
 }
 
+/// Those that are read and can hold tables.
+#[cfg(feature = "data")]
+pub(crate) fn formats_with_tables() -> Vec<Format> {
+    let formats = READERS.iter().flat_map(|reader| reader.formats).copied();
+    formats.filter(|&format| format != format::TEXT && format != format::COMMONMARK).collect()
+}
+
 pub(crate) fn document(
     context: &Context,
     source: &Source,

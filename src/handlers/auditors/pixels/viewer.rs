@@ -191,7 +191,9 @@ impl Viewer<'_> {
             (None, PageSettings { dpi: None, edits, background: None })
         };
 
-        let pdf = open::file(self.context, file, &Setting::fixed(options.password.clone()))?;
+        let new_password = options.encrypt.clone().filter(|_| !file.is_original);
+        let password = Setting::fixed(new_password.or(options.password.clone()));
+        let pdf = open::file(self.context, file, &password)?;
         let indexes = open::page_indexes(choice, pdf.pages().len())?;
         render::pages(self.context, &pdf, &indexes, &settings, |place, drawn| {
             Ok(take(place, drawn.first()))

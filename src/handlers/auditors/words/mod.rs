@@ -90,7 +90,8 @@ impl Census for EarlyCensus {
         }
 
         let has_overflow = allowance::is_overflow_reported(work);
-        let all_pages = Selection { pages: None, has_overflow, ..selection(case) };
+        let password = case.options.encrypt.clone().or(case.options.password.clone());
+        let all_pages = Selection { pages: None, password, has_overflow, ..selection(case) };
         let mut result = Reading::of_results(span.results.clone(), all_pages);
 
         if let Some(reason) = span.obstacle(case, work) {
@@ -104,7 +105,7 @@ impl Census for EarlyCensus {
         }
 
         #[cfg(feature = "pdf")]
-        if !case.is_thorough && span.is_pdf_to_pdf() {
+        if !case.is_thorough && span.is_pdf_to_pdf() && case.options.encrypt.is_none() {
             use crate::codecs::census::words::copied_pages;
 
             let copied = copied_pages(context, &span.sources, &span.results, &selection(case))?;
