@@ -100,6 +100,12 @@ fn a_stroke_that_does_not_scale_keeps_its_width() {
 }
 
 #[test]
+fn text_that_runs_from_the_right_starts_there() {
+    let (picture, _) = draw(&drawing("", "<text x='100' y='50' direction='rtl'>שלום</text>"));
+    assert!((90..=100).contains(&ink(&picture)[2]));
+}
+
+#[test]
 fn what_is_not_understood_is_a_loss_where_it_is_used() {
     for (body, expected) in [
         ("<rect fill='no-such(1)'/>", &["color"][..]),
@@ -110,6 +116,7 @@ fn what_is_not_understood_is_a_loss_where_it_is_used() {
         ("<style>svg:has(rect) { fill: red }</style>", &["layout"]),
         ("<style>@import url(theme.css);</style>", &["resource"]),
         ("<use href='icons.svg#a'/>", &["resource"]),
+        ("<g transform='translate(undefined, NaN)'/>", &[]),
         ("<image href='data:image/png;base64,iVBORw0KGgoAAAAN'/>", &["resource"]),
         ("<style>rect { animation: spin 1s }</style><rect/>", &["animation"]),
         ("<style>@keyframes spin {} .unused { animation: spin 1s; fill: no-such(1) }</style>", &[]),

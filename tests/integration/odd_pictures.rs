@@ -30,8 +30,10 @@ fn a_png_of_an_ios_app_gets_its_colours_back() {
     let data = data.finish().unwrap();
     sandbox.write("a.png", png(&[(b"CgBI", b"\x50\0\x20\x02")], &[(b"IDAT", &data)]));
 
-    sandbox.ok(&["a.png", "o.qoi"]);
-    assert_eq!(sandbox.picture("o.qoi")[(0, 0)].0, [255, 100, 0, 51]);
+    for output in ["o.qoi", "o.png"] {
+        sandbox.ok(&["a.png", output]);
+        assert_eq!(sandbox.picture(output)[(0, 0)].0, [255, 100, 0, 51]);
+    }
 }
 
 #[test]

@@ -223,10 +223,16 @@ impl<'a> Rewriter<'a> {
             self.out.attribute("font-family", self.typefaces.resolve(fonts::BUNDLED_FAMILY));
         }
 
+        let mirrored_anchor = mirrored_anchor(element, style);
+        if let Some(anchor) = mirrored_anchor {
+            self.out.attribute("text-anchor", anchor);
+        }
+
         let mut inline = String::new();
         for (name, value) in &style.properties {
             match name.as_str() {
                 "stroke-width" if unscaled_width.is_some() => {}
+                "text-anchor" if mirrored_anchor.is_some() => {}
                 "font-family" if self.has_text && value != "inherit" => {
                     self.out.attribute(name, self.typefaces.resolve(value));
                 }
@@ -398,6 +404,20 @@ fn css_geometry<'s>(element: Node, style: &'s Style, name: &str) -> Option<&'s s
         style.parent.is_none() && matches!(name, "width" | "height") && !value.ends_with('%');
 
     (is_size || properties::is_geometry(element.tag_name().name(), name)).then_some(value)
+}
+
+/// Text that runs from the right starts there, and the renderer would start it at the left.
+fn mirrored_anchor(element: Node, style: &Style) -> Option<&'static str> {
+    let is_text = matches!(element.tag_name().name(), "text" | "tspan");
+    if !is_text || style.inherited("direction")? != "rtl" {
+        return None;
+    }
+
+    match style.inherited("text-anchor") {
+        Some("middle") => None,
+        Some("end") => Some("start"),
+        _ => Some("end"),
+    }
 }
 
 fn turns_or_scales(style: &Style) -> bool {

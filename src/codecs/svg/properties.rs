@@ -88,13 +88,13 @@ fn syntax_of(name: &str) -> Option<Syntax> {
 /// Those that lay out HTML, serve editors and pointers, or touch only the fine points of type.
 /// Each also stands for the longer names that begin with it.
 const HARMLESS: &str = "align appearance aspect-ratio backface background block border bottom box \
-    caret clear color-adjust color-interpolation color-profile color-rendering color-scheme column \
-    contain content cursor enable-background flex float font forced-color gap glyph-orientation grid \
-    height hyphens inline-size inset justify kerning left line list margin max min object order \
-    outline overflow padding page place pointer-events position print resize right scroll shape \
-    solid speak tab table text-align text-anchor text-decoration text-indent text-orientation \
-    text-overflow text-size text-underline text-wrap top touch transform-style transition user \
-    vertical-align white-space width will-change word z-index";
+    caret clear color-adjust color-interpolation color-profile color-rendering color-scheme \
+    column contain content cursor enable-background flex float font forced-color gap \
+    glyph-orientation grid height hyphens inline-size inset justify kerning left line list margin \
+    max min object order outline overflow padding page place pointer-events position print resize \
+    right scroll shape solid speak tab table text-align text-anchor text-decoration text-height \
+    text-indent text-orientation text-overflow text-size text-underline text-wrap top touch \
+    transform-style transition user vertical-align white-space width will-change word z-index";
 
 /// The values with which a property does nothing.
 const NEUTRAL: &str = "none normal auto inherit 0 0px 0s transparent";

@@ -13,7 +13,7 @@ use crate::base::loss::LossKind;
 use crate::codecs::svg::excerpt;
 
 /// What scripts write where they had no value. Browsers drop it, so the author never saw it.
-const NO_VALUE: [&str; 4] = ["", "undefined", "null", "NaN"];
+const NO_VALUE: [&str; 3] = ["undefined", "null", "NaN"];
 
 /// The style of one element, in a chain with those of its ancestors.
 pub(crate) struct Style<'a> {
@@ -131,7 +131,8 @@ impl<'a> Style<'a> {
     }
 
     pub fn is_blank(value: &str) -> bool {
-        NO_VALUE.contains(&value.trim())
+        let mut words = value.split(['(', ')', ',', ' ', '%']);
+        value.trim().is_empty() || words.any(|word| NO_VALUE.contains(&word.trim_end_matches("px")))
     }
 
     /// What the value of an attribute that is no property comes to on this element.
