@@ -47,6 +47,7 @@ mod xpm;
 pub(crate) use fit::{best_within, decent_within, too_large};
 pub(crate) use frames::Frames;
 pub(crate) use palette::is_stored_with_palette;
+pub(crate) use png::cgbi::is_for_apple_only;
 pub(crate) use png::stripped as stripped_png;
 pub(crate) use read::{
     ReadSettings, animation_reader, decode, decode_bytes, is_translucent, readable,

@@ -129,6 +129,7 @@ fn keeps_picture(step: &Step, picture: &Picture, holds: Holds) -> bool {
     let is_split = step.every_frame && picture.frames.len() > 1;
 
     !is_split
+        && !codec::is_for_apple_only(step.input())
         && !asks_for_change(step, holds)
         && (settings::edits(step).get().is_empty() || recompress::has_idle_edits(step, picture))
 }

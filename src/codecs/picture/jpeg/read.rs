@@ -13,7 +13,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::codecs::picture::read::admit;
-use crate::codecs::picture::{ReadSettings, color, exif};
+use crate::codecs::picture::{ReadSettings, color, exif, hdr};
 use crate::content::picture::{self as model, Frame, Metadata, Picture, Size};
 
 /// The factors by which a decoder can shrink a picture, the largest first.
@@ -58,6 +58,8 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
 pub(crate) fn classify(error: JpegError) -> Error {
     match error {
         JpegError::Unsupported(_) => Error::unsupported(error),
+        // Chroma that is finer than luma is valid, and the decoder tells it only in words.
+        _ if error.to_string().contains("out-samples luma") => Error::unsupported(error),
         _ => Error::damaged(error),
     }
 }
@@ -100,7 +102,7 @@ pub(super) fn report_extras(
     // Phones append things to the picture, and announce them in its XMP.
     let xmp = decoder.xmp_data().unwrap_or_default();
     if memmem::find(xmp, GAIN_MAP_PREFIX).is_some() {
-        context.lose(LossKind::Color, "the HDR gain map is left out");
+        context.lose(LossKind::Color, hdr::GAIN_MAP_LEFT_OUT);
     }
 
     // The flag outlives the video in a file that has been edited.

@@ -1,11 +1,15 @@
 //! Apple's variant of PNG, which Xcode puts into iOS apps. It starts with a `CgBI` chunk, has no zlib
 //! wrapper around its pixels, and stores them blue first and premultiplied.
 
+use std::fs::File;
+use std::io::Read;
+
 use image::DynamicImage;
 
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::fields::Fields;
+use crate::base::source::Source;
 use crate::codecs::picture::ReadSettings;
 use crate::content::picture::{Picture, divide_by_alpha};
 
@@ -17,6 +21,13 @@ const NO_CHECKSUM: &[u8] = &[0; 4];
 
 pub(crate) fn is_cgbi(file: &[u8]) -> bool {
     file.get(SIGNATURE_BYTES + 4..).is_some_and(|first| first.starts_with(b"CgBI"))
+}
+
+/// Other programs cannot read such a file, so a copy of it is no PNG.
+pub(crate) fn is_for_apple_only(source: &Source) -> bool {
+    let mut head = [0; SIGNATURE_BYTES + 8];
+    File::open(&source.path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+        && is_cgbi(&head)
 }
 
 pub(super) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -> Result<Picture> {
