@@ -68,7 +68,10 @@ fn sound_samples() -> Vec<Sample> {
         all.extend(samples::of(&format).map(|content| Sample { from, to, content, part: None }));
     }
 
+    let pdf = crate::pdf_pages::rich_sample();
     let rich = [
+        ("pdf", "png", &*pdf),
+        ("pdf", "svg", &*pdf),
         ("markdown", "typst", RICH_MARKDOWN),
         ("markdown", "text", RICH_MARKDOWN),
         ("markdown", "mathml", RICH_MARKDOWN),
@@ -129,7 +132,9 @@ fn assert_survived(name: &str, sample: &Sample) {
 
     let log = String::from_utf8_lossy(&run.stderr);
     let ended_plainly = match run.status.code() {
-        Some(0) => !log.contains("error: ") && sandbox.files().len() > 1,
+        Some(0) => {
+            !log.lines().any(|line| line.starts_with("error: ")) && sandbox.files().len() > 1
+        }
         Some(1 | 3) => log.contains("error: in: ") && sandbox.files() == ["in"],
         _ => false,
     };

@@ -107,6 +107,17 @@ fn composite_font(name: &str, encoding: &str, ordering: &str, more: &str) -> Str
     )
 }
 
+/// For the mutation run: a page with a font that must be made, a mark and a field.
+pub fn rich_sample() -> String {
+    let font = &composite_font("Ryumin-Light", "UniJIS-UTF16-H", "Japan1", "");
+    let in_page = "/Annots[<</Subtype/Squiggly/Rect[9 9 80 20]/QuadPoints[9 20 80 20 9 9 80 9]>>\
+        <</Subtype/Widget/FT/Tx/T(a)/V(Tide)/DA(/Helv 9 Tf)/MK<</BC[0]/R 90>>/Rect[9 30 30 90]>>]";
+    let in_catalog = "/PageLabels<</Nums[0<</S/r/St 4>>]>>";
+
+    File { pages: &["BT /F 30 Tf 40 40 Td <0416> Tj ET"], font, in_page, in_catalog, ..PLAIN }
+        .text()
+}
+
 #[test]
 fn letters_that_the_standard_fonts_lack_come_from_other_fonts() {
     let simple = "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/FirstChar 1/LastChar 2\
@@ -214,10 +225,12 @@ fn what_is_not_drawn_is_named_and_what_is_hidden_is_not() {
 fn a_page_stays_a_drawing() {
     let sandbox = Sandbox::bare();
     let content = format!("{} 1 0 0 rg 60 70 30 20 re f 0 w 0 10.3 m 99 10.3 l S", saying("Tide"));
-    let in_page = "/Annots[<</Subtype/Square/IC[0 0 1]/Rect[10 70 30 90]>>]";
+    let in_page = "/Annots[<</Subtype/Square/IC[0 0 1]/Rect[10 70 30 90]>>\
+        <</Subtype/Highlight/Rect[60 70 99 90]>>]";
     sandbox.write("a.pdf", File { pages: &[&content, ""], in_page, ..PLAIN }.text());
 
-    assert_eq!(sandbox.ok(&["a.pdf", "o.svg", "--verify"]).status, 0);
+    assert!(sandbox.losses(&["a.pdf", "first.svg", "--pages", "1", "--verify"]).is_empty());
+    sandbox.ok(&["a.pdf", "o.svg"]);
     let svg = sandbox.read_text("o-1.svg");
     assert!(svg.contains("width=\"100pt\"") && !svg.contains("<image"), "{svg}");
 
@@ -225,6 +238,30 @@ fn a_page_stays_a_drawing() {
     let page = Drawn(sandbox.picture("o.png"));
     assert_eq!([page.at(70, 80), page.at(20, 80)], [[255, 0, 0], [0, 0, 255]]);
     assert!(page.has_ink([10, 40, 50, 55]) && page.at(50, 10) != [255; 3]);
+}
+
+#[test]
+fn a_drawing_has_each_letter_once_and_its_photograph_as_it_was() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.jpg"]);
+    sandbox.write("a.pdf", File { pages: &[&saying("lolol")], ..PLAIN }.text());
+    sandbox.ok(&["a.pdf", "a.jpg", "both.pdf"]);
+    assert!(sandbox.losses(&["both.pdf", "o.svg", "--verify"]).is_empty());
+
+    let text = sandbox.read_text("o-1.svg");
+    assert_eq!([text.matches("<path").count(), text.matches("<use").count()], [2, 5]);
+    assert_has(&sandbox.read_text("o-2.svg"), &["data:image/jpeg"]);
+}
+
+#[test]
+fn a_palette_with_line_ends_in_it_keeps_its_colours() {
+    let sandbox = Sandbox::bare();
+    let in_resources = "/ColorSpace<</P[/Indexed/DeviceRGB 1(\n\n\nabc)]>>";
+    let pages = &["/P cs 1 sc 0 0 100 100 re f"];
+    sandbox.write("a.pdf", File { pages, in_resources, ..PLAIN }.text());
+
+    assert_eq!(sandbox.ok(&["a.pdf", "o.pdf", "--pages", "1"]).stderr, "");
+    sandbox.tool("pdftoppm", &["-r", "9", "-png", "-singlefile", "o.pdf", "page"]);
+    assert_eq!(sandbox.picture("page.png")[(5, 5)].0[..3], *b"abc");
 }
 
 #[test]

@@ -108,7 +108,7 @@ impl<'a> Summary<'a> {
             Object::Boolean(value) => hash(value),
             // Adding zero takes the sign from a negative zero.
             Object::Number(value) => hash((value.as_f32() + 0.0).to_bits()),
-            Object::String(text) => hash(text.as_bytes()),
+            Object::String(text) => hash(import::without_line_ends(&text)),
             Object::Name(name) => hash(name),
             Object::Dict(entries) => self.dictionary(&entries, depth)?,
             Object::Array(items) => {

@@ -10,7 +10,7 @@ use hayro::hayro_syntax::object::{self as read, Dict, MaybeRef, ObjectIdentifier
 use hayro::hayro_syntax::page::{Page, Resources, Rotation};
 use hayro::hayro_syntax::xref::XRef;
 use hayro::hayro_syntax::{Pdf, PdfVersion};
-use lopdf::{Dictionary, Document, LoadOptions, Object, ObjectId, Stream};
+use lopdf::{Dictionary, Document, LoadOptions, Object, ObjectId, Stream, StringFormat};
 use memchr::memmem;
 
 use super::objects;
@@ -50,7 +50,16 @@ pub(crate) fn whole(
 
     let pages = pdf.pages().iter().map(|page| importer.page(page)).collect();
     importer.copy_pending(context)?;
-    importer.recover_missing(context, pdf, password)?;
+
+    // The stricter reader gets a turn at what the forgiving one may have got wrong.
+    if !importer.missing.is_empty() || importer.has_line_ends {
+        let options =
+            LoadOptions { password: password.map(String::from), ..LoadOptions::default() };
+        if let Ok(mut strict) = Document::load_mem_with_options(pdf.data().as_ref(), options) {
+            importer.restore_line_ends(&mut strict);
+            importer.recover_missing(context, &mut strict)?;
+        }
+    }
 
     Ok(Imported { document: importer.document, pages, was_encrypted: importer.has_decrypted })
 }
@@ -72,10 +81,12 @@ pub(super) fn levels<'a, 'b>(
     })
 }
 
-/// Writes a page's size and turn, which it may have inherited, into its copy.
+/// Writes a page's size and turn into its copy, unless that has them.
 pub(super) fn set_geometry(page: &Page, copy: &mut Dictionary) {
-    copy.set("MediaBox", corners(page.media_box()));
-    if corners(page.crop_box()) != corners(page.media_box()) {
+    if !copy.has(b"MediaBox") {
+        copy.set("MediaBox", corners(page.media_box()));
+    }
+    if !copy.has(b"CropBox") && corners(page.crop_box()) != corners(page.media_box()) {
         copy.set("CropBox", corners(page.crop_box()));
     }
 
@@ -88,7 +99,9 @@ pub(super) fn set_geometry(page: &Page, copy: &mut Dictionary) {
 }
 
 pub(super) fn corners(area: read::Rect) -> Vec<Object> {
-    [area.x0, area.y0, area.x1, area.y1].map(number).into()
+    // The reader has had them as short floats, whose shortest digits are those of the file.
+    let as_written = |value: f64| (value as f32).to_string().parse().unwrap_or(value);
+    [area.x0, area.y0, area.x1, area.y1].map(as_written).map(number).into()
 }
 
 /// Sorted by key, and without those whose value is missing.
@@ -109,6 +122,8 @@ pub(super) struct Importer<'a> {
     pending: Vec<ObjectIdentifier>,
     missing: Vec<ObjectIdentifier>,
     has_decrypted: bool,
+    /// In any string.
+    has_line_ends: bool,
 }
 
 impl<'a> Importer<'a> {
@@ -121,6 +136,7 @@ impl<'a> Importer<'a> {
             pending: Vec::new(),
             missing: Vec::new(),
             has_decrypted: false,
+            has_line_ends: false,
         }
     }
 
@@ -172,20 +188,32 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// The stricter reader gets a turn at what the forgiving one could not find.
-    fn recover_missing(&mut self, context: &Context, pdf: &Pdf, key: Option<&str>) -> Result<()> {
-        if self.missing.is_empty() {
-            return Ok(());
+    /// The reader makes one line end of several in a row, even where the string is a palette.
+    fn restore_line_ends(&mut self, strict: &mut Document) {
+        // A page's copy also has what it inherits.
+        let nodes =
+            strict.objects.values_mut().filter(|node| matches!(node.type_name(), Ok(b"Pages")));
+        let inherited: HashMap<_, _> = nodes.flat_map(strings_with_line_ends).collect();
+
+        for (source, id) in &self.numbers {
+            let Some(object) = strict.objects.get_mut(&strict_id(*source)) else { continue };
+            let Some(copy) = self.document.objects.get_mut(id) else { continue };
+            let own = strings_with_line_ends(object);
+
+            objects::for_each_leaf(copy, |leaf| {
+                if let Object::String(text, StringFormat::Hexadecimal) = leaf
+                    && let key = without_line_ends(text)
+                    && let Some(whole) = own.get(&key).or(inherited.get(&key))
+                {
+                    text.clone_from(whole);
+                }
+            });
         }
+    }
 
-        let options = LoadOptions { password: key.map(String::from), ..LoadOptions::default() };
-        let Ok(mut strict) = Document::load_mem_with_options(pdf.data().as_ref(), options) else {
-            return Ok(());
-        };
-
+    fn recover_missing(&mut self, context: &Context, strict: &mut Document) -> Result<()> {
         while let Some(source) = self.missing.pop() {
-            let id = (source.obj_number as u32, source.gen_number as u16);
-            let Some(mut object) = strict.objects.remove(&id) else { continue };
+            let Some(mut object) = strict.objects.remove(&strict_id(source)) else { continue };
 
             objects::for_each_reference(&mut object, |id| {
                 *id = self.reference(ObjectIdentifier::new(id.0 as i32, id.1.into()));
@@ -261,6 +289,10 @@ impl<'a> Importer<'a> {
             read::Object::Null(_) => Object::Null,
             read::Object::Boolean(value) => value.into(),
             read::Object::Number(value) => number(value.as_f64()),
+            read::Object::String(text) if text.iter().any(is_line_end) => {
+                self.has_line_ends = true;
+                Object::String(text.to_vec(), StringFormat::Hexadecimal)
+            }
             read::Object::String(text) => Object::string_literal(text.as_bytes()),
             read::Object::Name(name) => Object::Name(name.to_vec()),
             read::Object::Dict(entries) => self.dictionary(&entries).into(),
@@ -292,6 +324,32 @@ impl<'a> Importer<'a> {
         remove_crypt_filter(&mut dictionary);
         Stream::new(dictionary, data.into_owned())
     }
+}
+
+fn strict_id(id: ObjectIdentifier) -> ObjectId {
+    (id.obj_number as u32, id.gen_number as u16)
+}
+
+/// By what they are without them.
+fn strings_with_line_ends(object: &mut Object) -> HashMap<Vec<u8>, Vec<u8>> {
+    let mut strings = HashMap::new();
+
+    objects::for_each_leaf(object, |leaf| {
+        if let Object::String(text, _) = leaf
+            && text.iter().any(is_line_end)
+        {
+            strings.insert(without_line_ends(text), text.clone());
+        }
+    });
+    strings
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+pub(super) fn without_line_ends(text: &[u8]) -> Vec<u8> {
+    text.iter().copied().filter(|byte| !is_line_end(byte)).collect()
 }
 
 fn number(value: f64) -> Object {

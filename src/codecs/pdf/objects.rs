@@ -41,6 +41,15 @@ pub(super) fn references(items: &[Object]) -> impl Iterator<Item = ObjectId> {
 }
 
 pub(super) fn for_each_reference(object: &mut Object, mut visit: impl FnMut(&mut ObjectId)) {
+    for_each_leaf(object, |leaf| {
+        if let Object::Reference(id) = leaf {
+            visit(id);
+        }
+    });
+}
+
+/// Visits all that an object holds, but for arrays and dictionaries. References are not followed.
+pub(super) fn for_each_leaf(object: &mut Object, mut visit: impl FnMut(&mut Object)) {
     let mut pending = vec![object];
 
     while let Some(object) = pending.pop() {
@@ -49,8 +58,7 @@ pub(super) fn for_each_reference(object: &mut Object, mut visit: impl FnMut(&mut
             Object::Dictionary(entries) | Object::Stream(Stream { dict: entries, .. }) => {
                 pending.extend(entries.iter_mut().map(|(_, value)| value));
             }
-            Object::Reference(id) => visit(id),
-            _ => {}
+            leaf => visit(leaf),
         }
     }
 }

@@ -8,12 +8,15 @@ use hayro::hayro_syntax::content::UntypedIter;
 use hayro::hayro_syntax::object::{Array, Dict, Name, Object, ObjectIdentifier, Stream};
 use hayro::hayro_syntax::page::{Page, Resources};
 
+use super::import;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
 
 /// The text rendering modes that paint nothing.
 const INVISIBLE_MODES: [i64; 2] = [3, 7];
+/// Of resources within resources. The renderer has given up long before.
+const MAX_NESTING: usize = 512;
 const FONT_FILE_KEYS: [&str; 3] = ["FontFile", "FontFile2", "FontFile3"];
 
 #[derive(Default)]
@@ -22,8 +25,8 @@ pub(super) struct Survey<'a> {
     pub fonts: Vec<UsedFont<'a>>,
     /// The names of all fonts and external objects that are called for.
     pub names: HashSet<Vec<u8>>,
-    /// Width and height.
-    pub largest_picture: (u64, u64),
+    /// Each once, and without those that stand within the instructions.
+    pub pictures: Vec<Stream<'a>>,
     missing: BTreeSet<Missing>,
 }
 
@@ -135,6 +138,12 @@ impl<'a> UsedFont<'a> {
 
         name.split_once('+').map_or(&*name, |(_, name)| name).to_owned()
     }
+}
+
+/// The width and height that a picture states.
+pub(super) fn size_of(picture: &Stream) -> (u64, u64) {
+    let side = |key: &str| u64::from(picture.dict().get::<u32>(key).unwrap_or(0));
+    (side("Width"), side("Height"))
 }
 
 /// The reader leaves out those parts of a page's content that it cannot find or unpack.
@@ -253,12 +262,8 @@ impl<'a> Walk<'a> {
 
         match stream.dict().get::<Name>("Subtype").as_deref() {
             Some(b"Form") => self.queue(stream, resources, state),
-            Some(b"Image") => {
-                let side = |key: &str| u64::from(stream.dict().get::<u32>(key).unwrap_or(0));
-                let (width, height) = self.survey.largest_picture;
-                if side("Width") * side("Height") > width * height {
-                    self.survey.largest_picture = (side("Width"), side("Height"));
-                }
+            Some(b"Image") if self.seen.insert(stream.obj_id()) => {
+                self.survey.pictures.push(stream)
             }
             _ => {}
         }
@@ -283,6 +288,10 @@ impl<'a> Walk<'a> {
 
     fn queue(&mut self, stream: Stream<'a>, outer: &Resources<'a>, state: State) {
         if !self.seen.insert(stream.obj_id()) {
+            return;
+        }
+        if import::levels(outer).count() > MAX_NESTING {
+            self.survey.missing.insert(Missing::Picture);
             return;
         }
 

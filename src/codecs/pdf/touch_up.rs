@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use hayro::hayro_interpret::InterpreterSettings;
 use hayro::hayro_syntax::Pdf;
-use hayro::hayro_syntax::object::{Dict, Rect};
+use hayro::hayro_syntax::object::{self as read, Dict, Rect};
 use hayro::hayro_syntax::page::Page;
 use lopdf::{Dictionary, Object, Stream, dictionary};
 
@@ -63,9 +63,8 @@ impl<'a> ReadyPage<'a> {
         self.copy.as_ref()?.pages().first()
     }
 
-    /// Width and height.
-    pub fn largest_picture(&self) -> (u64, u64) {
-        self.survey.largest_picture
+    pub fn pictures(&self) -> &[read::Stream<'a>] {
+        &self.survey.pictures
     }
 
     /// Once the page is drawn, names the embedded fonts that the renderer gave up on.

@@ -6,6 +6,7 @@ mod glyphs;
 mod images;
 mod label;
 pub(crate) mod markup;
+mod path;
 mod plain;
 mod properties;
 mod tree;
@@ -14,6 +15,7 @@ mod writer;
 
 pub(crate) use draw::{DrawSettings, draw};
 pub(crate) use glyphs::report_missing_glyphs;
+pub(crate) use path::path_data;
 pub(crate) use resvg::usvg::Tree;
 pub(crate) use tree::{embeddable, parse};
 

@@ -7,7 +7,7 @@ use kurbo::{BezPath, CubicBez, ParamCurve, ParamCurveDeriv, Point, Vec2};
 // In pixels: how far the outline may stray from the contour.
 const TOLERANCE: f64 = 0.3;
 /// For a picture without anti-aliasing, whose contours are stairs.
-const STAIR_TOLERANCE: f64 = 0.7;
+const STAIR_TOLERANCE: f64 = 0.5;
 /// A restored corner lies no further from the rounded one.
 const LONGEST_TIP: f64 = 3.0;
 
@@ -19,27 +19,32 @@ const STRETCH: usize = 4;
 
 /// In radians.
 const GENTLEST_CORNER: f64 = 0.65;
+const GENTLEST_STAIR_CORNER: f64 = 0.85;
 /// A corner has made this share of its turn near its point. An arc turns evenly.
 const SUDDENNESS: f64 = 0.65;
+/// The weights of five points in a row, whose mean takes the steps out of stairs.
+const EVENING: [f64; 5] = [0.1, 0.25, 0.3, 0.25, 0.1];
 const REFINEMENTS: usize = 6;
 
 pub(super) fn fitted(contour: &[Point]) -> BezPath {
-    let is_on_grid =
-        |point: &Point| (point.x * 2.0).fract() == 0.0 && (point.y * 2.0).fract() == 0.0;
-    let tolerance = if contour.iter().all(is_on_grid) { STAIR_TOLERANCE } else { TOLERANCE };
+    let has_stairs = has_stairs(contour);
+    let tolerance = if has_stairs { STAIR_TOLERANCE } else { TOLERANCE };
     let mut fitter = Fitter { path: BezPath::new(), tolerance };
 
     let ring = Ring(contour);
-    let corners = ring.corners();
+    let evened = if has_stairs { ring.evened() } else { contour.to_vec() };
+    let evened = Ring(&evened);
+
+    let corners = ring.corners(if has_stairs { GENTLEST_STAIR_CORNER } else { GENTLEST_CORNER });
     match corners.first() {
-        None => fitter.smooth_loop(&ring),
+        None => fitter.smooth_loop(&evened),
         Some(first) => fitter.path.move_to(first.tip),
     }
 
     for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         let end = if to.index > from.index { to.index } else { to.index + contour.len() };
         let between =
-            (from.index + ROUNDED + 1..end.saturating_sub(ROUNDED)).map(|at| ring.at(at, 0));
+            (from.index + ROUNDED + 1..end.saturating_sub(ROUNDED)).map(|at| evened.at(at, 0));
 
         let points = Vec::from_iter([from.tip].into_iter().chain(between).chain([to.tip]));
         let reach = STRETCH.min(points.len() - 1);
@@ -49,6 +54,17 @@ pub(super) fn fitted(contour: &[Point]) -> BezPath {
 
     fitter.path.close_path();
     fitter.path
+}
+
+/// Without anti-aliasing, even a slanting edge lies exactly between its pixels.
+fn has_stairs(contour: &[Point]) -> bool {
+    let is_on_grid =
+        |point: Point| (point.x * 2.0).fract() == 0.0 && (point.y * 2.0).fract() == 0.0;
+    let slanting =
+        contour.windows(2).filter(|step| step[0].x != step[1].x && step[0].y != step[1].y);
+
+    let (on_grid, others): (Vec<_>, Vec<_>) = slanting.partition(|step| is_on_grid(step[0]));
+    on_grid.len() > others.len()
 }
 
 struct Ring<'a>(&'a [Point]);
@@ -74,7 +90,17 @@ impl Ring<'_> {
         before.cross(after).atan2(before.dot(after)).abs()
     }
 
-    fn corners(&self) -> Vec<Corner> {
+    /// Each point moves towards its neighbours.
+    fn evened(&self) -> Vec<Point> {
+        let mean = |index: usize| {
+            let near =
+                (-2..).zip(EVENING).map(|(offset, share)| self.at(index, offset).to_vec2() * share);
+            near.sum::<Vec2>().to_point()
+        };
+        (0..self.0.len()).map(mean).collect()
+    }
+
+    fn corners(&self, gentlest: f64) -> Vec<Corner> {
         let count = self.0.len();
         if count < 4 * STRETCH {
             return Vec::new();
@@ -89,7 +115,7 @@ impl Ring<'_> {
 
             let turn = self.turn(index, ROUNDED);
             let is_sudden = turn > SUDDENNESS * self.turn(index, ROUNDED + STRETCH);
-            if is_peak && turn > GENTLEST_CORNER && (is_sudden || self.has_straight_sides(index)) {
+            if is_peak && turn > gentlest && (is_sudden || self.has_straight_sides(index)) {
                 corners.push(Corner { index, tip: self.tip(index) });
             }
         }

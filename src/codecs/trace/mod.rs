@@ -9,18 +9,21 @@ mod layers;
 mod palette;
 
 use image::{RgbaImage, imageops};
-use kurbo::{BezPath, PathEl};
+use kurbo::BezPath;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
 use crate::base::loss::LossKind;
+use crate::codecs::svg::path_data;
 use layers::Layers;
 use palette::Color;
 
 /// A larger picture is traced at this size.
 const LONGEST_SIDE: u32 = 2048;
+/// Of a pixel.
+const DECIMALS: i32 = 1;
 const WORKING_BYTES_PER_PIXEL: u64 = 40;
 
 /// Of 255: a pixel that is further from all that is drawn around its place has been lost.
@@ -68,7 +71,11 @@ pub(crate) fn svg(context: &Context, picture: RgbaImage) -> Result<String> {
             outline.extend(curves::fitted(&contour));
         }
         if !outline.elements().is_empty() {
-            shapes += &format!("<path {} d=\"{}\"/>\n", paint(palette[layer]), path_data(&outline));
+            shapes += &format!(
+                "<path {} d=\"{}\"/>\n",
+                paint(palette[layer]),
+                path_data(&outline, DECIMALS)
+            );
         }
     }
 
@@ -102,26 +109,6 @@ fn paint([colors @ .., alpha]: Color) -> String {
 
     let fill = format!("fill=\"#{red:02x}{green:02x}{blue:02x}\"");
     if alpha == u8::MAX { fill } else { format!("{fill} fill-opacity=\"{opacity:.2}\"") }
-}
-
-fn path_data(outline: &BezPath) -> String {
-    let mut data = String::new();
-
-    for element in outline.elements() {
-        let (command, points) = match *element {
-            PathEl::MoveTo(end) => ('M', vec![end]),
-            PathEl::LineTo(end) => ('L', vec![end]),
-            PathEl::QuadTo(control, end) => ('Q', vec![control, end]),
-            PathEl::CurveTo(first, second, end) => ('C', vec![first, second, end]),
-            PathEl::ClosePath => ('Z', Vec::new()),
-        };
-
-        let numbers = points.iter().flat_map(|point| [point.x, point.y]);
-        let numbers = numbers.map(|number| ((number * 10.0).round() / 10.0 + 0.0).to_string());
-        data.push(command);
-        data += &Vec::from_iter(numbers).join(" ");
-    }
-    data
 }
 
 /// Draws the result, and compares it with the picture. An edge may have moved by a pixel.

@@ -193,7 +193,7 @@ impl<'a> Expectation<'a> {
 
     /// `None` where the format decides on the size.
     fn size_of(&self, index: usize) -> Option<Size> {
-        if self.case.target == PDF || is_icon(self.case.target) {
+        if matches!(self.case.target, PDF | SVG | SVGZ) || is_icon(self.case.target) {
             return None;
         }
         Some(self.frames[if self.shares_canvas { 0 } else { index }].look.size)
@@ -231,7 +231,9 @@ impl<'a> Expectation<'a> {
             || self.reports(LossKind::Color)
             || self.reports(LossKind::Alpha)
             || options.background.is_some();
-        let is_scaled = expected.look.size != found.size || self.is_resampled;
+        // A page and its SVG are drawn by different renderers.
+        let is_redrawn = matches!(*target, SVG | SVGZ) && route.iter().any(|step| step.from == PDF);
+        let is_scaled = expected.look.size != found.size || self.is_resampled || is_redrawn;
 
         if is_lossy || changes_colors || is_scaled { APPROXIMATION } else { ROUNDING }
     }

@@ -188,7 +188,11 @@ impl Viewer<'_> {
         } else {
             let resize = format!("{VIEWING_SIDE}x{VIEWING_SIDE}").parse()?;
             edits.insert(0, Edit::Resize(resize, Filter::Lanczos));
-            (None, PageSettings { dpi: None, edits, background: None })
+            // A page that becomes a drawing has no paper.
+            let is_drawing = self.case.target != PDF;
+            let background = if is_drawing { Some("none".parse()?) } else { None };
+            let choice = options.pages.as_ref().filter(|_| is_drawing);
+            (choice, PageSettings { dpi: None, edits, background })
         };
 
         let new_password = options.encrypt.clone().filter(|_| !file.is_original);

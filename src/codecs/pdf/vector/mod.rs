@@ -1,10 +1,16 @@
 //! Pages as SVG drawings. Text becomes outlines, so that it looks the same without its fonts.
 
+mod blending;
+mod glyphs;
+mod pictures;
+
+use hayro::hayro_syntax::object::Stream;
 use hayro::hayro_syntax::page::Page;
 use hayro_svg::{RenderCache, SvgRenderSettings};
 
 use super::open;
 use super::shared::SharedPdf;
+use super::survey::size_of;
 use super::touch_up::ReadyPage;
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -36,9 +42,10 @@ pub(crate) fn pages(
         let context = &context.nested();
         let ready = ReadyPage::new(context, page, indexes[place] + 1, interpreter)?;
 
-        let (width, height) = ready.largest_picture();
+        let sizes = ready.pictures().iter().map(size_of);
+        let (width, height) = sizes.max_by_key(|(width, height)| width * height).unwrap_or((0, 0));
         context.check_pixels(width, height, 1)?;
-        context.reserve_memory(width * height * WORKING_BYTES_PER_PIXEL);
+        context.reserve_memory((width * height).saturating_mul(WORKING_BYTES_PER_PIXEL));
 
         let plain = SvgRenderSettings::default();
         let drawing = match ready.copy() {
@@ -47,13 +54,13 @@ pub(crate) fn pages(
         };
         ready.finish(context);
 
-        take(place, finished(&drawing, page, settings))
+        take(place, opening(page, settings) + &content(&drawing, ready.pictures()))
     })?;
     Ok(())
 }
 
-/// With the page's real size, its paper, and every line visible.
-fn finished(drawing: &str, page: &Page, settings: &DrawingSettings) -> String {
+/// The root's tag with the page's real size, and the paper.
+fn opening(page: &Page, settings: &DrawingSettings) -> String {
     let (width, height) = page.render_dimensions();
     let size = match settings.resize {
         None => format!(r#"width="{width}pt" height="{height}pt""#),
@@ -76,24 +83,41 @@ fn finished(drawing: &str, page: &Page, settings: &DrawingSettings) -> String {
              fill-opacity=\"{opacity:.3}\"/>\n"
         );
     }
+    svg
+}
 
-    // The renderer writes an element to a line, and the root on the first.
-    for line in drawing.lines().skip(1).map(str::trim_start).filter(|&line| line != "</svg>") {
-        svg += &with_visible_stroke(line).unwrap_or_else(|| line.into());
-        svg.push('\n');
+/// What follows the root's tag in the renderer's drawing, made smaller and truer.
+fn content(drawing: &str, pictures: &[Stream]) -> String {
+    let mut elements = Vec::new();
+
+    // It has a tag to a line, and a root without content on one.
+    for element in drawing.lines().skip(1).map(str::trim_start).filter(|&tag| tag != "</svg>") {
+        let changed =
+            pictures::improved(element, pictures).or_else(|| with_visible_stroke(element));
+        elements.push(changed.unwrap_or_else(|| element.into()));
     }
-    svg + "</svg>\n"
+
+    glyphs::share(&mut elements);
+    blending::lifted(elements).join("\n") + "\n</svg>\n"
 }
 
 /// `None` unless the element has a line without width.
 fn with_visible_stroke(element: &str) -> Option<String> {
     let (before, after) = element.split_once(r#" stroke-width="0""#)?;
+    let width = HAIRLINE_WIDTH / scale_of(element);
 
-    let transform =
-        element.split_once(r#" transform=""#).and_then(|(_, rest)| rest.split_once('"'));
-    let matrix: svgtypes::Transform =
-        transform.and_then(|(text, _)| text.parse().ok()).unwrap_or_default();
-    let scale = (matrix.a * matrix.d - matrix.b * matrix.c).abs().sqrt();
+    width.is_finite().then(|| format!(r#"{before} stroke-width="{width}"{after}"#))
+}
 
-    (scale > 0.0).then(|| format!(r#"{before} stroke-width="{}"{after}"#, HAIRLINE_WIDTH / scale))
+/// How many points one of the element's own units is.
+fn scale_of(element: &str) -> f64 {
+    let transform = attribute(element, "transform").and_then(|text| text.parse().ok());
+    let svgtypes::Transform { a, b, c, d, .. } = transform.unwrap_or_default();
+
+    (a * d - b * c).abs().sqrt()
+}
+
+fn attribute<'a>(element: &'a str, name: &str) -> Option<&'a str> {
+    let (_, rest) = element.split_once(&format!(r#" {name}=""#))?;
+    Some(rest.split_once('"')?.0)
 }
