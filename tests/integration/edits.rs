@@ -184,6 +184,19 @@ fn edits_work_in_place_and_on_ascii_art() {
     assert!(sandbox.picture("a.png") == expected && sandbox.picture("b.bmp") == expected);
 }
 
+#[test]
+fn a_jpeg_of_whole_blocks_is_turned_without_loss() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
+    sandbox.ok(&["a.png", "a.jpg", "--crop", "96x64", "--quality", "60"]);
+
+    sandbox.edits("a.jpg turned.jpg --rotate 90 --flip vertical");
+    let turned = sandbox.picture("turned.jpg");
+    assert!(turned.dimensions() == (64, 96) && turned[(0, 0)][0] > 180);
+
+    sandbox.edits("turned.jpg back.jpg -transverse");
+    assert!(sandbox.picture("back.jpg") == sandbox.picture("a.jpg"));
+}
+
 /// Turned a quarter, 300 by 150 dpi, with the width in the first directory and a thumbnail.
 const EXIF: &[u8] = b"MM\0*\0\0\0\x08\0\x04\
     \x01\x00\0\x03\0\0\0\x01\0\x65\0\0\

@@ -94,6 +94,20 @@ fn frames_are_chosen_timed_and_appended() {
 }
 
 #[test]
+fn a_jpeg_is_stored_as_it_was_asked_for() {
+    let sandbox = Sandbox::bare().with_gradients(&["a.jpg"]);
+
+    for (factor, luma_sampling) in [("4:2:0", 0x22), ("4:4:4", 0x11)] {
+        sandbox
+            .edits(&format!("a.jpg -quality 95% -sampling-factor {factor} -interlace Plane o.jpg"));
+
+        let file = sandbox.read("o.jpg");
+        let progressive_frame = memchr::memmem::find(&file, b"\xFF\xC2").unwrap();
+        assert_eq!(file[progressive_frame + 11], luma_sampling);
+    }
+}
+
+#[test]
 fn an_icon_has_the_sizes_that_were_named() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
     sandbox.edits("a.png -define icon:auto-resize=40,16 o.ico");

@@ -65,6 +65,10 @@ pub(crate) struct Encoding {
     pub keeps_palette: bool,
     /// An optimized picture gets no more colours than this, even if that shows.
     pub most_colors: Option<usize>,
+    /// A JPEG file shows coarsely at first, and then finer.
+    pub is_progressive: bool,
+    /// Whether JPEG stores colour at half the resolution, if the quality is not to decide.
+    pub subsamples: Option<bool>,
 }
 
 impl Encoding {
@@ -78,6 +82,8 @@ impl Encoding {
             optimize: false,
             keeps_palette: false,
             most_colors: None,
+            is_progressive: false,
+            subsamples: None,
         }
     }
 

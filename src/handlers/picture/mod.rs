@@ -7,6 +7,7 @@ mod output;
 mod recompress;
 pub(super) mod settings;
 mod streamed;
+mod turned;
 
 use std::fs::{self, File};
 use std::io;
@@ -44,7 +45,10 @@ impl Handler for Pictures {
 
     fn convert(&self, step: &Step) -> Result<()> {
         let holds = codec::holds(step.to)?;
-        if streamed::convert(step, holds)? || animated::convert(step, holds)? {
+        if turned::convert(step, holds)?
+            || streamed::convert(step, holds)?
+            || animated::convert(step, holds)?
+        {
             return Ok(());
         }
 
@@ -145,6 +149,7 @@ fn asks_for_encoding(step: &Step, holds: Holds) -> bool {
     let options = &step.options;
 
     (options.strip() && step.to != JPEG)
+        || (step.to == JPEG && (options.interlaces() || options.subsamples().is_some()))
         || (holds.quality && (options.quality().is_some() || options.lossless()))
 }
 

@@ -16,7 +16,9 @@ use crate::engine::step::Step;
 /// Whether [`write`] may have a better way than encoding the pixels.
 pub(super) fn is_possible(step: &Step) -> bool {
     let [source] = step.inputs else { return false };
-    if !step.is_last {
+    let is_stored_otherwise =
+        step.to == JPEG && (step.options.interlaces() || step.options.subsamples().is_some());
+    if !step.is_last || is_stored_otherwise {
         return false;
     }
 

@@ -97,6 +97,8 @@ pub(super) fn encoding(step: &Step) -> Result<Encoding> {
         lossless,
         is_temporary,
         optimize,
+        is_progressive: format == JPEG && step.options.interlaces(),
+        subsamples: if format == JPEG { step.options.subsamples() } else { None },
         keeps_palette: !is_temporary && step.inputs.iter().any(codec::is_stored_with_palette),
         ..Encoding::new(format).with_quality(quality)
     })

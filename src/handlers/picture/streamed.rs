@@ -30,7 +30,9 @@ pub(super) fn convert(step: &Step, holds: Holds) -> Result<bool> {
 
 /// The encoder then needs the picture more than once.
 pub(super) fn takes_several_attempts(step: &Step) -> bool {
-    step.options.max_size().is_some() || step.options.optimize()
+    step.options.max_size().is_some()
+        || step.options.optimize()
+        || (step.to == JPEG && step.options.interlaces())
 }
 
 fn write(step: &Step, stream: Stream, holds: Holds) -> Result<Option<()>> {

@@ -11,6 +11,7 @@ mod segments;
 mod small;
 mod stray;
 mod strip;
+mod transform;
 mod variant;
 mod write;
 
@@ -20,6 +21,7 @@ pub(super) use read::{classify, decode};
 pub(super) use repack::repacked;
 pub(crate) use stray::without_stray_bytes;
 pub(crate) use strip::stripped;
+pub(crate) use transform::transformed;
 pub(crate) use variant::Variant;
 pub(super) use write::encode;
 

@@ -4,9 +4,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use image::metadata::Orientation;
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
 use super::repack::repacked;
+use super::transform::transformed;
 use super::{BLOCK_SIDE, ICC_IDENTIFIER, JFIF_IDENTIFIER, LENGTH_BYTES, append_segment, marker};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
@@ -55,7 +57,13 @@ pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -
         writer.append(&band, &mut file)?;
     }
 
-    if encoding.optimize { repacked(context, &file, Some(encoding.quality)) } else { Ok(file) }
+    if encoding.optimize {
+        file = repacked(context, &file, Some(encoding.quality))?;
+    }
+    if encoding.is_progressive {
+        file = transformed(context, &file, Orientation::NoTransforms, true, &frame.metadata)?;
+    }
+    Ok(file)
 }
 
 pub(crate) struct BandWriter {
@@ -81,7 +89,7 @@ impl BandWriter {
             width,
             height,
             quality: encoding.quality,
-            has_full_chroma: encoding.quality >= FULL_CHROMA_QUALITY,
+            has_full_chroma: !encoding.subsamples.unwrap_or(encoding.quality < FULL_CHROMA_QUALITY),
             preamble: preamble(context, metadata),
             bands_written: 0,
         })
@@ -165,7 +173,7 @@ fn take_apart(band: &[u8]) -> (Vec<Segment<'_>>, &[u8]) {
     (segments, rest)
 }
 
-fn preamble(context: &Context, metadata: &Metadata) -> Vec<u8> {
+pub(super) fn preamble(context: &Context, metadata: &Metadata) -> Vec<u8> {
     let mut file = vec![marker::PREFIX, marker::SOI];
     append_jfif(&mut file, metadata.dpi);
 
