@@ -46,14 +46,14 @@ pub(super) fn is_number(text: &str) -> bool {
     digits > 0 && letters * DIGITS_PER_LETTER < digits
 }
 
-/// Whether it begins like `Figure 3` or `Table A1`.
+/// Whether it begins like `Figure 3`, `Table A1` or `Table:`.
 pub(super) fn is_caption(text: &str) -> bool {
     let end = text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len());
     let (word, rest) = text.split_at(end);
     let mut number = rest.trim_start_matches(['.', ' ']).chars().take(NUMBER_PREFIX);
 
     !word.starts_with(char::is_lowercase)
-        && number.any(|c| c.is_ascii_digit())
+        && (rest.starts_with(':') || number.any(|c| c.is_ascii_digit()))
         && CAPTION_WORDS.contains(&word.to_lowercase().as_str())
 }
 

@@ -31,6 +31,7 @@ mod run;
 mod shapes;
 mod share;
 mod sheet;
+mod sides;
 mod strikes;
 mod strings;
 mod tables;

@@ -5,11 +5,10 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::labels::is_number;
-use super::marker::is_label;
 use super::rules::Rules;
-use super::run::{HEADING_SIZE, Run};
-use super::share::{HALF, Share};
+use super::run::Run;
+use super::share::HALF;
+use super::sides::{self, FLOWING_LINES};
 use super::{lines, tables};
 use crate::content::document::Block;
 
@@ -20,24 +19,8 @@ const CANDIDATE_GUTTERS: usize = 8;
 /// In points: left edges that are nearer than this are one, and a gutter lies this far before it.
 const EDGE_TOLERANCE: f64 = 1.5;
 const GUTTER_INSET: f64 = 3.0;
-/// The lines of prose that each side of a gutter needs, and that both need together.
-const PROSE_LINES_PER_SIDE: usize = 2;
-const PROSE_LINES_OF_COLUMNS: usize = 6;
-/// A side with more items than this for each line of prose is part of a table.
-const ITEMS_PER_PROSE_LINE: usize = 5;
 /// In line heights: a line that is nearer than this to the one above continues it.
 const LINE_GAP: f64 = 0.7;
-/// In line heights: the lines of a sidebar are no further apart.
-const SIDEBAR_LINE_GAP: f64 = 1.2;
-/// So many lines beside a sidebar go on from the line above.
-const FLOWING_LINES: usize = 2;
-/// Short lines make a column if they are so many, and few share a row with the other side.
-const LINES_OF_A_LIST: usize = 6;
-const PARTNERS_IN_A_TABLE: Share = Share { parts: 2, of: 3 };
-/// In ems.
-const ROW_TOLERANCE: f64 = 0.1;
-/// Columns are drawn one after the other. Drawing that changes sides more often may be a table's.
-const MAX_SIDE_CHANGES: usize = 4;
 
 pub(super) enum Item {
     Text(Run),
@@ -160,8 +143,8 @@ fn gutters(items: &[Item]) -> Vec<f64> {
         gutters.extend(long_stairs.map(|ends| ends[ends.len() - 1] + GUTTER_INSET));
     }
 
-    let lists = commonest_edges(&runs).filter(|group| group.len() >= LINES_OF_A_LIST);
-    gutters.extend(lists.map(|group| group[0].left - GUTTER_INSET));
+    let narrow = commonest_edges(&runs).filter(|group| group.len() > FLOWING_LINES);
+    gutters.extend(narrow.map(|group| group[0].left - GUTTER_INSET));
     gutters.sort_by(f64::total_cmp);
     gutters.dedup();
     gutters
@@ -187,7 +170,7 @@ fn stretches(items: &[Item], gutter: f64) -> Vec<Stretch> {
     stretches
 }
 
-/// `None` unless these items have running text on both sides of the gutter, or beside a sidebar.
+/// `None` unless these items have text of their own on each side of the gutter.
 fn stretch(items: &[Item], mut start: usize, end: usize, gutter: f64) -> Option<Stretch> {
     let top = items[start..end].iter().find(|item| !item.is_left_of(gutter))?.area().y0;
     if let Some(wide) = items[..start].last() {
@@ -197,74 +180,19 @@ fn stretch(items: &[Item], mut start: usize, end: usize, gutter: f64) -> Option<
     let items = &items[start..end];
     let (left, right): (Vec<&Run>, Vec<&Run>) =
         items.iter().filter_map(Item::text).partition(|run| run.left < gutter);
-    if let (Some(left), Some(right)) = (prose_lines(&left), prose_lines(&right))
-        && left + right >= PROSE_LINES_OF_COLUMNS
-    {
-        return Some(Stretch { prose_lines: left.min(right), length: items.len(), start });
-    }
-
-    let are_apart = side_changes(items, gutter) <= MAX_SIDE_CHANGES
-        && (is_sidebar(&left, &right) || is_sidebar(&right, &left) || are_unrelated(&left, &right));
-    are_apart.then_some(Stretch { prose_lines: 0, length: items.len(), start })
-}
-
-/// `None` where they are too few for a column.
-fn prose_lines(side: &[&Run]) -> Option<usize> {
-    let prose = side.iter().filter(|run| run.is_prose()).count();
-    (prose >= PROSE_LINES_PER_SIDE && prose * ITEMS_PER_PROSE_LINE >= side.len()).then_some(prose)
-}
-
-/// Whether `side` has a text or a title of its own, past which the `main` text flows.
-fn is_sidebar(side: &[&Run], main: &[&Run]) -> bool {
-    let (Some(first), Some(last)) = (side.first(), side.last()) else { return false };
-    let heights = first.area().y0..last.area().y1 + last.size;
-    let flowing = main.windows(2).filter(|pair| {
-        heights.contains(&pair[1].baseline) && pair[0].is_prose() && pair[0].flows_into(pair[1])
-    });
-    if flowing.count() < FLOWING_LINES {
-        return false;
-    }
-
-    let has_text = side.windows(2).any(|pair| {
-        let (above, below) = (pair[0].area(), pair[1].area());
-        (0.0..SIDEBAR_LINE_GAP * below.height()).contains(&(below.y0 - above.y1))
-            && above.x0 < below.x1
-            && below.x0 < above.x1
-    });
-    let has_title = side.iter().any(|run| run.size > HEADING_SIZE * main[main.len() / 2].size);
-    (has_text || has_title) && !HALF.is_exceeded_by(side, |run| is_label(&run.text()))
-}
-
-/// Whether short lines stand on both sides with no regard for each other, as in an index.
-fn are_unrelated(left: &[&Run], right: &[&Run]) -> bool {
-    let (fewer, more) = if left.len() < right.len() { (left, right) } else { (right, left) };
-    let is_numbers = |side: &[&Run]| HALF.is_exceeded_by(side, |run| is_number(&run.text()));
-    if fewer.len() < LINES_OF_A_LIST || is_numbers(left) || is_numbers(right) {
-        return false;
-    }
-
-    let heights = more[0].area().y0..more[more.len() - 1].area().y1;
-    let is_beside = |run: &&Run| heights.contains(&run.baseline);
-    let has_partner = |run: &&Run| {
-        more.iter().any(|other| (other.baseline - run.baseline).abs() < ROW_TOLERANCE * run.size)
-    };
-    HALF.is_exceeded_by(fewer, is_beside) && !PARTNERS_IN_A_TABLE.is_exceeded_by(fewer, has_partner)
-}
-
-/// How often the drawing goes from one side of the gutter to the other.
-fn side_changes(items: &[Item], gutter: f64) -> usize {
-    let mut runs: Vec<&Run> = items.iter().filter_map(Item::text).collect();
-    runs.sort_by_key(|run| run.drawn.start);
-    runs.windows(2).filter(|pair| (pair[0].left < gutter) != (pair[1].left < gutter)).count()
+    let prose_lines = sides::prose_lines(&left, &right)?;
+    Some(Stretch { prose_lines, length: items.len(), start })
 }
 
 /// Whether the two sides are the long cells of a table's rows.
 fn is_table(items: &[Item], gutter: f64, rules: &Rules) -> bool {
-    if side_changes(items, gutter) <= MAX_SIDE_CHANGES {
+    let runs = items.iter().filter_map(Item::text);
+    let (left, right): (Vec<&Run>, Vec<&Run>) = runs.clone().partition(|run| run.left < gutter);
+    if sides::are_drawn_apart(&left, &right) {
         return false;
     }
 
-    let rows = lines::rows(items.iter().filter_map(Item::text).cloned().collect());
+    let rows = lines::rows(runs.cloned().collect());
     let tables = tables::find_aligned(&rows, rules);
     HALF.is_exceeded(tables.iter().map(|(taken, _)| taken.len()).sum(), rows.len())
 }

@@ -157,10 +157,7 @@ impl Column<'_> {
             && !(is_large && gap < HEADING_LEADING && line.begins_in_lower_case());
         let tolerance = if is_large { HEADING_SIZE_TOLERANCE } else { SIZE_TOLERANCE };
         let changes_size = (last.size - line.size).abs() > tolerance * line.size;
-        let ends_title = paragraph.iter().all(Run::is_bold) && !line.begins_in_lower_case();
-        let changes_weight = last.is_bold() != line.is_bold()
-            && (!last.is_prose() || (ends_title && !line.glyphs[0].face.is_bold));
-        if is_far || changes_size || changes_weight {
+        if is_far || changes_size || changes_weight(paragraph, line) {
             return false;
         }
         // A heading's lines end where its author liked.
@@ -171,13 +168,7 @@ impl Column<'_> {
             return false;
         }
 
-        if paragraph.len() == 1
-            && last.is_prose()
-            && last.is_bold()
-            && line.is_bold()
-            && !last.ends_sentence()
-            && !has_section_number(&line.text())
-        {
+        if is_second_line_of_title(paragraph, line) {
             return true;
         }
 
@@ -208,6 +199,28 @@ impl Column<'_> {
         let needed = first_word_width(line) + ROOM_TO_SPARE * line.size;
         last.right + needed < right_edge || last.width() < SHORT_LINE * self.width
     }
+}
+
+/// A long line may end in bold words by chance, but not after a bold title.
+fn changes_weight(paragraph: &[Run], line: &Run) -> bool {
+    let last = &paragraph[paragraph.len() - 1];
+    if last.is_bold() == line.is_bold() {
+        return false;
+    }
+
+    let ends_title = paragraph.iter().all(Run::is_bold)
+        && !line.begins_in_lower_case()
+        && !line.glyphs[0].face.is_bold;
+    ends_title || !last.is_prose()
+}
+
+fn is_second_line_of_title(paragraph: &[Run], line: &Run) -> bool {
+    let [first] = paragraph else { return false };
+    first.is_prose()
+        && first.is_bold()
+        && line.is_bold()
+        && !first.ends_sentence()
+        && !has_section_number(&line.text())
 }
 
 /// An item of a list or of a table of contents follows even a full line.

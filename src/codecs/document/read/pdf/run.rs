@@ -27,8 +27,8 @@ const FALLBACK_PITCH: f64 = 1.3;
 
 /// In points.
 const SIZE_PRECISION: f64 = 0.1;
-/// A run is bold or monospaced if this many of ten glyphs are.
-const TENTHS_OF_A_MAJORITY: usize = 9;
+/// A run is still bold or monospaced if one in so many glyphs is not.
+const GLYPHS_PER_EXCEPTION: usize = 11;
 /// Text that is this many times the body's size is a heading or a title.
 pub(super) const HEADING_SIZE: f64 = 1.15;
 
@@ -206,9 +206,8 @@ impl Run {
     }
 
     fn is_mostly(&self, quality: impl Fn(&Glyph) -> bool) -> bool {
-        let letters = self.glyphs.iter().filter(|glyph| !glyph.is_space());
-        let having = letters.clone().filter(|glyph| quality(glyph)).count();
-        having * 10 >= letters.count() * TENTHS_OF_A_MAJORITY
+        let mut lacking = self.glyphs.iter().filter(|glyph| !quality(glyph) && !glyph.is_space());
+        lacking.nth(self.glyphs.len() / GLYPHS_PER_EXCEPTION).is_none()
     }
 }
 

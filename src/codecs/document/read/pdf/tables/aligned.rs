@@ -101,6 +101,7 @@ fn gap(above: &Row, below: &Row) -> f64 {
 /// How many rows keep to the columns of the first.
 fn length(rows: &[Row]) -> usize {
     let mut fullest = &rows[0];
+    let mut largest = rows[0][0].size;
     let mut length = 1;
     let mut last_with_cells = 0;
 
@@ -108,9 +109,10 @@ fn length(rows: &[Row]) -> usize {
         let row = &pair[1];
         let gap = gap(&pair[0], row);
         let reach = if are_aligned(row, fullest) { ALIGNED_ROW_GAP } else { ROW_GAP };
-        if gap > reach || row[0].size > HEADING_SIZE * fullest[0].size.max(pair[0][0].size) {
+        if gap > reach || row[0].size > HEADING_SIZE * largest {
             break;
         }
+        largest = largest.max(row[0].size);
 
         if has_cells(row) {
             if row.len() >= fullest.len() {
