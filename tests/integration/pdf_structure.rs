@@ -141,6 +141,32 @@ fn a_label_on_top_of_its_rows_and_a_turned_heading_leave_a_plain_table() {
 }
 
 #[test]
+fn a_body_without_uprights_stays_with_its_ruled_header() {
+    let mut page = Page::default();
+    page.row(114.0, &["Mill", "Rye", "Oats"])
+        .row(134.0, &["", "sacks", "bushels"])
+        .row(154.0, &["Upper", "12", "30"])
+        .row(169.0, &["Middle", "4", "6"])
+        .row(184.0, &["Lower", "9", "21"]);
+    for y in [100.0, 120.0, 140.0, 190.0] {
+        page.level(y, 65.0, 455.0);
+    }
+    page.upright(195.0, 100.0, 140.0).upright(325.0, 100.0, 140.0);
+
+    assert_has(&page.markdown(), &["|  | sacks | bushels |\n| Upper | 12 | 30 |\n| Middle |"]);
+}
+
+#[test]
+fn the_cards_of_a_slide_are_read_one_by_one() {
+    let first = ["We buy the grain", "from farms in the", "valley."];
+    let second = ["We sell the flour", "to bakers in the", "town."];
+    let mut page = Page::default();
+    page.lines("Plain", 70.0, 100.0, &first).lines("Plain", 200.0, 100.0, &second);
+
+    assert_eq!(page.markdown(), format!("{}\n\n{}\n", first.join(" "), second.join(" ")));
+}
+
+#[test]
 fn the_prose_between_a_table_and_a_rule_is_no_row() {
     let mut page = Page::default();
     page.level(85.0, 70.0, 470.0)

@@ -2,6 +2,7 @@
 
 use kurbo::Rect;
 
+use super::notes::begins_with_mark;
 use super::order::Item;
 use super::run::Run;
 
@@ -40,8 +41,8 @@ fn take(
     let blank =
         body.iter().map(|run| middle(run) - edge - size.midpoint(run.size)).reduce(f64::min)?;
     // A note of one line is no footer.
-    let is_note = row.iter().any(|run| run.is_prose() && run.ends_sentence())
-        || super::notes::begins_with_mark(outermost);
+    let is_note =
+        row.iter().any(|run| run.is_prose() && run.ends_sentence()) || begins_with_mark(outermost);
     if edge > margin || blank < CLEARANCE * size || size > largest_size {
         return None;
     }

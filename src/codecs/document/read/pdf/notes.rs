@@ -1,5 +1,7 @@
 //! Footnotes: the small paragraphs at the foot of a column, and the marks that call them.
 
+use std::ops::Range;
+
 use super::marks::{Glyph, text_of};
 use super::paragraphs::Piece;
 use super::rules::Rules;
@@ -46,7 +48,7 @@ struct Mark {
 
 /// Where a line shows a mark.
 struct Mention {
-    glyphs: std::ops::Range<usize>,
+    glyphs: Range<usize>,
     /// It follows a word or a sentence, and so is no power.
     is_sure: bool,
 }

@@ -85,7 +85,9 @@ fn is_sidebar(side: &[&Run], main: &[&Run]) -> bool {
 
     let has_text = side.windows(2).any(|pair| is_next_line(pair[0], pair[1]));
     let has_title = side.iter().any(|run| run.size > HEADING_SIZE * main[main.len() / 2].size);
-    (has_text || has_title) && !HALF.is_exceeded_by(side, |run| is_label(&run.text()))
+    (has_text || has_title)
+        && !is_numbers(side)
+        && !HALF.is_exceeded_by(side, |run| is_label(&run.text()))
 }
 
 /// Whether sentences go on through its short lines, as on the cards of a slide.

@@ -20,6 +20,8 @@ const ROW_GAP: f64 = 2.6;
 const ALIGNED_ROW_GAP: f64 = 3.6;
 /// A line with one cell is part of the row above or below it within this.
 const LEADING: f64 = 1.5;
+/// A heading of several columns stands no further above theirs.
+const TIER_GAP: f64 = 2.1;
 
 /// In points: the edges of plainly aligned cells differ by less than this.
 const EDGE_TOLERANCE: f64 = 1.0;
@@ -188,7 +190,7 @@ fn header_lines(above: &[Row], table: &[Row]) -> usize {
             && !line.ends_sentence()
             && !is_caption(&line.text())
             && (!line.is_prose() || fits(line, fullest));
-        if !((has_all_headings && gap < ROW_GAP) || (is_over_cells && gap < LEADING)) {
+        if !((has_all_headings && gap < ROW_GAP) || (is_over_cells && gap < TIER_GAP)) {
             break;
         }
         below = row;

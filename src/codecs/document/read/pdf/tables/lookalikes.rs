@@ -1,5 +1,7 @@
 //! What has rows and columns but is no table: charts, lists, contents, formulas and running text.
 
+use std::ops::RangeInclusive;
+
 use super::super::labels::{is_number, page_number};
 use super::super::marker::is_label;
 use super::super::run::{Row, Run};
@@ -15,8 +17,8 @@ const FILLED_BESIDE_AN_AXIS: Share = Share { parts: 4, of: 5 };
 const TICKS_OF_AN_AXIS: usize = 4;
 /// Ticks are evenly stepped within this share of a step.
 const STEP_TOLERANCE: f64 = 0.01;
-/// An axis that steps by one goes no higher than this. Years do.
-const LARGEST_COUNTED_TICK: f64 = 30.0;
+/// Tables count these down too.
+const YEARS: RangeInclusive<f64> = 1700.0..=2100.0;
 
 /// A single column of boxes needs so many, with no more lines than this in each.
 const BOXES_OF_A_TABLE: usize = 4;
@@ -41,7 +43,7 @@ const RUNS_OF_A_FORMULA: Share = Share { parts: 1, of: 5 };
 const STATEMENTS_OF_CODE: Share = Share { parts: 1, of: 3 };
 const OPERATORS: &str = "=≠≡∈∉⊂⊆⊇∩∪∑∏∫∂√∀∃⇒⇐⇔↦∘◦⊗";
 /// Unicode's pieces of tall brackets, and Adobe's.
-const BRACKET_PIECES: [std::ops::RangeInclusive<char>; 2] =
+const BRACKET_PIECES: [RangeInclusive<char>; 2] =
     ['\u{239B}'..='\u{23B3}', '\u{F8E5}'..='\u{F8FE}'];
 
 impl Grid {
@@ -167,7 +169,7 @@ impl Grid {
             let is_even = ticks
                 .windows(2)
                 .all(|pair| (pair[0] - pair[1] - step).abs() < STEP_TOLERANCE * step);
-            is_even && (step != 1.0 || ticks[0] < LARGEST_COUNTED_TICK)
+            is_even && !ticks.iter().all(|tick| YEARS.contains(tick))
         })
     }
 

@@ -39,6 +39,8 @@ pub(super) struct Entry {
     pub columns: Range<usize>,
     pub run: Run,
     pub is_number: bool,
+    /// In points: what its columns have left after it.
+    room: f64,
 }
 
 /// From left to right, and never empty.
@@ -153,9 +155,10 @@ fn line(row: Row, columns: &[Column], rules: &Rules) -> Line {
         }
     }
 
-    let entries = groups.into_iter().map(|(columns, runs)| {
+    let entries = groups.into_iter().map(|(span, runs)| {
         let run = Run::joined(runs);
-        Entry { columns, is_number: is_number(&run.text()), run }
+        let room = columns[span.end - 1].right - run.right;
+        Entry { columns: span, is_number: is_number(&run.text()), room, run }
     });
     entries.collect()
 }
@@ -209,6 +212,12 @@ impl Entry {
             above.run.text().ends_with([',', '-', '/', '&']) && above.run.glyphs.len() > 1;
         let goes_on = self.run.begins_in_lower_case() || self.run.text().starts_with('(');
         is_open || (goes_on && !above.run.text().ends_with(':'))
+    }
+
+    /// Whether it is a long text, at the end of which the next one's first word had no room.
+    fn is_filled_before(&self, next: &Self) -> bool {
+        let needed = next.run.words().next().map_or(0.0, |word| word.right() - word.left());
+        self.run.is_prose() && self.room < needed && !self.run.ends_sentence()
     }
 }
 
@@ -291,7 +300,9 @@ impl Record {
             let is_phrase = above.run.words().nth(1).is_some() || above.run.text().ends_with('-');
             let is_telling = !is_full(line) || (is_phrase && !begins_in_lower_case);
             let is_overflow = line[0].columns.start > 0 && above.run.is_prose();
-            if is_overflow || (is_telling && entry.completes(above)) {
+            let is_long_label =
+                self.entries().all(|one| one.columns.start == 0) && above.is_filled_before(entry);
+            if is_overflow || is_long_label || (is_telling && entry.completes(above)) {
                 completed += 1;
             } else if entry.columns.start == 0 {
                 return false;

@@ -7,7 +7,7 @@ use super::super::lines;
 use super::super::order::Item;
 use super::super::rules::{Rules, SLACK, are_equally_long};
 use super::super::run::{Row, Run};
-use super::super::share::Share;
+use super::super::share::{HALF, Share};
 use super::super::wording::Wording;
 use super::grid::Grid;
 use super::lookalikes::is_formula_or_code;
@@ -84,7 +84,7 @@ impl Page<'_> {
     }
 
     fn take_network(&mut self, network: &Rules) {
-        let area = self.with_sides(network);
+        let area = self.with_further_bands(network.area());
         let inner = area.inflate(-SLACK, -SLACK);
         let has_uprights = network.upright.iter().any(|rule| rule.overlaps(inner));
         let has_levels = network.level.iter().any(|rule| rule.overlaps(inner));
@@ -113,18 +113,21 @@ impl Page<'_> {
         }
     }
 
-    /// The network's area, with the rules above and below it that its uprights stop short of.
-    fn with_sides(&self, network: &Rules) -> Rect {
-        let mut area = network.area();
-        for rule in &self.rules.level {
-            if are_equally_long(*rule, area) && rule.overlaps(area.inflate(0.0, TALLEST_EMPTY_ROW))
-            {
-                let wider = area.union(*rule);
-                let added = self.runs.iter().filter(|run| is_in(run, wider) && !is_in(run, area));
-                let rows = lines::rows(added.cloned().collect());
-                if !rows.is_empty() && rows.iter().all(|row| is_record(row)) {
-                    area = wider;
+    /// With the bands of records above and below it, which its uprights stop short of.
+    fn with_further_bands(&self, mut area: Rect) -> Rect {
+        let alike = self.rules.level.iter().filter(|rule| are_equally_long(**rule, area));
+        let heights: Vec<f64> = alike.map(|rule| rule.y0).collect();
+        let above = heights.iter().rev().filter(|&&y| y < area.y0 - SLACK).collect::<Vec<_>>();
+        let below = heights.iter().filter(|&&y| y > area.y1 + SLACK).collect();
+
+        for side in [above, below] {
+            for &y in side {
+                let between = Rect { y0: y.min(area.y1), y1: y.max(area.y0), ..area };
+                let band = Band { area: between, rows: self.rows_in(between) };
+                if !band.may_be_tabular() || !HALF.is_exceeded_by(&band.rows, is_record) {
+                    break;
                 }
+                area = area.union(between);
             }
         }
         area
