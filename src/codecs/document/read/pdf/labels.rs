@@ -1,6 +1,9 @@
 //! What a short text says of itself: that it is a number, a caption or a page of a book.
 
+use std::ops::RangeInclusive;
+
 use super::run::Run;
+use super::wording::FIRST_UNSPACED;
 
 /// How captions begin, in lower case.
 const CAPTION_WORDS: [&str; 24] = [
@@ -33,6 +36,9 @@ const CAPTION_WORDS: [&str; 24] = [
 const NUMBER_PREFIX: usize = 3;
 /// A number has at least so many digits for each letter of its unit or exponent.
 const DIGITS_PER_LETTER: usize = 2;
+/// Fewer letters than this are a symbol, except in Chinese, Japanese and Korean.
+const SHORTEST_WORD: usize = 3;
+const SYLLABIC: RangeInclusive<char> = FIRST_UNSPACED..='\u{D7AF}';
 const MAX_PAGE_DIGITS: usize = 4;
 /// Front matter counts no further than these letters do.
 const ROMAN_DIGITS: &str = "ivx";
@@ -84,5 +90,13 @@ pub(super) fn has_section_number(text: &str) -> bool {
             && number.starts_with(|c: char| c.is_ascii_digit())
             && number.chars().all(|c| c.is_ascii_digit() || c == '.')
             && title.starts_with(char::is_uppercase)
+    })
+}
+
+/// Whether it has more letters in a row than a symbol has.
+pub(super) fn has_word(text: &str) -> bool {
+    let mut words = text.split(|c: char| !c.is_alphabetic());
+    words.any(|word| {
+        word.chars().count() >= SHORTEST_WORD || word.contains(|c| SYLLABIC.contains(&c))
     })
 }

@@ -99,33 +99,42 @@ pub(super) fn of_column(
         }
     }
 
-    let mut rows = lines::rows(runs);
+    // A picture beside a paragraph or behind a table follows it, and does not cut it in two.
+    let mut blocks = blocks.into_iter().peekable();
     let mut pieces = Vec::new();
-    for (middle, block) in blocks {
-        let below = rows.split_off(rows.partition_point(|row| row[0].baseline < middle));
-        column.add_rows(rows, &mut pieces);
-        pieces.push(Piece::Block(block));
-        rows = below;
+    for (top, mut piece) in column.pieces(lines::rows(runs)) {
+        while let Some((_, block)) = blocks.next_if(|(middle, _)| *middle <= top) {
+            pieces.push(Piece::Block(block));
+            if let Piece::Paragraph { opens_column, .. } = &mut piece {
+                *opens_column = true;
+            }
+        }
+        pieces.push(piece);
     }
-    column.add_rows(rows, &mut pieces);
+    pieces.extend(blocks.map(|(_, block)| Piece::Block(block)));
     pieces
 }
 
 impl Column<'_> {
-    fn add_rows(&self, rows: Vec<Row>, pieces: &mut Vec<Piece>) {
+    /// Each with the height of its first baseline.
+    fn pieces(&self, rows: Vec<Row>) -> Vec<(f64, Piece)> {
         let tables = tables::find_aligned(&rows, self.rules);
+        let tops: Vec<f64> = rows.iter().map(|row| row[0].baseline).collect();
+
+        let mut pieces = Vec::new();
         let mut rows = rows.into_iter();
         let mut next = 0;
         for (taken, grid) in tables {
-            self.add_lines(rows.by_ref().take(taken.start - next), pieces);
-            pieces.push(Piece::Block(grid.into_block(self.wording)));
+            self.add_lines(rows.by_ref().take(taken.start - next), &mut pieces);
+            pieces.push((tops[taken.start], Piece::Block(grid.into_block(self.wording))));
             rows.nth(taken.len() - 1);
             next = taken.end;
         }
-        self.add_lines(rows, pieces);
+        self.add_lines(rows, &mut pieces);
+        pieces
     }
 
-    fn add_lines(&self, rows: impl Iterator<Item = Row>, pieces: &mut Vec<Piece>) {
+    fn add_lines(&self, rows: impl Iterator<Item = Row>, pieces: &mut Vec<(f64, Piece)>) {
         let lines: Vec<Run> = rows.map(Run::joined).collect();
         let ends: Vec<f64> = lines.iter().map(|line| line.right).collect();
 
@@ -134,12 +143,18 @@ impl Column<'_> {
             let neighbours = &ends[first..ends.len().min(index + 2)];
             let right_edge = neighbours.iter().copied().fold(f64::MIN, f64::max);
             match pieces.last_mut() {
-                Some(Piece::Paragraph { lines, .. })
+                Some((_, Piece::Paragraph { lines, .. }))
                     if self.continues(lines, &line, right_edge) =>
                 {
                     lines.push(line);
                 }
-                _ => pieces.push(Piece::Paragraph { lines: vec![line], opens_column: index == 0 }),
+                _ => {
+                    let top = line.baseline;
+                    pieces.push((
+                        top,
+                        Piece::Paragraph { lines: vec![line], opens_column: index == 0 },
+                    ));
+                }
             }
         }
     }

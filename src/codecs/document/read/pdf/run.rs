@@ -28,7 +28,7 @@ const FALLBACK_PITCH: f64 = 1.3;
 /// In points.
 const SIZE_PRECISION: f64 = 0.1;
 /// A run is still bold or monospaced if one in so many glyphs is not.
-const GLYPHS_PER_EXCEPTION: usize = 11;
+const GLYPHS_PER_EXCEPTION: usize = 10;
 /// Text that is this many times the body's size is a heading or a title.
 pub(super) const HEADING_SIZE: f64 = 1.15;
 

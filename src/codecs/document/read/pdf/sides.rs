@@ -2,7 +2,7 @@
 //!
 //! Each side's runs go from top to bottom.
 
-use super::labels::is_number;
+use super::labels::{has_word, is_number};
 use super::marker::is_label;
 use super::run::{HEADING_SIZE, Run};
 use super::share::{HALF, Share};
@@ -45,7 +45,7 @@ pub(super) fn prose_lines(left: &[&Run], right: &[&Run]) -> Option<usize> {
         is_sidebar(left, right)
             || is_sidebar(right, left)
             || (is_narrow_text(left) && is_narrow_text(right))
-            || (are_unrelated(left, right) && !is_numbers(left) && !is_numbers(right))
+            || (are_unrelated(left, right) && is_words(left) && is_words(right))
     };
     let are_apart = are_panels(left, right) || (are_drawn_apart(left, right) && have_own_texts());
     are_apart.then_some(0)
@@ -105,6 +105,14 @@ fn is_narrow_text(side: &[&Run]) -> bool {
 
 fn is_numbers(side: &[&Run]) -> bool {
     HALF.is_exceeded_by(side, |run| is_number(&run.text()))
+}
+
+/// The parts of a formula and the labels of a chart are not.
+fn is_words(side: &[&Run]) -> bool {
+    HALF.is_exceeded_by(side, |run| {
+        let text = run.text();
+        has_word(&text) && !text.contains('=')
+    })
 }
 
 /// Whether many lines stand on both sides with no regard for each other, as in an index.

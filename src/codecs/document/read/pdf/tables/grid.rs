@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::super::labels::is_number;
+use super::super::labels::{has_word, is_number};
 use super::super::marker::Marker;
 use super::super::rules::Rules;
 use super::super::run::{Row, Run};
 use super::super::share::HALF;
-use super::super::wording::{FIRST_UNSPACED, Role, Wording};
+use super::super::wording::{Role, Wording};
 use super::super::{leaders, lines};
 use super::columns::{self, Column};
 use super::records::{self, Border, Record};
@@ -18,8 +18,6 @@ use crate::content::document::{Block, Cell, Table};
 /// More columns than this are a drawing.
 const MAX_COLUMNS: usize = 100;
 const MAX_HEADER_ROWS: usize = 4;
-/// Fewer letters than this are a symbol.
-const SHORTEST_WORD: usize = 3;
 
 // In ems.
 /// A heading that is no further than this from the middle of some columns is centred over them.
@@ -193,10 +191,7 @@ impl GridCell {
     /// Whether it has a word or a number.
     pub fn is_label(&self) -> bool {
         let text = self.text();
-        let mut words = text.split(|c: char| !c.is_alphabetic());
-        is_number(&text)
-            || text.contains(|c: char| c >= FIRST_UNSPACED && c.is_alphabetic())
-            || words.any(|word| word.chars().count() >= SHORTEST_WORD)
+        is_number(&text) || has_word(&text)
     }
 
     fn goes_on_in(&self, below: &Self) -> bool {
