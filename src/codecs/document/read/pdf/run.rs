@@ -206,8 +206,13 @@ impl Run {
     }
 
     fn is_mostly(&self, quality: impl Fn(&Glyph) -> bool) -> bool {
-        let mut lacking = self.glyphs.iter().filter(|glyph| !quality(glyph) && !glyph.is_space());
-        lacking.nth(self.glyphs.len() / GLYPHS_PER_EXCEPTION).is_none()
+        let letters = self.glyphs.iter().filter(|glyph| !glyph.is_space());
+        let lacking = letters.clone().filter(|glyph| !quality(glyph));
+
+        // Most runs fail within their first word.
+        let exceptions = lacking.take(self.glyphs.len() / GLYPHS_PER_EXCEPTION + 1).count();
+        exceptions * GLYPHS_PER_EXCEPTION <= self.glyphs.len()
+            && exceptions * GLYPHS_PER_EXCEPTION <= letters.count()
     }
 }
 

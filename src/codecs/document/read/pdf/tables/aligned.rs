@@ -62,7 +62,9 @@ fn table(rows: &[Row], rules: &Rules) -> Option<Grid> {
     let rules = Rules { upright: Vec::new(), ..rules.within(area) };
     let grid = Grid::new(rows.to_vec(), Rect::inflate(&area, EDGE_TOLERANCE, 0.0), &rules)?;
 
-    let has_bold_header = rows[0].iter().all(Run::is_bold)
+    // A slide sets large figures above their labels, which is no header.
+    let is_heading = |run: &Run| run.is_bold() && run.size < HEADING_SIZE * rows[1][0].size;
+    let has_bold_header = rows[0].iter().all(is_heading)
         && !rows[rows.len() - 1].iter().all(Run::is_bold)
         && grid.column_count >= CELLS_OF_A_WIDE_ROW
         && grid.filled().count() == grid.cells.len();
