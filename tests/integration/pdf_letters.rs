@@ -270,6 +270,25 @@ fn sound_tags_give_headings_order_lists_and_tables() {
 }
 
 #[test]
+fn a_tagged_table_or_paragraph_is_whole_across_pages_and_columns() {
+    let sandbox = Sandbox::bare();
+    let source = r#"#set page(width: 9cm, height: 7cm)
+        #table(columns: 2, table.header([Tree], [Crates]), ..range(40).map(str))
+        #enum(numbering: "i.", [one], [two])
+        #pagebreak()
+        #columns(2, range(100, 150).map(str).join(" and "))"#;
+    sandbox.write("a.typ", source);
+    sandbox.ok(&["a.typ", "a.pdf"]);
+    assert_eq!(sandbox.losses(&["a.pdf", "o.md"]), [""; 0]);
+
+    let rows: String = (0..20).map(|n| format!("| {} | {} |\n", 2 * n, 2 * n + 1)).collect();
+    let numbers: Vec<String> = (100..150).map(|n| n.to_string()).collect();
+    let markdown = sandbox.read_text("o.md");
+    assert_has(&markdown, &[&rows, "i. one\n- ii. two", &numbers.join(" and ")]);
+    assert_eq!(markdown.matches("Crates").count(), 1, "{markdown}");
+}
+
+#[test]
 fn tags_that_contradict_the_page_are_not_believed() {
     let words = "and the same long sentence about apples runs on over the next line too";
     let lines = [700, 688, 676, 664].map(|y| line(60, y, words));

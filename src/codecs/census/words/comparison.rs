@@ -149,6 +149,11 @@ impl WordCensus {
             });
         }
 
+        // A long source would be read again for the rest.
+        if ledger.lacking() == 0 {
+            return Ok(());
+        }
+
         let names_letters = result.files().iter().any(|file| formats::names_letters(file.format));
         self.source.for_each_line(context, |part, line| {
             tokenizer.split(line, |word| {

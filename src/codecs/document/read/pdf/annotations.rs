@@ -7,7 +7,7 @@ use hayro::hayro_syntax::object::{self, Array, Dict, Name};
 use hayro::hayro_syntax::page::Page;
 use kurbo::{Affine, Point, Rect};
 
-use super::content::HIDDEN;
+use super::content::{HIDDEN, appearance};
 use super::run::Run;
 use super::strings::text_entry;
 use crate::codecs::document::resources::is_script;
@@ -104,7 +104,7 @@ fn quads(annotation: &Dict, to_page: Affine) -> Vec<Rect> {
 impl Comment {
     fn of(annotation: &Dict, kind: &[u8], anchor: Point) -> Option<Self> {
         // Text that is typed onto the page is read from its appearance, with the page's own.
-        let is_on_page = kind == b"FreeText" && annotation.contains_key("AP");
+        let is_on_page = kind == b"FreeText" && appearance(annotation).is_some();
         if is_on_page || WITHOUT_COMMENT.contains(&kind) {
             return None;
         }

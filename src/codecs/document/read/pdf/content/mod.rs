@@ -120,7 +120,7 @@ pub(super) fn interpret<'a>(
 }
 
 /// The form that shows an annotation, and what fits it into the annotation's rectangle.
-fn appearance<'a>(annotation: &Dict<'a>) -> Option<(Stream<'a>, Affine)> {
+pub(super) fn appearance<'a>(annotation: &Dict<'a>) -> Option<(Stream<'a>, Affine)> {
     if annotation.get::<u32>("F").unwrap_or(0) & HIDDEN != 0 {
         return None;
     }

@@ -124,12 +124,8 @@ fn label(text: String, previous: Option<&Label>) -> Option<Label> {
         let is_letters = matches!(numerals, Numerals::LowerAlpha | Numerals::UpperAlpha);
         if !is_letters || own.len() == 1 {
             let number = (1..=LARGEST_SPELLED).find(|&number| numerals.spell(number) == own);
-            readings.extend(number.map(|number| (number, numerals)));
+            readings.extend(number.map(|number| Label { text: text.clone(), number, numerals }));
         }
     }
-
-    let (number, numerals) = readings.into_iter().min_by_key(|(number, numerals)| {
-        (previous.is_none_or(|previous| previous.numerals != *numerals), *number)
-    })?;
-    Some(Label { text, number, numerals })
+    readings.into_iter().min_by_key(|label| (!goes_on(previous, Some(label)), label.number))
 }

@@ -14,6 +14,8 @@ use super::{Kind, Tags, soundness};
 // In ems.
 /// A line that is this far above the one drawn before it begins the next column.
 const COLUMN_RISE: f64 = 0.8;
+/// A short one may be part of a formula, and has to rise further.
+const FORMULA_RISE: f64 = 3.0;
 const ROW_TOLERANCE: f64 = 0.5;
 
 /// A page's text by the indexes of its passages, and what belongs to none.
@@ -146,17 +148,20 @@ fn rows(runs: Vec<Run>) -> Vec<Row> {
     let mut rows = Vec::new();
     let mut column: Vec<Run> = Vec::new();
     for run in runs {
-        if let Some(last) = column.last()
-            && (run.is_prose() || last.is_prose())
-            && (run.left > last.right || run.right < last.left)
-            && last.baseline - run.baseline > COLUMN_RISE * run.size.max(last.size)
-        {
+        if column.last().is_some_and(|last| begins_column(&run, last)) {
             rows.extend(lines::rows(mem::take(&mut column)));
         }
         column.push(run);
     }
     rows.extend(lines::rows(column));
     rows
+}
+
+fn begins_column(run: &Run, last: &Run) -> bool {
+    let is_beside = run.left > last.right || run.right < last.left;
+    let rise = (last.baseline - run.baseline) / run.size.max(last.size);
+
+    is_beside && rise > if run.is_prose() || last.is_prose() { COLUMN_RISE } else { FORMULA_RISE }
 }
 
 fn marked(mut line: Run, passage: u32) -> Run {

@@ -9,6 +9,8 @@ use super::{Kind, Passage, Tags};
 
 /// Of so many glyphs, at most one may be a stray or lie in a figure.
 const GLYPHS_PER_STRAY: usize = 5;
+/// On a page with little text, one header would be more than that.
+const GLYPHS_OF_A_LINE: usize = 80;
 /// A fault counts if it is seen this often on a page.
 const REPEATED: usize = 2;
 /// More space than this between two lines, beyond their usual distance, parts paragraphs.
@@ -55,7 +57,8 @@ fn is_covered(passages: &[(Passage, &[Row])], strays: &[Run]) -> bool {
             tagged += count;
         }
     }
-    tagged > 0 && untagged * GLYPHS_PER_STRAY <= tagged + untagged
+    let allowed = ((tagged + untagged) / GLYPHS_PER_STRAY).max(GLYPHS_OF_A_LINE.min(tagged));
+    tagged > 0 && untagged <= allowed
 }
 
 fn glyph_count(runs: &[Run]) -> usize {
