@@ -10,6 +10,8 @@ use super::{attribute, scale_of};
 use crate::codecs::pdf::survey::size_of;
 
 const BLOCKY: &str = r#" style="image-rendering: pixelated""#;
+/// In pixels a side. An icon or a bar code keeps its sharp squares at any size.
+const LARGEST_ICON: u64 = 128;
 /// What makes a picture look other than its JPEG file does.
 const ALTERATIONS: [&str; 4] = ["Decode", "DecodeParms", "SMask", "Mask"];
 
@@ -30,7 +32,7 @@ pub(super) fn improved(element: &str, pictures: &[Stream]) -> Option<String> {
     };
 
     // Pixels that are smaller than a point are not meant to be seen as squares.
-    if scale_of(&element) < 1.0 {
+    if scale_of(&element) < 1.0 && size.0.max(size.1) > LARGEST_ICON {
         element = element.replace(BLOCKY, "");
     }
     Some(element)
