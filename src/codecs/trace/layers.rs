@@ -31,7 +31,7 @@ impl<'a> Layers<'a> {
         Self { raster, palette, blends, order }
     }
 
-    pub fn from_the_bottom(&self) -> impl Iterator<Item = usize> {
+    pub fn bottom_up(&self) -> impl Iterator<Item = usize> {
         self.order.iter().copied().filter(|&layer| self.palette[layer][3] > 0)
     }
 

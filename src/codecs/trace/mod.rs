@@ -64,7 +64,7 @@ pub(crate) fn svg(context: &Context, picture: RgbaImage) -> Result<String> {
     let layers = Layers::new(&raster, &palette, palette::blends(context, &raster, &palette)?);
 
     let mut shapes = String::new();
-    for layer in layers.from_the_bottom() {
+    for layer in layers.bottom_up() {
         context.checkpoint()?;
         let mut outline = BezPath::new();
         for contour in contours::of(&layers.coverage(layer), width) {
