@@ -111,7 +111,7 @@ fn with_actual_text(content: &[u8], owners: &Owners, sources: &mut [String]) -> 
             formula = None;
         } else if let Some(&index) = formula
             && line.starts_with(b"BT")
-            && lines.peek().is_some_and(|next| !next.starts_with(b"ET"))
+            && !is_empty_text(line, lines.peek().copied())
         {
             result.extend(span_opening(&std::mem::take(&mut sources[index])).bytes());
             is_span_open = true;
@@ -124,6 +124,11 @@ fn with_actual_text(content: &[u8], owners: &Owners, sources: &mut [String]) -> 
         }
     }
     result
+}
+
+/// Readers pass over the actual text of an object that shows nothing.
+fn is_empty_text(first_line: &[u8], next_line: Option<&[u8]>) -> bool {
+    first_line.trim_ascii_end() == b"BT" && next_line.is_some_and(|next| next.starts_with(b"ET"))
 }
 
 fn mcid_in(line: &[u8]) -> Option<i64> {
