@@ -213,7 +213,7 @@ fn pages_turn_by_right_angles() {
 
     sandbox.ok(&["a.pdf", "b.pdf", "--rotate", "-90"]);
     assert_has(&info("b.pdf"), &["Pages:2", "Pagerot:270"]);
-    sandbox.ok(&["b.pdf", "c.pdf", "--rotate", "180", "--pages", "2"]);
+    sandbox.ok(&["b.pdf", "-rotate", "180", "c.pdf", "--pages", "2"]);
     assert_has(&info("c.pdf"), &["Pages:1", "Pagerot:90"]);
     assert_has(&sandbox.fails(2, &["a.pdf", "no.pdf", "--rotate", "45"]), &["90, 180 or 270"]);
 

@@ -3,12 +3,15 @@
 use std::fs;
 use std::path::Path;
 
+use image::metadata::Orientation;
+
 use crate::base::error::Result;
 use crate::base::format::Category;
 use crate::base::loss::{BROKEN_SIGNATURES, LossKind};
 use crate::codecs::pdf::assemble::Input;
 use crate::codecs::pdf::revision::{self, Compression, Key, Revision, Turn};
 use crate::codecs::pdf::scans;
+use crate::content::picture::edit::Edit;
 use crate::engine::step::Step;
 use crate::programs::tesseract::Tesseract;
 
@@ -166,8 +169,27 @@ impl Changes {
 }
 
 fn turn(step: &Step) -> Result<Option<Turn>> {
-    let degrees = if step.is_last { step.options.rotate() } else { None };
-    degrees.filter(|&degrees| degrees != 0.0).map(Turn::of).transpose()
+    if !step.is_last {
+        return Ok(None);
+    }
+
+    let degrees = step.options.rotate().unwrap_or(0.0) + turn_by_operator(step).unwrap_or(0.0);
+    (degrees != 0.0).then(|| Turn::of(degrees)).transpose()
+}
+
+/// ImageMagick's `-rotate`, where no other operator asks for pixels.
+fn turn_by_operator(step: &Step) -> Option<f64> {
+    let operators = step.options.deferred().operators();
+    let degrees = match operators.peek().as_slice() {
+        [Edit::Turn(Orientation::Rotate90)] => 90.0,
+        [Edit::Turn(Orientation::Rotate180)] => 180.0,
+        [Edit::Turn(Orientation::Rotate270)] => 270.0,
+        _ => return None,
+    };
+
+    // Reading it marks it as used.
+    operators.get();
+    Some(degrees)
 }
 
 fn compression(step: &Step) -> Compression {
