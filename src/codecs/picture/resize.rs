@@ -20,12 +20,12 @@ const LOBES: usize = 3;
 /// The kernel is looked up, since each band needs all its weights anew.
 const STEPS_PER_LOBE: usize = 256;
 
-/// A band, and the rows that it is made from, have about this many pixels.
-const BAND_PIXELS: f64 = 1e6;
+/// A band, and the rows that it is made from, have about this size.
+const BAND_BYTES: f64 = 3e6;
 /// With fewer rows in a band, most of its window would be the margin that its neighbours read too.
 const LEAST_BAND_ROWS: f64 = 2.0 * LOBES as f64;
 /// Rows are narrowed first if their windows would otherwise be larger, although that is slower.
-const MAX_WINDOW_PIXELS: f64 = 2e6;
+const MAX_WINDOW_BYTES: f64 = 6e6;
 
 /// Lanczos, with alpha premultiplied so that hidden colours do not bleed.
 pub(super) fn resized(
@@ -33,25 +33,34 @@ pub(super) fn resized(
     mut pixels: DynamicImage,
     size: Size,
 ) -> Result<DynamicImage> {
-    for stage in stages(context, pixels.dimensions(), size)? {
+    for stage in stages(context, Layout::of(&pixels), pixels.dimensions(), size)? {
         pixels = stage.apply(context, pixels)?;
     }
     Ok(pixels)
 }
 
 /// What brings a picture from one size to another.
-pub(super) fn stages<'a>(context: &Context, from: Size, to: Size) -> Result<Vec<Stage<'a>>> {
+pub(super) fn stages<'a>(
+    context: &Context,
+    layout: Layout,
+    from: Size,
+    to: Size,
+) -> Result<Vec<Stage<'a>>> {
     if from == to {
         return Ok(Vec::new());
     }
     context.check_pixels(to.0.into(), to.1.into(), 1)?;
 
+    // Grey is scaled as colour.
+    let pixel_bytes = Layout { has_color: true, ..layout }.pixel_bytes() as f64;
+    let band_pixels = BAND_BYTES / pixel_bytes;
+
     let least_window_rows = (2.0 * LEAST_BAND_ROWS * shrink(from, to)).min(from.1.into());
-    if to.0 < from.0 && least_window_rows * f64::from(from.0) > MAX_WINDOW_PIXELS {
+    if to.0 < from.0 && least_window_rows * f64::from(from.0) * pixel_bytes > MAX_WINDOW_BYTES {
         let narrow = (to.0, from.1);
-        return Ok(vec![stage(from, narrow), stage(narrow, to)]);
+        return Ok(vec![stage(from, narrow, band_pixels), stage(narrow, to, band_pixels)]);
     }
-    Ok(vec![stage(from, to)])
+    Ok(vec![stage(from, to, band_pixels)])
 }
 
 /// The rows of the source for each row of the result.
@@ -59,11 +68,11 @@ fn shrink(from: Size, to: Size) -> f64 {
     f64::from(from.1) / f64::from(to.1)
 }
 
-fn stage<'a>(from: Size, to: Size) -> Stage<'a> {
+fn stage<'a>(from: Size, to: Size, band_pixels: f64) -> Stage<'a> {
     let shrink = shrink(from, to);
     let margin = if from.1 == to.1 { 0.0 } else { LOBES as f64 * shrink.max(1.0) };
     let pixels_per_row = (f64::from(from.0) * shrink).max(to.0.into());
-    let bands = split(0..to.1, (BAND_PIXELS / pixels_per_row).max(LEAST_BAND_ROWS) as u32);
+    let bands = split(0..to.1, (band_pixels / pixels_per_row).max(LEAST_BAND_ROWS) as u32);
 
     let window = move |band: &Range<u32>| {
         let top = (f64::from(band.start) * shrink - margin).floor();

@@ -19,6 +19,11 @@ pub(crate) type Decoding<'a> = Box<dyn FnOnce() -> Result<DynamicImage> + Send +
 pub(crate) trait BandReader<'a>: Send {
     /// A band may have any height. `None` after the last.
     fn next_band(&mut self) -> Result<Option<Decoding<'a>>>;
+
+    /// The most in one band.
+    fn band_rows(&self) -> u32 {
+        BAND_ROWS
+    }
 }
 
 /// A picture whose header has been read, and whose rows are still to come.

@@ -26,8 +26,8 @@ use plan::Plan;
 
 /// Below this, starting a thread takes longer than it saves.
 const PIXELS_WORTH_A_THREAD: u64 = 100_000;
-/// The bands and windows that one thread keeps in memory, as rows of the source.
-const ROWS_PER_THREAD: u64 = 6 * BAND_ROWS as u64;
+/// What one thread keeps in memory with its windows and results, in bands of the source.
+const BANDS_PER_THREAD: u64 = 6;
 /// Threads beyond the second are used only while their rows fit in this.
 const WORKING_BYTES: u64 = 80 << 20;
 
@@ -112,7 +112,7 @@ impl<'a> Stream<'a> {
             bands.push(band);
             Ok(())
         };
-        let mut stages = resize::stages(self.context, self.bands.size, size)?;
+        let mut stages = resize::stages(self.context, self.bands.layout, self.bands.size, size)?;
         stages.push(sink(split(0..size.1, BAND_ROWS), |_, band| Ok(band), keep));
         self.run(&stages)?;
         drop(stages);
@@ -149,7 +149,9 @@ impl<'a> Stream<'a> {
         let (width, height) = bands.size;
         context.trace(format_args!("streaming {width}x{height} pixels in bands"));
 
-        let thread_bytes = u64::from(width) * bands.layout.pixel_bytes() as u64 * ROWS_PER_THREAD;
+        let row_bytes = u64::from(width) * bands.layout.pixel_bytes() as u64;
+        let band_rows = bands.reader.band_rows().max(BAND_ROWS).min(height);
+        let thread_bytes = BANDS_PER_THREAD * row_bytes * u64::from(band_rows);
         let most_threads = match u64::from(width) * u64::from(height) {
             ..PIXELS_WORTH_A_THREAD => 1,
             _ => (WORKING_BYTES / thread_bytes).max(2),

@@ -63,7 +63,8 @@ impl<'a> Plan<'a> {
         match edit {
             Edit::Resize(_, Filter::Lanczos) => {
                 let size = edit.size_after(shown)?;
-                self.stages.extend(resize::stages(context, self.size, size)?);
+                let layout = Layout::of(&self.sample.pixels);
+                self.stages.extend(resize::stages(context, layout, self.size, size)?);
                 self.size = size;
             }
             Edit::Cut(cut) => self.add_crop(cut.kept(shown)?),

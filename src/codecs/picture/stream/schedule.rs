@@ -47,7 +47,7 @@ pub(super) fn run<'a>(
         reader: Some(reader),
         bands_read: 0,
         levels: (0..=stages.len()).map(|depth| Level::new(stages.get(depth))).collect(),
-        lead: 2 * threads - 1,
+        lead: if threads == 1 { 1 } else { threads + 1 },
         running: 0,
         failure: None,
         has_stopped: false,

@@ -39,6 +39,10 @@ struct Strips<'a> {
 }
 
 impl<'a> BandReader<'a> for Strips<'a> {
+    fn band_rows(&self) -> u32 {
+        self.page.band_rows() as u32
+    }
+
     fn next_band(&mut self) -> Result<Option<Decoding<'a>>> {
         let Some(index) = self.bands.next() else { return Ok(None) };
         let stored = self.page.read_band(&mut self.file, index)?;
