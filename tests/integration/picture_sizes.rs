@@ -131,7 +131,12 @@ fn a_palette_and_a_single_bit_stay_what_they_are() {
     let dots: Vec<u8> = (0..24).map(|index| noise(index, 0)).collect();
     sandbox.write("dots.pbm", [b"P4 21 8 ".as_slice(), &dots].concat());
 
-    for (source, kind) in [("colors.gif", [2, 3]), ("dots.pbm", [1, 0])] {
+    sandbox.write(
+        "bars.pbm",
+        [b"P4 256 8 ".as_slice(), &[[0; 13], [0xFF; 13]].concat().repeat(10)[..256]].concat(),
+    );
+
+    for (source, kind) in [("colors.gif", [2, 3]), ("dots.pbm", [1, 0]), ("bars.pbm", [1, 0])] {
         // Each step has only its own input to tell it.
         sandbox.ok(&[source, "o.tiff", "-y"]);
         sandbox.ok(&["o.tiff", "o.bmp", "-y"]);
@@ -286,6 +291,29 @@ fn jpeg_xl_is_exact_for_every_shape_and_depth_and_lossy_on_request() {
     sandbox.ok(&["lossy.jxl", "back.png", "-y"]);
     assert!(size(&sandbox, "lossy.jxl") * 3 < size(&sandbox, "exact.jxl"));
     assert!(mean_error(&sandbox.picture("back.png"), &sandbox.picture("a.png")) < 3.0);
+}
+
+#[test]
+#[cfg(feature = "modern-pictures")]
+fn jpeg_xl_for_a_bright_screen_or_in_inks_keeps_its_look() {
+    let sandbox = Sandbox::bare();
+    let config = jixel::EncodeConfig::default();
+
+    // One flat colour, which cjxl compressed with loss for a screen of 1000 cd/m².
+    sandbox.ok(&[&crate::support::fixture("bright.jxl"), "o.png"]);
+    let expected = RgbaImage::from_pixel(16, 16, Rgba([60, 90, 120, 255]));
+    assert!(mean_error(&sandbox.picture("o.png"), &expected) < 2.0);
+
+    let mut profile = [0; 132];
+    profile[3] = 132;
+    profile[16..20].copy_from_slice(b"CMYK");
+    let (cyan, amount) = ([255, 0, 0, 0].repeat(256), jixel::InkConvention::Amount);
+    let file =
+        jixel::encode_image_cmyk(&cyan, 16, 16, &profile, amount, &config.with_lossless(true));
+    sandbox.write("inks.jxl", file.unwrap());
+
+    assert_eq!(sandbox.losses(&["inks.jxl", "inks.png"]), ["color"]);
+    assert_eq!(sandbox.picture("inks.png")[(8, 8)].0, [0, 255, 255, 255]);
 }
 
 #[test]

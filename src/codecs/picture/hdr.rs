@@ -39,8 +39,17 @@ pub(super) fn interpret(frame: &mut Frame, points: CodePoints) {
         HLG => linearize(frame, from_hlg, gamut),
         LINEAR => linearize(frame, std::convert::identity, gamut),
         _ if frame.metadata.icc.is_some() => {}
-        _ => frame.metadata.icc = gamut.and_then(|profile| profile.encode().ok()),
+        _ => frame.metadata.icc = gamut.as_ref().and_then(to_icc),
     }
+}
+
+/// A profile's size, which is its first field, is a multiple of four, or libpng ignores it.
+pub(super) fn to_icc(profile: &ColorProfile) -> Option<Vec<u8>> {
+    let mut icc = profile.encode().ok()?;
+    icc.resize(icc.len().next_multiple_of(4), 0);
+
+    *icc.first_chunk_mut()? = (icc.len() as u32).to_be_bytes();
+    Some(icc)
 }
 
 /// Leaves the frame as linear light in sRGB's primaries.

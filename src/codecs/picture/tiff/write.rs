@@ -36,7 +36,7 @@ pub(crate) fn encode(context: &Context, picture: &Picture, encoding: Encoding) -
     for frame in &picture.frames {
         context.checkpoint()?;
         if let Some(indexed) = Indexed::kept(frame, encoding).filter(Indexed::is_opaque) {
-            write_indexed_page(&mut encoder, &indexed, &frame.metadata).or_failed("encoding")?;
+            write_indexed_page(&mut encoder, indexed, &frame.metadata).or_failed("encoding")?;
             continue;
         }
 
@@ -101,7 +101,7 @@ where
 
 fn write_indexed_page(
     encoder: &mut Encoder,
-    indexed: &Indexed,
+    indexed: Indexed,
     metadata: &Metadata,
 ) -> TiffResult<()> {
     let mut page = encoder.image_directory()?;

@@ -9,9 +9,11 @@ use tiff::TiffResult;
 use tiff::encoder::{DirectoryEncoder, TiffKindStandard};
 use tiff::tags::{CompressionMethod, PhotometricInterpretation, Tag};
 
-use crate::codecs::picture::palette::{BLACK, Indexed};
+use crate::codecs::picture::palette::{BLACK, Indexed, WHITE};
 
 const INDEX_DEPTHS: [usize; 3] = [1, 4, 8];
+/// A picture that takes more bytes as a fax is dithered, which makes that code grow.
+const FAX_PIXELS_PER_BYTE: usize = 16;
 /// Before compression.
 const STRIP_BYTES: usize = 256 << 10;
 
@@ -27,13 +29,14 @@ struct Strips {
 /// The picture is opaque. With `needs_color`, for the sake of its profile, it has a palette anyway.
 pub(super) fn write_pixels<W: Write + Seek>(
     page: &mut DirectoryEncoder<W, TiffKindStandard>,
-    indexed: &Indexed,
+    mut indexed: Indexed,
     needs_color: bool,
 ) -> TiffResult<()> {
     let (width, height) = indexed.size;
-    let strips = match u16::try_from(width) {
-        Ok(width) if indexed.is_black_and_white() && !needs_color => as_fax(indexed, width),
-        _ => with_palette(indexed)?,
+    let strips = if indexed.is_black_and_white() && !needs_color {
+        bilevel(&mut indexed)?
+    } else {
+        deflated(&indexed, PhotometricInterpretation::RGBPalette)?
     };
 
     let mut offsets = Vec::new();
@@ -54,9 +57,21 @@ pub(super) fn write_pixels<W: Write + Seek>(
     page.write_tag(Tag::StripByteCounts, byte_counts.as_slice())?;
 
     if strips.photometric == PhotometricInterpretation::RGBPalette {
-        page.write_tag(Tag::ColorMap, color_map(indexed, strips.bits).as_slice())?;
+        page.write_tag(Tag::ColorMap, color_map(&indexed, strips.bits).as_slice())?;
     }
     Ok(())
+}
+
+fn bilevel(indexed: &mut Indexed) -> TiffResult<Strips> {
+    indexed.reindex(vec![WHITE, BLACK]);
+
+    if let Ok(width) = u16::try_from(indexed.size.0) {
+        let fax = as_fax(indexed, width);
+        if fax.data[0].len() * FAX_PIXELS_PER_BYTE <= indexed.indexes.len() {
+            return Ok(fax);
+        }
+    }
+    deflated(indexed, PhotometricInterpretation::WhiteIsZero)
 }
 
 fn as_fax(indexed: &Indexed, width: u16) -> Strips {
@@ -79,7 +94,7 @@ fn as_fax(indexed: &Indexed, width: u16) -> Strips {
     }
 }
 
-fn with_palette(indexed: &Indexed) -> TiffResult<Strips> {
+fn deflated(indexed: &Indexed, photometric: PhotometricInterpretation) -> TiffResult<Strips> {
     let bits = indexed.bits(&INDEX_DEPTHS);
     let rows: Vec<Vec<u8>> = indexed.packed_rows(bits).collect();
     let rows_per_strip = STRIP_BYTES.div_ceil(rows[0].len());
@@ -92,7 +107,7 @@ fn with_palette(indexed: &Indexed) -> TiffResult<Strips> {
     }
 
     Ok(Strips {
-        photometric: PhotometricInterpretation::RGBPalette,
+        photometric,
         compression: CompressionMethod::Deflate,
         bits,
         rows_per_strip: rows_per_strip as u32,

@@ -230,6 +230,7 @@ impl<'a> Expectation<'a> {
             || matches!(*target, GIF | PBM)
             || self.reports(LossKind::Color)
             || self.reports(LossKind::Alpha)
+            || (options.optimize && !options.lossless)
             || options.background.is_some();
         // A page and its SVG are drawn by different renderers.
         let is_redrawn = matches!(*target, SVG | SVGZ) && route.iter().any(|step| step.from == PDF);

@@ -131,7 +131,7 @@ fn encode_light(frame: &mut Frame, depth: Depth) {
         for Rgba([colors @ .., _]) in light.pixels_mut() {
             *colors = matrix.map(|row| hdr::dot_product(row, *colors));
         }
-        frame.metadata.icc = wide.encode().ok();
+        frame.metadata.icc = hdr::to_icc(&wide);
     }
 
     for Rgba([colors @ .., _]) in light.pixels_mut() {

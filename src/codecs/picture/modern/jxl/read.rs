@@ -8,12 +8,13 @@ use jxl::api::{
 };
 use rayon::prelude::*;
 
-use super::color::Colors;
+use super::color::{Colors, from_floats};
 use super::container;
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::loss::LossKind;
 use crate::codecs::picture::ReadSettings;
+use crate::codecs::picture::color::from_cmyk;
 use crate::codecs::picture::read::admit;
 use crate::content::picture::{self as model, Depth, ENDLESS, Frame, Layout, Picture, Size};
 
@@ -64,7 +65,7 @@ impl<'a> Reader<'a> {
         options.sample_limit = usize::try_from(most_samples).ok();
 
         let mut decoder = JxlDecoder::new(options);
-        decoder.process(&mut rest, None, None).map_err(classify)?;
+        decoder.process(&mut rest, None, None).map_err(|error| classify(context, error))?;
         let (Some(info), Some(profile)) = (decoder.basic_info(), decoder.embedded_color_profile())
         else {
             return Err(ends_early());
@@ -91,7 +92,7 @@ impl<'a> Reader<'a> {
         let mut workers = Workers(self.context.threads);
         let event = self.decoder.process(&mut self.rest, buffers, Some(&mut workers));
 
-        match event.map_err(classify)? {
+        match event.map_err(|error| classify(self.context, error))? {
             Event::NeedMoreInput { .. } => Err(ends_early()),
             event => Ok(event),
         }
@@ -111,9 +112,7 @@ impl<'a> Reader<'a> {
         match depth {
             Depth::Eight => model::from_u8(self.size, channels, self.samples(length)?),
             Depth::Sixteen => model::from_u16(self.size, channels, self.samples(length)?),
-            Depth::Float => {
-                Ok(super::color::from_floats(self.size, channels, &self.samples(length)?))
-            }
+            Depth::Float => Ok(from_floats(self.size, channels, &self.samples(length)?)),
         }
     }
 
@@ -134,12 +133,7 @@ impl<'a> Reader<'a> {
         for ink in &mut inks {
             *ink = !*ink;
         }
-        let colors = crate::codecs::picture::color::from_cmyk(
-            self.context,
-            self.size,
-            &inks,
-            Some(profile),
-        )?;
+        let colors = from_cmyk(self.context, self.size, &inks, Some(profile))?;
         if alpha.is_empty() {
             return Ok(colors);
         }
@@ -172,13 +166,14 @@ fn ends_early() -> Error {
     Error::damaged("the file ends too early")
 }
 
-fn classify(error: jxl::error::Error) -> Error {
-    match error {
-        jxl::error::Error::ImageSizeTooLarge(..) => {
-            Error::limit(error, "raise --max-pixels if the file is to be trusted")
-        }
-        _ => Error::damaged(error),
-    }
+fn classify(context: &Context, error: jxl::error::Error) -> Error {
+    let jxl::error::Error::ImageSizeTooLarge(width, height) = error else {
+        return Error::damaged(error);
+    };
+
+    // Within the limit on pixels, it is the number of channels that is too large.
+    let refusal = context.check_pixels(width as u64, height as u64, 1).err();
+    refusal.unwrap_or_else(|| Error::limit(error, "raise --max-pixels if you trust the file"))
 }
 
 fn alpha_channel(info: &JxlBasicInfo) -> Option<usize> {
