@@ -17,7 +17,7 @@ use super::navigation::{self, Bookmark};
 use super::{objects, open};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
-use crate::base::loss::LossKind;
+use crate::base::loss::{BROKEN_SIGNATURES, LossKind};
 use crate::base::setting::Setting;
 use crate::base::source::Source;
 
@@ -268,7 +268,7 @@ fn report_what_is_left_out(
     if let Some(form) = objects::dictionary(document, catalog, "AcroForm")
         && form.get(b"SigFlags").and_then(Object::as_i64).is_ok_and(|flags| flags > 0)
     {
-        context.lose(LossKind::Metadata, "digital signatures do not hold for a changed PDF");
+        context.lose(LossKind::Metadata, BROKEN_SIGNATURES);
     }
     if objects::entry(document, catalog, "NeedsRendering") == Some(&true.into()) {
         context.lose(LossKind::Pages, "the XFA form, which only its viewer lays out, is left out");
