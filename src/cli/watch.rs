@@ -117,7 +117,10 @@ impl Watch {
 
     fn wait(&self, mut has_news: bool) {
         let started = Instant::now();
-        while !signals::is_interrupted() && !(has_news && started.elapsed() > ROUND_INTERVAL) {
+        while !signals::is_interrupted() {
+            if has_news && started.elapsed() > ROUND_INTERVAL {
+                return;
+            }
             match self.events.recv_timeout(INTERRUPT_POLL) {
                 Ok(Ok(event)) => has_news |= self.take_note(&event),
                 // Events may have been lost.

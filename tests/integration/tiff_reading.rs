@@ -97,7 +97,7 @@ fn planar_lzw_tiles_of_16_bits_are_put_together() {
     for plane in 0..3_u8 {
         for tile in 0..4 {
             // The predictor repeats the first sample of each row.
-            let mut row = vec![0; 32];
+            let mut row = [0; 32];
             row[..2].fill(plane * 80 + tile);
 
             let mut encoder =
