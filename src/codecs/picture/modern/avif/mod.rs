@@ -1,6 +1,7 @@
 //! AVIF: still pictures, grids and image sequences in, still pictures out.
 
 mod av1;
+mod container;
 mod item;
 mod planes;
 mod track;
