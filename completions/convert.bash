@@ -23,7 +23,7 @@ _convert() {
 
     case "${cmd}" in
         convert)
-            opts="-o -d -y -n -r -0 -j -q -v -f -t -h -V --handler --output --out-dir --in-place --overwrite --skip-existing --update --keep-times --recursive --watch --include --exclude --files-from --null --jobs --fail-fast --shard --dry-run --json --strict --verify --quiet --verbose --quality --lossless --resize --background --strip --dpi --max-size --columns --invert --color --charset --font --font-size --pages --password --paper --fragment --safe --article --toc --math --reference-doc --filter --defaults --bitrate --start --duration --fps --sheet --delimiter --encoding --no-header --strings --excel --pandoc-arg --ffmpeg-arg --max-pixels --max-unpacked --timeout --allow-network --list-formats --identify --doctor --completions --man --mcp --allow-dir --from --to --via --help --version"
+            opts="-o -d -y -n -r -0 -j -q -v -f -t -h -V --handler --output --out-dir --in-place --overwrite --skip-existing --update --keep-times --recursive --watch --include --exclude --files-from --null --jobs --fail-fast --shard --dry-run --json --strict --verify --quiet --verbose --quality --lossless --resize --background --strip --dpi --max-size --optimize --crop --trim --rotate --flip --fill --gray --columns --invert --color --charset --font --font-size --pages --password --encrypt --ocr --paper --fragment --safe --article --toc --math --reference-doc --filter --defaults --bitrate --start --duration --fps --sheet --delimiter --encoding --no-header --strings --excel --pandoc-arg --ffmpeg-arg --max-pixels --max-unpacked --timeout --allow-network --list-formats --identify --doctor --completions --man --mcp --allow-dir --from --to --via --help --version"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -99,6 +99,22 @@ _convert() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --crop)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rotate)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --flip)
+                    COMPREPLY=($(compgen -W "horizontal vertical" -- "${cur}"))
+                    return 0
+                    ;;
+                --fill)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --columns)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -120,6 +136,10 @@ _convert() {
                     return 0
                     ;;
                 --password)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encrypt)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -203,23 +223,23 @@ _convert() {
                     return 0
                     ;;
                 --from)
-                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd" -- "${cur}"))
                     return 0
                     ;;
                 -f)
-                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd" -- "${cur}"))
                     return 0
                     ;;
                 --to)
-                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd" -- "${cur}"))
                     return 0
                     ;;
                 -t)
-                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd" -- "${cur}"))
                     return 0
                     ;;
                 --via)
-                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd" -- "${cur}"))
                     return 0
                     ;;
                 *)

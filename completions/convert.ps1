@@ -8,7 +8,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
     $commandElements = $commandAst.CommandElements
     $before = $commandElements | Where-Object { $_.Extent.EndOffset -lt $cursorPosition } | Select-Object -Last 1
     if ("$before" -cin '-f', '--from', '-t', '--to', '--via') {
-        return '3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf commonmark csv dbk dds doc docbook docx dts dzslides eac3 eml epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jpeg jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pdf pgm png pnm ppm ppt pptx psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xz yaml zip zst zstd'.Split(' ') | Where-Object { $_ -like "$wordToComplete*" }
+        return '3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd'.Split(' ') | Where-Object { $_ -like "$wordToComplete*" }
     }
     $command = @(
         'convert'
@@ -41,12 +41,17 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--background', '--background', [CompletionResultType]::ParameterName, 'Put transparency onto this colour (a name or #rrggbb)')
             [CompletionResult]::new('--dpi', '--dpi', [CompletionResultType]::ParameterName, 'Resolution: of drawn PDF pages and SVG, or to record in a picture')
             [CompletionResult]::new('--max-size', '--max-size', [CompletionResultType]::ParameterName, 'Use the best quality that fits in this size, such as 200k or 8M, or fail')
+            [CompletionResult]::new('--crop', '--crop', [CompletionResultType]::ParameterName, 'Keep this part: its size, then its left and top. Without those, the middle')
+            [CompletionResult]::new('--rotate', '--rotate', [CompletionResultType]::ParameterName, 'Turn clockwise by this angle')
+            [CompletionResult]::new('--flip', '--flip', [CompletionResultType]::ParameterName, 'Mirror the picture')
+            [CompletionResult]::new('--fill', '--fill', [CompletionResultType]::ParameterName, 'Scale to cover this size, and cut off what is over')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'Width of ASCII art in characters [default: the terminal''s, or 80]')
             [CompletionResult]::new('--charset', '--charset', [CompletionResultType]::ParameterName, 'Characters of ASCII art from blank to dense, or "ascii", "blocks" or "detailed"')
             [CompletionResult]::new('--font', '--font', [CompletionResultType]::ParameterName, 'Font for drawn text: a family name or a font file')
             [CompletionResult]::new('--font-size', '--font-size', [CompletionResultType]::ParameterName, 'Size of drawn text: pixels in a picture [default: 48], points in a PDF [default: 11]')
             [CompletionResult]::new('--pages', '--pages', [CompletionResultType]::ParameterName, 'Pages to take, such as 1-3,7 or 5-')
             [CompletionResult]::new('--password', '--password', [CompletionResultType]::ParameterName, 'Password of an encrypted PDF or archive')
+            [CompletionResult]::new('--encrypt', '--encrypt', [CompletionResultType]::ParameterName, 'Protect a PDF with this password, by AES-256')
             [CompletionResult]::new('--paper', '--paper', [CompletionResultType]::ParameterName, 'Paper of a new PDF: a3 to a6, letter, legal or tabloid; add -landscape to turn it [default: a4]')
             [CompletionResult]::new('--math', '--math', [CompletionResultType]::ParameterName, 'How formulas appear in HTML [default: mathjax]')
             [CompletionResult]::new('--reference-doc', '--reference-doc', [CompletionResultType]::ParameterName, 'Take the styles of a DOCX, ODT or PPTX output from this file')
@@ -94,8 +99,12 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--verbose', '--verbose', [CompletionResultType]::ParameterName, 'Print each step, and the programs'' commands and logs')
             [CompletionResult]::new('--lossless', '--lossless', [CompletionResultType]::ParameterName, 'Compress without loss, where the format can')
             [CompletionResult]::new('--strip', '--strip', [CompletionResultType]::ParameterName, 'Remove metadata such as EXIF, GPS and tags')
+            [CompletionResult]::new('--optimize', '--optimize', [CompletionResultType]::ParameterName, 'Make the smallest picture or PDF that looks the same; with --lossless, that is the same')
+            [CompletionResult]::new('--trim', '--trim', [CompletionResultType]::ParameterName, 'Cut off plain margins')
+            [CompletionResult]::new('--gray', '--gray', [CompletionResultType]::ParameterName, 'Turn colours into shades of grey')
             [CompletionResult]::new('--invert', '--invert', [CompletionResultType]::ParameterName, 'Swap light and dark in ASCII art')
             [CompletionResult]::new('--color', '--color', [CompletionResultType]::ParameterName, 'Colour ASCII art with terminal escape codes')
+            [CompletionResult]::new('--ocr', '--ocr', [CompletionResultType]::ParameterName, 'Read the text in pictures and scans; to PDF, lay it invisibly over them')
             [CompletionResult]::new('--fragment', '--fragment', [CompletionResultType]::ParameterName, 'Write the body alone, with links untouched, not a whole document')
             [CompletionResult]::new('--safe', '--safe', [CompletionResultType]::ParameterName, 'Drop raw HTML and scripts, and read no file outside the input''s folder')
             [CompletionResult]::new('--article', '--article', [CompletionResultType]::ParameterName, 'Take a web page''s main content, without its menus and sidebars')
@@ -106,7 +115,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--allow-network', '--allow-network', [CompletionResultType]::ParameterName, 'Fetch inputs that are addresses, and what documents and playlists link to')
             [CompletionResult]::new('--list-formats', '--list-formats', [CompletionResultType]::ParameterName, 'List the formats that work here, or what the given file can become')
             [CompletionResult]::new('--identify', '--identify', [CompletionResultType]::ParameterName, 'Tell what the given files are')
-            [CompletionResult]::new('--doctor', '--doctor', [CompletionResultType]::ParameterName, 'Show the outside programs, what they add and how to install them')
+            [CompletionResult]::new('--doctor', '--doctor', [CompletionResultType]::ParameterName, 'Show the outside programs and fonts, what they add and how to install them')
             [CompletionResult]::new('--man', '--man', [CompletionResultType]::ParameterName, 'Print the man page')
             [CompletionResult]::new('--mcp', '--mcp', [CompletionResultType]::ParameterName, 'Serve the Model Context Protocol on stdin and stdout, for assistants')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')

@@ -90,7 +90,7 @@ fn what_pandoc_drops_is_named_and_its_trees_are_used_only_by_name() {
     sandbox.write("a.tex", "\\FloatBarrier\n\\noindent by \\companyname{} or \\owner");
     assert_has(&sandbox.ok(&["a.tex", "o.rst"]).stderr, &["dropped: \\companyname{} and 1 more"]);
     assert_has(&sandbox.text("md", "pandoc-json", "word"), &["pandoc-api-version"]);
-    assert_has(&sandbox.fails(3, &["a.md", "o.json"]), &["no conversion"]);
+    assert_has(&sandbox.fails(1, &["a.md", "o.json"]), &["it has no table"]);
     assert_has(
         &sandbox.text("bibtex", "md", "@book{k, title={Marmalade}, year=2001}"),
         &["Marmalade", "2001"],

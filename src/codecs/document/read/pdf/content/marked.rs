@@ -102,7 +102,7 @@ fn replace(writing: &mut Writing, start: usize, mut actual: &str) {
         match drawn.as_str() {
             "-" | "\u{2010}" => actual = SOFT_HYPHEN,
             // The dots that fill a tabulator are seen all the same.
-            _ if are_named => return,
+            _ if are_named && (!actual.is_empty() || is_filler(&drawn)) => return,
             _ => actual = " ",
         }
     }
@@ -115,6 +115,10 @@ fn replace(writing: &mut Writing, start: usize, mut actual: &str) {
         writing.replaced.push_str(&drawn);
         writing.replaced.push(' ');
     }
+}
+
+fn is_filler(drawn: &str) -> bool {
+    drawn.chars().all(|character| matches!(character, ' ' | '.' | '·' | '…' | '_' | '-'))
 }
 
 fn essence(text: &str) -> impl Iterator<Item = char> {
