@@ -52,6 +52,7 @@ pub(crate) fn points(tree: &Tree) -> (f64, f64) {
 }
 
 /// Like `points`, for a drawing inside a document. It follows no link.
+#[cfg_attr(not(feature = "office"), expect(dead_code))]
 pub(crate) fn size_in_points(markup: &[u8]) -> Result<(f64, f64)> {
     let mut options = Options::default();
     options.image_href_resolver.resolve_string = Box::new(|_, _| None);
