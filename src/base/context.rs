@@ -80,6 +80,12 @@ impl<'a> Context<'a> {
         lock(&self.environment.findings).testimony.dropped_text.push(text.into());
     }
 
+    /// Tells the job of a gap that no count shows, such as a formula without a stored result.
+    #[cfg(feature = "data")]
+    pub fn leave_blank(&self) {
+        lock(&self.environment.findings).testimony.has_blanks = true;
+    }
+
     /// Tells the audit that it will miss the words with these characters.
     pub fn drop_characters(&self, characters: impl IntoIterator<Item = char>) {
         lock(&self.environment.findings).testimony.undrawn.extend(characters);

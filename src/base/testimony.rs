@@ -123,6 +123,8 @@ impl Throughput {
 pub(crate) struct Testimony {
     /// Text of the source that a step left out knowingly: it reported the loss, or the user asked.
     pub dropped_text: Vec<String>,
+    /// A step left blank what the source does not store, and another route may compute.
+    pub has_blanks: bool,
     /// The characters that no font draws, of which a loss has been reported.
     pub undrawn: BTreeSet<char>,
     /// By the path of a step's input, the PDF that was made of it before pages were chosen.

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpListener;
 
+use crate::packages::{entry_of, with_entry};
 use crate::support::{Sandbox, assert_has};
 
 #[test]
@@ -53,6 +54,13 @@ fn a_generated_workbook_is_computed_and_what_is_not_printed_is_named() {
     let losses = sandbox.losses(&["budget.xlsx", "o.pdf", "--handler", "libreoffice"]);
     assert_eq!(losses, ["pages", "precision", "content"]);
     assert_has(&sandbox.tool("pdftotext", &["o.pdf", "-"]), &["budget.xlsx", "417"]);
+
+    // Typesetting would show the wide number, but leave the sum blank.
+    let sheet = "xl/worksheets/sheet1.xml";
+    let cells = String::from_utf8(entry_of(sandbox.read("budget.xlsx"), sheet)).unwrap();
+    let uncomputed = cells.replace("<v>0</v>", "");
+    sandbox.write("b.xlsx", with_entry(&sandbox.read("budget.xlsx"), sheet, uncomputed.as_bytes()));
+    assert_eq!(sandbox.report(&["b.xlsx", "b.pdf"])["route"][0]["handler"], "libreoffice");
 }
 
 #[test]

@@ -45,6 +45,10 @@ pub(super) struct Candidate {
 
 impl Candidate {
     fn is_better_than(&self, other: &Self) -> bool {
+        if self.findings.testimony.has_blanks && !other.findings.testimony.has_blanks {
+            return false;
+        }
+
         let is_slight = other.audit.shortfall.as_ref().is_some_and(|shortfall| shortfall.is_slight);
         let is_last_resort = provisional_legs(&self.routes) < provisional_legs(&other.routes);
         self.audit.lacking() < other.audit.lacking() && !(is_slight && is_last_resort)

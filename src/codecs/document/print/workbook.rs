@@ -170,6 +170,7 @@ impl<'t> Cells<'_, 't> {
                     sheet.name
                 );
                 self.shortcomings.admit(LossKind::Content, detail)?;
+                context.leave_blank();
             } else if !self.take_number(cell.element, grid.room_in(cell), &mut edits) {
                 self.take_text(cell.element, &mut edits);
             }

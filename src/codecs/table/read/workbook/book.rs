@@ -101,6 +101,7 @@ fn streamed_cells(
                  open and save the workbook to compute them"
             );
             context.lose(LossKind::Structure, detail);
+            context.leave_blank();
         }
 
         let (row, column) = cell.pos;
