@@ -39,6 +39,8 @@ pub(crate) struct Settings {
 pub(crate) struct Wanted {
     /// Cells are only text, so no types are needed.
     pub only_text: bool,
+    /// Columns have types of their own, so `12.50` is a number and `2024-03-05` a date.
+    pub typed: bool,
     /// Cells have places, so a sheet is copied from A1 and needs no header.
     pub grid: bool,
     /// A workbook, in which the user expects formulas and formatting too.

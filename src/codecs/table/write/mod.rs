@@ -64,21 +64,27 @@ struct Nested {
     takes_any_list: bool,
 }
 
-const TYPED: Wanted =
-    Wanted { only_text: false, grid: false, workbook: false, bytes: false, document: false };
-const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..TYPED };
-const WORKBOOK: Wanted = Wanted { grid: true, workbook: true, ..TYPED };
-const DOCUMENT: Wanted = Wanted { document: true, ..TYPED };
-const DATABASE: Wanted = Wanted { bytes: true, ..TYPED };
+const NESTED: Wanted = Wanted {
+    only_text: false,
+    typed: false,
+    grid: false,
+    workbook: false,
+    bytes: false,
+    document: false,
+};
+const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..NESTED };
+const WORKBOOK: Wanted = Wanted { typed: true, grid: true, workbook: true, ..NESTED };
+const DOCUMENT: Wanted = Wanted { document: true, ..NESTED };
+const DATABASE: Wanted = Wanted { typed: true, bytes: true, ..NESTED };
 
 const WRITERS: &[Writer] = &[
     Writer { format: CSV, holds: DELIMITED, method: Method::FilePerTable(csv::table) },
     Writer { format: TSV, holds: DELIMITED, method: Method::FilePerTable(csv::table) },
-    Writer { format: JSON, holds: TYPED, method: Method::Nested(json::WRITER) },
-    Writer { format: JSONL, holds: TYPED, method: Method::Nested(json::WRITER) },
-    Writer { format: YAML, holds: TYPED, method: Method::Nested(yaml::WRITER) },
-    Writer { format: TOML, holds: TYPED, method: Method::Nested(toml::WRITER) },
-    Writer { format: XML, holds: TYPED, method: Method::Nested(xml::WRITER) },
+    Writer { format: JSON, holds: NESTED, method: Method::Nested(json::WRITER) },
+    Writer { format: JSONL, holds: NESTED, method: Method::Nested(json::WRITER) },
+    Writer { format: YAML, holds: NESTED, method: Method::Nested(yaml::WRITER) },
+    Writer { format: TOML, holds: NESTED, method: Method::Nested(toml::WRITER) },
+    Writer { format: XML, holds: NESTED, method: Method::Nested(xml::WRITER) },
     Writer { format: XLSX, holds: WORKBOOK, method: Method::AllTables(xlsx::tables) },
     Writer { format: SQLITE, holds: DATABASE, method: Method::AllTables(sqlite::tables) },
 ];
