@@ -5,6 +5,8 @@ pub(crate) struct Track {
     pub cues: Vec<Cue>,
     /// It had colours, fonts or positions, which are not carried between formats.
     pub has_layout: bool,
+    /// It told when each word is spoken, as automatic captions do.
+    pub times_words: bool,
 }
 
 /// Words that are shown together.

@@ -43,6 +43,7 @@ mod samples;
 mod shell;
 mod snapshots;
 mod streaming;
+mod subtitles;
 mod support;
 mod text_art;
 mod tiff_reading;

@@ -1,7 +1,7 @@
 //! Advanced SubStation: a table of events, whose text has blocks of overrides such as `{\i1}`.
 
 use super::clock::{self, Clock};
-use super::spelled;
+use super::{Excerpt, spelled};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
@@ -54,6 +54,24 @@ impl Columns {
             spans: spans(text),
         })
     }
+
+    /// The event's line, if the excerpt shows it.
+    fn cut_event(
+        &self,
+        event: &str,
+        line_index: usize,
+        excerpt: Excerpt,
+    ) -> Result<Option<String>> {
+        let Cue { start_ms, end_ms, .. } = self.cue(event, line_index)?;
+        if !excerpt.shows(start_ms, end_ms) {
+            return Ok(None);
+        }
+
+        let mut fields: Vec<String> = event.splitn(self.count, ',').map(String::from).collect();
+        fields[self.start] = timestamp(excerpt.moved(start_ms));
+        fields[self.end] = timestamp(excerpt.moved(end_ms));
+        Ok(Some(format!("Dialogue:{}\n", fields.join(","))))
+    }
 }
 
 pub(super) fn read(text: &str) -> Result<Track> {
@@ -69,6 +87,24 @@ pub(super) fn read(text: &str) -> Result<Track> {
         }
     }
     Ok(track)
+}
+
+pub(super) fn cut(text: &str, excerpt: Excerpt) -> Result<String> {
+    let mut script = String::new();
+    let mut columns = Columns::USUAL;
+
+    for (index, line) in text.lines().enumerate() {
+        match line.trim().split_once(':') {
+            Some(("Dialogue", event)) => {
+                script.extend(columns.cut_event(event, index, excerpt)?);
+                continue;
+            }
+            Some(("Format", names)) => columns = Columns::named(names).unwrap_or(columns),
+            _ => {}
+        }
+        script.extend([line, "\n"]);
+    }
+    Ok(script)
 }
 
 fn spans(mut text: &str) -> Vec<Span> {
@@ -115,7 +151,8 @@ fn unescape(text: &str) -> String {
     text.replace("\\N", "\n").replace("\\n", " ").replace("\\h", "\u{A0}")
 }
 
-pub(super) fn write(context: &Context, cues: &[Cue]) -> String {
+pub(super) fn write(context: &Context, track: &Track) -> String {
+    let cues = &track.cues;
     let mut times = cues.iter().flat_map(|cue| [cue.start_ms, cue.end_ms]);
     if times.any(|ms| ms % MS_PER_TICK != 0) {
         context.lose(LossKind::Precision, "ASS rounds times to hundredths of a second");

@@ -39,7 +39,7 @@ pub(super) fn bad_time(line_index: usize) -> Error {
     Error::damaged(format_args!("line {} has no valid start and end time", line_index + 1))
 }
 
-fn milliseconds(time: &str) -> Option<u64> {
+pub(super) fn milliseconds(time: &str) -> Option<u64> {
     let (clock, fraction) = split_fraction(time);
     let thousandths: u64 = format!("{fraction:0<3}").get(..3)?.parse().ok()?;
 

@@ -2,10 +2,14 @@
 
 mod ass;
 mod clock;
+mod excerpt;
+mod references;
 mod srt;
 mod tagged;
 mod transcript;
 mod vtt;
+
+pub(crate) use excerpt::Excerpt;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -16,21 +20,23 @@ use crate::content::subtitle::{Cue, Span, Track};
 struct Reader {
     format: Format,
     read: fn(&str) -> Result<Track>,
+    /// Works on the text, so that styles and positions stay.
+    cut: fn(&str, Excerpt) -> Result<String>,
     /// The heading by which a file without any cue still shows that it is of this format.
     heading: Option<&'static str>,
 }
 
 struct Writer {
     format: Format,
-    write: fn(&Context, &[Cue]) -> String,
+    write: fn(&Context, &Track) -> String,
     /// Players show it over a picture, so the user expects the source's look.
     is_shown: bool,
 }
 
 static READERS: &[Reader] = &[
-    Reader { format: SRT, read: srt::read, heading: None },
-    Reader { format: VTT, read: vtt::read, heading: Some("WEBVTT") },
-    Reader { format: ASS, read: ass::read, heading: Some("[Events]") },
+    Reader { format: SRT, read: srt::read, cut: srt::cut, heading: None },
+    Reader { format: VTT, read: vtt::read, cut: vtt::cut, heading: Some("WEBVTT") },
+    Reader { format: ASS, read: ass::read, cut: ass::cut, heading: Some("[Events]") },
 ];
 
 static WRITERS: &[Writer] = &[
@@ -50,8 +56,7 @@ pub(crate) fn writable() -> Vec<Format> {
 
 /// At least one cue, in the order of their starts. The lines of `text` end in `\n`.
 pub(crate) fn read(text: &str, format: Format) -> Result<Track> {
-    let reader = READERS.iter().find(|reader| reader.format == format);
-    let reader = reader.ok_or_else(|| not_subtitles(format))?;
+    let reader = reader_of(format)?;
 
     let mut track = (reader.read)(text)?;
     if !track.cues.is_empty() {
@@ -65,6 +70,30 @@ pub(crate) fn read(text: &str, format: Format) -> Result<Track> {
     Err(Error::damaged("it has no cue"))
 }
 
+/// The same file with only the cues of the excerpt, which may be none.
+pub(crate) fn cut(text: &str, format: Format, excerpt: Excerpt) -> Result<String> {
+    (reader_of(format)?.cut)(text, excerpt)
+}
+
+/// Tells the audit of the cues that a cut leaves out. It is an error if that is all of them.
+pub(crate) fn drop_cues_outside(context: &Context, track: &Track, excerpt: Excerpt) -> Result<()> {
+    let (shown, left_out): (Vec<&Cue>, _) =
+        track.cues.iter().partition(|cue| excerpt.shows(cue.start_ms, cue.end_ms));
+    if shown.is_empty() {
+        let error = Error::failed("it has no cue in that time");
+        return Err(error.with_hint("change --start or --duration"));
+    }
+
+    for cue in left_out {
+        context.drop_text(transcript::words(cue));
+    }
+    Ok(())
+}
+
+fn reader_of(format: Format) -> Result<&'static Reader> {
+    READERS.iter().find(|reader| reader.format == format).ok_or_else(|| not_subtitles(format))
+}
+
 pub(crate) fn write(context: &Context, track: &Track, format: Format) -> Result<String> {
     let writer = WRITERS.iter().find(|writer| writer.format == format);
     let writer = writer.ok_or_else(|| not_subtitles(format))?;
@@ -72,7 +101,7 @@ pub(crate) fn write(context: &Context, track: &Track, format: Format) -> Result<
     if track.has_layout && writer.is_shown {
         context.lose(LossKind::Layout, "colours, fonts and positions are left out");
     }
-    Ok((writer.write)(context, &track.cues))
+    Ok((writer.write)(context, track))
 }
 
 fn not_subtitles(format: Format) -> Error {
@@ -106,7 +135,7 @@ mod tests {
     }
 
     fn written(cues: Vec<Cue>, format: Format) -> String {
-        let track = Track { cues, has_layout: false };
+        let track = Track { cues, ..Track::default() };
         write(&Environment::default().context(), &track, format).unwrap()
     }
 

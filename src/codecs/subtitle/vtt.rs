@@ -1,40 +1,50 @@
 //! WebVTT: cues whose text is marked up like HTML, between blocks of notes and styles.
 
-use super::spelled;
 use super::tagged::{self, Dialect, Markup};
+use super::{Excerpt, clock, spelled};
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::content::subtitle::{Cue, Span, Track};
+use crate::content::subtitle::{Span, Track};
 
-const DIALECT: Dialect = Dialect { payload, unescape, other_tag };
+const DIALECT: Dialect = Dialect { point: '.', counts_cues: false, is_label, payload, other_tag };
 
-/// The ampersand comes last, so that nothing is resolved twice.
-const ENTITIES: [(&str, &str); 6] = [
-    ("&lt;", "<"),
-    ("&gt;", ">"),
-    ("&nbsp;", "\u{A0}"),
-    ("&lrm;", "\u{200E}"),
-    ("&rlm;", "\u{200F}"),
-    ("&amp;", "&"),
-];
+/// The first words of the blocks that are no cues.
+const OTHER_BLOCKS: [&str; 4] = ["NOTE", "REGION", "STYLE", "WEBVTT"];
 
 pub(super) fn read(text: &str) -> Result<Track> {
     let mut track = tagged::read(text, &DIALECT)?;
-    track.has_layout |= text.lines().any(|line| line.trim_end() == "STYLE");
+    track.has_layout |= track.times_words || text.lines().any(|line| line.trim_end() == "STYLE");
     Ok(track)
 }
 
-/// After a blank line come notes, styles and the next cue's identifier.
-fn payload<'a>(lines: &'a [&'a str], _has_next_cue: bool) -> &'a [&'a str] {
-    lines.split(|line| line.is_empty()).next().unwrap_or_default()
+pub(super) fn cut(text: &str, excerpt: Excerpt) -> Result<String> {
+    tagged::cut(text, &DIALECT, excerpt)
 }
 
-fn unescape(text: &str) -> String {
-    let mut text = text.to_owned();
-    for (entity, character) in ENTITIES {
-        text = text.replace(entity, character);
-    }
-    text
+/// A line of spaces ends a cue only after its text: automatic captions begin with one.
+fn is_label(line: &str, above: &[&str]) -> bool {
+    let follows_gap = match above {
+        [.., ""] => true,
+        [text @ .., gap] => is_blank(gap) && !text.iter().all(|line| is_blank(line)),
+        [] => false,
+    };
+    follows_gap && !is_blank(line)
+}
+
+/// Words that a stray blank line has parted from their cue still belong to it.
+fn payload<'a>(lines: &[&'a str]) -> Vec<&'a str> {
+    let blocks = lines.split(|line| is_blank(line)).enumerate();
+    let texts = blocks.filter(|(index, block)| *index == 0 || !is_other_block(block));
+    texts.flat_map(|(_, block)| block).copied().collect()
+}
+
+fn is_blank(line: &str) -> bool {
+    line.trim().is_empty()
+}
+
+fn is_other_block(lines: &[&str]) -> bool {
+    let first_word = lines.first().and_then(|line| line.split_whitespace().next());
+    first_word.is_some_and(|word| OTHER_BLOCKS.contains(&word))
 }
 
 fn other_tag(name: &str, tag: &str) -> Markup {
@@ -42,15 +52,19 @@ fn other_tag(name: &str, tag: &str) -> Markup {
         ("", _) => Markup::Literal,
         ("v", Some((_, voice))) => Markup::Words(format!("{voice}: ")),
         ("v", None) => Markup::Words(String::new()),
+        // A reading aid would otherwise run into the word that it stands above.
+        ("rt", _) => Markup::Words(if tag.starts_with('/') { ")" } else { "(" }.into()),
+        _ if clock::milliseconds(tag).is_some() => Markup::WordTime,
         _ => Markup::Layout,
     }
 }
 
-pub(super) fn write(_context: &Context, cues: &[Cue]) -> String {
+pub(super) fn write(_context: &Context, track: &Track) -> String {
     let mut file = String::from("WEBVTT\n\n");
 
-    for cue in cues {
-        file += &format!("{}\n{}\n\n", tagged::timing(cue, '.'), spelled(cue, spell));
+    for cue in &track.cues {
+        let timing = DIALECT.timing(cue.start_ms, cue.end_ms);
+        file += &format!("{timing}\n{}\n\n", spelled(cue, spell));
     }
     file
 }

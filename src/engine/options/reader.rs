@@ -235,8 +235,8 @@ tracked! {
     filters: Vec<PathBuf>, "--filter", Once, [Document];
     defaults: Option<PathBuf>, "--defaults", Once, [Document];
     bitrate: Option<u64>, "--bitrate", Last, [Audio, Video];
-    start: Option<Duration>, "--start", Once, [Audio, Video];
-    duration: Option<Duration>, "--duration", Once, [Audio, Video];
+    start: Option<Duration>, "--start", Once, [Audio, Video, Subtitle];
+    duration: Option<Duration>, "--duration", Once, [Audio, Video, Subtitle];
     fps: Option<f64>, "--fps", Once, [Image, Video];
     sheet: Option<String>, "--sheet", Once, [Data];
     delimiter: Option<u8>, "--delimiter", Every, [Data];

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::base::error::Result;
-use crate::codecs::subtitle;
+use crate::codecs::subtitle::{self, Excerpt};
 use crate::engine::handler::{Ability, Handler};
 use crate::engine::step::Step;
 
@@ -20,8 +20,16 @@ impl Handler for Subtitles {
 
     fn convert(&self, step: &Step) -> Result<()> {
         let source = step.input();
-        let text = step.read_text(source)?.replace("\r\n", "\n").replace('\r', "\n");
-        let track = subtitle::read(&text, source.format)?;
+        let mut text = step.read_text(source)?.replace("\r\n", "\n").replace('\r', "\n");
+        let mut track = subtitle::read(&text, source.format)?;
+
+        let (start, length) = (step.options.start(), step.options.duration());
+        if start.is_some() || length.is_some() {
+            let excerpt = Excerpt::new(start.unwrap_or_default(), length);
+            subtitle::drop_cues_outside(step, &track, excerpt)?;
+            text = subtitle::cut(&text, source.format, excerpt)?;
+            track = subtitle::read(&text, source.format)?;
+        }
 
         // Within one format, a file that has proved readable keeps all that it has.
         let result =

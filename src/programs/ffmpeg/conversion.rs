@@ -49,7 +49,7 @@ impl<'a> Conversion<'a> {
             self.context.lose(loss.kind, &loss.detail);
         }
 
-        let command = self.command(&plan, None, Path::new("OUTPUT"))?;
+        let command = self.command(&plan, None, &[], Path::new("OUTPUT"))?;
         self.context.trace(command.command_line());
         Ok(())
     }
@@ -102,7 +102,7 @@ impl<'a> Conversion<'a> {
         match Target::of(task.to) {
             Some(target) => plan::recording(&inputs.probes, target, wishes, installed),
             None if task.to.medium() == Category::Subtitle => {
-                plan::subtitle_file(inputs.lead(), task.to)
+                plan::subtitle_file(inputs.lead(), task.to, wishes)
             }
             None => plan::frames(inputs.lead(), task.to, task.every_frame, wishes, installed),
         }
@@ -141,6 +141,7 @@ fn wishes(task: &Task, inputs: &Inputs) -> Wishes {
     let uncovers_start = inputs.lead().hides_its_start() && !targets::has_edit_lists(task.to);
     let mut wishes = Wishes {
         starts_late: inputs.starts_late || (uncovers_start && medium != Category::Image),
+        cuts_cues: inputs.excerpt.is_some(),
         is_sound_only: medium == Category::Audio,
         background: Color::WHITE.rgb,
         ..Wishes::default()

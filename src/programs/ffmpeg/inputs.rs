@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::access_rules;
 use super::probe::{Probe, Stream, StreamKind};
@@ -12,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::format::{Category, PNG, Trait};
 use crate::base::source::Source;
 use crate::codecs::picture;
+use crate::codecs::subtitle::Excerpt;
 use crate::programs::prefixed;
 
 /// How long a lone picture is shown.
@@ -40,6 +42,8 @@ pub(super) struct Inputs {
     /// The length of the result.
     pub seconds: Option<f64>,
     pub starts_late: bool,
+    /// Of one input that starts late, the part that is wanted.
+    pub excerpt: Option<Excerpt>,
 }
 
 /// A stretch of time in seconds, as `-ss` and `-t` name it.
@@ -91,7 +95,13 @@ impl Inputs {
         let rest = total.map(|total| total - start.unwrap_or(0.0));
         let seconds = [rest, wanted.length].into_iter().flatten().reduce(f64::min);
 
+        let excerpt = task.settings.start.get().filter(|_| probes.len() == 1).map(|start| {
+            let excerpt = Excerpt::new(start, wanted.length.map(Duration::from_secs_f64));
+            excerpt.after(Duration::from_secs_f64(run_up.unwrap_or(0.0)))
+        });
+
         Ok(Self {
+            excerpt,
             probes,
             opening,
             trimming: trimmed.arguments(),
@@ -131,6 +141,7 @@ impl Inputs {
             trimming: Vec::new(),
             seconds: Some(task.inputs.len() as f64 / rate),
             starts_late: false,
+            excerpt: None,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod conversion;
 mod cover;
+mod cues;
 mod damage;
 mod inputs;
 mod installed;

@@ -244,6 +244,13 @@ impl StreamKind {
 }
 
 impl Stream {
+    /// As `-disposition` takes them.
+    pub fn dispositions(&self) -> String {
+        let set = self.disposition.iter().filter(|(_, value)| **value != 0);
+        let names: Vec<&str> = set.map(|(name, _)| name.as_str()).collect();
+        if names.is_empty() { "0".into() } else { names.join("+") }
+    }
+
     /// For people: `audio track 2 (aac, fra)`.
     pub fn label(&self) -> String {
         let content = self.tags.get("filename").unwrap_or(&self.codec_name);

@@ -1,5 +1,6 @@
 //! Running a plan: its command, its progress, and its report.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -61,6 +62,7 @@ impl Conversion<'_> {
         &self,
         plan: &Plan,
         tags: Option<&Path>,
+        cue_inputs: &[OsString],
         output: &Path,
     ) -> Result<Invocation> {
         let mut command = ffmpeg()?.args(["-progress", "pipe:1"]).args(&self.inputs.opening);
@@ -73,11 +75,22 @@ impl Conversion<'_> {
         }
 
         Ok(command
+            .args(cue_inputs)
             .args(&self.inputs.trimming)
             .args(&plan.arguments)
             .args(["-threads", &self.context.threads.to_string()])
             .args(self.task.settings.extra_arguments.get())
             .arg(prefixed("file:", output)))
+    }
+
+    fn cue_inputs(&self, plan: &Plan) -> Result<Vec<OsString>> {
+        let Some(excerpt) = self.inputs.excerpt else { return Ok(Vec::new()) };
+
+        let mut arguments = Vec::new();
+        for track in &plan.cue_tracks {
+            arguments.extend(track.open_excerpt(self.context, &self.task.lead().path, excerpt)?);
+        }
+        Ok(arguments)
     }
 
     /// Reports the plan's losses only if it succeeds.
@@ -90,7 +103,7 @@ impl Conversion<'_> {
 
         let progress = Mutex::new(Progress::default());
         let total_seconds = self.inputs.seconds;
-        let command = self.command(plan, tags.as_deref(), output)?;
+        let command = self.command(plan, tags.as_deref(), &self.cue_inputs(plan)?, output)?;
         let finished = command.run_with_lines(context, &|line| {
             lock(&progress).follow(context, line, total_seconds)
         })?;

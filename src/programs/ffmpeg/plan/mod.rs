@@ -13,6 +13,7 @@ pub(super) use frames::frames;
 pub(super) use subtitles::subtitle_file;
 pub(super) use tags::missing_tags;
 
+use super::cues::CueTrack;
 use super::installed::Installed;
 use super::probe::{Probe, Stream, StreamKind};
 use super::targets::{Target, has_edit_lists};
@@ -33,6 +34,8 @@ pub(super) struct Wishes {
     pub background: [u8; 3],
     /// A cut needs new key frames, unless the target can hide what comes before it.
     pub starts_late: bool,
+    /// Text subtitles come from an input of their own, which has been cut already.
+    pub cuts_cues: bool,
     pub strip: bool,
     pub is_sound_only: bool,
     /// The fallback after a failure: copy nothing, and keep only stereo sound and video.
@@ -44,6 +47,8 @@ pub(super) struct Plan {
     pub arguments: Vec<String>,
     pub losses: Vec<Loss>,
     pub notes: Vec<String>,
+    /// These become the inputs after the user's one.
+    pub cue_tracks: Vec<CueTrack>,
     /// The stream of a cover that must travel as an Ogg tag, which ffmpeg does not write by itself.
     pub ogg_cover: Option<usize>,
     /// The input has tags that should arrive.

@@ -1,9 +1,10 @@
 //! The part of a plan for subtitles, within a recording or as a file of their own.
 
-use super::{Plan, Planner, lacks};
+use super::{Plan, Planner, Wishes, lacks};
 use crate::base::error::Result;
-use crate::base::format::{ASS, Format, MKV, VTT};
+use crate::base::format::{ASS, Format, MKV};
 use crate::base::loss::LossKind;
+use crate::programs::ffmpeg::cues::{CueTrack, muxer_of};
 use crate::programs::ffmpeg::probe::{Probe, Stream, StreamKind};
 
 /// The others are pictures.
@@ -27,12 +28,33 @@ impl Planner<'_> {
         if codec != "copy" {
             report_styles(&mut self.plan, stream);
         }
-        self.plan.add(format!("-map 0:{} -c:s:{position} {codec}", stream.index));
+        map_subtitles(&mut self.plan, stream, position, self.wishes);
+        self.plan.add(format!("-c:s:{position} {codec}"));
+    }
+}
+
+fn map_subtitles(plan: &mut Plan, stream: &Stream, position: usize, wishes: &Wishes) {
+    if !wishes.cuts_cues || !stream.has_codec(&TEXT_CODECS) {
+        return plan.add(format!("-map 0:{}", stream.index));
+    }
+
+    plan.cue_tracks.push(CueTrack::of(stream));
+    plan.add(format!("-map {}:0", plan.cue_tracks.len()));
+    plan.add(format!("-disposition:s:{position} {}", stream.dispositions()));
+
+    // A `-map_metadata` for this stream would stop ffmpeg from copying the tags of the others.
+    let names = stream.tags.iter().filter(|(key, _)| matches!(key.as_str(), "language" | "title"));
+    for (key, value) in names.filter(|_| !wishes.strip) {
+        plan.arguments.extend([format!("-metadata:s:s:{position}"), format!("{key}={value}")]);
     }
 }
 
 /// To a subtitle file: the first track that is text.
-pub(in crate::programs::ffmpeg) fn subtitle_file(probe: &Probe, to: Format) -> Result<Plan> {
+pub(in crate::programs::ffmpeg) fn subtitle_file(
+    probe: &Probe,
+    to: Format,
+    wishes: &Wishes,
+) -> Result<Plan> {
     let chosen = probe.of_kind(StreamKind::Subtitle).find(|stream| stream.has_codec(&TEXT_CODECS));
     let chosen = chosen.ok_or_else(|| lacks("subtitles that are text"))?;
 
@@ -46,8 +68,8 @@ pub(in crate::programs::ffmpeg) fn subtitle_file(probe: &Probe, to: Format) -> R
         report_styles(&mut plan, chosen);
     }
 
-    let muxer = if to == VTT { "webvtt" } else { to.name() };
-    plan.add(format!("-map 0:{} -f {muxer}", chosen.index));
+    map_subtitles(&mut plan, chosen, 0, wishes);
+    plan.add(format!("-f {}", muxer_of(to)));
     Ok(plan)
 }
 

@@ -10,20 +10,24 @@ use crate::codecs::census::words::transcript::{Part, Transcript};
 /// How many fields an event has in ASS. The text is the last.
 const USUAL_FIELD_COUNT: usize = 10;
 
-/// SubRip and WebVTT: the lines between a cue's times and the next blank line.
+/// SubRip and WebVTT: the lines between a cue's times and the next blank line after its text.
 pub(super) fn transcribe_cues(
     context: &Context,
     file: &Source,
     transcript: &mut Transcript,
 ) -> Result<()> {
     let mut is_in_cue = false;
+    let mut has_text = false;
     for_each_line(context, open_text(context, file)?, |line| {
+        let is_padding = line.starts_with(' ') && !has_text;
         let line = line.trim();
         if line.contains("-->") && line.starts_with(|first: char| first.is_ascii_digit()) {
             is_in_cue = true;
+            has_text = false;
         } else if line.is_empty() {
-            is_in_cue = false;
+            is_in_cue &= is_padding;
         } else if is_in_cue {
+            has_text = true;
             // The blank line before the next cue's number may be missing.
             let is_number = line.bytes().all(|byte| byte.is_ascii_digit());
             write_speech(line, if is_number { Part::Unsure } else { Part::Body }, transcript);
