@@ -13,7 +13,8 @@ pub(crate) mod loss;
 pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
-#[cfg(feature = "office")]
+#[cfg(any(feature = "data", feature = "office"))]
+#[cfg_attr(not(all(feature = "data", feature = "office")), allow(dead_code))]
 pub(crate) mod parts;
 pub(crate) mod setting;
 #[cfg(feature = "data")]
@@ -27,5 +28,6 @@ pub(crate) mod text;
 pub(crate) mod unpack;
 pub(crate) mod values;
 pub(crate) mod workspace;
-#[cfg(feature = "office")]
+#[cfg(any(feature = "data", feature = "office"))]
+#[cfg_attr(not(feature = "office"), allow(dead_code))]
 pub(crate) mod xml;

@@ -15,13 +15,18 @@ use crate::base::context::Context;
 use crate::base::error::{Classify, Error, ErrorKind, Result};
 use crate::base::format::HTML;
 use crate::base::text;
-use crate::base::unpack::Metered;
+use crate::base::unpack::{self, Metered};
 use crate::base::xml::Tree;
 
 /// A part is held in memory, with several times its size beside it once it is parsed.
 const MAX_PART_BYTES: u64 = 1 << 30;
 /// A stated size may lie, so no more than this is set aside on its word.
 const MAX_RESERVED_BYTES: u64 = 64 << 20;
+/// Room for a byte-order mark and an XML declaration.
+const DECLARATION_BYTES: u64 = 256;
+
+/// Takes the content of a part as it is unpacked.
+type Consumer<'c> = &'c mut dyn FnMut(&mut dyn Read) -> Result<()>;
 
 pub(crate) struct Package<'a> {
     context: &'a Context<'a>,
@@ -68,6 +73,37 @@ impl<'a> Package<'a> {
         self.names.iter().map(String::as_str)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.index_of(name).is_some()
+    }
+
+    /// A part that must be there and may be too long to hold. `consume` cannot open another.
+    pub fn stream(&self, name: &str, consume: Consumer) -> Result<()> {
+        let Some(index) = self.index_of(name) else { return Err(missing(name)) };
+        let mut archive = self.archive.borrow_mut();
+        let entry = archive.by_index(index).map_err(|error| in_part(unopened(error), name))?;
+
+        let mut metered = Metered::new(self.context, entry, self.context.limits().max_unpacked);
+        metered.unpacked = self.unpacked.get();
+        consume(&mut metered).map_err(|error| in_part(error, name))?;
+        self.unpacked.set(metered.unpacked);
+        Ok(())
+    }
+
+    /// Like `stream`, in UTF-8. The rare part in another encoding is held after all.
+    pub fn stream_text(&self, name: &str, consume: Consumer) -> Result<()> {
+        self.stream(name, &mut |input| {
+            let mut head = Vec::new();
+            input.take(DECLARATION_BYTES).read_to_end(&mut head)?;
+            if text::utf16_variant(&head).or(text::declared_encoding(HTML, &head)).is_none() {
+                return consume(&mut head.as_slice().chain(input));
+            }
+
+            head.append(&mut unpack::markup(self.context, input)?);
+            consume(&mut decoded(head).as_bytes())
+        })
+    }
+
     /// `None` if there is no such part. An error names the part.
     pub fn bytes(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let Some(index) = self.index_of(name) else { return Ok(None) };
@@ -86,7 +122,7 @@ impl<'a> Package<'a> {
 
     /// A part without which there is no document.
     pub fn required_xml(&self, name: &str) -> Result<Tree> {
-        self.xml(name)?.ok_or_else(|| Error::damaged(format_args!("the part {name} is missing")))
+        self.xml(name)?.ok_or_else(|| missing(name))
     }
 
     /// Of the part `name`, or with an empty name, of the whole package.
@@ -124,12 +160,7 @@ impl<'a> Package<'a> {
 
     fn read(&self, index: usize) -> Result<Vec<u8>> {
         let mut archive = self.archive.borrow_mut();
-        let entry = archive.by_index(index).map_err(|error| match error {
-            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-                Error::unsupported(error)
-            }
-            _ => Error::damaged(error),
-        })?;
+        let entry = archive.by_index(index).map_err(unopened)?;
         if entry.size() > MAX_PART_BYTES {
             return Err(Error::limit("it is larger than 1 GiB", "split the document"));
         }
@@ -184,6 +215,19 @@ fn decoded(bytes: Vec<u8>) -> String {
         let declared = text::declared_encoding(HTML, bytes);
         declared.unwrap_or(UTF_8).decode(bytes).0.into_owned()
     })
+}
+
+fn missing(name: &str) -> Error {
+    Error::damaged(format_args!("the part {name} is missing"))
+}
+
+fn unopened(error: ZipError) -> Error {
+    match error {
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+            Error::unsupported(error)
+        }
+        _ => Error::damaged(error),
+    }
 }
 
 /// Names the part in an error about its content.

@@ -400,7 +400,7 @@ fn declared_prefix(attribute: &str) -> Option<&str> {
 }
 
 /// An entity that is not built into XML stays as it is written.
-fn resolved(reference: &BytesRef) -> String {
+pub(crate) fn resolved(reference: &BytesRef) -> String {
     let written = format!("&{};", &**reference);
     escape::unescape(&written).map_or_else(|_| written.clone(), String::from)
 }

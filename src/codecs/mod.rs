@@ -15,6 +15,8 @@ pub(crate) mod pdf;
 pub(crate) mod picture;
 #[cfg(feature = "archives")]
 pub(crate) mod score;
+#[cfg(feature = "data")]
+mod spreadsheet;
 pub(crate) mod subtitle;
 pub(crate) mod svg;
 #[cfg(feature = "data")]

@@ -285,8 +285,8 @@ mod tests {
     fn an_unread_format_is_read_as_its_base_only_where_all_of_it_survives() {
         assert_eq!(unread::JAR.read_as(SEVEN_ZIP), ZIP);
         assert_eq!(unread::JAR.read_as(PDF), unread::JAR);
-        assert_eq!(unread::EXCEL_XML.read_as(JSON), XML);
-        assert_eq!(unread::EXCEL_XML.read_as(CSV), unread::EXCEL_XML);
+        assert_eq!(unread::FLAT_ODF.read_as(JSON), XML);
+        assert_eq!(unread::FLAT_ODF.read_as(CSV), unread::FLAT_ODF);
         assert_eq!(unread::CBR.read_as(unread::RAR), unread::CBR);
     }
 }

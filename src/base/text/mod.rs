@@ -8,7 +8,7 @@ use std::fs;
 
 use encoding_rs::{Encoding, UTF_8};
 
-#[cfg(feature = "office")]
+#[cfg(any(feature = "data", feature = "office"))]
 pub(crate) use clues::declared_encoding;
 pub(crate) use clues::{guess_legacy, utf16_variant};
 pub(crate) use code_pages::{code_page, code_page_of_charset};

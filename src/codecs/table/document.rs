@@ -7,8 +7,8 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::base::testimony::{Measure, Tally, Throughput};
-use crate::content::document::{Align, Cell, LongTable};
-use crate::content::table::{Kind, Table, is_filled};
+use crate::content::document::{Align, Aside, AsideKind, Block, Cell, Inline, LongTable};
+use crate::content::table::{Comment, Kind, Table, is_filled};
 
 /// Hands the tables of `source` to `write`, and tells the audit what that has taken of them.
 pub(crate) fn write_with(
@@ -44,7 +44,8 @@ fn long_table<'a>(
 ) -> Result<LongTable<'a>> {
     let columns = alignments(table)?;
     let named = table.header.iter().zip(&columns);
-    let header: Vec<Cell> = named.map(|(name, &align)| Cell::plain(name, align)).collect();
+    let mut header: Vec<Cell> = named.map(|(name, &align)| Cell::plain(name, align)).collect();
+    add_links(table, 0, &mut header);
 
     if table.has_header {
         let filled_names = table.header.iter().filter(|name| is_filled(name)).count();
@@ -57,7 +58,27 @@ fn long_table<'a>(
         columns,
         header: table.has_header.then(|| header.clone()),
         rows: Box::new(move |visit| rows(table, header.clone(), visit, &mut written.borrow_mut())),
+        afterword: table.annotations.comments.iter().map(aside).collect(),
     })
+}
+
+fn add_links(table: &Table, row: usize, cells: &mut [Cell]) {
+    let links = &table.annotations.links;
+    if links.is_empty() {
+        return;
+    }
+
+    for (column, cell) in cells.iter_mut().enumerate() {
+        if let Some(address) = links.get(&(row, column)) {
+            cell.link_to(address);
+        }
+    }
+}
+
+fn aside(Comment { subject, author, text }: &Comment) -> Block {
+    let text = format!("{subject}: {text}");
+    let blocks = Block::paragraph(Inline::broken(text.lines())).into_iter().collect();
+    Block::Aside(Aside { kind: AsideKind::Comment { author: author.clone() }, blocks })
 }
 
 /// Every row takes the memory and the alignment of the same `cells`.
@@ -67,6 +88,7 @@ fn rows(
     visit: &mut dyn FnMut(&[Cell]) -> Result<()>,
     written: &mut Tally,
 ) -> Result<()> {
+    let mut number = 0;
     table.each_row(&mut |row| {
         let mut filled = 0;
         for (cell, value) in cells.iter_mut().zip(row) {
@@ -74,6 +96,8 @@ fn rows(
             filled += u64::from(value.is_filled());
         }
 
+        number += 1;
+        add_links(table, number, &mut cells);
         visit(&cells)?;
         *written += Tally::row(filled);
         Ok(())

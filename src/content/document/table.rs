@@ -54,6 +54,8 @@ pub(crate) struct LongTable<'a> {
     pub columns: Vec<Option<Align>>,
     pub header: Option<Vec<Cell>>,
     pub rows: Rows<'a>,
+    /// What stands below it.
+    pub afterword: Vec<Block>,
 }
 
 /// Calls its argument with each row in turn.
@@ -147,6 +149,13 @@ impl Cell {
 
         let text = text.replace("\r\n", "\n");
         self.blocks = vec![Block::Paragraph(Inline::broken(text.split(['\r', '\n'])))];
+    }
+
+    /// Makes all of its plain text a link.
+    pub fn link_to(&mut self, address: &str) {
+        if let [Block::Paragraph(line)] = self.blocks.as_mut_slice() {
+            *line = vec![Inline::Link(address.into(), std::mem::take(line))];
+        }
     }
 }
 

@@ -1,10 +1,12 @@
 //! Tables and structured data.
 
+mod annotations;
 pub(crate) mod number;
 mod rows;
 pub(crate) mod unique;
 mod value;
 
+pub(crate) use annotations::{Annotations, Comment};
 pub(crate) use rows::{Cell, Table, VisitRow};
 pub(crate) use value::{Kind, Map, Path, Value, is_filled};
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::{Kind, Value, Visit, is_filled, unique};
+use super::{Annotations, Kind, Value, Visit, is_filled, unique};
 use crate::base::error::Result;
 use crate::base::testimony::Tally;
 
@@ -40,6 +40,7 @@ pub(crate) struct Table<'a> {
     /// for any other result the reader has reported them.
     pub title: Tally,
     pub title_lines: Vec<String>,
+    pub annotations: Annotations,
     rows: Rows<'a>,
     read: OnceCell<Tally>,
 }
@@ -57,6 +58,7 @@ impl<'a> Table<'a> {
             has_header: true,
             title: Tally::default(),
             title_lines: Vec::new(),
+            annotations: Annotations::default(),
             rows: Box::new(rows),
             read: OnceCell::new(),
         }

@@ -85,6 +85,14 @@ formats! {
         categories: [Data],
         traits: [In(Zip)],
     }
+    EXCEL_XML {
+        name: "excel-xml",
+        description: "Excel 2003 XML workbook",
+        extensions: [],
+        mime: "application/x-ms-spreadsheetml",
+        categories: [Data],
+        traits: [Textual],
+    }
     ODS {
         name: "ods",
         description: "OpenDocument spreadsheet",

@@ -22,7 +22,7 @@ pub(super) fn examine(text: &str) -> Option<Format> {
         "office:document" => unread::FLAT_ODF,
         "w:worddocument" => unread::WORD_XML,
         "pkg:package" if text.contains("Word.Document") => unread::WORD_XML,
-        "workbook" | "ss:workbook" if text.contains(EXCEL_NAMESPACE) => unread::EXCEL_XML,
+        "workbook" | "ss:workbook" if text.contains(EXCEL_NAMESPACE) => EXCEL_XML,
         "mxfile" => unread::DRAWIO,
         "collada" => unread::COLLADA,
         "x3d" => unread::X3D,

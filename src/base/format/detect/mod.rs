@@ -131,6 +131,7 @@ fn is_refinement(found: Format, named: Format) -> bool {
         || matches!((found, named), (APNG, PNG) | (PNG, APNG) | (TTF, OTF) | (OTF, TTF))
         || matches!((found, named), (TAR_GZ | SVGZ, GZIP) | (TEXT, MPEG_TS))
         || (named == XML && found.is_text())
+        || (found, named) == (EXCEL_XML, XLS)
 }
 
 fn name_settles(clue: Clue, named: Format) -> bool {

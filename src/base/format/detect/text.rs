@@ -80,7 +80,8 @@ pub(super) fn examine(text: &str, head: &[u8], named: Option<Format>) -> Option<
         }
         // TypeScript, not a transport stream.
         Some(MPEG_TS) => Some(TEXT),
-        // Export buttons often give a table of plain text an Excel name.
+        // Export buttons often give a table of plain text, or a piece of a page, an Excel name.
+        Some(XLS) if text.trim_start().starts_with('<') => declared(text).or(Some(HTML)),
         Some(XLS) => declared(text).or(Some(CSV)),
         // Manuals were called `.doc` before Word was, and Word opens them.
         Some(DOC) => declared(text).or(Some(TEXT)),

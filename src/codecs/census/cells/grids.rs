@@ -105,9 +105,13 @@ fn cell_by_cell(context: &Context, mut book: Xlsx<Input>) -> Result<u64> {
     let mut filled = 0;
     for name in worksheet_names(&book) {
         let mut cells = book.worksheet_cells_reader(&name).or_damaged()?;
-        while let Some(cell) = cells.next_cell().or_damaged()? {
+        while let Some(cell) = cells.next_cell_with_formula().or_damaged()? {
             context.checkpoint()?;
-            filled += u64::from(shows_something(&cell.get_value().clone().into()));
+
+            // A formula's zero may only stand in for its result.
+            let value = Data::from(cell.value);
+            let is_doubtful = cell.formula.is_some() && value == Data::Float(0.0);
+            filled += u64::from(shows_something(&value) && !is_doubtful);
         }
     }
     Ok(filled)

@@ -7,7 +7,8 @@ mod trees;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{
-    CSV, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
+    CSV, EXCEL_XML, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML,
+    YAML,
 };
 use crate::base::source::Source;
 
@@ -32,6 +33,7 @@ pub(crate) fn of_source(context: &Context, file: &Source) -> Result<Option<u64>>
 fn count(context: &Context, file: &Source) -> Result<u64> {
     match file.format {
         XLSX | XLSB | XLS | ODS => grids::workbook(context, file),
+        EXCEL_XML => trees::excel_xml(context, &context.read_text(file)?),
         SQLITE => grids::database(context, &file.path),
         JSON | JSONL => trees::json(context, file),
         YAML => trees::yaml(context, &context.read_text(file)?),

@@ -172,6 +172,32 @@ pub(super) fn xml(context: &Context, text: &str) -> Result<u64> {
     }
 }
 
+/// The `Cell` elements of Excel 2003 that have text outside their comments.
+pub(super) fn excel_xml(context: &Context, text: &str) -> Result<u64> {
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut is_in_comment = false;
+    let mut has_text = false;
+    let mut filled = 0;
+
+    loop {
+        context.checkpoint()?;
+        match reader.read_event().or_damaged()? {
+            Xml::Start(tag) => match tag.local_name().as_ref() {
+                "Cell" => has_text = false,
+                "Comment" => is_in_comment = true,
+                _ => {}
+            },
+            Xml::End(tag) => match tag.local_name().as_ref() {
+                "Cell" => filled += u64::from(has_text),
+                "Comment" => is_in_comment = false,
+                _ => {}
+            },
+            Xml::Eof => return Ok(filled),
+            other => has_text |= !is_in_comment && is_visible_text(&other),
+        }
+    }
+}
+
 fn filled_attributes(tag: &BytesStart) -> Result<u64> {
     let mut filled = 0;
     for attribute in tag.attributes() {

@@ -6,16 +6,18 @@
 
 use std::collections::HashMap;
 
-use ssfmt::ast::{Color, FormatPart, Section};
-use ssfmt::{DateSystem, FormatOptions, NumberFormat};
+use ssfmt::ast::{Color, FormatPart};
+use ssfmt::{FormatOptions, NumberFormat};
 
 use super::edits::{Edits, Markup};
 use super::grid::{children, number};
 use crate::base::xml::Node;
+use crate::codecs::spreadsheet::{Look, Meaning, format_options, number_format, section_for};
 
-/// The built-in formats that each machine shows in the order of its own region.
-const REGIONAL_DATE: u32 = 14;
-const REGIONAL_DATE_AND_TIME: u32 = 22;
+/// These stand in for the formats of a region.
+const ISO_TIME: &str = "h:mm:ss";
+const ISO_DURATION: &str = "[h]:mm:ss";
+const ISO_DATE_AND_TIME: &str = "yyyy-mm-dd h:mm";
 const ISO_DATE: &str = "yyyy-mm-dd";
 /// As unmistakable, for a column that has no room for the above.
 const SHORT_DATE: &str = "d-mmm-yy";
@@ -57,8 +59,7 @@ impl<'t> NumberFormats<'t> {
             cell_styles.push((style, kind_of(id, codes.get(&id).copied())));
         }
 
-        let date_system = if has_1904_epoch { DateSystem::Date1904 } else { DateSystem::Date1900 };
-        let options = FormatOptions { date_system, ..FormatOptions::default() };
+        let options = format_options(has_1904_epoch);
         Self { styles, cell_styles, options, added: Vec::new(), indexes_of_added: HashMap::new() }
     }
 
@@ -125,36 +126,20 @@ impl<'t> NumberFormats<'t> {
 }
 
 fn kind_of(id: u32, own_code: Option<&str>) -> Kind {
-    let code = match (id, own_code) {
-        (_, Some(code)) => code,
-        (REGIONAL_DATE, None) => return Kind::RegionalDate,
-        (REGIONAL_DATE_AND_TIME, None) => "yyyy-mm-dd h:mm",
-        (_, None) => match ssfmt::format_code_from_id(id) {
-            Some(code) => code,
-            None => return Kind::LeftToEngine,
-        },
-    };
-
-    let is_plain_account = code.starts_with("_(\"") && code.contains("\"* #,##0");
-    if code.eq_ignore_ascii_case("General") || code == "@" {
-        Kind::General
-    } else if is_plain_account {
-        Kind::LeftToEngine
-    } else {
-        NumberFormat::parse(code).map_or(Kind::General, Kind::Code)
-    }
-}
-
-/// The first that its condition or, without conditions, the value's sign chooses.
-fn section_for(sections: &[Section], value: f64) -> Option<&Section> {
-    if sections.iter().any(|section| section.condition.is_some()) {
-        return sections
-            .iter()
-            .find(|section| section.condition.is_none_or(|it| it.evaluate(value)));
+    let is_plain_account = |code: &str| code.starts_with("_(\"") && code.contains("\"* #,##0");
+    if own_code.is_some_and(is_plain_account) {
+        return Kind::LeftToEngine;
     }
 
-    let place = if value < 0.0 { 1 } else { 2 * usize::from(value == 0.0) };
-    sections.get(place).or(sections.first())
+    match number_format(id, own_code) {
+        (_, Look::General) => Kind::General,
+        (_, Look::Code(format)) => Kind::Code(format),
+        (_, Look::Unstated) => Kind::LeftToEngine,
+        (Meaning::Date, Look::Regional) => Kind::RegionalDate,
+        (Meaning::DateAndTime, Look::Regional) => kind_of(id, Some(ISO_DATE_AND_TIME)),
+        (Meaning::Duration, Look::Regional) => kind_of(id, Some(ISO_DURATION)),
+        (_, Look::Regional) => kind_of(id, Some(ISO_TIME)),
+    }
 }
 
 /// With as many decimals as the column has room for.

@@ -14,6 +14,7 @@ use crate::base::xml::Node;
 use crate::codecs::document::symbol_fonts::SymbolFont;
 use crate::codecs::document::unprinted;
 use crate::codecs::fonts;
+use crate::codecs::spreadsheet::{StoredResult, lacks_results};
 
 /// The engine lays out every cell up to the last one, and takes about 25 kB of memory for each.
 const MOST_CELLS: u64 = 40_000;
@@ -165,11 +166,7 @@ impl<'t> Cells<'_, 't> {
             } else if grid.hides(cell) {
                 context.lose(LossKind::Content, "hidden rows and columns are not printed");
             } else if self.lacks_result(cell.element) {
-                let detail = format!(
-                    "formulas in {} have no stored result; open and save the workbook to compute them",
-                    sheet.name
-                );
-                self.shortcomings.admit(LossKind::Content, detail)?;
+                self.shortcomings.admit(LossKind::Content, lacks_results(&sheet.name))?;
                 context.leave_blank();
             } else if !self.take_number(cell.element, grid.room_in(cell), &mut edits) {
                 self.take_text(cell.element, &mut edits);
@@ -182,12 +179,10 @@ impl<'t> Cells<'_, 't> {
         Ok(edits)
     }
 
-    /// Libraries that write workbooks compute nothing, and store no result or a zero.
     fn lacks_result(&self, cell: Node) -> bool {
-        let result = children(cell, "v").next().map(Node::text).unwrap_or_default();
-        let is_missing = result.is_empty() && cell.attribute("t") != Some("str");
-        children(cell, "f").next().is_some()
-            && (is_missing || (self.awaits_computing && result == "0"))
+        let value = children(cell, "v").next().map(Node::text).unwrap_or_default();
+        let stored = StoredResult::of_cell(&value, cell.attribute("t"), self.awaits_computing);
+        children(cell, "f").next().is_some() && stored != StoredResult::Computed
     }
 
     /// Returns whether the cell holds a number.

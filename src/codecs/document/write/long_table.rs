@@ -59,7 +59,12 @@ fn as_html(context: &Context, table: &LongTable, out: &mut dyn Write) -> Result<
         Ok(())
     })?;
 
-    Ok(writeln!(out, "{}{}", writer.html, html::TABLE_END)?)
+    writer.html += html::TABLE_END;
+    writer.html.push('\n');
+    for block in &table.afterword {
+        writer.block(block)?;
+    }
+    Ok(out.write_all(writer.html.as_bytes())?)
 }
 
 fn as_markdown(
@@ -76,5 +81,10 @@ fn as_markdown(
     let header = table.header.as_deref().unwrap_or_default();
     writeln!(out, "{}", writer.pipe_header(header, &table.columns)?)?;
 
-    (table.rows)(&mut |row| Ok(writeln!(out, "{}", writer.pipe_row(row, table.columns.len())?)?))
+    (table.rows)(&mut |row| Ok(writeln!(out, "{}", writer.pipe_row(row, table.columns.len())?)?))?;
+
+    for block in &table.afterword {
+        writeln!(out, "\n{}", writer.block(block)?)?;
+    }
+    Ok(())
 }

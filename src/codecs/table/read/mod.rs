@@ -18,7 +18,7 @@ use super::Sheet;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{
-    CSV, Format, JSON, JSONL, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
+    CSV, EXCEL_XML, Format, JSON, JSONL, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
 };
 use crate::base::setting::Setting;
 use crate::base::source::Source;
@@ -82,6 +82,7 @@ const READERS: &[Reader] = &[
     Reader { format: SQLITE, read: sqlite::read, copy: Some(AS_DATABASE) },
     Reader { format: XLS, read: workbook::read, copy: None },
     Reader { format: XLSB, read: workbook::read, copy: None },
+    Reader { format: EXCEL_XML, read: workbook::read, copy: None },
     Reader { format: ODS, read: workbook::read, copy: None },
 ];
 

@@ -27,14 +27,6 @@ unread_formats! {
         traits: [Textual, BuiltOn(XML)],
         advice: "save it as DOCX with Word or LibreOffice",
     }
-    EXCEL_XML {
-        name: "excel-xml",
-        description: "Excel 2003 XML workbook",
-        extensions: [],
-        mime: "application/x-ms-spreadsheetml",
-        traits: [Textual, BuiltOn(XML)],
-        advice: "save it as XLSX with Excel or LibreOffice",
-    }
     ODF_OTHER {
         name: "opendocument-other",
         description: "OpenDocument formula, chart or database",

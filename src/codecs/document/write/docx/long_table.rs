@@ -25,6 +25,9 @@ pub(in crate::codecs::document::write) fn long_tables(
             writer.block(&block, writer.whole_width(BODY_TEXT))?;
         }
         writer.long_table(table, &mut archive)?;
+        for block in &table.afterword {
+            writer.block(block, writer.whole_width(BODY_TEXT))?;
+        }
     }
 
     writer.end_body()?;

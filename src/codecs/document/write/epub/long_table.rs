@@ -25,6 +25,13 @@ pub(in crate::codecs::document::write) fn long_tables(
             writer.table(batch)?;
             writer.end_chapter()
         })?;
+
+        for block in &table.afterword {
+            writer.outermost_block(block)?;
+        }
+        if !table.afterword.is_empty() {
+            writer.end_chapter()?;
+        }
     }
 
     // A book must have a page.

@@ -1,209 +1,185 @@
-//! What a sheet holds beside the values of its cells, which calamine passes over.
+//! What a sheet holds beside the values of its cells. A document keeps links and comments, and
+//! whatever a result does not keep is named.
 
-use std::collections::{HashMap, HashSet};
-use std::fs::File;
-use std::io::BufReader;
+use std::rc::Rc;
 
-use quick_xml::XmlVersion;
-use quick_xml::events::{BytesStart, Event};
-use zip::ZipArchive;
-
-use super::Placed;
+use super::cells::{Cells, Row};
+use super::place::{Area, Place};
 use crate::base::context::Context;
-use crate::base::format::{ODS, XLSX};
+use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::base::source::Source;
+use crate::codecs::document::resources::is_script;
+use crate::content::table::{Annotations, Comment};
 
-const WORKBOOK_PART: &str = "xl/workbook.xml";
+/// A comment quotes this many characters of its cell.
+const LONGEST_SUBJECT: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Annexes {
-    has_comments: bool,
     /// Pictures, charts or text boxes.
-    has_drawings: bool,
-    /// The addresses that its cells link to.
-    links: Vec<String>,
+    pub has_drawings: bool,
+    /// A link's address is the result of a formula, or cannot be read.
+    pub has_unknown_address: bool,
+    links: Vec<Link>,
+    comments: Vec<(Place, Comment)>,
+}
+
+struct Link {
+    area: Area,
+    address: Rc<str>,
+}
+
+/// Where a document's table has the cells of its sheet.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub title_rows: usize,
+    pub has_header: bool,
+    pub left: u32,
 }
 
 impl Annexes {
-    pub fn report(&self, context: &Context, sheet: &str, cells: &[Placed]) {
-        if self.has_comments {
+    /// One to a place in the same workbook is only a way to get around in it, and is passed over.
+    pub fn add_link(&mut self, area: Area, file: &str, location: &str) {
+        if file.is_empty() || file.starts_with('#') {
+            return;
+        }
+
+        let address = if location.is_empty() { file.into() } else { format!("{file}#{location}") };
+        self.links.push(Link { area, address: address.into() });
+    }
+
+    /// Takes the link that a formula makes, if it is `HYPERLINK(address, text)`.
+    pub fn add_formula(&mut self, place: Place, formula: &str) {
+        let Some((_, arguments)) = formula.split_once("HYPERLINK(") else { return };
+
+        let literal =
+            arguments.trim_start().strip_prefix('"').and_then(|rest| rest.split_once('"'));
+        match literal {
+            Some((address, rest)) if rest.trim_start().starts_with([',', ';', ')']) => {
+                self.add_link(place.into(), address, "");
+            }
+            Some((start, _)) if start.starts_with('#') => {}
+            // With one argument, the cell shows the address.
+            _ => self.has_unknown_address |= arguments.contains([',', ';']),
+        }
+    }
+
+    pub fn add_comment(&mut self, place: Place, author: &str, text: &str) {
+        // Excel begins each comment with its author's name.
+        let author = author.trim();
+        let unsigned = text.strip_prefix(author).and_then(|rest| rest.strip_prefix(':'));
+        let text = unsigned.unwrap_or(text).trim();
+        if text.is_empty() {
+            return;
+        }
+
+        let author = (!author.is_empty()).then(|| author.into());
+        self.comments
+            .push((place, Comment { subject: place.to_string(), author, text: text.into() }));
+    }
+
+    /// Returns what a document of this `layout` keeps, and reports the rest. Without one, all is.
+    pub fn settle(
+        mut self,
+        context: &Context,
+        sheet: &str,
+        cells: &Cells,
+        layout: Option<Layout>,
+    ) -> Result<Annotations> {
+        if layout.is_none() && !self.comments.is_empty() {
             context.lose(LossKind::Metadata, format_args!("the comments in {sheet} are left out"));
+            self.comments.clear();
         }
         if self.has_drawings {
             let detail = format!("the pictures, charts or text boxes in {sheet} are left out");
             context.lose(LossKind::Resource, detail);
         }
-        if self.has_hidden_address(cells) {
-            let detail = format!("the links in {sheet} keep their text, but not their addresses");
+
+        let mut kept = Annotations::default();
+        let has_hidden_address = self.place_links(cells, layout, &mut kept)?;
+        if has_hidden_address || self.has_unknown_address {
+            let detail = format!("links in {sheet} keep their text, but not their addresses");
             context.lose(LossKind::Structure, detail);
         }
+
+        self.quote_subjects(cells)?;
+        kept.comments = self.comments.into_iter().map(|(_, comment)| comment).collect();
+        Ok(kept)
     }
 
-    /// Most links were made from an address that was typed, and the cell still shows it.
-    fn has_hidden_address(&self, cells: &[Placed]) -> bool {
-        let mut hidden: HashSet<&str> = self.links.iter().map(|link| as_typed(link)).collect();
-        for cell in cells {
-            if hidden.is_empty() {
-                break;
+    /// Returns whether an address is neither kept nor shown by its cell.
+    fn place_links(
+        &mut self,
+        cells: &Cells,
+        layout: Option<Layout>,
+        kept: &mut Annotations,
+    ) -> Result<bool> {
+        self.links.sort_by_key(|link| link.area.first);
+        let mut below = self.links.iter().peekable();
+        let mut current: Vec<&Link> = Vec::new();
+        let mut has_hidden_address = false;
+
+        let mut rows = cells.rows()?;
+        let mut index = 0;
+        while (below.peek().is_some() || !current.is_empty())
+            && let Some(row) = rows.next_row()?
+        {
+            while let Some(link) = below.next_if(|link| link.area.first.row <= row.number) {
+                current.push(link);
             }
-            hidden.remove(as_typed(&cell.text));
+            current.retain(|link| link.area.last.row >= row.number);
+
+            for (column, cell) in row.cells() {
+                let Some(link) = current.iter().rfind(|link| link.area.has_column(column)) else {
+                    continue;
+                };
+                match layout.and_then(|layout| layout.place_of(index, column)) {
+                    Some(place) if !is_script(&link.address) => {
+                        kept.links.insert(place, link.address.clone());
+                    }
+                    _ => has_hidden_address |= as_typed(&link.address) != as_typed(cell.text),
+                }
+            }
+            index += 1;
         }
-        !hidden.is_empty()
+        Ok(has_hidden_address)
+    }
+
+    /// A document has no letters and numbers along its table, so a comment quotes its cell.
+    fn quote_subjects(&mut self, cells: &Cells) -> Result<()> {
+        self.comments.sort_by_key(|(place, _)| *place);
+        let mut below = self.comments.iter_mut().peekable();
+
+        let mut rows = cells.rows()?;
+        while below.peek().is_some()
+            && let Some(row) = rows.next_row()?
+        {
+            while let Some((place, comment)) = below.next_if(|(place, _)| place.row <= row.number) {
+                if let Some(text) = first_line_at(row, *place) {
+                    comment.subject = format!("{place}, {text:.LONGEST_SUBJECT$}");
+                }
+            }
+        }
+        Ok(())
     }
 }
 
-/// Without what a spreadsheet program adds to an address.
+impl Layout {
+    /// In the table, of a cell in the sheet's `index`th row that is not empty. A title has none.
+    fn place_of(self, index: usize, column: u32) -> Option<(usize, usize)> {
+        let row = index.checked_sub(self.title_rows)? + usize::from(!self.has_header);
+        Some((row, (column - self.left) as usize))
+    }
+}
+
+fn first_line_at(row: &Row, place: Place) -> Option<&str> {
+    let (_, cell) = row.cells().find(|&(column, _)| place == Place { row: row.number, column })?;
+    cell.text.trim().lines().next()
+}
+
+/// Most links were made from an address that was typed. This is without what a program adds to it.
 fn as_typed(address: &str) -> &str {
     let address = address.trim().trim_end_matches('/');
     let mut schemes = ["mailto:", "http://", "https://"].into_iter();
     schemes.find_map(|scheme| address.strip_prefix(scheme)).unwrap_or(address)
-}
-
-/// By the sheet's name. The binary formats are not looked into.
-pub(super) fn by_sheet(context: &Context, source: &Source) -> HashMap<String, Annexes> {
-    let find = match source.format {
-        XLSX => Package::spreadsheet_ml_annexes,
-        ODS => Package::open_document_annexes,
-        _ => return HashMap::new(),
-    };
-
-    let archive = File::open(&source.path).map(BufReader::new).map(ZipArchive::new);
-    match archive {
-        Ok(Ok(archive)) => find(&mut Package { context, archive }),
-        _ => HashMap::new(),
-    }
-}
-
-/// A part's link to another part, or to an address.
-struct Relationship {
-    id: String,
-    /// The last segment of its type.
-    kind: String,
-    target: String,
-}
-
-struct Package<'a> {
-    context: &'a Context<'a>,
-    archive: ZipArchive<BufReader<File>>,
-}
-
-impl Package<'_> {
-    fn spreadsheet_ml_annexes(&mut self) -> HashMap<String, Annexes> {
-        let mut names_by_id = HashMap::new();
-        self.each_tag(WORKBOOK_PART, |tag| {
-            if tag.local_name().as_ref() == "sheet" {
-                names_by_id.insert(attribute(tag, "id"), attribute(tag, "name"));
-            }
-        });
-
-        let mut found = HashMap::new();
-        for relationship in self.relationships(WORKBOOK_PART) {
-            if let Some(name) = names_by_id.remove(&relationship.id) {
-                found.insert(name, self.of_sheet(&resolved(WORKBOOK_PART, &relationship.target)));
-            }
-        }
-        found
-    }
-
-    fn of_sheet(&mut self, part: &str) -> Annexes {
-        let mut annexes = Annexes::default();
-        for Relationship { kind, target, .. } in self.relationships(part) {
-            // Some programs write an empty part of comments or of drawings for every sheet.
-            match kind.as_str() {
-                "comments" => {
-                    annexes.has_comments |= self.has_tag(&resolved(part, &target), &["comment"]);
-                }
-                "drawing" => {
-                    let shown = ["pic", "graphicFrame", "t"];
-                    annexes.has_drawings |= self.has_tag(&resolved(part, &target), &shown);
-                }
-                "hyperlink" => annexes.links.push(target),
-                _ => {}
-            }
-        }
-        annexes
-    }
-
-    fn open_document_annexes(&mut self) -> HashMap<String, Annexes> {
-        let mut sheets: Vec<(String, Annexes)> = Vec::new();
-        self.each_tag("content.xml", |tag| {
-            if tag.name().0 == "table:table" {
-                sheets.push((attribute(tag, "name"), Annexes::default()));
-            }
-
-            let Some((_, annexes)) = sheets.last_mut() else { return };
-            match tag.name().0 {
-                "office:annotation" => annexes.has_comments = true,
-                "draw:frame" => annexes.has_drawings = true,
-                "text:a" => annexes.links.push(attribute(tag, "href")),
-                _ => {}
-            }
-        });
-        sheets.into_iter().collect()
-    }
-
-    fn relationships(&mut self, part: &str) -> Vec<Relationship> {
-        let (folder, name) = part.rsplit_once('/').unwrap_or(("", part));
-
-        let mut found = Vec::new();
-        self.each_tag(&format!("{folder}/_rels/{name}.rels"), |tag| {
-            if tag.local_name().as_ref() == "Relationship" {
-                found.push(Relationship {
-                    id: attribute(tag, "Id"),
-                    kind: attribute(tag, "Type").rsplit('/').next().unwrap_or_default().into(),
-                    target: attribute(tag, "Target"),
-                });
-            }
-        });
-        found
-    }
-
-    fn has_tag(&mut self, part: &str, local_names: &[&str]) -> bool {
-        let mut is_found = false;
-        self.each_tag(part, |tag| is_found |= local_names.contains(&tag.local_name().as_ref()));
-        is_found
-    }
-
-    /// A part that is missing or broken has no more tags: the values can be read without it.
-    fn each_tag(&mut self, part: &str, mut visit: impl FnMut(&BytesStart)) {
-        let Ok(input) = self.archive.by_name(part) else { return };
-        let mut reader = quick_xml::Reader::from_reader(BufReader::new(input));
-        let mut buffer = Vec::new();
-
-        while self.context.checkpoint().is_ok() {
-            match reader.read_event_into(&mut buffer) {
-                Ok(Event::Start(tag) | Event::Empty(tag)) => visit(&tag),
-                Ok(Event::Eof) | Err(_) => return,
-                Ok(_) => {}
-            }
-            buffer.clear();
-        }
-    }
-}
-
-/// Empty if the tag lacks it.
-fn attribute(tag: &BytesStart, local_name: &str) -> String {
-    let mut attributes = tag.attributes().flatten();
-    let found = attributes.find(|attribute| attribute.key.local_name().as_ref() == local_name);
-    let value = found.and_then(|found| found.normalized_value(XmlVersion::Implicit1_0).ok());
-    value.unwrap_or_default().into_owned()
-}
-
-/// The name of the part that `target` means within `part`.
-fn resolved(part: &str, target: &str) -> String {
-    if let Some(absolute) = target.strip_prefix('/') {
-        return absolute.into();
-    }
-
-    let mut segments: Vec<&str> = part.split('/').collect();
-    segments.pop();
-    for segment in target.split('/') {
-        if segment == ".." {
-            segments.pop();
-        } else {
-            segments.push(segment);
-        }
-    }
-    segments.join("/")
 }

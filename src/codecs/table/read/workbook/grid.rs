@@ -1,56 +1,56 @@
 //! The cells of a sheet as a table.
 
-use super::Placed;
+use super::annexes::Layout;
+use super::cells::{Cells, Row};
+use super::sheet::Sheet;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
 use crate::base::testimony::Tally;
 use crate::codecs::table::read::Settings;
 use crate::codecs::table::read::title::{Outline, SAMPLED_ROWS, title_rows};
-use crate::content::table::{Cell, Table, VisitRow, is_filled};
+use crate::content::table::{Cell, Table, VisitRow};
 
 /// For another grid, a copy. For records, the rows below the header, without the empty ones.
 pub(super) fn table<'a>(
     context: &'a Context,
-    name: String,
-    cells: Vec<Placed>,
+    sheet: Sheet<'a>,
     settings: &Settings,
-) -> Table<'a> {
+) -> Result<Table<'a>> {
+    let Sheet { name, cells, annexes, .. } = sheet;
     let mut grid = Grid::new(cells, settings.wanted.grid);
     let has_header = !grid.is_copy && !settings.no_header.get();
 
-    let mut header = vec![String::new(); grid.width];
-    let mut title = Tally::default();
-    let mut title_lines = Vec::new();
-    let mut filled_names = 0;
-    if has_header {
-        let title_cells = grid.take_rows(grid.title_rows());
-        if !settings.wanted.document {
-            report_title(context, &name, &title_cells);
-        }
-        title_lines = rows(&title_cells).map(line_of).collect();
-        title = tally(&title_cells);
-
-        let names = grid.take_rows(1);
-        filled_names = tally(&names).content;
-        for cell in names {
-            header[grid.index_of(&cell)] = cell.text.clone();
-        }
+    let mut title = if has_header { grid.take_head()? } else { Vec::new() };
+    let names = title.pop().unwrap_or_default();
+    if !settings.wanted.document {
+        report_title(context, &name, &title);
     }
 
-    let read = Tally { overhead: filled_names, ..tally(&grid.cells) };
+    let is_shown = settings.wanted.document && !grid.cells.is_empty();
+    let layout = Layout { title_rows: title.len(), has_header, left: grid.left };
+    let annotations = annexes.settle(context, &name, &grid.cells, is_shown.then_some(layout))?;
+
+    let mut header = vec![String::new(); grid.width];
+    for (column, cell) in names.cells() {
+        header[grid.index_of(column)] = cell.text.into();
+    }
+
+    let overhead = tally(&names).content;
     let mut table = Table::new(name, header, move |visit| {
-        grid.each_row(context, visit)?;
-        Ok(read)
+        Ok(Tally { overhead, ..grid.each_row(context, visit)? })
     });
     table.has_header = has_header;
-    table.title = title;
-    table.title_lines = title_lines;
-    table
+    table.annotations = annotations;
+    for row in &title {
+        table.title += tally(row);
+        table.title_lines.push(line_of(row));
+    }
+    Ok(table)
 }
 
-fn report_title(context: &Context, sheet: &str, title: &[Placed]) {
-    if let Some(Placed { text, .. }) = title.first() {
+fn report_title(context: &Context, sheet: &str, title: &[Row]) {
+    if let Some((_, Cell { text, .. })) = title.iter().flat_map(Row::cells).next() {
         let detail = format!(
             "the title above the header of {sheet} was skipped (\"{text:.80}\"); \
              --no-header keeps every row"
@@ -59,85 +59,93 @@ fn report_title(context: &Context, sheet: &str, title: &[Placed]) {
     }
 }
 
-fn rows(cells: &[Placed]) -> impl Iterator<Item = &[Placed]> {
-    cells.chunk_by(|before, cell| before.row == cell.row)
+fn line_of(row: &Row) -> String {
+    row.cells().map(|(_, cell)| cell.text.trim()).collect::<Vec<_>>().join(" ")
 }
 
-fn line_of(row: &[Placed]) -> String {
-    row.iter().map(|cell| cell.text.trim()).collect::<Vec<_>>().join(" ")
+fn tally(row: &Row) -> Tally {
+    Tally::row(row.cells().filter(|(_, cell)| cell.is_filled()).count() as u64)
 }
 
-fn tally(cells: &[Placed]) -> Tally {
-    let mut tally = Tally::default();
-    for row in rows(cells) {
-        tally += Tally::row(row.iter().filter(|cell| is_filled(&cell.text)).count() as u64);
-    }
-    tally
-}
-
-struct Grid {
-    /// In reading order.
-    cells: Vec<Placed>,
+struct Grid<'a> {
+    cells: Cells<'a>,
     /// Every cell keeps its place, counted from A1.
     is_copy: bool,
     /// The sheet's column that is the table's first.
     left: u32,
     width: usize,
+    /// How many of the rows that are not empty are the title and the header.
+    head_rows: usize,
 }
 
-impl Grid {
-    fn new(cells: Vec<Placed>, is_copy: bool) -> Self {
-        let columns = cells.iter().map(|cell| cell.column);
-        let left = if is_copy { 0 } else { columns.clone().min().unwrap_or(0) };
-        let width = columns.max().map_or(0, |right| (right - left) as usize + 1);
-        Self { cells, is_copy, left, width }
+impl<'a> Grid<'a> {
+    fn new(cells: Cells<'a>, is_copy: bool) -> Self {
+        let left = if is_copy { 0 } else { cells.columns.start };
+        let width = (cells.columns.end - left) as usize;
+        Self { cells, is_copy, left, width, head_rows: 0 }
     }
 
-    fn index_of(&self, cell: &Placed) -> usize {
-        (cell.column - self.left) as usize
+    fn index_of(&self, column: u32) -> usize {
+        (column - self.left) as usize
     }
 
-    fn title_rows(&self) -> usize {
+    /// The rows of the title, and then the header.
+    fn take_head(&mut self) -> Result<Vec<Row>> {
+        self.head_rows = title_rows(&self.outlines()?, self.width) + 1;
+
+        let mut head = Vec::new();
+        let mut rows = self.cells.rows()?;
+        while head.len() < self.head_rows
+            && let Some(row) = rows.next_row()?
+        {
+            head.push(row.clone());
+        }
+        Ok(head)
+    }
+
+    fn outlines(&self) -> Result<Vec<Outline>> {
         let mut outlines = Vec::new();
         let mut row_before = None;
-        for row in rows(&self.cells).take(SAMPLED_ROWS) {
-            let last = &row[row.len() - 1];
+
+        let mut rows = self.cells.rows()?;
+        while outlines.len() < SAMPLED_ROWS
+            && let Some(row) = rows.next_row()?
+        {
             outlines.push(Outline {
-                width: self.index_of(last) + 1,
-                filled: row.len(),
-                follows_blank: row_before.is_some_and(|before| before + 1 < last.row),
+                width: row.cells().last().map_or(0, |(column, _)| self.index_of(column) + 1),
+                filled: row.cells().count(),
+                follows_blank: row_before.is_some_and(|before| before + 1 < row.number),
             });
-            row_before = Some(last.row);
+            row_before = Some(row.number);
         }
-        title_rows(&outlines, self.width)
+        Ok(outlines)
     }
 
-    /// Removes the first rows that are not empty.
-    fn take_rows(&mut self, count: usize) -> Vec<Placed> {
-        let cells: usize = rows(&self.cells).take(count).map(<[_]>::len).sum();
-        self.cells.drain(..cells).collect()
-    }
+    fn each_row(&self, context: &Context, visit: VisitRow) -> Result<Tally> {
+        let mut rows = self.cells.rows()?;
+        for _ in 0..self.head_rows {
+            rows.next_row()?;
+        }
 
-    fn each_row(&self, context: &Context, visit: VisitRow) -> Result<()> {
-        let mut row = vec![Cell::NULL; self.width];
-        let mut next_row = 0;
-
-        for cells in rows(&self.cells) {
-            row.fill(Cell::NULL);
+        let blank = vec![Cell::NULL; self.width];
+        let mut read = Tally::default();
+        let mut next_number = 0;
+        while let Some(row) = rows.next_row()? {
             if self.is_copy {
-                for _ in next_row..cells[0].row {
+                for _ in next_number..row.number {
                     context.checkpoint()?;
-                    visit(&row)?;
+                    visit(&blank)?;
                 }
-                next_row = cells[0].row + 1;
+                next_number = row.number + 1;
             }
 
-            for cell in cells {
-                row[self.index_of(cell)] = Cell { kind: cell.kind, text: &cell.text };
+            let mut cells = blank.clone();
+            for (column, cell) in row.cells() {
+                cells[self.index_of(column)] = cell;
             }
-            context.checkpoint()?;
-            visit(&row)?;
+            visit(&cells)?;
+            read += tally(row);
         }
-        Ok(())
+        Ok(read)
     }
 }

@@ -1,73 +1,70 @@
-//! XLSX, XLSB, XLS and ODS.
+//! XLSX, XLSB, XLS, ODS and Excel's XML of 2003.
+//!
+//! The reader of each format goes through its file once, and puts what it finds into a `Sheet`.
 
 mod annexes;
-mod book;
+mod biff;
+mod cells;
+mod excel_xml;
 mod grid;
-mod scalar;
-mod shown;
-
-use calamine::{SheetType, SheetVisible};
+mod markup;
+mod notation;
+mod ods;
+mod package;
+mod place;
+mod sheet;
+mod time;
+mod xls;
+mod xlsb;
+mod xlsx;
 
 use super::Settings;
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::format::{EXCEL_XML, ODS, XLS, XLSB};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
-use crate::codecs::table::chosen_sheet;
-use crate::content::table::{Data, Kind, Table};
-use book::Book;
-
-/// A cell that is not empty. Only those are held, since one may be far from all others.
-struct Placed {
-    row: u32,
-    column: u32,
-    kind: Kind,
-    text: String,
-}
+use crate::content::table::{Data, Table};
+use sheet::Reading;
 
 pub(super) fn read<'a>(
     context: &'a Context,
     source: &Source,
     settings: &Settings,
 ) -> Result<Data<'a>> {
-    let mut book = Book::open(source)?;
-    let mut sheets = book.sheets();
-    if let Some(index) = chosen_sheet(&settings.sheet, sheets.iter().map(|sheet| &sheet.name))? {
-        sheets = vec![sheets.swap_remove(index)];
-    }
+    let reading = Reading::new(context, settings);
+    let sheets = match source.format {
+        EXCEL_XML => excel_xml::read(&reading, source)?,
+        ODS => ods::read(&reading, source)?,
+        XLS => xls::read(&reading, source)?,
+        XLSB => xlsb::read(&reading, source)?,
+        _ => xlsx::read(&reading, source)?,
+    };
 
     if settings.wanted.workbook {
         let detail = "only values are carried over, without formulas, formatting and charts";
         context.lose(LossKind::Layout, detail);
     }
 
-    let annexes = annexes::by_sheet(context, source);
+    let is_computed = sheets.iter().any(|sheet| sheet.has_computed_formulas());
     let mut tables = Vec::new();
     let mut empty_tables = Vec::new();
-    for sheet in sheets {
-        let name = sheet.name;
-        if sheet.typ != SheetType::WorkSheet {
-            let detail = format!("the sheet {name} is no table and is left out");
+    for mut sheet in sheets {
+        if !sheet.is_table {
+            let detail = format!("the sheet {} is no table and is left out", sheet.name);
             context.lose(LossKind::Pages, detail);
             continue;
         }
 
-        let mut cells = book.cells(context, &name)?;
-        if settings.wanted.document {
-            book.apply_formats(context, &name, &mut cells)?;
-        }
-        if let Some(annexes) = annexes.get(&name) {
-            annexes.report(context, &name, &cells);
-        }
-
-        if cells.is_empty() {
-            empty_tables.push(grid::table(context, name, cells, settings));
+        sheet.finish(is_computed)?;
+        if sheet.cells.is_empty() {
+            empty_tables.push(grid::table(context, sheet, settings)?);
             continue;
         }
-        if sheet.visible != SheetVisible::Visible {
-            context.note(format_args!("the hidden sheet {name} is included"));
+        if sheet.is_hidden {
+            context.note(format_args!("the hidden sheet {} is included", sheet.name));
         }
-        tables.push(grid::table(context, name, cells, settings));
+        tables.push(grid::table(context, sheet, settings)?);
     }
 
     Ok(Data::Tables(without_empty(context, tables, empty_tables)))
