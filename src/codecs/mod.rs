@@ -21,5 +21,6 @@ pub(crate) mod subtitle;
 pub(crate) mod svg;
 #[cfg(feature = "data")]
 pub(crate) mod table;
+pub(crate) mod tags;
 pub(crate) mod text_art;
 pub(crate) mod trace;

@@ -6,3 +6,4 @@ pub(crate) mod picture;
 pub(crate) mod subtitle;
 #[cfg(feature = "data")]
 pub(crate) mod table;
+pub(crate) mod tags;

@@ -13,6 +13,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{Category, M4A, PNG, Trait};
 use crate::base::values::Color;
+use crate::content::tags::Tags;
 
 /// An encoder holds dozens of frames.
 const ENCODER_BYTES_PER_PIXEL: u64 = 200;
@@ -22,6 +23,8 @@ pub(crate) struct Conversion<'a> {
     pub(super) task: Task<'a>,
     pub(super) inputs: Inputs,
     pub(super) wishes: Wishes,
+    /// For a sound file that is not stripped.
+    pub(super) tags: Option<Tags>,
     installed: Installed,
 }
 
@@ -39,7 +42,11 @@ impl<'a> Conversion<'a> {
         }
 
         let wishes = wishes(&task, &inputs);
-        Ok(Self { context, task, inputs, wishes, installed: Installed::ask()? })
+        let installed = Installed::ask()?;
+
+        let mut conversion = Self { context, task, inputs, wishes, tags: None, installed };
+        conversion.tags = conversion.read_tags()?;
+        Ok(conversion)
     }
 
     /// Reports the losses of the plan and traces its command, without running it.
@@ -49,7 +56,9 @@ impl<'a> Conversion<'a> {
             self.context.lose(loss.kind, &loss.detail);
         }
 
-        let command = self.command(&plan, None, &[], Path::new("OUTPUT"))?;
+        self.explain_tags();
+
+        let command = self.command(&plan, &[], Path::new("OUTPUT"))?;
         self.context.trace(command.command_line());
         Ok(())
     }

@@ -1,7 +1,6 @@
 //! Sound and video through ffmpeg: probe the inputs, plan the arguments, run, and recover.
 
 mod conversion;
-mod cover;
 mod cues;
 mod damage;
 mod inputs;
@@ -12,6 +11,7 @@ mod plan;
 mod probe;
 mod run;
 mod size_limit;
+mod tags;
 mod targets;
 mod task;
 

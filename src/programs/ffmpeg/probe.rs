@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use super::{access_rules, answered, damage, ffprobe, targets};
 use crate::base::context::Context;
@@ -30,7 +29,7 @@ const LEAST_SAMPLE_DEPTH: u32 = 16;
 #[serde(default)]
 pub(super) struct Probe {
     pub streams: Vec<Stream>,
-    pub chapters: Vec<IgnoredAny>,
+    pub chapters: Vec<Chapter>,
     pub format: Container,
     /// The first few, of a container that can hide some.
     packets: Vec<Packet>,
@@ -50,6 +49,14 @@ pub(super) struct Probe {
 struct Packet {
     stream_index: usize,
     flags: String,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Chapter {
+    pub start_time: String,
+    pub end_time: String,
+    pub tags: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -220,6 +227,15 @@ impl Probe {
 
     pub fn video(&self) -> Option<&Stream> {
         self.of_kind(StreamKind::Video).next()
+    }
+
+    /// Ogg keeps its tags on the stream, and everything else on the file.
+    pub fn tagged_stream(&self) -> Option<&Stream> {
+        if self.container() == "ogg" { self.sound() } else { None }
+    }
+
+    pub fn tags(&self) -> &BTreeMap<String, String> {
+        self.tagged_stream().map_or(&self.format.tags, |stream| &stream.tags)
     }
 
     /// For a picture, whose pixels say more than its pixel format.

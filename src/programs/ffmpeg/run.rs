@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use super::conversion::Conversion;
 use super::plan::{self, Plan};
 use super::probe::Probe;
-use super::{cover, ffmpeg, log};
+use super::{ffmpeg, log};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::Category;
@@ -57,25 +57,17 @@ impl Progress {
 }
 
 impl Conversion<'_> {
-    /// `tags` is a file of further tags, which becomes the first input after the user's.
     pub(super) fn command(
         &self,
         plan: &Plan,
-        tags: Option<&Path>,
         cue_inputs: &[OsString],
         output: &Path,
     ) -> Result<Invocation> {
-        let mut command = ffmpeg()?.args(["-progress", "pipe:1"]).args(&self.inputs.opening);
-
-        if let Some(tags) = tags {
-            command = command
-                .args(["-f", "ffmetadata", "-i"])
-                .arg(prefixed("file:", tags))
-                .args(["-map_metadata", "1"]);
-        }
-
-        Ok(command
+        Ok(ffmpeg()?
+            .args(["-progress", "pipe:1"])
+            .args(&self.inputs.opening)
             .args(cue_inputs)
+            .args(self.tag_arguments()?)
             .args(&self.inputs.trimming)
             .args(&plan.arguments)
             .args(["-threads", &self.context.threads.to_string()])
@@ -96,14 +88,9 @@ impl Conversion<'_> {
     /// Reports the plan's losses only if it succeeds.
     pub(super) fn run(&self, plan: &Plan, output: &Path) -> Result<Outcome> {
         let context = self.context;
-        let tags = match plan.ogg_cover {
-            Some(stream) => Some(cover::as_ogg_tag(context, &self.task.lead().path, stream)?),
-            None => None,
-        };
-
         let progress = Mutex::new(Progress::default());
         let total_seconds = self.inputs.seconds;
-        let command = self.command(plan, tags.as_deref(), &self.cue_inputs(plan)?, output)?;
+        let command = self.command(plan, &self.cue_inputs(plan)?, output)?;
         let finished = command.run_with_lines(context, &|line| {
             lock(&progress).follow(context, line, total_seconds)
         })?;
@@ -125,6 +112,7 @@ impl Conversion<'_> {
 
         self.report_damage(&finished.stderr, progress.seconds, output)?;
         self.report_plan(plan, output)?;
+        self.finish_tags(output)?;
         Ok(Outcome::Written)
     }
 

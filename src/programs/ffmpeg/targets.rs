@@ -1,6 +1,6 @@
 //! What each target holds and its usual players play.
 
-use Extra::{Chapters, Cover, Tags, Tracks};
+use Extra::{Chapters, Tags, Tracks};
 
 use crate::base::format::*;
 
@@ -28,7 +28,6 @@ pub(super) enum Extra {
     Tracks,
     Tags,
     Chapters,
-    Cover,
 }
 
 const ANY: &[&str] = &["*"];
@@ -149,7 +148,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &["mp3"], encoders: &["libmp3lame"] },
         subtitles: None,
-        extras: &[Tags, Chapters, Cover],
+        extras: &[Tags, Chapters],
     },
     Target {
         format: M4A,
@@ -157,7 +156,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &["aac", "alac"], encoders: &["aac"] },
         subtitles: None,
-        extras: &[Tracks, Tags, Chapters, Cover],
+        extras: &[Tracks, Tags, Chapters],
     },
     Target {
         format: FLAC,
@@ -165,7 +164,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &[], encoders: &["flac"] },
         subtitles: None,
-        extras: &[Tags, Cover],
+        extras: &[Tags],
     },
     Target {
         format: OGG,
@@ -173,7 +172,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &["vorbis"], encoders: &["libvorbis"] },
         subtitles: None,
-        extras: &[Tags, Cover],
+        extras: &[Tags],
     },
     Target {
         format: OPUS,
@@ -181,7 +180,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &["opus"], encoders: &["libopus"] },
         subtitles: None,
-        extras: &[Tags, Chapters, Cover],
+        extras: &[Tags, Chapters],
     },
     Target {
         format: MKA,
@@ -205,7 +204,7 @@ pub(super) static TARGETS: &[Target] = &[
         video: None,
         audio: Codecs { copies: &[], encoders: PCM },
         subtitles: None,
-        extras: &[Tags, Cover],
+        extras: &[Tags],
     },
     Target {
         format: CAF,
@@ -276,6 +275,10 @@ pub(super) static TARGETS: &[Target] = &[
 impl Target {
     pub fn of(format: Format) -> Option<&'static Self> {
         TARGETS.iter().find(|target| target.format == format)
+    }
+
+    pub fn is_sound_file(&self) -> bool {
+        self.video.is_none()
     }
 
     pub fn holds(&self, extra: Extra) -> bool {

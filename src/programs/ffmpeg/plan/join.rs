@@ -70,7 +70,10 @@ impl Planner<'_> {
         let taken = [clip.video, clip.sound].map(|stream| stream.map(|stream| stream.index));
 
         for stream in &probe.streams {
-            if !taken.contains(&Some(stream.index)) && stream.codec_type != StreamKind::Data {
+            let is_tag = stream.is_cover() && clip.number == 0 && self.target.is_sound_file();
+            let is_taken = is_tag || taken.contains(&Some(stream.index));
+
+            if !is_taken && stream.codec_type != StreamKind::Data {
                 self.plan.drop_stream(stream);
             }
         }

@@ -49,9 +49,7 @@ pub(super) struct Plan {
     pub notes: Vec<String>,
     /// These become the inputs after the user's one.
     pub cue_tracks: Vec<CueTrack>,
-    /// The stream of a cover that must travel as an Ogg tag, which ffmpeg does not write by itself.
-    pub ogg_cover: Option<usize>,
-    /// The input has tags that should arrive.
+    /// The input has tags that should arrive in a video.
     pub carries_tags: bool,
 }
 

@@ -2,13 +2,10 @@
 
 use super::Planner;
 use crate::base::error::Result;
-use crate::base::format::{M4A, MKV, OGG, OPUS};
+use crate::base::format::{M4A, MKV};
 use crate::base::loss::LossKind;
 use crate::programs::ffmpeg::probe::{Probe, Stream, StreamKind};
 use crate::programs::ffmpeg::targets::Extra;
-
-/// The codecs in which players expect a cover.
-const COVER_CODECS: [&str; 2] = ["mjpeg", "png"];
 
 /// How many streams of each kind the result has so far. Options address a stream by its kind and
 /// its position among those.
@@ -17,7 +14,6 @@ struct Taken {
     videos: usize,
     sounds: usize,
     subtitles: usize,
-    covers: usize,
     attachments: usize,
 }
 
@@ -27,7 +23,7 @@ impl Planner<'_> {
 
         for stream in &probe.streams {
             if stream.is_cover() {
-                self.take_cover(stream, &mut taken);
+                self.leave_cover();
             } else {
                 self.take_stream(probe, stream, &mut taken)?;
             }
@@ -102,28 +98,10 @@ impl Planner<'_> {
         }
     }
 
-    fn take_cover(&mut self, stream: &Stream, taken: &mut Taken) {
-        if self.wishes.strip {
-            return;
-        }
-
-        let position = taken.covers;
-        let is_ogg = matches!(self.target.format, OGG | OPUS);
-        let is_usual = stream.has_codec(&COVER_CODECS);
-
-        let fits = !is_ogg || (position == 0 && is_usual);
-        if !fits || !self.target.holds(Extra::Cover) || self.wishes.cautious {
+    /// A sound file gets its covers with its tags.
+    fn leave_cover(&mut self) {
+        if !self.wishes.strip && !self.target.is_sound_file() {
             self.plan.lose(LossKind::Metadata, "a cover picture is left out");
-            return;
         }
-
-        if is_ogg {
-            self.plan.ogg_cover = Some(stream.index);
-        } else {
-            let codec = if is_usual { "copy" } else { "png" };
-            self.plan.add(format!("-map 0:{} -c:v:{position} {codec}", stream.index));
-            self.plan.add(format!("-disposition:v:{position} attached_pic"));
-        }
-        taken.covers += 1;
     }
 }

@@ -1,11 +1,10 @@
 //! Tags and chapters: the part of a plan that carries or strips them, and what did not arrive.
 
-use std::collections::BTreeMap;
-
 use super::Planner;
-use crate::base::format::{MOV, MP4};
+use crate::base::format::{MKA, MOV, MP4};
 use crate::base::loss::LossKind;
-use crate::programs::ffmpeg::probe::{Probe, Stream};
+use crate::codecs::tags;
+use crate::programs::ffmpeg::probe::Probe;
 use crate::programs::ffmpeg::targets::Extra;
 
 /// Tags that describe the container and not the recording.
@@ -43,20 +42,30 @@ impl Planner<'_> {
             return;
         }
 
-        match tagged_stream(probe) {
+        // Its tags go through the model. Ogg's are on the track, and must not come along with it.
+        if self.target.is_sound_file() {
+            if tags::WRITTEN.contains(&format) {
+                self.plan.add("-map_metadata 0");
+            } else if format == MKA && probe.tagged_stream().is_some() {
+                self.plan.add("-map_metadata:s -1");
+            }
+            return;
+        }
+
+        match probe.tagged_stream() {
             Some(stream) => self.plan.add(format!("-map_metadata 0:s:{}", stream.index)),
             None => self.plan.add("-map_metadata 0"),
         }
 
         // A phone's place, model and local time have no atoms of their own.
-        if matches!(format, MP4 | MOV) && tags(probe).keys().any(|name| name.starts_with("com.")) {
+        if matches!(format, MP4 | MOV) && probe.tags().keys().any(|name| name.starts_with("com.")) {
             self.movie_flags += "+use_metadata_tags";
             for brand in ["major_brand", "minor_version", "compatible_brands"] {
                 self.plan.add(format!("-metadata {brand}="));
             }
         }
 
-        if tags(probe).iter().any(|(name, value)| is_descriptive(name, value)) {
+        if probe.tags().iter().any(|(name, value)| is_descriptive(name, value)) {
             if self.target.holds(Extra::Tags) {
                 self.plan.carries_tags = true;
             } else {
@@ -77,8 +86,9 @@ pub(in crate::programs::ffmpeg) fn missing_tags<'a>(
 ) -> Vec<&'a str> {
     let mut missing = Vec::new();
 
-    for (name, value) in tags(input) {
-        let has_arrived = tags(result)
+    for (name, value) in input.tags() {
+        let has_arrived = result
+            .tags()
             .iter()
             .any(|(new_name, new_value)| new_name.eq_ignore_ascii_case(name) || new_value == value);
 
@@ -87,15 +97,6 @@ pub(in crate::programs::ffmpeg) fn missing_tags<'a>(
         }
     }
     missing
-}
-
-/// Ogg keeps its tags on the stream, and everything else on the file.
-fn tagged_stream(probe: &Probe) -> Option<&Stream> {
-    if probe.container() == "ogg" { probe.sound() } else { None }
-}
-
-fn tags(probe: &Probe) -> &BTreeMap<String, String> {
-    tagged_stream(probe).map_or(&probe.format.tags, |stream| &stream.tags)
 }
 
 fn is_descriptive(name: &str, value: &str) -> bool {
