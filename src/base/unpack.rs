@@ -11,6 +11,9 @@ use crate::base::source::Source;
 
 /// Parsers hold several times this in memory, and real drawings and scores stay far below it.
 const MAX_MARKUP_BYTES: u64 = 1 << 30;
+/// Packers choose dictionaries of up to this size unasked, also for small files.
+#[cfg(feature = "archives")]
+const USUAL_DICTIONARY_BYTES: u64 = 64 << 20;
 const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 
 /// Stops at a limit or a cancellation, and marks its errors as the input's and not the output's.
@@ -53,6 +56,12 @@ pub(crate) fn markup(context: &Context, input: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     Metered::new(context, input, limit).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// The most that an archive may claim for its dictionary, or for its list of files.
+#[cfg(feature = "archives")]
+pub(crate) fn working_memory(context: &Context) -> u64 {
+    context.limits().max_unpacked.max(USUAL_DICTIONARY_BYTES)
 }
 
 /// Our own errors pass through a reader unchanged; any other is about the input.

@@ -1,6 +1,7 @@
 //! Archives: repacked into one another, or packed from files and folders.
 
 use crate::base::error::Result;
+use crate::base::format::Trait;
 use crate::base::globs::Globs;
 use crate::base::source::Source;
 use crate::codecs::archive::{self, Selection, Target, read, write};
@@ -29,7 +30,9 @@ impl Handler for Archive {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let target = Target { format: step.to, path: &step.output()? };
+        let password = if step.to.has(Trait::Encryptable) { step.options.encrypt() } else { None };
+        let target =
+            Target { format: step.to, path: &step.output()?, password: password.as_deref() };
 
         // Archives are merged. In any other mix, each input is packed as it is.
         let archives: Option<Vec<Source>> = step.inputs.iter().map(read::as_archive).collect();

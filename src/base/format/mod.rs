@@ -287,6 +287,6 @@ mod tests {
         assert_eq!(unread::JAR.read_as(PDF), unread::JAR);
         assert_eq!(unread::FLAT_ODF.read_as(JSON), XML);
         assert_eq!(unread::FLAT_ODF.read_as(CSV), unread::FLAT_ODF);
-        assert_eq!(unread::CBR.read_as(unread::RAR), unread::CBR);
+        assert_eq!(unread::CBR.read_as(ZIP), RAR);
     }
 }

@@ -19,6 +19,16 @@ pub(super) mod mode {
     pub const SEVEN_ZIP_FLAG: u32 = 0x8000;
     pub const SEVEN_ZIP_SHIFT: u32 = 16;
 
+    /// Among the attributes of MS-DOS and Windows.
+    pub const FOLDER_ATTRIBUTE: u32 = 0x10;
+
+    pub fn marks_folder(attributes: u32, mode: Option<u32>) -> bool {
+        match mode.map(|mode| mode & TYPE_BITS) {
+            None | Some(0) => attributes & FOLDER_ATTRIBUTE != 0,
+            Some(file_type) => file_type == FOLDER_TYPE,
+        }
+    }
+
     pub fn is_link(mode: u32) -> bool {
         mode & TYPE_BITS == LINK_TYPE
     }

@@ -4,6 +4,8 @@ use zip::result::ZipError;
 
 use crate::base::error::{Error, ErrorKind};
 
+const RAISE_LIMIT: &str = "raise --max-unpacked";
+
 pub(in crate::codecs) fn of_zip(error: ZipError) -> Error {
     match error {
         ZipError::Io(error) => error.into(),
@@ -25,13 +27,39 @@ pub(super) fn of_seven_zip(error: sevenz_rust2::Error) -> Error {
         Cause::UnsupportedCompressionMethod(name) => {
             Error::unsupported(format_args!("the method {name} is not read"))
         }
-        Cause::Unsupported(_)
-        | Cause::UnsupportedVersion { .. }
-        | Cause::ExternalUnsupported
-        | Cause::MaxMemLimited { .. } => {
+        Cause::MaxMemLimited { .. } => {
+            Error::limit("its list of files is too large to be unpacked", RAISE_LIMIT)
+        }
+        Cause::Unsupported(_) | Cause::UnsupportedVersion { .. } | Cause::ExternalUnsupported => {
             Error::unsupported(format_args!("this variant of 7z is not read ({error})"))
         }
         _ => Error::damaged(error),
+    }
+}
+
+pub(super) fn of_rar(error: rars::Error) -> Error {
+    use rars::ErrorKind as Kind;
+
+    let cause = error.root_cause();
+    if let rars::Error::Rar50DictionaryLimitExceeded { required, .. } = cause {
+        return Error::limit(
+            format_args!("it needs a dictionary of {required} bytes"),
+            RAISE_LIMIT,
+        );
+    }
+
+    let detail = match error.entry_context() {
+        Some((name, _)) => format!("{}: {cause}", String::from_utf8_lossy(name)),
+        None => cause.to_string(),
+    };
+    match error.kind() {
+        Kind::PasswordRequired => Error::locked(),
+        Kind::BadPassword => Error::wrong_password(),
+        Kind::ResourceLimit => Error::limit(detail, RAISE_LIMIT),
+        Kind::UnsupportedFeature => {
+            Error::unsupported(format_args!("this variant of RAR is not read ({detail})"))
+        }
+        _ => Error::damaged(detail),
     }
 }
 

@@ -7,7 +7,7 @@ pub(crate) mod read;
 mod time;
 pub(crate) mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use failure::of_zip as zip_failure;
 pub(crate) use read::folder::Selection;
@@ -26,6 +26,8 @@ const TARS: [Format; 5] = [TAR, TAR_GZ, TAR_XZ, TAR_ZST, TAR_BZ2];
 pub(crate) struct Target<'a> {
     pub format: Format,
     pub path: &'a Path,
+    /// Only for a format that can be encrypted.
+    pub password: Option<&'a str>,
 }
 
 /// What a reader or a writer has counted.
@@ -37,6 +39,9 @@ struct Count {
     left_out: Tally,
     /// Folders that were there already, and so are no further entries.
     repeated_folders: u64,
+    has_decrypted: bool,
+    /// The files of split archives that have been read.
+    parts: Vec<PathBuf>,
 }
 
 /// Puts the entries of all `archives` into one.
@@ -47,16 +52,23 @@ pub(crate) fn repack(
     target: Target,
 ) -> Result<()> {
     let is_to_tar = TARS.contains(&target.format);
-    match archives {
-        [only] if is_to_tar && TARS.contains(&only.format) => {
-            return read::tar::recompress(context, only, target);
-        }
-        [_] => {}
-        _ => context.note("the archives' entries were merged"),
+    if let [only] = archives
+        && is_to_tar
+        && TARS.contains(&only.format)
+    {
+        return read::tar::recompress(context, only, target);
     }
 
     stream(context, &archives[0], target, |add, count| {
-        for archive in archives {
+        for (index, archive) in archives.iter().enumerate() {
+            // A wildcard names every part of a split archive.
+            if count.parts.contains(&archive.path) {
+                continue;
+            }
+            if index > 0 {
+                context.note("the archives' entries were merged");
+            }
+
             let outcome = if is_to_tar {
                 read::entries(context, archive, settings, add, count)
             } else {
@@ -89,6 +101,10 @@ fn stream(
 ) -> Result<()> {
     let mut by_reader = Count::default();
     let by_writer = write::archive(context, target, &mut |add| read(add, &mut by_reader))?;
+
+    if by_reader.has_decrypted && target.password.is_none() {
+        context.note("the input is encrypted, and the result is not encrypted");
+    }
 
     let mut throughput = Throughput::new(Measure::Files, first_input);
     throughput.read += by_reader.kept;

@@ -38,7 +38,7 @@ fn question_encryption(job: &Job, target: Format) -> Result<()> {
             .with_hint("give one, or leave out --encrypt")),
         Some(_) if !target.has(Trait::Encryptable) => {
             Err(Error::failed(format_args!("{target} cannot be encrypted"))
-                .with_hint("convert it to pdf, or leave out --encrypt"))
+                .with_hint("convert it to pdf, pack it into zip or 7z, or leave out --encrypt"))
         }
         _ => Ok(()),
     }
@@ -88,7 +88,7 @@ pub(super) fn enforce_crop(job: &Job, used: OptionSet) -> Result<()> {
 pub(super) fn enforce_encryption(job: &Job, used: OptionSet) -> Result<()> {
     if used.missing_flags(&job.settings.options).contains(&"--encrypt") {
         return Err(Error::failed("this conversion cannot encrypt its result")
-            .with_hint("convert it to pdf first, and encrypt that"));
+            .with_hint("convert it to pdf, zip or 7z first, and encrypt that"));
     }
     Ok(())
 }

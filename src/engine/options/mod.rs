@@ -97,7 +97,7 @@ pub struct Options {
     /// Password of an encrypted PDF or archive
     #[arg(long, hide_short_help = true, help_heading = DOCUMENTS)]
     pub password: Option<String>,
-    /// Protect a PDF with this password, by AES-256
+    /// Protect a PDF, ZIP or 7z output with this password, by AES-256
     #[arg(long, value_name = "PASSWORD", hide_short_help = true, help_heading = DOCUMENTS)]
     pub encrypt: Option<String>,
     /// Read the text in pictures and scans; to PDF, lay it invisibly over them

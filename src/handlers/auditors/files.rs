@@ -39,7 +39,9 @@ const ARCHIVES: Ledger = Ledger {
     handler: "archive",
     items: Unit { one: "entry", many: "entries" },
     count_sources: count_packed_sources,
-    count_result: |context, _, result| files::archives::of_result(context, result),
+    count_result: |context, case, result| {
+        files::archives::of_result(context, result, case.options.encrypt.as_deref())
+    },
     ..COMPRESSED
 };
 

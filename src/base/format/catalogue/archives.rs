@@ -11,7 +11,7 @@ formats! {
         extensions: ["zip"],
         mime: "application/zip",
         categories: [Archive],
-        traits: [Lossless, In(Zip)],
+        traits: [Lossless, In(Zip), Encryptable],
     }
     TAR {
         name: "tar",
@@ -58,6 +58,14 @@ formats! {
         description: "7-Zip archive",
         extensions: ["7z"],
         mime: "application/x-7z-compressed",
+        categories: [Archive],
+        traits: [Lossless, Encryptable],
+    }
+    RAR {
+        name: "rar",
+        description: "RAR archive",
+        extensions: ["rar"],
+        mime: "application/vnd.rar",
         categories: [Archive],
         traits: [Lossless],
     }

@@ -93,6 +93,8 @@ struct Pattern {
 const PATTERNS: &[Pattern] = &[
     Pattern { format: AIFF, marks: &[(0, b"FORM"), (8, b"AIF")] },
     Pattern { format: ASEPRITE, marks: &[(4, b"\xE0\xA5"), (132, b"\xFA\xF1")] },
+    // The first part of a split archive.
+    Pattern { format: ZIP, marks: &[(0, b"PK\x07\x08"), (4, b"PK\x03\x04")] },
     Pattern { format: LZH, marks: &[(2, b"-lh"), (6, b"-")] },
     Pattern { format: LZH, marks: &[(2, b"-lz"), (6, b"-")] },
     Pattern { format: unread::MOBI, marks: &[(60, b"BOOKMOBI")] },

@@ -71,6 +71,10 @@ impl<T: Read + Seek> Content for T {}
 /// Reads `path`, and takes the extension from `name`.
 pub(crate) fn detect_file(path: &Path, name: &Path) -> io::Result<Detection> {
     let mut file = File::open(path)?;
+    if let Some(format) = name::of_later_part(path) {
+        return Ok(Detection { format, overruled: None });
+    }
+
     let mut head = Vec::with_capacity(HEAD_SIZE);
     file.by_ref().take(HEAD_SIZE as u64).read_to_end(&mut head)?;
 

@@ -61,7 +61,7 @@ const UNREAD: &[Case] = &[
     (b"999\nA comment\n  0\nSECTION\n", "bare", unread::DXF),
     (b"solid a\n facet normal 0 0 1\n", "a.stl", unread::STL),
     (b"# A cube\nv 0 0 0\n", "a.obj", unread::WAVEFRONT),
-    (b"Rar!\x1A\x07\0%PDF-1.4\n%%EOF\n", "bare", unread::RAR),
+    (b"Rar!\x1A\x07\0%PDF-1.4\n%%EOF\n", "bare", RAR),
     (b"Rar!\x1A\x07\0\0", "a.cbr", unread::CBR),
     (b"\x1F\x9D\x90\x61\0", "a.tar.Z", unread::COMPRESS),
     (b"\x1B\x03\0\xF8\x25", "a.tar.br", unread::BROTLI),

@@ -3,8 +3,10 @@
 pub(super) mod folder;
 mod lzh;
 mod names;
+mod rar;
 mod seven_zip;
 pub(super) mod tar;
+mod volumes;
 mod zip;
 
 use std::fmt::Display;
@@ -15,7 +17,7 @@ use super::entry::{Add, Entry, Kind};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{
-    self, Format, LZH, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, ZIP,
+    self, Format, LZH, RAR, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, ZIP,
 };
 use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
@@ -46,6 +48,7 @@ const READERS: &[Reader] = &[
     Reader { format: TAR_BZ2, read: tar::read },
     Reader { format: ZIP, read: zip::read },
     Reader { format: SEVEN_ZIP, read: seven_zip::read },
+    Reader { format: RAR, read: rar::read },
     Reader { format: LZH, read: lzh::read },
 ];
 
@@ -129,8 +132,4 @@ impl Intake<'_> {
 
 fn report_entry_comments(context: &Context) {
     context.lose(LossKind::Metadata, "the entries' comments are left out");
-}
-
-fn report_decryption(context: &Context) {
-    context.note("the new archive is not encrypted");
 }

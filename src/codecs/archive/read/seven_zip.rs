@@ -1,17 +1,19 @@
 //! 7-Zip archives.
 
-use std::fs::File;
 use std::io::{self, BufReader, Read};
 
 use sevenz_rust2::{Archive, ArchiveEntry, ArchiveReader, Password};
 
-use super::{Intake, Settings, report_decryption};
+use super::volumes::{self, Joined};
+use super::{Intake, Settings};
 use crate::base::context::Context;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::base::unpack;
 use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 
+const SIGNATURE: &[u8] = b"7z\xBC\xAF\x27\x1C";
 /// For an entry that was packed from a stream.
 const UNNAMED: &str = "contents";
 
@@ -21,13 +23,10 @@ pub(super) fn read(
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<()> {
-    let mut file = BufReader::new(File::open(&source.path)?);
-    let (archive, password) = directory(&mut file, settings).map_err(|error| {
-        if error.kind() == ErrorKind::Damaged && is_first_volume(source) {
-            return failure::split_archive("with cat NAME.7z.* > whole.7z");
-        }
-        error
-    })?;
+    let ((archive, password), file) =
+        volumes::open_slices(intake, source, SIGNATURE, &|mut file| {
+            Ok((directory(context, &mut file, settings)?, file))
+        })?;
 
     let is_encrypted = password.is_some();
     let mut reader =
@@ -50,35 +49,32 @@ pub(super) fn read(
     }
     outcome.map_err(failure::of_seven_zip)?;
 
-    if is_encrypted {
-        report_decryption(context);
-    }
+    intake.count.has_decrypted |= is_encrypted;
     Ok(())
 }
 
 /// With the password, if the directory itself or any entry is encrypted.
 fn directory(
-    file: &mut BufReader<File>,
+    context: &Context,
+    file: &mut BufReader<Joined>,
     settings: &Settings,
 ) -> Result<(Archive, Option<Password>)> {
-    match Archive::read(file, &Password::empty()) {
+    // The directory is compressed too.
+    let limit_in_kib = usize::try_from(unpack::working_memory(context) >> 10).unwrap_or(usize::MAX);
+    match Archive::read_with_memory_limit(file, &Password::empty(), limit_in_kib) {
         Ok(archive) if !has_encrypted_entry(&archive) => return Ok((archive, None)),
         Ok(_) | Err(sevenz_rust2::Error::PasswordRequired) => {}
         Err(error) => return Err(failure::of_seven_zip(error)),
     }
 
     let password = Password::from(settings.password.get().ok_or_else(Error::locked)?.as_str());
-    let archive = Archive::read(file, &password).map_err(failure::of_seven_zip)?;
+    let archive = Archive::read_with_memory_limit(file, &password, limit_in_kib)
+        .map_err(failure::of_seven_zip)?;
     Ok((archive, Some(password)))
 }
 
 fn has_encrypted_entry(archive: &Archive) -> bool {
     (0..archive.files.len()).any(|index| archive.is_file_encrypted(index))
-}
-
-/// Volumes are plain slices of one archive, so only the name tells the first from a cut-off file.
-fn is_first_volume(source: &Source) -> bool {
-    source.origin.extension().is_some_and(|extension| extension == "001")
 }
 
 fn take(entry: &ArchiveEntry, content: &mut dyn Read, intake: &mut Intake) -> Result<()> {
@@ -97,7 +93,8 @@ fn take(entry: &ArchiveEntry, content: &mut dyn Read, intake: &mut Intake) -> Re
         return Ok(());
     }
 
-    let kind = if entry.is_directory {
+    let is_marked_as_folder = mode::marks_folder(attributes, mode) && entry.size == 0;
+    let kind = if entry.is_directory || is_marked_as_folder {
         Kind::Folder
     } else if mode.is_some_and(mode::is_link) {
         Kind::link_to(content)?

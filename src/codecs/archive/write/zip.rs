@@ -6,13 +6,13 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 
 use zip::result::ZipResult;
 use zip::write::FullFileOptions;
-use zip::{CompressionMethod, System, ZipWriter};
+use zip::{AesMode, CompressionMethod, System, ZipWriter};
 
 use super::Fill;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::{
-    AVIF, Format, HEIC, JPEG, JXL, M4A, MKV, MOV, MP3, MP4, SEVEN_ZIP, Trait, WEBM, WEBP,
+    AVIF, Format, HEIC, JPEG, JXL, M4A, MKV, MOV, MP3, MP4, RAR, SEVEN_ZIP, Trait, WEBM, WEBP,
 };
 use crate::base::loss::LossKind;
 use crate::base::testimony::Tally;
@@ -23,12 +23,18 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// Somewhat below 4 GiB, since deflating adds a little to data that does not shrink.
 const MAX_BYTES_WITHOUT_ZIP64: u64 = 4_000_000_000;
 /// Deflating these again takes long and gains nothing.
-const COMPRESSED: [Format; 12] =
-    [JPEG, WEBP, AVIF, HEIC, JXL, MP3, M4A, MP4, MOV, MKV, WEBM, SEVEN_ZIP];
+const COMPRESSED: [Format; 13] =
+    [JPEG, WEBP, AVIF, HEIC, JXL, MP3, M4A, MP4, MOV, MKV, WEBM, SEVEN_ZIP, RAR];
 
 pub(super) fn write(context: &Context, target: Target, fill: Fill) -> Result<Count> {
     let archive = ZipWriter::new(BufWriter::new(File::create(target.path)?));
-    let mut writer = Writer { context, archive, sizes: HashMap::new(), count: Count::default() };
+    let mut writer = Writer {
+        context,
+        archive,
+        password: target.password,
+        sizes: HashMap::new(),
+        count: Count::default(),
+    };
     fill(&mut |entry, content| writer.add(entry, content))?;
 
     writer.archive.finish().map_err(failure::of_zip)?.flush()?;
@@ -38,6 +44,7 @@ pub(super) fn write(context: &Context, target: Target, fill: Fill) -> Result<Cou
 struct Writer<'a> {
     context: &'a Context<'a>,
     archive: ZipWriter<BufWriter<File>>,
+    password: Option<&'a str>,
     /// Of the entries so far, by their stored names.
     sizes: HashMap<String, u64>,
     count: Count,
@@ -81,6 +88,12 @@ impl Writer<'_> {
     fn append(&mut self, name: &str, entry: &Entry, content: &mut dyn Read) -> ZipResult<u64> {
         let mut options =
             FullFileOptions::default().system(System::Unix).unix_permissions(entry.permissions());
+
+        if let Some(password) = self.password
+            && entry.kind != Kind::Folder
+        {
+            options = options.with_aes_encryption(AesMode::Aes256, password);
+        }
 
         // The local time is for old readers; the others take one of the fields in UTC.
         if let Some(seconds) = entry.modified {

@@ -7,38 +7,52 @@ use std::path::Path;
 
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, Password};
 use walkdir::WalkDir;
-use zip::ZipArchive;
+use zip::{ZipArchive, ZipReadOptions};
 
 use super::{length, plain_bytes};
 use crate::base::context::Context;
-use crate::base::error::{Classify, Result};
-use crate::base::format::{Category, LZH, SEVEN_ZIP, ZIP};
+use crate::base::error::{Classify, Error, Result};
+use crate::base::format::{Category, LZH, RAR, SEVEN_ZIP, ZIP};
 use crate::base::source::Source;
 use crate::base::testimony::Tally;
 
 /// Decodes every entry, which tests the checksums.
-pub(crate) fn of_result(context: &Context, file: &Source) -> Result<Tally> {
+pub(crate) fn of_result(context: &Context, file: &Source, password: Option<&str>) -> Result<Tally> {
     match file.format {
-        ZIP => read_zip(context, &file.path),
-        SEVEN_ZIP => read_seven_zip(context, &file.path),
+        ZIP => read_zip(context, &file.path, password),
+        SEVEN_ZIP => read_seven_zip(context, &file.path, password),
         _ => read_tar(context, file),
     }
 }
 
-fn read_zip(context: &Context, path: &Path) -> Result<Tally> {
+fn read_zip(context: &Context, path: &Path, password: Option<&str>) -> Result<Tally> {
     let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).or_damaged()?;
 
     let mut found = Tally::default();
     for index in 0..archive.len() {
-        let mut entry = archive.by_index(index).or_damaged()?;
+        let options = ZipReadOptions::new().password(password.map(str::as_bytes));
+        let mut entry = archive.by_index_with_options(index, options).or_damaged()?;
+        if password.is_some() && entry.size() > 0 && !entry.encrypted() {
+            return Err(not_encrypted());
+        }
+
         let bytes = length(context, &mut entry)?;
         found += Tally::entry(if entry.is_symlink() { 0 } else { bytes });
     }
     Ok(found)
 }
 
-fn read_seven_zip(context: &Context, path: &Path) -> Result<Tally> {
-    let mut archive = ArchiveReader::open(path, Password::empty()).or_damaged()?;
+fn not_encrypted() -> Error {
+    Error::damaged("it opens without the password")
+}
+
+fn read_seven_zip(context: &Context, path: &Path, password: Option<&str>) -> Result<Tally> {
+    if password.is_some() && sevenz_rust2::Archive::open(path).is_ok() {
+        return Err(not_encrypted());
+    }
+
+    let password = password.map_or(Password::empty(), Password::from);
+    let mut archive = ArchiveReader::open(path, password).or_damaged()?;
     archive.set_thread_count(1);
 
     let mut found = Tally::default();
@@ -91,6 +105,7 @@ pub(crate) fn of_sources(
         match archive.format {
             ZIP => listing.add_zip(&archive.path)?,
             SEVEN_ZIP => listing.add_seven_zip(&archive.path, password)?,
+            RAR => listing.add_rar(&archive.path, password)?,
             LZH => listing.add_lzh(context, &archive.path)?,
             _ => listing.add_tar(context, archive)?,
         }
@@ -139,6 +154,31 @@ impl Listing {
                 self.add_folder(entry.name.as_bytes());
             } else {
                 self.found += Tally::entry(if is_seven_zip_link(entry) { 0 } else { entry.size });
+            }
+        }
+        Ok(())
+    }
+
+    fn add_rar(&mut self, path: &Path, password: Option<&str>) -> Result<()> {
+        const FILE_TYPE_SHIFT: u32 = 12;
+        const SYMBOLIC_LINK: u64 = 0xA;
+
+        let options = rars::ArchiveReadOptions::with_optional_password(password.map(str::as_bytes));
+        let archive = rars::ArchiveReader::read_path_with_options(path, options).or_damaged()?;
+
+        for rars::ArchiveMember { meta, .. } in archive.members() {
+            if meta.is_split_before || meta.is_split_after {
+                return Err(Error::unsupported("one volume does not list the whole archive"));
+            }
+
+            let has_mode = meta.attr_source() == rars::AttrSource::Unix;
+            let is_link = has_mode && meta.file_attr >> FILE_TYPE_SHIFT == SYMBOLIC_LINK;
+            if is_link || meta.is_redirection {
+                self.found += Tally::entry(0);
+            } else if meta.is_directory {
+                self.add_folder(&meta.name);
+            } else {
+                self.found += Tally::entry(meta.unpacked_size);
             }
         }
         Ok(())

@@ -5,18 +5,9 @@ use crate::base::format::ZIP;
 
 const UNPACK_WITH_BSDTAR: &str = "unpack it with bsdtar -xf, and convert the folder";
 const UNPACK_WITH_7ZIP: &str = "unpack it with 7-Zip, and convert the folder";
-const UNPACK_RAR: &str = "unpack it with unrar or bsdtar, and convert the folder";
 const UNZIP: &str = "unpack it with unzip, and convert the files inside";
 
 unread_formats! {
-    RAR {
-        name: "rar",
-        description: "RAR archive",
-        extensions: ["rar"],
-        mime: "application/vnd.rar",
-        traits: [HoldsFiles],
-        advice: UNPACK_RAR,
-    }
     CPIO {
         name: "cpio",
         description: "cpio archive",

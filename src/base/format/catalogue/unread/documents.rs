@@ -1,9 +1,8 @@
 //! Documents, e-books and mail that are not read.
 
-use super::RAR;
 use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
-use crate::base::format::{XML, ZIP};
+use crate::base::format::{RAR, XML, ZIP};
 
 const SAVE_WITH_LIBREOFFICE: &str = "save it as DOCX, XLSX, PPTX or PDF with LibreOffice";
 const SAVE_AS_EPUB: &str = "make an EPUB of it with Calibre's ebook-convert";

@@ -1,30 +1,26 @@
 //! Zip archives.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
-use std::path::Path;
+mod spanned;
+
+use std::io::{BufRead, BufReader};
 
 use encoding_rs::Encoding;
 use zip::read::{ArchiveOffset, Config, ZipFile};
 use zip::{ExtraField, System, ZipArchive, ZipReadOptions};
 
-use super::{Intake, Settings, names, report_decryption, report_entry_comments};
+use super::volumes::{self, Joined};
+use super::{Intake, Settings, names, report_entry_comments};
 use crate::base::context::Context;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 
 const LOCAL_HEADER_SIGNATURE: &[u8] = b"PK\x03\x04";
-/// The first part of a split archive begins with it.
-const SPANNING_SIGNATURE: [u8; 4] = *b"PK\x07\x08";
-const END_RECORD_SIGNATURE: &[u8] = b"PK\x05\x06";
-/// The end of central directory record, with the longest comment.
-const MAX_END_RECORD_BYTES: u64 = 22 + u16::MAX as u64;
 
-type Archive = ZipArchive<BufReader<File>>;
-type Member<'a> = ZipFile<'a, BufReader<File>>;
+type Archive = ZipArchive<BufReader<Joined>>;
+type Member<'a> = ZipFile<'a, BufReader<Joined>>;
 
 pub(super) fn read(
     context: &Context,
@@ -32,22 +28,10 @@ pub(super) fn read(
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<()> {
-    read_members(context, source, settings, intake).map_err(|error| {
-        let is_refused = matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Unsupported);
-        if is_refused && is_split(&source.path).unwrap_or(false) {
-            return failure::split_archive("with zip -s 0 NAME.zip --out whole.zip");
-        }
-        error
-    })
-}
-
-fn read_members(
-    context: &Context,
-    source: &Source,
-    settings: &Settings,
-    intake: &mut Intake,
-) -> Result<()> {
-    let mut archive = open(&source.path)?;
+    let mut archive = match spanned::join(intake, source)? {
+        Some(whole) => open_at(ArchiveOffset::Known(0), whole.buffered())?,
+        None => volumes::open_slices(intake, source, LOCAL_HEADER_SIGNATURE, &open)?,
+    };
     if !archive.comment().is_empty() {
         context.lose(LossKind::Metadata, "the archive's comment is left out");
     }
@@ -69,19 +53,19 @@ fn read_members(
 
         // The old cipher lets one wrong password in 256 through, and then the checksum fails.
         intake.take(&entry, &mut member).map_err(failure::doubting_password)?;
-        report_decryption(context);
+        intake.count.has_decrypted = true;
     }
     Ok(())
 }
 
-fn open(path: &Path) -> Result<Archive> {
-    let mut file = BufReader::new(File::open(path)?);
-
+fn open(mut file: BufReader<Joined>) -> Result<Archive> {
     // A self-extracting archive begins further in. If one that begins at once is cut off, a search
     // could find the directory of another that is stored in it.
     let begins_at_once = file.fill_buf()?.starts_with(LOCAL_HEADER_SIGNATURE);
-    let archive_offset =
-        if begins_at_once { ArchiveOffset::Known(0) } else { ArchiveOffset::Detect };
+    open_at(if begins_at_once { ArchiveOffset::Known(0) } else { ArchiveOffset::Detect }, file)
+}
+
+fn open_at(archive_offset: ArchiveOffset, file: BufReader<Joined>) -> Result<Archive> {
     ZipArchive::with_config(Config { archive_offset }, file).map_err(failure::of_zip)
 }
 
@@ -129,7 +113,8 @@ fn entry(
     }
 
     let mode = member.unix_mode().filter(|&mode| is_unix && mode != 0);
-    let kind = if name.ends_with('/') {
+    let is_marked_as_folder = mode::marks_folder(member.external_attributes(), mode);
+    let kind = if name.ends_with('/') || (is_marked_as_folder && member.size() == 0) {
         Kind::Folder
     } else if mode.is_some_and(mode::is_link) {
         Kind::link_to(member)?
@@ -147,21 +132,4 @@ fn modified(member: &Member) -> Option<i64> {
         _ => None,
     });
     in_utc.or_else(|| time::from_dos(member.last_modified()?))
-}
-
-/// Whether it is the first or the last of several parts. Those between have no mark.
-fn is_split(path: &Path) -> io::Result<bool> {
-    let mut file = File::open(path)?;
-    let mut signature = [0; SPANNING_SIGNATURE.len()];
-    file.read_exact(&mut signature)?;
-
-    let mut tail = Vec::new();
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(MAX_END_RECORD_BYTES)))?;
-    file.read_to_end(&mut tail)?;
-
-    let Some(end_record) = memchr::memmem::rfind(&tail, END_RECORD_SIGNATURE) else {
-        return Ok(signature == SPANNING_SIGNATURE);
-    };
-    let disk_number = tail[end_record + END_RECORD_SIGNATURE.len()..].first_chunk();
-    Ok(disk_number.is_some_and(|&number| u16::from_le_bytes(number) > 0))
 }
