@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::base::error::{Error, Result};
 
 /// In lower case, as the names that they are matched against.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Globs(Vec<String>);
 
 impl Globs {

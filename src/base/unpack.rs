@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Category, Container, Format, Trait};
+use crate::base::format::{Category, Container, FOLDER, Format, Trait};
 use crate::base::source::Source;
 
 /// Parsers hold several times this in memory, and real drawings and scores stay far below it.
@@ -73,7 +73,7 @@ pub(crate) fn input_failure(error: io::Error) -> Error {
     }
 }
 
-fn too_large(context: &Context, limit: u64) -> Error {
+pub(crate) fn too_large(context: &Context, limit: u64) -> Error {
     let hint = if limit < context.limits().max_unpacked {
         "--max-unpacked cannot raise this format's limit; unpack the file first"
     } else {
@@ -85,7 +85,7 @@ fn too_large(context: &Context, limit: u64) -> Error {
 /// Checks zip-based inputs, since their readers unpack them unobserved.
 pub(crate) fn check_packages(context: &Context, inputs: &[Source], to: Format) -> Result<()> {
     // Packing opens nothing, and repacking is metered.
-    if to.medium() == Category::Archive {
+    if to.medium() == Category::Archive || to == FOLDER {
         return Ok(());
     }
 

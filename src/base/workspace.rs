@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -11,6 +12,8 @@ use crate::base::sync::lock;
 
 /// Hidden, so that folder walks pass over staged outputs.
 const STAGED_PREFIX: &str = ".convert-";
+#[cfg(unix)]
+const OWNER_ONLY: u32 = 0o700;
 
 static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
@@ -21,10 +24,50 @@ pub(crate) fn remove_all() {
     std::mem::forget(live);
 }
 
+/// Keeps `remove_all` waiting until `work` is done, which must make no temp file of its own.
+pub(crate) fn without_interruption<T>(work: impl FnOnce() -> T) -> T {
+    let _live = lock(&LIVE);
+    work()
+}
+
 fn remove(path: &Path) {
-    if fs::remove_file(path).is_err() && path.is_dir() {
-        let _ = fs::remove_dir_all(path);
+    if fs::remove_file(path).is_ok() || !path.is_dir() || fs::remove_dir_all(path).is_ok() {
+        return;
     }
+
+    // An unpacked archive may have read-only folders.
+    open_all_to_owner(path);
+    let _ = fs::remove_dir_all(path);
+}
+
+fn open_all_to_owner(folder: &Path) {
+    let _ = open_to_owner(folder);
+    for child in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if child.file_type().is_ok_and(|kind| kind.is_dir()) {
+            open_all_to_owner(&child.path());
+        }
+    }
+}
+
+/// Lets this user list and change a folder that a job has made.
+pub(crate) fn open_to_owner(folder: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+
+        let mode = folder.metadata()?.permissions().mode();
+        if mode & OWNER_ONLY != OWNER_ONLY {
+            fs::set_permissions(folder, fs::Permissions::from_mode(mode | OWNER_ONLY))?;
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, OWNER_ONLY);
+    builder.create(path)
 }
 
 struct Temporary(PathBuf);
@@ -57,7 +100,7 @@ impl Workspace {
             let parent = std::path::absolute(std::env::temp_dir())?;
             let mut builder = tempfile::Builder::new();
             #[cfg(unix)]
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(OWNER_ONLY));
             let folder = builder.prefix("convert-").tempdir_in(&parent).map_err(|error| {
                 Error::failed(format_args!("cannot make a temp folder: {error}"))
                     .with_hint("point TMPDIR to a folder that can be written")

@@ -34,7 +34,7 @@ const EXIT_STATUS: &str = "Exit status:
 #[command(after_help = format!("{EXAMPLES}\n\n--help shows every option."))]
 #[command(after_long_help = format!("{EXAMPLES}\n\n{EXIT_STATUS}"))]
 pub struct Args {
-    /// Inputs, then the output; with --to, --output, --out-dir or --in-place all are inputs. "-" is stdin, or stdout when last
+    /// Inputs, then the output; with --to, --output, --out-dir or --in-place all are inputs. "-" is stdin, or stdout when last. An output that ends in / unpacks an archive
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
 
@@ -79,10 +79,10 @@ pub struct Args {
     /// Then go on converting files as they arrive or change, until Ctrl-C
     #[arg(long, conflicts_with_all = ["dry_run", "fail_fast"], help_heading = "Batch")]
     pub watch: bool,
-    /// From folders, take only files that match; repeatable
+    /// From folders, and archives that are unpacked, take only files that match; repeatable
     #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Batch")]
     pub include: Vec<String>,
-    /// From folders, leave out what matches; repeatable
+    /// From folders, and archives that are unpacked, leave out what matches; repeatable
     #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Batch")]
     pub exclude: Vec<String>,
     /// Read the inputs' names from this file, or "-" for stdin, one per line

@@ -33,7 +33,7 @@ pub fn run(args: &Args, settings: Settings) -> Result<u8> {
         }
         None => {}
     }
-    note_idle_flags(args, &paths, output.is_some());
+    note_idle_flags(args, &paths, output.as_deref());
 
     let reads_stdin = paths.iter().any(|path| is_stream(path));
     ensure!(!(reads_stdin && args.watch), "stdin cannot be watched; name a file or a folder");
@@ -67,15 +67,17 @@ fn ends_with_output(args: &Args) -> bool {
 }
 
 /// Says so when a flag that chooses files has none to choose from.
-fn note_idle_flags(args: &Args, paths: &[PathBuf], is_one_job: bool) {
+fn note_idle_flags(args: &Args, paths: &[PathBuf], output: Option<&Path>) {
     if args.quiet {
         return;
     }
     let has_globs = !args.include.is_empty() || !args.exclude.is_empty();
-    if has_globs && !paths.iter().any(|path| path.is_dir()) {
+    let unpacks =
+        output.is_some_and(|output| output.to_string_lossy().ends_with(std::path::is_separator));
+    if has_globs && !unpacks && !paths.iter().any(|path| path.is_dir()) {
         print_note("--include and --exclude choose from folders, and every input here is a file");
     }
-    if is_one_job && args.shard.is_some() {
+    if output.is_some() && args.shard.is_some() {
         print_note("--shard divides a batch, and this is one job");
     }
 }

@@ -1,7 +1,7 @@
-//! Archives: repacked into one another, or packed from files and folders.
+//! Archives: repacked into one another, unpacked into a folder, or packed from files and folders.
 
 use crate::base::error::Result;
-use crate::base::format::Trait;
+use crate::base::format::{FOLDER, Trait};
 use crate::base::globs::Globs;
 use crate::base::source::Source;
 use crate::codecs::archive::{self, Selection, Target, read, write};
@@ -20,6 +20,7 @@ impl Handler for Archive {
         let written = write::formats();
         vec![
             Ability::new(&read::formats(), &written),
+            Ability::new(&read::formats(), &[FOLDER]).joins().onward(Onward::Nowhere),
             Ability::from_anything(&written)
                 .penalty(preferences::PACKING)
                 .joins()
@@ -36,13 +37,20 @@ impl Handler for Archive {
 
         // Archives are merged. In any other mix, each input is packed as it is.
         let archives: Option<Vec<Source>> = step.inputs.iter().map(read::as_archive).collect();
-        if let Some(archives) = archives {
-            let settings = read::Settings { password: step.options.deferred().password() };
-            return archive::repack(step, &archives, &settings, target);
-        }
+        let Some(archives) = archives else {
+            return archive::pack(step, step.inputs, &selection(step)?, target);
+        };
 
-        let (include, exclude) = step.options.packing_globs();
-        let selection = Selection { include: Globs::new(include)?, exclude: Globs::new(exclude)? };
-        archive::pack(step, step.inputs, &selection, target)
+        let mut settings =
+            read::Settings { password: step.options.deferred().password(), ..Default::default() };
+        if step.to == FOLDER {
+            settings.selection = selection(step)?;
+        }
+        archive::repack(step, &archives, &settings, target)
     }
+}
+
+fn selection(step: &Step) -> Result<Selection> {
+    let (include, exclude) = step.options.packing_globs();
+    Ok(Selection { include: Globs::new(include)?, exclude: Globs::new(exclude)? })
 }

@@ -64,7 +64,8 @@ fn archives() -> Vec<Ability> {
         .joins()
         .onward(Onward::Nowhere)
         .penalty(preferences::PACKING);
-    vec![packing, within(Category::Score)]
+    let unpacking = Ability::new(&formats_of(Category::Archive), &[FOLDER]).joins();
+    vec![packing, unpacking.onward(Onward::Nowhere), within(Category::Score)]
 }
 
 fn camera_raw() -> Vec<Ability> {

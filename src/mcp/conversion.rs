@@ -40,7 +40,7 @@ const PARAMETERS: &[Parameter] = &[
     Parameter(
         "output_file",
         Text,
-        "Absolute path to write, with its name and extension. Several pages or sheets become name-1.ext or name-Sheet.ext, and %03d in the name asks for every frame.",
+        "Absolute path to write, with its name and extension. Several pages or sheets become name-1.ext or name-Sheet.ext, and %03d in the name asks for every frame. An archive is unpacked into a path that ends in /.",
     ),
     Parameter(
         "reference_doc",
@@ -119,7 +119,10 @@ fn request(arguments: &Arguments, mut settings: Settings) -> Result<Request> {
     };
     let output = match arguments.path("output_file")? {
         Some(path) => {
-            settings.to = settings.to.or(path.extension().is_none().then_some(markdown));
+            let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+            if path.extension().is_none() && !is_folder {
+                settings.to.get_or_insert(markdown);
+            }
             Output::Pattern(path)
         }
         None => {

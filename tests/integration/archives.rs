@@ -302,6 +302,6 @@ fn padded_labelled_and_split_archives_are_not_called_damaged() {
     sandbox.write("a.7z.001", &sandbox.read("a.7z")[..40]);
 
     for (name, format) in [("a.z01", "zip"), ("a.7z.001", "7z")] {
-        assert_has(&sandbox.fails(3, &[name, "p.tar", "--from", format]), &["split archive"]);
+        assert_has(&sandbox.fails(1, &[name, "p.tar", "--from", format]), &["split archive"]);
     }
 }

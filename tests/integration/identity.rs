@@ -14,7 +14,7 @@ const NO_ROUTE: i32 = 3;
 
 const FIG: &str = "#FIG 3.2\nLandscape\nCenter\n";
 const MAILBOX: &str = "From ann@example.org Sat Jan  3 01:05:34 1996\nFrom: ann@example.org\nContent-Transfer-Encoding: base64\n\nVGVhPw==\n";
-const RAR: &[u8] = b"Rar!\x1A\x07\0\xCF\x90\x73\0\0\x0D\0\0\0\0\0\0\0";
+const CAB: &[u8] = b"MSCF\0\0\0\0\x24\0\0\0\0\0\0\0\x24\0\0\0\0\0\0\0\x03\x01";
 const FLAT_ODT: &str = "<?xml version='1.0'?><office:document><p>Tides</p></office:document>";
 
 fn gzip(content: &[u8]) -> Vec<u8> {
@@ -70,8 +70,8 @@ fn an_unread_format_is_refused_by_name_with_a_next_step() {
         (MAILBOX.as_bytes(), "md", ["Mailbox", "--from text"]),
         (FLAT_ODT.as_bytes(), "pdf", ["Flat OpenDocument", "LibreOffice"]),
         (&drawing, "pdf", ["OpenDocument drawing", "LibreOffice"]),
-        (RAR, "zip", ["RAR archive", "unrar"]),
-        (&gzip(RAR), "zip", ["RAR archive", "unrar"]),
+        (CAB, "zip", ["Cabinet archive", "cabextract"]),
+        (&gzip(CAB), "zip", ["Cabinet archive", "cabextract"]),
     ];
 
     for (content, target, words) in cases {
@@ -85,30 +85,30 @@ fn an_unread_format_is_refused_by_name_with_a_next_step() {
 fn the_hints_of_a_refusal_work() {
     let sandbox = Sandbox::bare();
     sandbox.write("a.fig", FIG);
-    sandbox.write("a.rar", RAR);
+    sandbox.write("a.cab", CAB);
 
     assert_eq!(sandbox.ok(&["a.fig", "-", "--from", "text", "--to", "text"]).text(), FIG);
 
-    assert_has(&sandbox.fails(NO_ROUTE, &["a.rar", "o.zip"]), &["--from unknown"]);
-    sandbox.ok(&["a.rar", "o.zip", "--from", "unknown"]);
-    assert_eq!(entry_of(sandbox.read("o.zip"), "a.rar"), RAR);
+    assert_has(&sandbox.fails(NO_ROUTE, &["a.cab", "o.zip"]), &["--from unknown"]);
+    sandbox.ok(&["a.cab", "o.zip", "--from", "unknown"]);
+    assert_eq!(entry_of(sandbox.read("o.zip"), "a.cab"), CAB);
 }
 
 #[test]
 fn an_unread_file_can_be_packed_compressed_and_decompressed() {
     let sandbox = Sandbox::bare();
     sandbox.write("a.fig", FIG);
-    sandbox.write("a.rar", RAR);
+    sandbox.write("a.cab", CAB);
 
     sandbox.ok(&["a.fig", "one.zip"]);
     assert_eq!(entry_of(sandbox.read("one.zip"), "a.fig"), FIG.as_bytes());
 
-    sandbox.ok(&["a.fig", "a.rar", "both.zip"]);
-    assert_eq!(entry_of(sandbox.read("both.zip"), "a.rar"), RAR);
+    sandbox.ok(&["a.fig", "a.cab", "both.zip"]);
+    assert_eq!(entry_of(sandbox.read("both.zip"), "a.cab"), CAB);
 
-    sandbox.ok(&["a.rar", "a.rar.gz"]);
-    sandbox.ok(&["a.rar.gz", "back.rar"]);
-    assert_eq!(sandbox.read("back.rar"), RAR);
+    sandbox.ok(&["a.cab", "a.cab.gz"]);
+    sandbox.ok(&["a.cab.gz", "back.cab"]);
+    assert_eq!(sandbox.read("back.cab"), CAB);
 }
 
 #[test]
@@ -128,24 +128,27 @@ fn an_unread_format_converts_as_the_one_that_it_is_built_on() {
 #[test]
 fn an_unread_format_is_identified_but_neither_listed_nor_written() {
     let sandbox = Sandbox::bare().with_gradients(&["a.png"]);
-    sandbox.write("a.rar", RAR);
+    sandbox.write("a.cab", CAB);
 
-    let identity = sandbox.report(&["--identify", "a.rar"]);
-    assert_eq!([&identity["format"], &identity["mime"]], ["rar", "application/vnd.rar"]);
+    let identity = sandbox.report(&["--identify", "a.cab"]);
+    assert_eq!(
+        [&identity["format"], &identity["mime"]],
+        ["cab", "application/vnd.ms-cab-compressed"]
+    );
 
-    let targets = sandbox.ok(&["--list-formats", "a.rar"]);
-    assert_has(targets.text(), &["bzip2 gzip xz zstd\n", "unrar"]);
+    let targets = sandbox.ok(&["--list-formats", "a.cab"]);
+    assert_has(targets.text(), &["bzip2 gzip xz zstd\n", "cabextract"]);
 
     let listing = sandbox.report(&["--list-formats"]);
     let names: Vec<_> = listing.as_array().unwrap().iter().map(|row| &row["name"]).collect();
     assert!(names.iter().any(|name| *name == "zip"));
-    assert!(!names.iter().any(|name| *name == "rar" || *name == "wmf"));
+    assert!(!names.iter().any(|name| *name == "cab" || *name == "wmf"));
 
     for (output, name) in [("o.wmf", "wmf"), ("o.tar.lz4", "lz4")] {
         let message = sandbox.fails(NO_ROUTE, &["a.png", output]);
         assert_has(&message, &[&format!("writing {name} "), "png can become: "]);
     }
-    assert_eq!(sandbox.files(), ["a.png", "a.rar"]);
+    assert_eq!(sandbox.files(), ["a.png", "a.cab"]);
 }
 
 #[test]

@@ -169,6 +169,20 @@ fn allowed_folders_confine_paths_links_and_included_files() {
 }
 
 #[test]
+fn an_archive_is_unpacked_inside_the_allowed_folder_only() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("in/a.zip", crate::packages::zip(&[("tea.txt", b"green")]));
+    let mut client = Client::start(&sandbox, &["--allow-dir", "in"]);
+
+    client.refuses(json!({"input_file": "in/a.zip", "output_file": "out/"}), "outside the allowed");
+    let unpacking = json!({"input_file": "in/a.zip", "output_file": "in/out/"});
+    client.convert(unpacking.clone());
+    assert_eq!(sandbox.read_text("in/out/tea.txt"), "green");
+    client.refuses(unpacking, "set overwrite to true");
+    client.close();
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_slow_call_reports_progress_blocks_no_other_and_can_be_cancelled() {
     use crate::programs::{has_ended, with_hanging_pandoc};

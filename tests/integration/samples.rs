@@ -1,5 +1,7 @@
 //! A small file of any format that can be made, holding a known word, colour or tone.
 
+pub mod rar;
+
 use serde_json::Value;
 
 use crate::picture_formats;
@@ -115,6 +117,7 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
     let text = |pattern: &str| Some(pattern.replace("{}", MARKER).into_bytes());
     match name {
         "lzh" => Some(lzh()),
+        "rar" => Some(rar::archive(&[rar::Member::file("d/a.txt", MARKER.as_bytes())])),
         "heic" => std::fs::read(fixture("flat.heic")).ok(),
         "dds" | "vtf" | "psd" | "aseprite" => Some(unwritten_picture(name, 32, &[COLOR; 32 * 32])),
         "camera-raw" | "cur" | "jpeg2000" | "pcx" | "xpm" => Some(picture_formats::sample(name)),

@@ -144,6 +144,11 @@ impl Format {
         if stays_whole && !base.is_unread() { base } else { self }
     }
 
+    /// The archive format that it is, or is built on.
+    pub(crate) fn as_archive(self) -> Option<Format> {
+        Some(self.base().unwrap_or(self)).filter(|format| format.medium() == Category::Archive)
+    }
+
     fn base(self) -> Option<Format> {
         self.entry().traits.iter().find_map(|held| match held {
             Trait::BuiltOn(base) => Some(*base),

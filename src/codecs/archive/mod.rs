@@ -1,27 +1,28 @@
-//! Archives: entries stream from one into the other, or from files and folders.
+//! Archives: entries stream from one into the other, or from and into folders.
 
 mod entry;
 mod failure;
 mod hard_links;
 pub(crate) mod read;
+mod selection;
 mod time;
 pub(crate) mod write;
 
 use std::path::{Path, PathBuf};
 
 pub(super) use failure::of_zip as zip_failure;
-pub(crate) use read::folder::Selection;
+pub(crate) use selection::Selection;
 
 use crate::base::context::Context;
-use crate::base::error::Result;
-use crate::base::format::{Format, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST};
+use crate::base::error::{Error, Result};
+use crate::base::format::{FOLDER, Format, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST};
 use crate::base::source::Source;
 use crate::base::testimony::{Measure, Tally, Throughput};
-use entry::Add;
+use entry::{Add, Entry};
 
 const TARS: [Format; 5] = [TAR, TAR_GZ, TAR_XZ, TAR_ZST, TAR_BZ2];
 
-/// The archive to be written.
+/// The archive to be written, or the folder to be made.
 #[derive(Clone, Copy)]
 pub(crate) struct Target<'a> {
     pub format: Format,
@@ -37,8 +38,8 @@ struct Count {
     kept: Tally,
     /// Those that it has left out, and reported.
     left_out: Tally,
-    /// Folders that were there already, and so are no further entries.
-    repeated_folders: u64,
+    /// Folders and hard links that were there already, and so are no further entries.
+    repeats: u64,
     has_decrypted: bool,
     /// The files of split archives that have been read.
     parts: Vec<PathBuf>,
@@ -60,6 +61,13 @@ pub(crate) fn repack(
     }
 
     stream(context, &archives[0], target, |add, count| {
+        let add: Add = &mut |entry, content| {
+            if target.format != FOLDER {
+                question_name(context, entry);
+            }
+            add(entry, content)
+        };
+
         for (index, archive) in archives.iter().enumerate() {
             // A wildcard names every part of a split archive.
             if count.parts.contains(&archive.path) {
@@ -76,8 +84,20 @@ pub(crate) fn repack(
             };
             outcome.map_err(|error| error.in_file(&archive.origin))?;
         }
+
+        if !settings.selection.include.is_empty() && count.kept.is_empty() {
+            return Err(Error::failed("no entry matches --include")
+                .with_hint("give a name, or a path from the top of the archive"));
+        }
         Ok(())
     })
+}
+
+fn question_name(context: &Context, Entry { name, .. }: &Entry) {
+    if name.starts_with('/') || name.split('/').any(|part| part == "..") {
+        context
+            .note(format_args!("the name {name} leads out of the folder that it is unpacked in"));
+    }
 }
 
 /// Puts each file or folder into the archive under its own name.
@@ -109,7 +129,7 @@ fn stream(
     let mut throughput = Throughput::new(Measure::Files, first_input);
     throughput.read += by_reader.kept;
     throughput.read += by_reader.left_out;
-    throughput.read.items -= by_writer.repeated_folders;
+    throughput.read.items -= by_writer.repeats;
     throughput.written = by_writer.kept;
     throughput.excused += by_reader.left_out;
     throughput.excused += by_writer.left_out;

@@ -169,6 +169,16 @@ fn detect_inside(handler: &dyn Handler, wrapper: &Source, head: Vec<u8>) -> Form
     format::detect_head(&content, &wrapper.file_name().with_extension("")).format
 }
 
+/// Whether the input, or what it holds compressed, is a collection of files.
+pub(super) fn is_archive(job: &Job, source: &Source) -> bool {
+    let format = match unwrapping(job.registry, source, job.settings.from) {
+        Ok(leg) => leg.map_or(source.format, |leg| leg.to),
+        // The route will say what is wrong with it.
+        Err(_) => return true,
+    };
+    format.as_archive().is_some() || format.has(Trait::HoldsFiles)
+}
+
 /// Whether the input is named like a file of `format`, and is something of another kind.
 pub(super) fn only_shares_extension(source: &Source, format: Format) -> bool {
     let named = Format::announced_by(&source.origin).map(|(named, _)| named);

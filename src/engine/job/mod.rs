@@ -118,6 +118,7 @@ impl<'a> Job<'a> {
         let target = Target::resolve(self, &request.output)?;
         terms::question_options(self, target.content_format())?;
         let inputs = self.take_inputs(request, target.format)?;
+        let target = target.suited_to(self, &inputs, &request.output)?;
         report.bytes_in = inputs.iter().map(|input| input.size).sum();
 
         let routes = target.routes(self, &inputs, &[])?;

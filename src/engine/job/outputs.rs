@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use crate::base::error::{Error, Result};
-use crate::base::format::Format;
+use crate::base::format::{FOLDER, Format};
 use crate::base::sync::lock;
 use crate::base::workspace::Workspace;
 use crate::engine::step::{Part, SideFolder};
@@ -85,7 +85,7 @@ impl<'a> Outputs<'a> {
     /// The files that really exist, in order.
     pub fn finish(&self) -> Result<Written> {
         let mut written = std::mem::take(&mut *lock(&self.written));
-        written.files.retain(|(_, path)| path.is_file());
+        written.files.retain(|(_, path)| path.is_file() || self.format == FOLDER);
         written
             .files
             .sort_by_key(|(part, _)| if let Some(Part::Number(n)) = part { *n } else { 0 });

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Job;
 use super::intake::{self, Intake};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::format::{Category, Format, Trait};
+use crate::base::format::{Category, FOLDER, Format, Trait};
 use crate::base::source::Source;
 use crate::engine::listing;
 use crate::engine::options::OptionSet;
@@ -26,13 +26,32 @@ pub(super) struct Target {
 
 impl Target {
     pub fn resolve(job: &Job, output: &Output) -> Result<Self> {
+        let path = path_of(output);
+        let to = job.settings.to.or(path.is_some_and(names_folder).then_some(FOLDER));
+        if to != Some(FOLDER) {
+            return Self::named(job, to, path);
+        }
+
+        if path.is_none() || job.neighbours.is_some() {
+            return Err(Error::new(ErrorKind::NoRoute, "a folder to unpack into must be named")
+                .with_hint("give an output that ends in /, as in `convert a.zip a/`"));
+        }
+        Self::named(job, to, None)
+    }
+
+    /// Only for archives does a slash at the end of the output ask for a folder.
+    pub fn suited_to(self, job: &Job, inputs: &[Intake], output: &Output) -> Result<Self> {
+        let is_by_slash = self.format == FOLDER && job.settings.to.is_none();
+        if is_by_slash && !inputs.iter().any(|input| intake::is_archive(job, &input.source)) {
+            return Self::named(job, None, path_of(output));
+        }
+        Ok(self)
+    }
+
+    fn named(job: &Job, to: Option<Format>, path: Option<&Path>) -> Result<Self> {
         let Job { settings, registry, .. } = job;
-        let path = match output {
-            Output::Path(path) | Output::Pattern(path) => Some(path.as_path()),
-            Output::Stdout | Output::Memory => None,
-        };
         let announced = path.and_then(Format::announced_by);
-        let format = match (settings.to, &announced) {
+        let format = match (to, &announced) {
             (Some(format), _) | (None, &Some((format, _))) => format,
             (None, None) => by_unlisted_extension(registry, path)?,
         };
@@ -114,6 +133,12 @@ impl Target {
             route.reinterpret(inside);
         }
 
+        if self.format == FOLDER
+            && let Some(archive) = source.format.as_archive()
+        {
+            route.reinterpret(archive);
+        }
+
         let takes_wrappers = self.format.medium() == Category::Archive
             && self.inside.is_none()
             && self.via.is_none();
@@ -185,6 +210,17 @@ impl Target {
         }
         error
     }
+}
+
+fn path_of(output: &Output) -> Option<&Path> {
+    match output {
+        Output::Path(path) | Output::Pattern(path) => Some(path),
+        Output::Stdout | Output::Memory => None,
+    }
+}
+
+fn names_folder(path: &Path) -> bool {
+    path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// The extension may be a format's name, or known only to an installed program.

@@ -1,12 +1,11 @@
 //! The user's terms for a job: each option is obeyed or questioned, and a limit is met or it fails.
 
-use std::fs;
-
 use super::{Job, Written};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::format::{Category, Format, Trait};
 use crate::base::loss::{BROKEN_SIGNATURES, Loss, LossKind};
 use crate::engine::options::{OptionReader, OptionSet};
+use crate::engine::publish::size_of_tree;
 
 /// Below these many bits a second, nothing can be heard or seen, so kilobits were meant.
 const MIN_SOUND_BITRATE: u64 = 4_000;
@@ -66,7 +65,7 @@ fn question_bitrate(job: &Job, target: Format) -> Result<()> {
 pub(super) fn enforce_max_size(job: &Job, written: &Written) -> Result<()> {
     let Some(limit) = job.settings.options.max_size else { return Ok(()) };
     for (_, file) in &written.files {
-        let size = fs::metadata(file)?.len();
+        let size = size_of_tree(file);
         if size > limit {
             return Err(Error::limit(
                 format_args!(

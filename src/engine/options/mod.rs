@@ -189,10 +189,10 @@ pub struct Options {
     /// When not empty, every file that is read or written must lie in one of these folders.
     #[arg(skip)]
     pub allowed_folders: Vec<PathBuf>,
-    /// When not empty, only a folder's files that match one of these globs are packed.
+    /// When not empty, only the files that match one of these globs are packed or unpacked.
     #[arg(skip)]
     pub packed_only: Vec<String>,
-    /// A folder's files and folders that match one of these globs are not packed.
+    /// The files and folders that match one of these globs are not packed or unpacked.
     #[arg(skip)]
     pub not_packed: Vec<String>,
 

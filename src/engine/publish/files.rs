@@ -388,7 +388,7 @@ impl<'a> Files<'a> {
     }
 }
 
-fn taken(path: &Path, cause: &str, hint: &str) -> Error {
+pub(super) fn taken(path: &Path, cause: &str, hint: &str) -> Error {
     Error::new(ErrorKind::Exists, cause).with_hint(hint).in_file(path)
 }
 
@@ -398,7 +398,7 @@ fn not_ours(path: &Path) -> Error {
 }
 
 /// Without this, a handler would fail on its staged file and the error would name the input.
-fn check_writable(folder: &Path) -> Result<()> {
+pub(super) fn check_writable(folder: &Path) -> Result<()> {
     if !folder.is_dir() {
         return Err(Error::failed(format!("{} is not a folder", folder.display()))
             .with_hint("choose another place"));

@@ -1,6 +1,7 @@
 //! Putting results in place. A destination is always the old file or the whole new one.
 
 mod files;
+mod folder;
 mod naming;
 mod provenance;
 mod replace;
@@ -11,11 +12,13 @@ use std::path::{Path, PathBuf};
 
 use files::Files;
 pub(crate) use files::Neighbours;
+use folder::Folder;
+pub(crate) use folder::size_of_tree;
 use naming::Numbering;
 pub(crate) use naming::without_extension;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::format::Format;
+use crate::base::format::{FOLDER, Format};
 use crate::base::observer::Event;
 use crate::engine::job::{Intake, Job, Place, Written, is_descriptor};
 use crate::engine::report::Report;
@@ -23,6 +26,7 @@ use crate::engine::request::Output;
 
 pub(super) enum Destination<'a> {
     Files(Files<'a>),
+    Folder(Folder<'a>),
     /// A device or a FIFO.
     Device(&'a Path),
     Stdout,
@@ -44,6 +48,9 @@ impl<'a> Destination<'a> {
             Output::Pattern(path) => (path, Numbering::find(path)),
         };
         job.check_allowed(path)?;
+        if target == FOLDER {
+            return Folder::open(job, inputs, path).map(Self::Folder);
+        }
 
         let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir());
         if is_special || is_descriptor(path) {
@@ -71,6 +78,7 @@ impl<'a> Destination<'a> {
     pub fn place(&self) -> Place<'_> {
         match self {
             Self::Files(files) => files.place(),
+            Self::Folder(folder) => folder.place(),
             _ => Place::Stream,
         }
     }
@@ -79,6 +87,7 @@ impl<'a> Destination<'a> {
     pub fn name(&self) -> Option<PathBuf> {
         match self {
             Self::Files(files) => Some(files.planned_name().to_owned()),
+            Self::Folder(folder) => Some(folder.name().to_owned()),
             Self::Device(path) => Some(path.to_path_buf()),
             Self::Stdout => Some("-".into()),
             Self::Memory => None,
@@ -86,9 +95,12 @@ impl<'a> Destination<'a> {
     }
 
     pub fn publish(&self, job: &Job, written: Written, report: &mut Report) -> Result<()> {
-        if let Self::Files(files) = self {
-            return files.publish(written, report);
+        match self {
+            Self::Files(files) => return files.publish(written, report),
+            Self::Folder(folder) => return folder.publish(written, report),
+            _ => {}
         }
+
         let [(_, file)] = written.files.as_slice() else {
             let count = written.files.len();
             return Err(Error::failed(format!(

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use search::{Demand, Graph, Path};
 
 use crate::base::error::{Error, Result};
-use crate::base::format::{Category, Format, Trait};
+use crate::base::format::{Category, FOLDER, Format, Trait};
 use crate::base::source::Source;
 use crate::engine::handler::Ability;
 use crate::engine::registry::Registry;
@@ -196,7 +196,8 @@ pub(crate) fn targets(registry: &Registry, source: Format) -> Vec<Format> {
     let sources = [source];
     targets.retain(|&target| {
         let wish = Wish::new(&sources, target);
-        !wish.needs_unread_content() && best_plan(&graph, wish).is_some()
+        // A folder is asked for by the output's name, and is no format to offer.
+        target != FOLDER && !wish.needs_unread_content() && best_plan(&graph, wish).is_some()
     });
     targets
 }

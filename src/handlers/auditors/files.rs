@@ -84,13 +84,15 @@ fn count_uncompressed_result(context: &Context, _: &Case, result: &Source) -> Re
 #[cfg(feature = "archives")]
 fn count_packed_sources(context: &Context, case: &Case, stage: &Stage) -> Result<Option<Tally>> {
     let options = case.options;
-    if files::archives::are_repacked(&stage.inputs) {
-        let password = options.password.as_deref();
-        return files::archives::of_sources(context, &stage.inputs, password).map(Some);
+    let are_repacked = files::archives::are_repacked(&stage.inputs);
+    let has_globs = !options.packed_only.is_empty() || !options.not_packed.is_empty();
+    if has_globs && (!are_repacked || stage.step.to == crate::base::format::FOLDER) {
+        return Ok(None);
     }
 
-    if !options.packed_only.is_empty() || !options.not_packed.is_empty() {
-        return Ok(None);
+    if are_repacked {
+        let password = options.password.as_deref();
+        return files::archives::of_sources(context, &stage.inputs, password).map(Some);
     }
     files::archives::on_disk(context, &stage.inputs, &stage.outputs[0].path).map(Some)
 }

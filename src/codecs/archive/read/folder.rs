@@ -11,20 +11,12 @@ use walkdir::WalkDir;
 use super::names;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::globs::Globs;
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::testimony::Tally;
 use crate::base::unpack::Metered;
-use crate::codecs::archive::Count;
 use crate::codecs::archive::entry::{Add, Entry, Kind};
-
-/// Which of the files below an input are packed.
-pub(crate) struct Selection {
-    /// Empty for all.
-    pub include: Globs,
-    pub exclude: Globs,
-}
+use crate::codecs::archive::{Count, Selection};
 
 /// `output` is the archive that is being written, which may lie in one of the folders.
 pub(in crate::codecs::archive) fn entries(

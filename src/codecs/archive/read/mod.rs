@@ -12,8 +12,8 @@ mod zip;
 use std::fmt::Display;
 use std::io::{self, Read};
 
-use super::Count;
 use super::entry::{Add, Entry, Kind};
+use super::{Count, Selection};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{
@@ -33,6 +33,7 @@ const TAR_HEAD_BYTES: usize = 1024;
 pub(crate) struct Settings {
     /// Read only for what is encrypted.
     pub password: Setting<Option<String>>,
+    pub selection: Selection,
 }
 
 struct Reader {
@@ -85,12 +86,14 @@ pub(super) fn entries(
     let Some(reader) = reader_of(source.format) else {
         return Err(Error::unsupported(format_args!("{} is no archive", source.format)));
     };
-    (reader.read)(context, source, settings, &mut Intake { context, add, count, unpacked: 0 })
+    let mut intake = Intake { context, selection: &settings.selection, add, count, unpacked: 0 };
+    (reader.read)(context, source, settings, &mut intake)
 }
 
 /// Where a reader hands in every entry that it meets, to be checked and counted.
 struct Intake<'a> {
     context: &'a Context<'a>,
+    selection: &'a Selection,
     add: Add<'a>,
     count: &'a mut Count,
     /// The bytes of this archive's entries so far.
@@ -100,15 +103,13 @@ struct Intake<'a> {
 impl Intake<'_> {
     fn take(&mut self, entry: &Entry, content: &mut dyn Read) -> Result<()> {
         let name = &entry.name;
-        if name.starts_with('/') || name.split('/').any(|part| part == "..") {
-            self.context.note(format_args!(
-                "the name {name} leads out of the folder that it is unpacked in"
-            ));
-        }
+        let is_wanted = self.selection.takes_entry(name);
 
         let mut content = Metered::new(self.context, content, self.context.limits().max_unpacked);
         content.unpacked = self.unpacked;
-        (self.add)(entry, &mut content)?;
+        if is_wanted {
+            (self.add)(entry, &mut content)?;
+        }
         // The rest must be read too, for its checksum.
         io::copy(&mut content, &mut io::sink())?;
 
@@ -118,12 +119,18 @@ impl Intake<'_> {
             return Err(Error::damaged(format_args!("{name} is cut off")));
         }
 
-        self.count.kept += Tally::entry(bytes);
+        if is_wanted {
+            self.count.kept += Tally::entry(bytes);
+        }
         Ok(())
     }
 
     /// For an entry that no other archive could hold.
     fn leave_out(&mut self, name: &str, what_it_is: impl Display, bytes: u64) {
+        if !self.selection.takes_entry(name) {
+            return;
+        }
+
         let detail = format_args!("{name} is {what_it_is} and is left out");
         self.context.lose(LossKind::Resource, detail);
         self.count.left_out += Tally::entry(bytes);

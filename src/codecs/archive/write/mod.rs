@@ -1,5 +1,6 @@
 //! A writer for each format.
 
+mod folder;
 mod seven_zip;
 mod tar;
 mod zip;
@@ -8,7 +9,7 @@ use super::entry::Add;
 use super::{Count, Target};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::{Format, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, ZIP};
+use crate::base::format::{FOLDER, Format, SEVEN_ZIP, TAR, TAR_BZ2, TAR_GZ, TAR_XZ, TAR_ZST, ZIP};
 
 /// Adds every entry, once the writer is ready for them.
 type Fill<'a> = &'a mut dyn FnMut(Add) -> Result<()>;
@@ -33,6 +34,10 @@ pub(crate) fn formats() -> Vec<Format> {
 }
 
 pub(super) fn archive(context: &Context, target: Target, fill: Fill) -> Result<Count> {
+    if target.format == FOLDER {
+        return folder::write(context, target, fill);
+    }
+
     let Some(writer) = WRITERS.iter().find(|writer| writer.format == target.format) else {
         return Err(Error::unsupported(format_args!("{} is not written", target.format)));
     };

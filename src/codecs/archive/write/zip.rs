@@ -57,7 +57,7 @@ impl Writer<'_> {
 
         match self.sizes.get(&name) {
             Some(_) if is_folder => {
-                self.count.repeated_folders += 1;
+                self.count.repeats += 1;
                 return Ok(());
             }
             Some(&size) => self.remove(&name, size)?,

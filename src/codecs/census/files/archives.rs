@@ -12,7 +12,7 @@ use zip::{ZipArchive, ZipReadOptions};
 use super::{length, plain_bytes};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
-use crate::base::format::{Category, LZH, RAR, SEVEN_ZIP, ZIP};
+use crate::base::format::{Category, FOLDER, LZH, RAR, SEVEN_ZIP, ZIP};
 use crate::base::source::Source;
 use crate::base::testimony::Tally;
 
@@ -21,8 +21,20 @@ pub(crate) fn of_result(context: &Context, file: &Source, password: Option<&str>
     match file.format {
         ZIP => read_zip(context, &file.path, password),
         SEVEN_ZIP => read_seven_zip(context, &file.path, password),
+        FOLDER => read_folder(context, &file.path),
         _ => read_tar(context, file),
     }
+}
+
+fn read_folder(context: &Context, folder: &Path) -> Result<Tally> {
+    let mut found = Tally::default();
+    for entry in WalkDir::new(folder).min_depth(1) {
+        let entry = entry.map_err(io::Error::from)?;
+        let is_file = entry.file_type().is_file();
+        found +=
+            Tally::entry(if is_file { length(context, File::open(entry.path())?)? } else { 0 });
+    }
+    Ok(found)
 }
 
 fn read_zip(context: &Context, path: &Path, password: Option<&str>) -> Result<Tally> {

@@ -46,6 +46,9 @@ pub(super) fn read(
         let mut member = archive.by_index_with_options(index, options).map_err(failure::of_zip)?;
 
         let entry = entry(context, &mut member, encoding)?;
+        if !settings.selection.takes_entry(&entry.name) {
+            continue;
+        }
         if password.is_none() {
             intake.take(&entry, &mut member)?;
             continue;
