@@ -148,7 +148,7 @@ fn an_unread_format_is_identified_but_neither_listed_nor_written() {
         let message = sandbox.fails(NO_ROUTE, &["a.png", output]);
         assert_has(&message, &[&format!("writing {name} "), "png can become: "]);
     }
-    assert_eq!(sandbox.files(), ["a.png", "a.cab"]);
+    assert_eq!(sandbox.files(), ["a.cab", "a.png"]);
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn permissions_times_links_and_empty_folders_are_kept() {
     );
     sandbox.tool("chmod", &["755", "new/out/d/locked"]);
 
-    assert_has(&sandbox.fails(1, &["a.tgz", "strict/", "--strict"]), &["set-ID"]);
+    assert_has(&sandbox.fails(4, &["a.tgz", "strict/", "--strict"]), &["set-ID"]);
     assert_eq!(sandbox.tool("ls", &["-A"]), "a.tgz\nd\nnew\n");
 }
 

@@ -73,8 +73,8 @@ fn report_services(context: &Context, volume: &Archive) {
 
     for name in names {
         match name {
-            // An index, a recovery record, and owners.
-            b"QO" | b"RR" | b"UOW" => {}
+            // An index, a recovery record, owners, and the name of the packer.
+            b"QO" | b"RR" | b"UOW" | b"RARS" => {}
             b"CMT" => context.lose(LossKind::Metadata, "the archive's comment is left out"),
             b"ACL" => context.lose(LossKind::Metadata, "access lists are left out"),
             b"STM" => context.lose(LossKind::Resource, "NTFS's alternate streams are left out"),

@@ -104,8 +104,11 @@ fn volume_name(given_path: &Path, given: &Archive, index: usize) -> PathBuf {
 fn check_place(volume: &Archive, index: usize, path: &Path) -> Result<()> {
     let is_in_place = match volume {
         Archive::Rar50Plus(archive) => archive.main.volume_number.unwrap_or(0) == index as u64,
-        Archive::Rar15To40(archive) if archive.main.uses_new_numbering() => {
-            archive.main.is_first_volume() == (index == 0)
+        // RAR 3.00 calls every volume the first, so only the lack of that flag tells.
+        Archive::Rar15To40(archive)
+            if archive.main.uses_new_numbering() && !archive.main.is_first_volume() =>
+        {
+            index > 0
         }
         _ => index > 0 || !volume.member_refs().any(|member| member.is_split_before()),
     };
