@@ -49,6 +49,7 @@ mod subtitles;
 mod support;
 mod text_art;
 mod tiff_reading;
+mod trees;
 mod unpacking;
 mod watch;
 mod written_documents;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
-use super::clues::GUESS_WINDOW;
+use super::clues::{GUESS_WINDOW, declared_encoding};
 use super::{encoding_of, line_feeds, undecodable, utf16_variant};
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -36,6 +36,9 @@ impl Utf8File {
             None => head[..Encoding::utf8_valid_up_to(&head)].to_vec(),
             Some(_) if mark_length > 0 || utf16_variant(&head).is_some() => head,
             // The sample must show what is not UTF-8, which may first come far into the file.
+            Some(offset) if declared_encoding(source.format, &head).is_some() => {
+                [head, window_around(&source.path, offset)?].concat()
+            }
             Some(offset) => window_around(&source.path, offset)?,
         };
         let encoding = encoding_of(context, source, &sample)?;

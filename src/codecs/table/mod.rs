@@ -2,11 +2,13 @@
 
 pub(crate) mod document;
 pub(crate) mod extract;
+mod flatten;
 pub(crate) mod read;
 mod sql;
 pub(crate) mod tabulate;
 #[cfg(test)]
 mod tests;
+mod wrapper;
 pub(crate) mod write;
 
 use crate::base::error::Result;

@@ -1,22 +1,15 @@
 //! Finding the tables in structured data.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::mem;
 
-use super::write::json;
-use super::{Sheet, chosen_sheet, name_of};
+use super::{Sheet, chosen_sheet, flatten, name_of, wrapper};
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::format::XML;
+use crate::base::format::{Format, JSON, XML};
 use crate::base::source::Source;
 use crate::base::testimony::Tally;
-use crate::content::table::{
-    Cell, Data, Kind, Map, Records, Table, Value, VisitRow, records_of, unique,
-};
-
-/// Joins keys into a path, so that the key `a.b` and the key `b` inside `a` stay two columns.
-const SEPARATOR: char = '\u{1F}';
+use crate::content::table::{Columns, Data, Map, Records, Table, Value, Visit, records_of};
 
 /// The tables of any data that was read from `source`.
 pub(crate) fn tables<'a>(
@@ -25,39 +18,139 @@ pub(crate) fn tables<'a>(
     data: Data<'a>,
     sheet: &Sheet,
 ) -> Result<Vec<Table<'a>>> {
-    let mut lists = match data {
+    let tree = match data {
         Data::Tables(tables) => return Ok(tables),
-        Data::Records(records) => return Ok(vec![table(context, name_of(source), records)?]),
-        Data::Tree(tree) => lists_in(source, tree),
+        Data::Records(records) => {
+            let columns = survey(&records)?;
+            return Ok(vec![flatten::table(context, name_of(source), columns, records)]);
+        }
+        Data::Tree(tree) => tree,
     };
 
+    let mut lists = lists_in(source, tree);
     if let Some(index) = chosen_sheet(sheet, lists.iter().map(|list| &list.name))? {
         lists = vec![lists.swap_remove(index)];
     }
-    lists.into_iter().map(|list| table(context, list.name, records_of(list.items))).collect()
+    lists.into_iter().map(|list| list.into_table(context, source.format)).collect()
 }
 
-/// The items that become the rows of one table.
+/// Like `tables`, where each becomes a file: the wrapper around a lone list is not worth one.
+pub(crate) fn tables_for_files<'a>(
+    context: &'a Context,
+    source: &Source,
+    data: Data<'a>,
+    sheet: &Sheet,
+) -> Result<Vec<Table<'a>>> {
+    let may_be_wrapped = matches!(source.format, JSON | XML) && sheet.peek().is_none();
+    let mut lists = match data {
+        Data::Tree(tree) if may_be_wrapped => lists_in(source, tree),
+        data => return tables(context, source, data, sheet),
+    };
+
+    let mut left_out = Tally::default();
+    if let [_, List { items: Items::Rest(rest), .. }] = &lists[..]
+        && wrapper::is_slight(rest)
+    {
+        left_out = wrapper::leave_out(context, rest);
+        lists.pop();
+    }
+
+    let mut tables = Vec::new();
+    for list in lists {
+        let mut table = list.into_table(context, source.format)?;
+        table.title = left_out;
+        tables.push(table);
+    }
+    Ok(tables)
+}
+
+fn survey(records: &Records) -> Result<Columns> {
+    let mut columns = Columns::default();
+    records(&mut |record| {
+        columns.add(record);
+        Ok(())
+    })?;
+    Ok(columns)
+}
+
+/// What becomes one table.
 struct List {
     /// The keys of the maps around it, each followed by a dot.
     parents: String,
     name: String,
-    items: Vec<Value>,
+    items: Items,
+    /// The declarations of namespaces that were passed over, which a census of the source counts.
+    declarations: u64,
+}
+
+enum Items {
+    /// A list, or a scalar as its only item.
+    Of(Value),
+    /// What a map has besides its lists of records, for a table of one row.
+    Rest(Map),
 }
 
 impl List {
-    fn at_top(source: &Source, items: Vec<Value>) -> Self {
-        Self { parents: String::new(), name: name_of(source), items }
+    fn new(parents: &str, name: String, items: Items) -> Self {
+        Self { parents: parents.into(), name, items, declarations: 0 }
     }
+
+    fn into_table<'a>(self, context: &'a Context, format: Format) -> Result<Table<'a>> {
+        let (mut columns, records) = match self.items {
+            Items::Of(Value::Long(list)) => {
+                let columns = list.survey().columns.clone();
+                (columns, Box::new(move |visit: Visit| list.each(context, visit)) as Records)
+            }
+            Items::Of(Value::List(items)) => held(items)?,
+            Items::Of(scalar) => held(vec![scalar])?,
+            Items::Rest(mut rest) => {
+                load_long_lists(context, &mut rest)?;
+                held(vec![Value::Map(rest)])?
+            }
+        };
+        if format == XML {
+            columns.merge_xml_children();
+        }
+
+        let records: Records = Box::new(move |visit| {
+            let mut read = records(visit)?;
+            read.overhead += self.declarations;
+            Ok(read)
+        });
+        Ok(flatten::table(context, self.name, columns, records))
+    }
+}
+
+fn held<'a>(items: Vec<Value>) -> Result<(Columns, Records<'a>)> {
+    let records = records_of(items);
+    Ok((survey(&records)?, records))
+}
+
+/// A list that becomes one cell has to be held.
+fn load_long_lists(context: &Context, map: &mut Map) -> Result<()> {
+    for value in map.values_mut() {
+        match value {
+            Value::Map(inner) => load_long_lists(context, inner)?,
+            Value::Long(list) => {
+                let mut items = Vec::new();
+                list.each(context, &mut |item| {
+                    items.push(item.clone());
+                    Ok(())
+                })?;
+                *value = Value::List(items);
+            }
+            Value::Scalar(..) | Value::List(_) => {}
+        }
+    }
+    Ok(())
 }
 
 /// A list is a table. In a map, each list of records is one, and the rest is a table of one row.
 fn lists_in(source: &Source, tree: Value) -> Vec<List> {
-    let mut map = match tree {
-        Value::Map(map) => map,
-        Value::List(items) => return vec![List::at_top(source, items)],
-        scalar => return vec![List::at_top(source, vec![scalar])],
+    let Value::Map(mut map) = tree else {
+        return vec![List::new("", name_of(source), Items::Of(tree))];
     };
+    let declarations = if source.format == XML { wrapper::remove_namespaces(&mut map) } else { 0 };
 
     let mut lists = Vec::new();
     take_record_lists(&mut map, "", &mut lists);
@@ -72,27 +165,25 @@ fn lists_in(source: &Source, tree: Value) -> Vec<List> {
     }
 
     if !map.is_empty() || lists.is_empty() {
-        lists.push(List::at_top(source, vec![Value::Map(map)]));
+        lists.push(List::new("", name_of(source), Items::Rest(map)));
     }
+    lists[0].declarations = declarations;
     lists
 }
 
 /// Moves them out of `map`, at any depth. A map that held nothing else goes too.
 fn take_record_lists(map: &mut Map, parents: &str, lists: &mut Vec<List>) {
-    map.retain(|key, value| {
-        let is_table = value.is_record_list();
-        match value {
-            Value::List(items) if is_table => {
-                let items = mem::take(items);
-                lists.push(List { parents: parents.into(), name: key.clone(), items });
-                false
-            }
-            Value::Map(inner) if !inner.is_empty() => {
-                take_record_lists(inner, &format!("{parents}{key}."), lists);
-                !inner.is_empty()
-            }
-            _ => true,
+    map.retain(|key, value| match value {
+        Value::Map(inner) if !inner.is_empty() => {
+            take_record_lists(inner, &format!("{parents}{key}."), lists);
+            !inner.is_empty()
         }
+        list if list.is_record_list() => {
+            let items = Items::Of(mem::replace(list, Value::NULL));
+            lists.push(List::new(parents, key.clone(), items));
+            false
+        }
+        _ => true,
     });
 }
 
@@ -107,97 +198,5 @@ fn qualify_repeated_names(lists: &mut [List]) {
         if counts[&list.name] > 1 {
             list.name.insert_str(0, &list.parents);
         }
-    }
-}
-
-/// The columns are the union of the records' keys, nested ones as `a.b`.
-fn table<'a>(context: &'a Context, name: String, records: Records<'a>) -> Result<Table<'a>> {
-    let mut columns: HashMap<String, usize> = HashMap::new();
-    let mut header = Vec::new();
-    let mut is_grid = true;
-
-    records(&mut |record| {
-        is_grid &= matches!(record, Value::List(_));
-        each_field(record, &mut |path, value| {
-            if !columns.contains_key(path) {
-                columns.insert(path.to_owned(), header.len());
-                header.push(dotted(path));
-            }
-            if matches!(value, Value::List(_)) {
-                let column = dotted(path);
-                context.note(format_args!("the lists in {column} are written as JSON text"));
-            }
-        });
-        Ok(())
-    })?;
-
-    let header = unique::exactly(header);
-    let mut table = Table::new(name, header, move |visit| rows(context, &records, &columns, visit));
-    table.has_header = !is_grid;
-    Ok(table)
-}
-
-fn dotted(path: &str) -> String {
-    path.replace(SEPARATOR, ".")
-}
-
-fn rows(
-    context: &Context,
-    records: &Records,
-    columns: &HashMap<String, usize>,
-    visit: VisitRow,
-) -> Result<Tally> {
-    // A list is many scalars to the reader, and one cell to the writer.
-    let mut folded_scalars = 0;
-
-    let mut read = records(&mut |record| {
-        let mut fields = vec![(Kind::Null, Cow::Borrowed("")); columns.len()];
-        each_field(record, &mut |path, value| {
-            let Some(&column) = columns.get(path) else { return };
-            fields[column] = match value {
-                Value::Scalar(kind, text) => (*kind, text.into()),
-                nested => {
-                    folded_scalars += nested.filled_scalars().saturating_sub(1);
-                    (Kind::Text, json::compact(context, nested).into())
-                }
-            };
-        });
-
-        let row: Vec<Cell> = fields.iter().map(|(kind, text)| Cell { kind: *kind, text }).collect();
-        visit(&row)
-    })?;
-
-    read.content -= folded_scalars;
-    read.overhead += folded_scalars;
-    Ok(read)
-}
-
-/// Takes the path of a column and the value that a record has there.
-type VisitField<'v, 'r> = &'v mut dyn FnMut(&str, &'r Value);
-
-fn each_field<'r>(record: &'r Value, visit: VisitField<'_, 'r>) {
-    match record {
-        Value::Map(map) => each_field_below(map, &mut String::new(), visit),
-        Value::List(items) => {
-            for (index, item) in items.iter().enumerate() {
-                visit(&format!("column_{}", index + 1), item);
-            }
-        }
-        scalar => visit("value", scalar),
-    }
-}
-
-fn each_field_below<'r>(map: &'r Map, path: &mut String, visit: VisitField<'_, 'r>) {
-    let parent_length = path.len();
-    for (key, value) in map {
-        path.push_str(key);
-        match value {
-            Value::Map(inner) if !inner.is_empty() => {
-                path.push(SEPARATOR);
-                each_field_below(inner, path, visit);
-            }
-            field => visit(path, field),
-        }
-        path.truncate(parent_length);
     }
 }

@@ -1,13 +1,19 @@
 //! Tables and structured data.
 
 mod annotations;
+mod columns;
+mod long;
 pub(crate) mod number;
 mod rows;
 pub(crate) mod unique;
 mod value;
 
 pub(crate) use annotations::{Annotations, Comment};
+pub(crate) use columns::Columns;
+pub(crate) use long::{LongList, Survey};
 pub(crate) use rows::{Cell, Table, VisitRow};
+pub(crate) use rows::{Cell, Table, VisitRow, recycled};
+pub(crate) use value::{Kind, Map, Path, TEXT_KEY, Value, is_filled};
 pub(crate) use value::{Kind, Map, Path, Value, is_filled};
 
 use crate::base::error::Result;

@@ -24,6 +24,13 @@ impl<'a> Cell<'a> {
     }
 }
 
+/// An empty vector in the same memory, which saves an allocation for each row.
+#[inline]
+pub(crate) fn recycled<'b>(mut cells: Vec<Cell>) -> Vec<Cell<'b>> {
+    cells.clear();
+    cells.into_iter().map(|_| Cell::NULL).collect()
+}
+
 /// Takes each row, which has a cell for every column.
 pub(crate) type VisitRow<'v> = &'v mut dyn FnMut(&[Cell]) -> Result<()>;
 
@@ -36,8 +43,8 @@ pub(crate) struct Table<'a> {
     pub header: Vec<String>,
     /// False when the source has no names for its columns.
     pub has_header: bool,
-    /// The rows above the header, which are no records. A document shows their text as `title_lines`;
-    /// for any other result the reader has reported them.
+    /// The rows above the header or the values around a list, which are no records. A document shows
+    /// their text as `title_lines`; for any other result they have been reported.
     pub title: Tally,
     pub title_lines: Vec<String>,
     pub annotations: Annotations,

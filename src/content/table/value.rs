@@ -4,6 +4,11 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
+use super::LongList;
+
+/// The key of an XML element's text, when that stands beside attributes or children.
+pub(crate) const TEXT_KEY: &str = "#text";
+
 /// What the text of a scalar or a cell stands for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
@@ -24,6 +29,8 @@ pub(crate) enum Kind {
 pub(crate) enum Value {
     Scalar(Kind, String),
     List(Vec<Value>),
+    /// Only in a whole file's tree, and never in a record.
+    Long(LongList),
     Map(Map),
 }
 
@@ -40,10 +47,19 @@ impl Value {
         matches!(self, Self::Scalar(Kind::Null, _))
     }
 
+    pub fn is_list(&self) -> bool {
+        matches!(self, Self::List(_) | Self::Long(_))
+    }
+
     /// Whether it is a list of maps, and so a table.
     pub fn is_record_list(&self) -> bool {
-        let Self::List(items) = self else { return false };
-        !items.is_empty() && items.iter().all(|item| matches!(item, Self::Map(_)))
+        match self {
+            Self::List(items) => {
+                !items.is_empty() && items.iter().all(|item| matches!(item, Self::Map(_)))
+            }
+            Self::Long(list) => list.survey().columns.are_of_maps(),
+            Self::Scalar(..) | Self::Map(_) => false,
+        }
     }
 
     /// At any depth. They are to a tree what filled cells are to a table.
@@ -51,6 +67,7 @@ impl Value {
         match self {
             Self::Scalar(_, text) => is_filled(text).into(),
             Self::List(items) => items.iter().map(Self::filled_scalars).sum(),
+            Self::Long(list) => list.survey().read.content,
             Self::Map(entries) => entries.values().map(Self::filled_scalars).sum(),
         }
     }

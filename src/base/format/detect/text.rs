@@ -157,7 +157,9 @@ fn is_number(word: &str) -> bool {
 
 /// JSON as far as the sample goes; a second value makes it JSON Lines.
 fn json(text: &str) -> Option<Format> {
-    let values = serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>();
+    // Python writes these as numbers.
+    let strict = text.replace("NaN", "0").replace("Infinity", "0");
+    let values = serde_json::Deserializer::from_str(&strict).into_iter::<IgnoredAny>();
     let mut count = 0;
     for value in values.take(2) {
         // The sample may end in the middle of a value.

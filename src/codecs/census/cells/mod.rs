@@ -38,7 +38,7 @@ fn count(context: &Context, file: &Source) -> Result<u64> {
         JSON | JSONL => trees::json(context, file),
         YAML => trees::yaml(context, &context.read_text(file)?),
         TOML => trees::toml(&context.read_text(file)?),
-        XML => trees::xml(context, &context.read_text(file)?),
+        XML => trees::xml(context, file),
         HTML => pages::html(context, &context.read_text(file)?),
         MARKDOWN | GFM => Ok(pages::markdown(&context.read_text(file)?)),
         other => Err(Error::unsupported(format_args!("nothing here counts the cells of {other}"))),

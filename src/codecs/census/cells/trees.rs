@@ -1,13 +1,13 @@
 //! Structured text. Keys are not counted, and of a repeated key only the last value is.
 
 use std::collections::HashMap;
-use std::io::BufReader;
+use std::io::{BufReader, Bytes, Read};
 
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event as Xml};
 use saphyr_parser::{Event as Yaml, Parser, ScalarStyle, Tag};
-use serde_json::value::RawValue;
+use serde::de::IgnoredAny;
 use toml_edit::visit::{self, Visit};
 
 use super::has_ink;
@@ -18,36 +18,71 @@ use crate::base::text::Utf8File;
 
 /// Any number of values in a row, as JSON Lines has them.
 pub(super) fn json(context: &Context, file: &Source) -> Result<u64> {
-    let input = BufReader::new(Utf8File::of(context, file)?.open(0)?);
+    let text = Utf8File::of(context, file)?;
 
-    let mut filled = 0;
-    for top in serde_json::Deserializer::from_reader(input).into_iter::<Box<RawValue>>() {
-        let top = top.or_damaged()?;
+    // Only what serde ignores may have any depth, and numbers of any size. So it just checks.
+    let input = BufReader::new(text.open(0)?);
+    for value in serde_json::Deserializer::from_reader(input).into_iter::<IgnoredAny>() {
+        context.checkpoint()?;
+        value.or_damaged()?;
+    }
 
-        // As raw text, a value may have any depth and a number any size.
-        let mut waiting = vec![&*top];
-        while let Some(value) = waiting.pop() {
-            context.checkpoint()?;
-            filled += json_value(value.get(), &mut waiting).or_damaged()?;
+    let mut bytes = BufReader::new(text.open(0)?).bytes();
+    let mut open = vec![Collection::Sequence(0)];
+    let mut previous = b' ';
+
+    while let Some(byte) = bytes.next().transpose()? {
+        let begins_word = is_json_word(byte) && !is_json_word(previous);
+        previous = byte;
+
+        let (spelling, filled) = match byte {
+            b'[' => {
+                open.push(Collection::Sequence(0));
+                continue;
+            }
+            b'{' => {
+                open.push(Collection::Mapping { by_key: HashMap::new(), key: None });
+                continue;
+            }
+            b']' | b'}' => {
+                context.checkpoint()?;
+                (None, open.pop().map_or(0, Collection::total))
+            }
+            b'"' => {
+                let string = json_string(&mut bytes)?;
+                let is_filled = has_ink(&string);
+                (Some(string), is_filled.into())
+            }
+            _ if begins_word => (None, (byte != b'n').into()),
+            _ => continue,
+        };
+
+        if let Some(parent) = open.last_mut() {
+            parent.add(spelling, filled);
         }
     }
-    Ok(filled)
+    Ok(open.pop().map_or(0, Collection::total))
 }
 
-/// Counts a scalar, and adds the members of any other value to `waiting`.
-fn json_value<'j>(text: &'j str, waiting: &mut Vec<&'j RawValue>) -> serde_json::Result<u64> {
-    if text.starts_with('{') {
-        waiting.extend(serde_json::from_str::<HashMap<String, &RawValue>>(text)?.into_values());
-        return Ok(0);
+/// Whether it is part of a number, `true`, `false` or `null`.
+fn is_json_word(byte: u8) -> bool {
+    byte > b' ' && !b"[]{}\",:".contains(&byte)
+}
+
+/// What follows an opening quote.
+fn json_string(bytes: &mut Bytes<impl Read>) -> Result<String> {
+    let mut quoted = vec![b'"'];
+    let mut is_escaped = false;
+
+    for byte in bytes {
+        let byte = byte?;
+        quoted.push(byte);
+        if byte == b'"' && !is_escaped {
+            break;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
     }
-    if text.starts_with('[') {
-        waiting.extend(serde_json::from_str::<Vec<&RawValue>>(text)?);
-        return Ok(0);
-    }
-    if text.starts_with('"') {
-        return Ok(has_ink(serde_json::from_str::<String>(text)?).into());
-    }
-    Ok((text != "null").into())
+    serde_json::from_slice(&quoted).or_damaged()
 }
 
 /// What aliases and merges repeat is not counted again.
@@ -87,7 +122,7 @@ fn is_yaml_null(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> bool {
     is_resolved && matches!(text, "~" | "null" | "Null" | "NULL")
 }
 
-/// A YAML collection that is being counted.
+/// A collection of JSON or YAML that is being counted.
 enum Collection {
     Sequence(u64),
     Mapping {
@@ -145,15 +180,19 @@ impl<'d> Visit<'d> for TomlCounter {
 }
 
 /// The attributes, and the elements that have text of their own.
-pub(super) fn xml(context: &Context, text: &str) -> Result<u64> {
-    let mut reader = quick_xml::Reader::from_str(text);
+pub(super) fn xml(context: &Context, file: &Source) -> Result<u64> {
+    let input = BufReader::new(Utf8File::of(context, file)?.open(0)?);
+    let mut reader = quick_xml::Reader::from_reader(input);
+    let mut buffer = Vec::new();
+
     // For each open element, whether it has had text.
     let mut open = Vec::new();
     let mut filled = 0;
 
     loop {
         context.checkpoint()?;
-        let event = reader.read_event().or_damaged()?;
+        buffer.clear();
+        let event = reader.read_event_into(&mut buffer).or_damaged()?;
         match &event {
             Xml::Empty(tag) => filled += filled_attributes(tag)?,
             Xml::Start(tag) => {

@@ -1,8 +1,12 @@
 //! A reader for each format.
 
 mod csv;
+mod input;
 mod json;
+mod outlet;
 mod sqlite;
+#[cfg(test)]
+mod tests;
 mod title;
 mod toml;
 mod tree;
@@ -11,7 +15,7 @@ mod xml;
 mod yaml;
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::Sheet;
@@ -22,7 +26,8 @@ use crate::base::format::{
 };
 use crate::base::setting::Setting;
 use crate::base::source::Source;
-use crate::content::table::Data;
+use crate::content::table::{Data, Visit};
+pub(crate) use outlet::Passed;
 
 #[derive(Default)]
 pub(crate) struct Settings {
@@ -103,6 +108,23 @@ pub(crate) fn data<'a>(
         return Err(Error::unsupported(format_args!("{} is not read as data", source.format)));
     };
     (reader.read)(context, source, settings)
+}
+
+/// Reads JSON, JSON Lines or XML in UTF-8 once, and hands on each record as soon as it is whole.
+/// A list below the top is handed on once it is long; a short text comes back whole instead.
+#[cfg_attr(not(test), expect(dead_code))]
+pub(crate) fn records_in_one_pass(
+    context: &Context,
+    format: Format,
+    input: &mut dyn Read,
+    visit: Visit,
+) -> Result<Passed> {
+    match format {
+        JSON => json::pass(context, input, visit),
+        JSONL => json::pass_lines(context, input, visit),
+        XML => xml::pass(context, input, visit),
+        _ => Err(Error::unsupported(format_args!("{format} is not read in one pass"))),
+    }
 }
 
 /// The way to keep a file in its own format, if that keeps more than reading and writing would.

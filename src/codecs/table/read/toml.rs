@@ -59,6 +59,7 @@ fn hash_marks(value: &Value) -> usize {
     match value {
         Value::Scalar(_, text) => text.matches('#').count(),
         Value::List(items) => items.iter().map(hash_marks).sum(),
+        Value::Long(_) => 0,
         Value::Map(entries) => {
             entries.iter().map(|(key, value)| key.matches('#').count() + hash_marks(value)).sum()
         }

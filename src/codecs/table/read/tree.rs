@@ -10,6 +10,7 @@ use crate::content::table::{Map, Value};
 /// Readers and writers recurse, and real data stays far below this.
 const MAX_DEPTH: usize = 256;
 
+#[inline]
 pub(super) fn check_depth(depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
         let cause = format_args!("it nests more than {MAX_DEPTH} levels deep");

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::mem;
 
+use super::gaps::{self, Gap, Piece};
 use super::quoting::quoted;
 use super::{BUFFER_BYTES, Each, Nested, Sink};
 use crate::base::context::Context;
@@ -10,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::format::JSON;
 use crate::base::loss::LossKind;
 use crate::base::testimony::Tally;
-use crate::content::table::{Cell, Kind, Map, Path, Table, Value, number};
+use crate::content::table::{Cell, Kind, LongList, Map, Path, Table, Value, number};
 
 pub(super) const WRITER: Nested =
     Nested { tree, records, table: Some(table), takes_any_list: true };
@@ -19,9 +20,9 @@ const INDENT: usize = 2;
 /// Of an item of the list at the top.
 const RECORD_DEPTH: usize = 1;
 
-/// On one line, for a value that must fit into a cell or a key.
+/// On one line, for a value that must fit into a cell or a key. It has no long list.
 pub(in crate::codecs::table) fn compact(context: &Context, value: &Value) -> String {
-    let mut writer = Writer { context, bytes: Vec::new(), is_indented: false, filled: 0 };
+    let mut writer = Writer::with(context, false);
     writer.value(value, &Path::Root, 0);
     String::from_utf8_lossy(&writer.bytes).into_owned()
 }
@@ -31,9 +32,7 @@ fn tree(sink: &mut Sink, tree: &Value) -> Result<()> {
     writer.value(tree, &Path::Root, 0);
     writer.bytes.push(b'\n');
 
-    sink.out.write_all(&writer.bytes)?;
-    sink.written += Tally::row(writer.filled);
-    Ok(())
+    gaps::emit(sink, Piece { bytes: writer.bytes, filled: writer.filled }, writer.gaps)
 }
 
 fn records(sink: &mut Sink, each: Each) -> Result<()> {
@@ -110,12 +109,16 @@ struct Writer<'a> {
     is_indented: bool,
     /// The filled scalars that it has emitted.
     filled: u64,
+    gaps: Vec<Gap<'a>>,
 }
 
 impl<'a> Writer<'a> {
     fn new(sink: &Sink<'a>) -> Self {
-        let is_indented = sink.settings.format == JSON;
-        Self { context: sink.context, bytes: Vec::new(), is_indented, filled: 0 }
+        Self::with(sink.context, sink.settings.format == JSON)
+    }
+
+    fn with(context: &'a Context<'a>, is_indented: bool) -> Self {
+        Self { context, bytes: Vec::new(), is_indented, filled: 0, gaps: Vec::new() }
     }
 
     fn row(&mut self, columns: &[Column], row: &[Cell], path: &Path) {
@@ -136,6 +139,7 @@ impl<'a> Writer<'a> {
             Value::Scalar(kind, text) => self.scalar(Cell { kind: *kind, text }, path),
             Value::List(items) if items.is_empty() => self.bytes.extend_from_slice(b"[]"),
             Value::List(items) => self.array(items, path, depth),
+            Value::Long(list) => self.long_array(list, path, depth),
             Value::Map(entries) if entries.is_empty() => self.bytes.extend_from_slice(b"{}"),
             Value::Map(entries) => self.object(entries, path, depth),
         }
@@ -147,6 +151,21 @@ impl<'a> Writer<'a> {
             self.begin_member(index, depth + 1);
             self.value(item, &Path::Index(path, index), depth + 1);
         }
+
+        self.new_line(depth);
+        self.bytes.push(b']');
+    }
+
+    fn long_array(&mut self, list: &LongList, path: &Path, depth: usize) {
+        let Self { context, is_indented, .. } = *self;
+
+        self.bytes.push(b'[');
+        self.gaps.push(Gap::new(self.bytes.len(), list, path, move |index, item, path| {
+            let mut writer = Writer::with(context, is_indented);
+            writer.begin_member(index, depth + 1);
+            writer.value(item, path, depth + 1);
+            Piece { bytes: writer.bytes, filled: writer.filled }
+        }));
 
         self.new_line(depth);
         self.bytes.push(b']');

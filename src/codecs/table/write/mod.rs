@@ -1,6 +1,7 @@
 //! A writer for each format, and the way from any data to the kind that a writer takes.
 
 mod csv;
+mod gaps;
 pub(super) mod json;
 mod quoting;
 mod sqlite;
@@ -119,6 +120,10 @@ pub(crate) fn data<'a>(
     match (writer.method, data) {
         (Method::Nested(nested), Data::Tree(tree)) => output.tree(nested, tree)?,
         (Method::Nested(nested), Data::Records(records)) => output.records(nested, &records)?,
+        (method @ Method::FilePerTable(_), data) => {
+            let tables = tabulate::tables_for_files(context, source, data, &settings.sheet)?;
+            output.tables(method, &tables)?;
+        }
         (method, data) => {
             output.tables(method, &tabulate::tables(context, source, data, &settings.sheet)?)?;
         }
@@ -156,6 +161,10 @@ impl Output<'_> {
         let is_streamed = nested.takes_any_list || tree.is_record_list();
         match tree {
             Value::List(items) if is_streamed => self.records(nested, &records_of(items)),
+            Value::Long(list) if is_streamed => {
+                let context = self.context;
+                self.records(nested, &(Box::new(|visit: Visit| list.each(context, visit)) as _))
+            }
             tree => {
                 self.throughput.read = Tally::row(tree.filled_scalars());
                 self.file(None, |sink| (nested.tree)(sink, &tree))

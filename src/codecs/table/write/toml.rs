@@ -2,18 +2,20 @@
 
 use std::io::Write;
 
+use super::gaps::{self, Gap, Piece};
 use super::quoting::quoted;
 use super::{Each, Nested, Sink};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::base::testimony::Tally;
-use crate::content::table::{Kind, Map, Path, Value, is_filled, number};
+use crate::content::table::{Kind, LongList, Map, Path, Value, is_filled, number};
 
 pub(super) const WRITER: Nested = Nested { tree, records, table: None, takes_any_list: false };
 
 fn tree(sink: &mut Sink, tree: &Value) -> Result<()> {
     let mut writer = Writer::new(sink.context);
+    writer.is_at_start = true;
+
     match tree {
         Value::Map(entries) => writer.table(entries, "", &Path::Root),
         other => {
@@ -21,10 +23,7 @@ fn tree(sink: &mut Sink, tree: &Value) -> Result<()> {
             writer.dotted(&key(sink.name), other, &Path::Key(&Path::Root, sink.name));
         }
     }
-
-    sink.out.write_all(writer.text.trim_start().as_bytes())?;
-    sink.written += Tally::row(writer.filled);
-    Ok(())
+    writer.emit(sink)
 }
 
 fn records(sink: &mut Sink, each: Each) -> Result<()> {
@@ -34,17 +33,16 @@ fn records(sink: &mut Sink, each: Each) -> Result<()> {
 
     each(&mut |record| {
         let mut writer = Writer::new(sink.context);
+        writer.is_at_start = count == 0;
+
         let path = Path::Index(&Path::Root, count);
         match record {
             Value::Map(entries) => writer.array_item(entries, &name, &path),
             other => writer.array_item(&Map::from([("value".into(), other.clone())]), &name, &path),
         }
 
-        let text = if count == 0 { writer.text.trim_start() } else { &writer.text };
-        sink.out.write_all(text.as_bytes())?;
-        sink.written += Tally::row(writer.filled);
         count += 1;
-        Ok(())
+        writer.emit(sink)
     })?;
 
     if count == 0 {
@@ -69,11 +67,34 @@ struct Writer<'a> {
     context: &'a Context<'a>,
     text: String,
     filled: u64,
+    gaps: Vec<Gap<'a>>,
+    /// Its text begins the file.
+    is_at_start: bool,
 }
 
 impl<'a> Writer<'a> {
     fn new(context: &'a Context) -> Self {
-        Self { context, text: String::new(), filled: 0 }
+        Self { context, text: String::new(), filled: 0, gaps: Vec::new(), is_at_start: false }
+    }
+
+    fn emit(self, sink: &mut Sink) -> Result<()> {
+        gaps::emit(sink, Piece { bytes: self.text.into(), filled: self.filled }, self.gaps)
+    }
+
+    fn into_piece(self) -> Piece {
+        Piece { bytes: self.text.into(), filled: self.filled }
+    }
+
+    fn has_nothing_above(&self) -> bool {
+        self.is_at_start && self.text.is_empty() && self.gaps.is_empty()
+    }
+
+    fn heading(&mut self, heading: &str) {
+        if !self.has_nothing_above() {
+            self.text.push('\n');
+        }
+        self.text += heading;
+        self.text.push('\n');
     }
 
     /// Nothing can follow a section in its parent, so only the last tables become sections.
@@ -92,22 +113,40 @@ impl<'a> Writer<'a> {
 
     /// Of a map, or of each map in a list.
     fn sections(&mut self, value: &Value, full_name: &str, path: &Path) {
-        if let Value::Map(entries) = value {
-            self.text += &format!("\n[{full_name}]\n");
-            self.table(entries, &format!("{full_name}."), path);
-        }
-
-        let Value::List(items) = value else { return };
-        for (index, item) in items.iter().enumerate() {
-            if let Value::Map(entries) = item {
-                self.array_item(entries, full_name, &Path::Index(path, index));
+        match value {
+            Value::Map(entries) => {
+                self.heading(&format!("[{full_name}]"));
+                self.table(entries, &format!("{full_name}."), path);
             }
+            Value::List(items) => {
+                for (index, item) in items.iter().enumerate() {
+                    if let Value::Map(entries) = item {
+                        self.array_item(entries, full_name, &Path::Index(path, index));
+                    }
+                }
+            }
+            Value::Long(list) => self.long_sections(list, full_name.into(), path),
+            Value::Scalar(..) => {}
         }
+    }
+
+    fn long_sections(&mut self, list: &LongList, full_name: String, path: &Path) {
+        let context = self.context;
+        let is_at_start = self.has_nothing_above();
+
+        self.gaps.push(Gap::new(self.text.len(), list, path, move |index, item, path| {
+            let mut writer = Writer::new(context);
+            writer.is_at_start = is_at_start && index == 0;
+            if let Value::Map(entries) = item {
+                writer.array_item(entries, &full_name, path);
+            }
+            writer.into_piece()
+        }));
     }
 
     /// One table of an array of tables.
     fn array_item(&mut self, entries: &Map, full_name: &str, path: &Path) {
-        self.text += &format!("\n[[{full_name}]]\n");
+        self.heading(&format!("[[{full_name}]]"));
         self.table(entries, &format!("{full_name}."), path);
     }
 
@@ -119,47 +158,71 @@ impl<'a> Writer<'a> {
             for (inner, value) in entries {
                 self.dotted(&format!("{name}.{}", key(inner)), value, &Path::Key(path, inner));
             }
-        } else if let Some(text) = self.inline(value, path) {
-            self.text += &format!("{name} = {text}\n");
+        } else if self.inline(&format!("{name} = "), value, path) {
+            self.text.push('\n');
         }
     }
 
-    /// `None` for a null.
-    fn inline(&mut self, value: &Value, path: &Path) -> Option<String> {
+    /// Writes `before` and the value, or for a null neither. Tells whether it has written.
+    fn inline(&mut self, before: &str, value: &Value, path: &Path) -> bool {
+        if value.is_null() {
+            let detail = format_args!("TOML has no null, so {path} is left out");
+            self.context.lose(LossKind::Structure, detail);
+            return false;
+        }
+
+        self.text += before;
         match value {
             Value::Scalar(kind, text) => self.scalar(*kind, text, path),
-            Value::List(items) => Some(self.array(items, path)),
-            Value::Map(entries) => Some(self.inline_table(entries, path)),
+            Value::List(items) => self.array(items, path),
+            Value::Long(list) => self.long_array(list, path),
+            Value::Map(entries) => self.inline_table(entries, path),
         }
+        true
     }
 
-    fn array(&mut self, items: &[Value], path: &Path) -> String {
-        let mut texts = Vec::new();
+    fn array(&mut self, items: &[Value], path: &Path) {
+        let mut separator = "";
+
+        self.text.push('[');
         for (index, item) in items.iter().enumerate() {
-            if let Some(text) = self.inline(item, &Path::Index(path, index)) {
-                texts.push(text);
+            if self.inline(separator, item, &Path::Index(path, index)) {
+                separator = ", ";
             }
         }
-        format!("[{}]", texts.join(", "))
+        self.text.push(']');
     }
 
-    fn inline_table(&mut self, entries: &Map, path: &Path) -> String {
-        let mut pairs = Vec::new();
+    fn long_array(&mut self, list: &LongList, path: &Path) {
+        let context = self.context;
+        let mut separator = "";
+
+        self.text.push('[');
+        self.gaps.push(Gap::new(self.text.len(), list, path, move |_, item, path| {
+            let mut writer = Writer::new(context);
+            if writer.inline(separator, item, path) {
+                separator = ", ";
+            }
+            writer.into_piece()
+        }));
+        self.text.push(']');
+    }
+
+    fn inline_table(&mut self, entries: &Map, path: &Path) {
+        let mut separator = "";
+
+        self.text.push('{');
         for (name, value) in entries {
-            if let Some(text) = self.inline(value, &Path::Key(path, name)) {
-                pairs.push(format!(" {} = {text}", key(name)));
+            let before = format!("{separator} {} = ", key(name));
+            if self.inline(&before, value, &Path::Key(path, name)) {
+                separator = ",";
             }
         }
-        format!("{{{} }}", pairs.join(","))
+        self.text += " }";
     }
 
-    fn scalar(&mut self, kind: Kind, text: &str, path: &Path) -> Option<String> {
+    fn scalar(&mut self, kind: Kind, text: &str, path: &Path) {
         let spelled = match kind {
-            Kind::Null => {
-                let detail = format_args!("TOML has no null, so {path} is left out");
-                self.context.lose(LossKind::Structure, detail);
-                return None;
-            }
             Kind::Number if !fits(text) => {
                 let detail = format_args!("{path} is too large for a TOML number and became text");
                 self.context.lose(LossKind::Precision, detail);
@@ -167,11 +230,11 @@ impl<'a> Writer<'a> {
             }
             Kind::Time if text.parse::<toml_edit::Datetime>().is_ok() => text.into(),
             Kind::Number | Kind::Bool => text.into(),
-            Kind::Text | Kind::Time | Kind::Bytes => quoted(text),
+            Kind::Null | Kind::Text | Kind::Time | Kind::Bytes => quoted(text),
         };
 
         self.filled += u64::from(is_filled(text));
-        Some(spelled)
+        self.text += &spelled;
     }
 }
 

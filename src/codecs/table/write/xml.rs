@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
+use super::gaps::{self, Gap, Piece};
 use super::{Each, Nested, Sink};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::base::testimony::Tally;
 use crate::codecs::document::page::escape_markup;
-use crate::content::table::{Map, Path, Value, is_filled};
+use crate::content::table::{LongList, Map, Path, TEXT_KEY, Value, is_filled};
 
 pub(super) const WRITER: Nested = Nested { tree, records, table: None, takes_any_list: true };
 
@@ -31,7 +31,7 @@ fn own_root(tree: &Value) -> Option<(&str, &Value)> {
     let Value::Map(entries) = tree else { return None };
     let (key, value) = entries.first()?;
 
-    let is_one_element = !matches!(value, Value::List(_)) && !key.starts_with(['@', '#']);
+    let is_one_element = !value.is_list() && !key.starts_with(['@', '#']);
     (entries.len() == 1 && is_one_element).then_some((key, value))
 }
 
@@ -61,17 +61,16 @@ struct Writer<'a> {
     context: &'a Context<'a>,
     markup: String,
     filled: u64,
+    gaps: Vec<Gap<'a>>,
 }
 
 impl<'a> Writer<'a> {
     fn new(context: &'a Context) -> Self {
-        Self { context, markup: String::new(), filled: 0 }
+        Self { context, markup: String::new(), filled: 0, gaps: Vec::new() }
     }
 
     fn emit(self, sink: &mut Sink) -> Result<()> {
-        sink.out.write_all(self.markup.as_bytes())?;
-        sink.written += Tally::row(self.filled);
-        Ok(())
+        gaps::emit(sink, Piece { bytes: self.markup.into(), filled: self.filled }, self.gaps)
     }
 
     fn element(&mut self, key: &str, value: &Value, path: &Path, depth: usize) {
@@ -81,7 +80,9 @@ impl<'a> Writer<'a> {
 
         let Content { text, children } = match value {
             Value::Scalar(_, text) => Content { text: self.scalar(text, path), children: vec![] },
-            Value::List(_) => Content { text: String::new(), children: vec![("item", value)] },
+            Value::List(_) | Value::Long(_) => {
+                Content { text: String::new(), children: vec![("item", value)] }
+            }
             Value::Map(entries) => self.attributes(entries, path),
         };
 
@@ -110,7 +111,7 @@ impl<'a> Writer<'a> {
                         self.scalar(text, &path).replace('\n', "&#10;").replace('\t', "&#9;");
                     self.markup += &format!(" {name}=\"{text}\"");
                 }
-                (_, Value::Scalar(_, text)) if key == "#text" => {
+                (_, Value::Scalar(_, text)) if key == TEXT_KEY => {
                     content.text = self.scalar(text, &path);
                 }
                 _ => content.children.push((key, value)),
@@ -127,8 +128,18 @@ impl<'a> Writer<'a> {
                     self.element(key, item, &Path::Index(path, index), depth);
                 }
             }
+            Value::Long(list) => self.long_list(key.into(), list, path, depth),
             _ => self.element(key, value, path, depth),
         }
+    }
+
+    fn long_list(&mut self, key: String, list: &LongList, path: &Path, depth: usize) {
+        let context = self.context;
+        self.gaps.push(Gap::new(self.markup.len(), list, path, move |_, item, path| {
+            let mut writer = Writer::new(context);
+            writer.element(&key, item, path, depth);
+            Piece { bytes: writer.markup.into(), filled: writer.filled }
+        }));
     }
 
     fn name(&self, key: &str) -> String {

@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::iter;
 
+use super::gaps::{self, Gap, Piece};
 use super::quoting::{is_unprintable, quoted};
 use super::{Each, Nested, Sink};
 use crate::base::error::Result;
-use crate::base::testimony::Tally;
-use crate::content::table::{Kind, Map, Value, is_filled, number};
+use crate::content::table::{Kind, LongList, Map, Path, Value, is_filled, number};
 
 pub(super) const WRITER: Nested = Nested { tree, records, table: None, takes_any_list: true };
 
@@ -43,13 +43,13 @@ fn records(sink: &mut Sink, each: Each) -> Result<()> {
 struct Writer {
     text: String,
     filled: u64,
+    gaps: Vec<Gap<'static>>,
 }
 
 impl Writer {
-    fn emit(self, sink: &mut Sink) -> Result<()> {
-        writeln!(sink.out, "{}", self.text)?;
-        sink.written += Tally::row(self.filled);
-        Ok(())
+    fn emit(mut self, sink: &mut Sink) -> Result<()> {
+        self.text.push('\n');
+        gaps::emit(sink, Piece { bytes: self.text.into(), filled: self.filled }, self.gaps)
     }
 
     /// The first line is not indented, since it follows a dash or a key.
@@ -58,6 +58,7 @@ impl Writer {
             Value::Scalar(kind, text) => self.scalar(*kind, text, indent),
             Value::List(items) if items.is_empty() => self.text += "[]",
             Value::List(items) => self.sequence(items, indent),
+            Value::Long(list) => self.long_sequence(list, indent),
             Value::Map(entries) if entries.is_empty() => self.text += "{}",
             Value::Map(entries) => self.mapping(entries, indent),
         }
@@ -70,6 +71,17 @@ impl Writer {
             }
             self.item(item, indent);
         }
+    }
+
+    fn long_sequence(&mut self, list: &LongList, indent: usize) {
+        self.gaps.push(Gap::new(self.text.len(), list, &Path::Root, move |index, item, _| {
+            let mut writer = Writer::default();
+            if index > 0 {
+                writer.new_line(indent);
+            }
+            writer.item(item, indent);
+            Piece { bytes: writer.text.into(), filled: writer.filled }
+        }));
     }
 
     fn item(&mut self, item: &Value, indent: usize) {
@@ -137,6 +149,7 @@ fn is_block(value: &Value) -> bool {
     match value {
         Value::Scalar(..) => false,
         Value::List(items) => !items.is_empty(),
+        Value::Long(_) => true,
         Value::Map(entries) => !entries.is_empty(),
     }
 }

@@ -20,7 +20,7 @@ use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::text::{Utf8File, is_continuation_byte};
 use crate::codecs::table::name_of;
-use crate::content::table::{Cell, Data, Kind, Table, VisitRow, is_filled, number};
+use crate::content::table::{Cell, Data, Kind, Table, VisitRow, is_filled, number, recycled};
 use dialect::{Clues, Dialect};
 use survey::Survey;
 
@@ -256,10 +256,4 @@ impl Delimited<'_> {
         let text = &text[self.padding(text.as_bytes())..];
         if text.is_empty() && kind != Kind::Text { Cell::NULL } else { Cell { kind, text } }
     }
-}
-
-/// An empty vector in the same memory, which saves an allocation for each row.
-fn recycled<'b>(mut cells: Vec<Cell>) -> Vec<Cell<'b>> {
-    cells.clear();
-    cells.into_iter().map(|_| Cell::NULL).collect()
 }
