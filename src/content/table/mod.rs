@@ -11,10 +11,8 @@ mod value;
 pub(crate) use annotations::{Annotations, Comment};
 pub(crate) use columns::Columns;
 pub(crate) use long::{LongList, Survey};
-pub(crate) use rows::{Cell, Table, VisitRow};
 pub(crate) use rows::{Cell, Table, VisitRow, recycled};
 pub(crate) use value::{Kind, Map, Path, TEXT_KEY, Value, is_filled};
-pub(crate) use value::{Kind, Map, Path, Value, is_filled};
 
 use crate::base::error::Result;
 use crate::base::testimony::Tally;
