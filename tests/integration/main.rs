@@ -47,6 +47,7 @@ mod split_and_locked;
 mod streaming;
 mod subtitles;
 mod support;
+mod tags;
 mod text_art;
 mod tiff_reading;
 mod trees;

@@ -90,7 +90,7 @@ fn depth_tags_and_covers_travel() {
          -sample_fmt s32 -metadata title=Zoë a.flac"
     ));
     sandbox.ok(&["a.flac", "o.wav"]);
-    assert_eq!(probe(&sandbox, "o.wav", "stream=codec_name"), "pcm_s24le");
+    assert_eq!(probe(&sandbox, "o.wav", "stream=codec_name"), "pcm_s24le png");
 
     sandbox.ok(&["a.flac", "o.opus"]);
     sandbox.ok(&["o.opus", "o.mp3"]);
@@ -273,7 +273,7 @@ fn surround_sound_keeps_its_channels_and_float_sound_its_peaks() {
 fn only_what_was_really_lost_is_named() {
     let sandbox = Sandbox::new();
     sandbox.ffmpeg(&format!("{TONE} -metadata title=Jam -metadata composer=Jo a.flac"));
-    assert!(sandbox.ok(&["a.flac", "o.wav"]).stderr.ends_with("left out: composer\n"));
+    assert!(sandbox.ok(&["a.flac", "o.au"]).stderr.ends_with("left out: composer\n"));
     assert_eq!(sandbox.ok(&["a.flac", "o.mp3"]).stderr, "");
     assert!(sandbox.ok(&["a.flac", "o.opus", "--bitrate", "500k"]).stderr.contains("256 kbit/s"));
 

@@ -51,7 +51,7 @@ pub(super) fn read(reader: &Reader, file: &TagFile, end: u64, tags: &mut Tags) -
     let mut fields = Fields::little_endian(&items);
 
     while !fields.is_empty() {
-        reader.context.checkpoint()?;
+        reader.count_item()?;
 
         let size = fields.number(4)?;
         let is_binary = fields.u32()? & ITEM_TYPE == BINARY;
@@ -87,7 +87,7 @@ pub(super) fn write(context: &Context, file: &mut TagFile, tags: &mut Tags) -> R
     let keys: Vec<Key> = tags.keys().into_iter().cloned().collect();
     for key in keys {
         // Of several values, ffmpeg and the players built on it would show only the first.
-        let text = if key == ItemKey::TrackArtists {
+        let text = if key.is_list() {
             tags.values(key.clone()).collect::<Vec<_>>().join("\0")
         } else {
             tags.joined(key.clone()).unwrap_or_default()

@@ -171,6 +171,8 @@ impl Parser<'_> {
 
     fn read_simple_tags(&self, tag: &Element, tags: &mut Tags) -> Result<()> {
         for simple in self.children(tag, SIMPLE_TAG)? {
+            self.reader.count_item()?;
+
             let name = self.text(&simple, TAG_NAME)?;
             tags.add(Key::named(&name), &self.text(&simple, TAG_STRING)?);
 

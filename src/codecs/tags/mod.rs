@@ -71,14 +71,15 @@ fn read_file(reader: &Reader, file: &TagFile, format: Format) -> Result<Option<T
         head if let Some(kind) = chunks::Kind::of(head) => {
             chunks::read(reader, file, start, kind, &mut tags)
         }
-        head if mp4::is_known(head) => mp4::read(reader, file, &mut tags),
+        head if mp4::is_known(head) => mp4::read(reader, file, format, &mut tags),
         _ if BARE_STREAMS.contains(&format) => Ok(()),
         _ => return Ok(None),
     };
     reader.tolerate(outcome, &mut tags)?;
     tags.fill_from(leading);
 
-    if BARE_STREAMS.contains(&format) || format == FLAC {
+    // Old taggers append them to other files too.
+    if BARE_STREAMS.contains(&format) || matches!(format, FLAC | WAV) {
         read_trailing(reader, file, &mut tags)?;
     }
 

@@ -95,6 +95,8 @@ struct Headers {
     start: u64,
     end: u64,
     last_sequence: u32,
+    /// Pages of other streams lie between its own.
+    is_interleaved: bool,
 }
 
 impl Headers {
@@ -110,8 +112,15 @@ impl Headers {
 
         let start = start + first.bytes.len() as u64;
         let serial = first.serial;
-        let mut headers =
-            Self { codec, serial, packets: Vec::new(), start, end: start, last_sequence: 0 };
+        let mut headers = Self {
+            codec,
+            serial,
+            packets: Vec::new(),
+            start,
+            end: start,
+            last_sequence: 0,
+            is_interleaved: false,
+        };
 
         let mut packet = Vec::new();
         while headers.packets.len() < wanted {
@@ -124,6 +133,8 @@ impl Headers {
             headers.end += page.bytes.len() as u64;
             if page.serial == serial {
                 headers.take(&page, &mut packet)?;
+            } else {
+                headers.is_interleaved = true;
             }
         }
         Ok(headers)
@@ -174,6 +185,10 @@ pub(super) fn write(context: &Context, file: &mut TagFile, tags: &mut Tags) -> R
     }
 
     let mut headers = Headers::read(context, file, 0)?;
+    if headers.is_interleaved {
+        return Ok(());
+    }
+
     if headers.codec == Codec::Opus {
         vorbis::add_opus_gain(tags);
     }

@@ -1,28 +1,41 @@
 //! What the readers of all kinds of tag share: text of an unstated encoding, and damage.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
 use crate::base::context::Context;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::content::tags::{DAMAGED, Tags};
 
 /// So many bytes beyond ASCII in a row are a word of another script, and no Western accents.
 const FOREIGN_RUN: usize = 4;
 
+/// No real file comes near it.
+const MAX_ITEMS: usize = 1 << 15;
+
 pub(super) struct Reader<'a> {
     pub context: &'a Context<'a>,
     legacy_encoding: &'static Encoding,
     /// All texts that were not UTF-8. One alone is too short for a guess.
     legacy_texts: RefCell<Vec<u8>>,
+    items: Cell<usize>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(context: &'a Context<'a>, legacy_encoding: Option<&'static Encoding>) -> Self {
         let legacy_encoding = legacy_encoding.unwrap_or(WINDOWS_1252);
-        Self { context, legacy_encoding, legacy_texts: RefCell::default() }
+        Self { context, legacy_encoding, legacy_texts: RefCell::default(), items: Cell::new(0) }
+    }
+
+    /// Call it for each frame, comment or item, so that no file keeps a reader busy for long.
+    pub fn count_item(&self) -> Result<()> {
+        self.items.update(|count| count + 1);
+        if self.items.get() > MAX_ITEMS {
+            return Err(Error::damaged("it has too many tags"));
+        }
+        self.context.checkpoint()
     }
 
     /// Taggers write UTF-8 or their system's code page, whatever the format asks for.

@@ -59,7 +59,7 @@ pub(super) fn read(reader: &Reader, block: &[u8], tags: &mut Tags) -> Result<()>
         } else if upper != "COVERARTMIME" {
             tags.add(Key::named(name), &reader.text(value));
         }
-        reader.context.checkpoint()
+        reader.count_item()
     })?;
 
     read_chapters(&marks, tags);

@@ -2,6 +2,9 @@
 
 use lofty::tag::{ItemKey, TagType};
 
+/// Followed by its owner, the name of the field for an ID3v2 frame of a program's own bytes.
+pub(crate) const PRIVATE_PREFIX: &str = "id3v2_priv.";
+
 /// Names that lofty's table of Vorbis comments lacks or spells otherwise. A key's first is written.
 const NAMES: &[(ItemKey, &[&str])] = &[
     (ItemKey::AlbumArtist, &["ALBUMARTIST", "ALBUM_ARTIST"]),
@@ -11,9 +14,11 @@ const NAMES: &[(ItemKey, &[&str])] = &[
     (ItemKey::Comment, &["COMMENT", "COMMENTS"]),
     (ItemKey::ComposerSortOrder, &["COMPOSERSORT", "SORT_COMPOSER"]),
     (ItemKey::ContentGroup, &["GROUPING", "CONTENTGROUPDESCRIPTION"]),
-    (ItemKey::DiscNumber, &["DISCNUMBER", "DISC"]),
+    (ItemKey::DiscNumber, &["DISCNUMBER", "DISC", "TPOS"]),
     (ItemKey::Lyrics, &["LYRICS", "UNSYNCED LYRICS"]),
+    (ItemKey::MusicBrainzRecordingId, &["MUSICBRAINZ_TRACKID", "MUSICBRAINZ TRACK ID"]),
     (ItemKey::ParentalAdvisory, &["ITUNESADVISORY"]),
+    (ItemKey::Performer, &["PERFORMER", "LEAD_PERFORMER"]),
     (ItemKey::PodcastDescription, &["SYNOPSIS"]),
     (ItemKey::PodcastKeywords, &["KEYWORDS"]),
     (ItemKey::PodcastSeriesCategory, &["CATEGORY"]),
@@ -22,7 +27,7 @@ const NAMES: &[(ItemKey, &[&str])] = &[
     (ItemKey::ShowName, &["SHOW"]),
     (ItemKey::TrackArtistSortOrder, &["ARTISTSORT", "SORT_ARTIST", "ARTIST-SORT"]),
     (ItemKey::TrackArtistUrl, &["WEBSITE"]),
-    (ItemKey::TrackNumber, &["TRACKNUMBER", "TRACK", "PART_NUMBER"]),
+    (ItemKey::TrackNumber, &["TRACKNUMBER", "TRACK", "PART_NUMBER", "TRCK"]),
     (ItemKey::TrackTitleSortOrder, &["TITLESORT", "SORT_NAME", "TITLE-SORT"]),
     (ItemKey::TrackTotal, &["TRACKTOTAL", "TOTAL_PARTS"]),
 ];
@@ -119,7 +124,15 @@ impl Key {
     }
 
     pub fn is_incidental(&self) -> bool {
-        INCIDENTAL_NAMES.contains(&self.name().to_ascii_uppercase().as_str())
+        let name = self.name();
+        name.starts_with(PRIVATE_PREFIX)
+            || INCIDENTAL_NAMES.contains(&name.to_ascii_uppercase().as_str())
+    }
+
+    /// Its values are for programs, which need them apart even where players need one text.
+    pub fn is_list(&self) -> bool {
+        let name = self.name();
+        name.starts_with("MUSICBRAINZ_") || name.ends_with("ARTISTS")
     }
 
     pub fn describes_encoding(&self) -> bool {

@@ -4,7 +4,7 @@ mod key;
 
 use std::time::Duration;
 
-pub(crate) use key::Key;
+pub(crate) use key::{Key, PRIVATE_PREFIX};
 use lofty::picture::Picture;
 use lofty::tag::ItemKey;
 

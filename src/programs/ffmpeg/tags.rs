@@ -164,12 +164,15 @@ impl Conversion<'_> {
             rest.covers.clear();
             rest.chapters.clear();
         } else if self.leaves_tags_to_ffmpeg()
-            && !rest.fields.is_empty()
+            && !(rest.fields.is_empty() && rest.chapters.is_empty())
             && let Ok(result) = Probe::of_result(self.context, output)
         {
             // Some muxers write a fixed set of tags, and skip the rest in silence.
             let arrived = fields_of(&result);
             rest.fields.retain(|field| !arrived.has(field.key.clone()));
+            if !result.chapters.is_empty() {
+                rest.chapters.clear();
+            }
         }
 
         tags::report_left_out(self.context, &rest);

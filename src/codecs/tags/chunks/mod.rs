@@ -18,8 +18,10 @@ const MAX_CHUNKS: usize = 4096;
 /// In RF64, a size that the `ds64` chunk has instead.
 const SIZE_IS_ELSEWHERE: u64 = u32::MAX as u64;
 
-/// The items of WAV's `INFO` list that players show.
-const INFO_ITEMS: [(&[u8; 4], ItemKey); 10] = [
+/// The items of WAV's `INFO` list that players show. ffmpeg reads no ID3 chunk beside them.
+const INFO_ITEMS: [(&[u8; 4], ItemKey); 12] = [
+    (b"IAAR", ItemKey::AlbumArtist),
+    (b"IMUS", ItemKey::Composer),
     (b"INAM", ItemKey::TrackTitle),
     (b"IART", ItemKey::TrackArtist),
     (b"IPRD", ItemKey::AlbumTitle),

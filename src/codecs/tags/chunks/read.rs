@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lofty::tag::{ItemKey, TagType};
 
-use super::{AIFF_TEXTS, Chunk, Kind};
+use super::{AIFF_TEXTS, Chunk, INFO_ITEMS, Kind};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::codecs::tags::file::TagFile;
@@ -15,9 +15,9 @@ use crate::content::tags::{Chapter, Key, Tags};
 
 /// The sound, its description, its peaks, and padding.
 const HARMLESS_CHUNKS: &[&[u8; 4]] = &[
-    b"CHAN", b"COMM", b"FLLR", b"FVER", b"Fake", b"JUNK", b"PAD ", b"PEAK", b"SSND", b"chan",
-    b"data", b"desc", b"ds64", b"fact", b"fmt ", b"free", b"junk", b"kuki", b"levl", b"pakt",
-    b"peak", b"wave",
+    b"CHAN", b"COMM", b"FLLR", b"FVER", b"Fake", b"JUNK", b"LGWV", b"PAD ", b"PEAK", b"SSND",
+    b"chan", b"data", b"desc", b"ds64", b"fact", b"fmt ", b"free", b"junk", b"kuki", b"levl",
+    b"pakt", b"peak", b"wave",
 ];
 
 /// The texts at the start of a `bext` chunk, by ffmpeg's names, and their sizes.
@@ -107,6 +107,8 @@ impl Findings {
         }
 
         while !fields.is_empty() {
+            reader.count_item()?;
+
             let id = fields.array()?;
             let mut item = fields.block(4)?;
 
@@ -156,6 +158,10 @@ fn label(id: &[u8; 4]) -> String {
 }
 
 fn info_key(id: &[u8; 4]) -> Key {
+    if let Some((_, key)) = INFO_ITEMS.iter().find(|(item, _)| *item == id) {
+        return Key::from(*key);
+    }
+
     let id = latin1(id);
     ItemKey::from_key(TagType::RiffInfo, &id).map_or(Key::Custom(id), Key::from)
 }

@@ -2,6 +2,8 @@
 //!
 //! The format's own chunks get the few fields that they have, and an ID3v2 chunk gets everything.
 
+use lofty::tag::ItemKey;
+
 use super::{AIFF_TEXTS, Chunk, INFO_ITEMS, Kind};
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -29,6 +31,10 @@ pub(in crate::codecs::tags) fn write(
     // WAV has them as cue points, and ffmpeg would list them twice.
     if kind != Kind::Aiff {
         rest.chapters.clear();
+    }
+    // Plain readers of WAV warn of the chunk, so it takes more than these to add one.
+    if kind != Kind::Aiff && rest.fields.iter().all(|field| field.key.is_incidental()) {
+        rest.fields.clear();
     }
 
     let tag = id3::encode(file, &mut rest, Version::V3)?;
@@ -92,6 +98,11 @@ fn own_chunks(file: &TagFile, kind: Kind, chunks: &[Chunk], tags: &Tags) -> Resu
         if let Some(text) = tags.joined(key) {
             append(&mut items, kind, id, format!("{text}\0").as_bytes());
         }
+    }
+    if let (Some(track), Some(total)) =
+        (tags.joined(ItemKey::TrackNumber), tags.joined(ItemKey::TrackTotal))
+    {
+        append(&mut items, kind, b"IPRT", format!("{track}/{total}\0").as_bytes());
     }
     if !items.is_empty() {
         append(&mut bytes, kind, b"LIST", &[b"INFO", &items[..]].concat());

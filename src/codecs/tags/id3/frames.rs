@@ -192,6 +192,7 @@ fn modern_id(bytes: &[u8]) -> Result<String> {
         "TYE" => "TYER".into(),
         "TDA" => "TDAT".into(),
         "TIM" => "TIME".into(),
+        "RVA" => "RVAD".into(),
         old => upgrade_v2(old).unwrap_or(old).into(),
     })
 }

@@ -1,6 +1,7 @@
 //! ID3: version 2 before a stream or in a chunk, and version 1 behind a stream.
 
 mod frames;
+mod private;
 mod rating;
 mod read;
 mod v1;

@@ -7,7 +7,7 @@ use lofty::picture::PictureType;
 use lofty::tag::{ItemKey, TagType};
 
 use super::frames::{self, Frames};
-use super::{Header, MUSICBRAINZ, PLAY_COUNT, Version, rating, v1};
+use super::{Header, MUSICBRAINZ, PLAY_COUNT, Version, private, rating, v1};
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
 use crate::codecs::tags::cover::cover;
@@ -16,8 +16,6 @@ use crate::content::tags::{Chapter, Key, OpaqueFrame, Tags};
 
 /// These describe the encoded stream, or repeat the order of the chapters.
 const HARMLESS_FRAMES: [&str; 8] = ["ASPI", "CTOC", "MLLT", "POSS", "RBUF", "SEEK", "TFLT", "TSIZ"];
-/// How the owners of the private frames begin that Windows and Apple's streaming add unasked.
-const HARMLESS_OWNERS: [&str; 4] = ["WM/", "AverageLevel", "PeakValue", "com.apple.streaming"];
 
 /// The media type of a picture frame that holds an address.
 const LINK: &[u8] = b"-->";
@@ -54,7 +52,7 @@ pub(in crate::codecs::tags) fn read(reader: &Reader, tag: &[u8], tags: &mut Tags
 impl Parser<'_> {
     fn frames(&mut self, mut frames: Frames) -> Result<()> {
         while let Some(frame) = frames.next_frame()? {
-            self.reader.context.checkpoint()?;
+            self.reader.count_item()?;
 
             if frame.body().and_then(|body| self.frame(&frame.id, &body)).is_err() {
                 self.tags.skip(format!("an unreadable {} frame", frame.id));
@@ -76,6 +74,9 @@ impl Parser<'_> {
             "PCNT" => self.play_count(body),
             "PCST" => self.tags.add(ItemKey::FlagPodcast, "1"),
             "POPM" => self.rating(body)?,
+            "PRIV" if let Some((key, value)) = private::to_field(body) => {
+                self.tags.add(key, &value)
+            }
             "TXXX" => self.custom_text(body)?,
             "WXXX" => self.custom_link(body)?,
             "UFID" if split_at_zero(body).0 == MUSICBRAINZ.as_bytes() => {
@@ -220,11 +221,9 @@ impl Parser<'_> {
     }
 
     fn keep_opaque(&mut self, id: &str, body: &[u8]) {
-        let owner = latin1(split_at_zero(body).0);
         let label = match id {
-            "PRIV" if HARMLESS_OWNERS.iter().any(|start| owner.starts_with(start)) => None,
-            // The table of contents of the disc that it was read from.
-            "MCDI" => None,
+            // What a player noted for itself, and the contents of the disc that it read.
+            "PRIV" | "MCDI" => None,
             "SYLT" => Some("synchronized lyrics".into()),
             _ => Some(format!("the {id} frame")),
         };

@@ -11,11 +11,11 @@ use lofty::picture::Picture;
 use lofty::probe::Probe;
 use lofty::tag::{ItemKey, TagType};
 
-use super::{MUSICBRAINZ, Version, rating, to_synchsafe};
+use super::{MUSICBRAINZ, Version, private, rating, to_synchsafe};
 use crate::base::error::{Classify, Result, contain_panic};
 use crate::codecs::tags::COVER;
 use crate::codecs::tags::file::{MAX_TAG_BYTES, TagFile};
-use crate::content::tags::{Chapter, Field, Key, Tags, VALUE_SEPARATOR};
+use crate::content::tags::{Chapter, Field, Key, PRIVATE_PREFIX, Tags, VALUE_SEPARATOR};
 
 /// iTunes and Windows show no comment or lyrics of an unknown language.
 const USUAL_LANGUAGE: &str = "eng";
@@ -116,15 +116,20 @@ impl Writer {
             (Some(id @ ("TDRC" | "TDOR")), [date]) if self.version != Version::V4 => {
                 self.split_date(id, date);
             }
-            (Some("POPM" | "UFID" | "PCST" | "TIPL"), _) => self.custom(&key.name(), &values),
+            (Some("POPM" | "UFID" | "PCST" | "TIPL"), _) => self.custom(key, &key.name(), &values),
             (Some(id @ ("GRP1" | "MVIN" | "MVNM" | "WFED")), _) => self.text(id, &values),
             (Some(id), _) if id.len() == 4 && id.starts_with('T') => self.text(id, &values),
             (Some(id), _) if id.len() == 4 && id.starts_with('W') && id != "WORK" => {
                 self.links(id, key, &values);
             }
-            (Some(name), _) => self.custom(name, &values),
+            (Some(name), _) => self.custom(key, name, &values),
+            (None, _) if let Some(owner) = key.name().strip_prefix(PRIVATE_PREFIX) => {
+                for value in values {
+                    self.frame("PRIV", &private::to_body(owner, value));
+                }
+            }
             (None, _) if fields[0].qualifier.is_some() => self.remarks("COMM", &key.name(), fields),
-            (None, _) => self.custom(&key.name(), &values),
+            (None, _) => self.custom(key, &key.name(), &values),
         }
     }
 
@@ -136,8 +141,8 @@ impl Writer {
         }
     }
 
-    fn custom(&mut self, name: &str, values: &[&str]) {
-        if self.version == Version::V4 || name == "ARTISTS" {
+    fn custom(&mut self, key: &Key, name: &str, values: &[&str]) {
+        if self.version == Version::V4 || key.is_list() {
             self.texts("TXXX", b"", &[&[name], values].concat());
         } else {
             self.texts("TXXX", b"", &[name, &values.join(VALUE_SEPARATOR)]);
@@ -146,7 +151,7 @@ impl Writer {
 
     fn links(&mut self, id: &str, key: &Key, values: &[&str]) {
         if !values.iter().all(|link| link.is_ascii()) {
-            return self.custom(&key.name(), values);
+            return self.custom(key, &key.name(), values);
         }
 
         for link in values {

@@ -9,6 +9,7 @@ use lofty::tag::{ItemKey, TagType};
 use super::{ATOMS, Child, PAIRS, VERSION_BYTES, children, find, movie};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
+use crate::base::format::{Category, Format};
 use crate::codecs::tags::cover::{self, cover};
 use crate::codecs::tags::file::TagFile;
 use crate::codecs::tags::id3;
@@ -39,7 +40,7 @@ const OLDER_ATOMS: &[(&str, &str)] = &[
     ("©aut", "ARTIST"),
     ("©com", "COMPOSER"),
     ("©cpy", "COPYRIGHT"),
-    ("©des", "DESCRIPTION"),
+    ("©des", "COMMENT"),
     ("©inf", "COMMENT"),
     ("©key", "KEYWORDS"),
     ("©mak", "make"),
@@ -55,19 +56,29 @@ const SECONDS_FROM_1904_TO_1970: u64 = 2_082_844_800;
 pub(in crate::codecs::tags) fn read(
     reader: &Reader,
     file: &TagFile,
+    format: Format,
     tags: &mut Tags,
 ) -> Result<()> {
     let (_, movie) = movie(file)?;
     let mut has_chapter_track = false;
+    let mut older = Tags::default();
 
     for child in children(&movie)? {
         match &child.id {
             b"meta" => reader.tolerate(read_meta(reader, child.body, tags), tags)?,
-            b"udta" => reader.tolerate(read_user_data(reader, child.body, tags), tags)?,
+            b"udta" => {
+                reader.tolerate(read_user_data(reader, child.body, tags, &mut older), tags)?
+            }
             b"trak" => has_chapter_track |= find(child.body, &[b"tref", b"chap"]).is_some(),
             _ => {}
         }
     }
+
+    // Each make of camera has atoms of its own. They are about the picture, and go with it.
+    if format.medium() == Category::Video {
+        older.unread.clear();
+    }
+    tags.fill_from(older);
 
     if has_chapter_track && tags.chapters.is_empty() {
         tags.skip(CHAPTERS);
@@ -88,22 +99,21 @@ fn read_creation_time(header: &[u8], tags: &mut Tags) -> Result<()> {
     Ok(())
 }
 
-fn read_user_data(reader: &Reader, body: &[u8], tags: &mut Tags) -> Result<()> {
-    let mut older = Tags::default();
-
+/// `older` gets the atoms beside iTunes' list, which yield to it.
+fn read_user_data(reader: &Reader, body: &[u8], tags: &mut Tags, older: &mut Tags) -> Result<()> {
     for child in children(body)? {
+        reader.count_item()?;
+
         let outcome = match &child.id {
             b"meta" => read_meta(reader, child.body, tags),
             b"chpl" => read_chapters(reader, child.body, tags),
             id if HARMLESS_BOXES.contains(&id) || child.body.iter().all(|byte| *byte == 0) => {
                 Ok(())
             }
-            _ => read_older_atom(reader, &child, &mut older),
+            _ => read_older_atom(reader, &child, older),
         };
         reader.tolerate(outcome, tags)?;
     }
-
-    tags.fill_from(older);
     Ok(())
 }
 
@@ -187,6 +197,8 @@ fn read_meta(reader: &Reader, body: &[u8], tags: &mut Tags) -> Result<()> {
 
     for list in children(boxes)?.iter().filter(|child| &child.id == b"ilst") {
         for item in children(list.body)? {
+            reader.count_item()?;
+
             let number = u32::from_be_bytes(item.id) as usize;
             let key = match keys.get(number.wrapping_sub(1)) {
                 Some(listed) => quicktime_key(&reader.text(listed.body)),
@@ -223,9 +235,9 @@ fn read_value(
     tags: &mut Tags,
 ) -> Result<()> {
     let size = data.rest.len();
-    let is_number = matches!(data_type, SIGNED | UNSIGNED)
-        || (data_type == IMPLICIT
-            && ATOMS.iter().any(|atom| atom.id == latin1(id) && atom.bytes.is_some()));
+    let is_numeric_atom = ATOMS.iter().any(|atom| atom.bytes.is_some() && atom.id == latin1(id));
+    let is_number =
+        matches!(data_type, SIGNED | UNSIGNED) || (data_type == IMPLICIT && is_numeric_atom);
 
     if size == 0 {
         return Ok(());

@@ -5,7 +5,7 @@ use std::mem;
 use lofty::config::WriteOptions;
 use lofty::mp4::{Atom, AtomData, AtomIdent, DataType, Ilst};
 use lofty::picture::{MimeType, PictureType};
-use lofty::tag::{ItemKey, TagExt, TagType};
+use lofty::tag::{TagExt, TagType};
 
 use super::{ATOMS, PAIRS, VERSION_BYTES, children, find, is_known, movie};
 use crate::base::context::Context;
@@ -180,7 +180,7 @@ fn atom(key: &Key, tags: &Tags) -> Option<Atom<'static>> {
     let name = customary.map_or_else(|| key.name(), str::to_owned);
     let ident = AtomIdent::Freeform { mean: ITUNES.into(), name: name.into() };
 
-    if *key == ItemKey::TrackArtists {
+    if key.is_list() {
         let values = tags.values(key.clone()).map(|value| AtomData::UTF8(value.into()));
         return Atom::from_collection(ident, values.collect());
     }
@@ -201,11 +201,12 @@ fn add_covers(context: &Context, list: &mut Ilst, tags: &mut Tags) -> Result<()>
     let mut covers = mem::take(&mut tags.covers);
     covers.sort_by_key(|picture| picture.pic_type() != PictureType::CoverFront);
 
-    for picture in covers {
-        if !matches!(picture.pic_type(), PictureType::CoverFront | PictureType::Other) {
-            tags.skip("what each cover shows");
-        }
+    let mut kinds = covers.iter().skip(1).map(|picture| picture.pic_type());
+    if kinds.any(|kind| !matches!(kind, PictureType::CoverFront | PictureType::Other)) {
+        tags.skip("the types of the covers");
+    }
 
+    for picture in covers {
         if matches!(picture.mime_type(), Some(MimeType::Jpeg | MimeType::Png | MimeType::Bmp)) {
             list.insert_picture(picture);
         } else if let Ok(png) = cover::to_png(context, &picture) {
