@@ -21,6 +21,10 @@ pub fn is_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+pub fn names_folder(output: &Path) -> bool {
+    output.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 pub fn run(args: &Args, settings: Settings) -> Result<u8> {
     let mut paths = args.paths.clone();
     let output = if ends_with_output(args) { paths.pop() } else { args.output.clone() };
@@ -72,9 +76,7 @@ fn note_idle_flags(args: &Args, paths: &[PathBuf], output: Option<&Path>) {
         return;
     }
     let has_globs = !args.include.is_empty() || !args.exclude.is_empty();
-    let unpacks =
-        output.is_some_and(|output| output.to_string_lossy().ends_with(std::path::is_separator));
-    if has_globs && !unpacks && !paths.iter().any(|path| path.is_dir()) {
+    if has_globs && !output.is_some_and(names_folder) && !paths.iter().any(|path| path.is_dir()) {
         print_note("--include and --exclude choose from folders, and every input here is a file");
     }
     if output.is_some() && args.shard.is_some() {

@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::args::Args;
 use super::batch;
-use super::conversion::{input, is_stream};
+use super::conversion::{input, is_stream, names_folder};
 use super::printer::{Audience, Printer};
 use super::watch::Watch;
 
@@ -93,7 +93,7 @@ impl Job<'_> {
         }
 
         let mut report = request.run_with(printer);
-        report.error = report.error.map(|error| self.with_safe_hint(error));
+        report.error = report.error.map(|error| self.with_folder_hint(self.with_safe_hint(error)));
         Ok(report)
     }
 
@@ -116,6 +116,23 @@ impl Job<'_> {
 
     fn target(&self) -> Option<Format> {
         self.settings.to.or_else(|| self.output.extension()?.to_str()?.parse().ok())
+    }
+
+    /// `convert a.zip out` most likely lacks only the slash.
+    fn with_folder_hint(&self, error: Error) -> Error {
+        let is_archive = |path: &PathBuf| {
+            let format = path.extension().and_then(|name| name.to_str()?.parse::<Format>().ok());
+            format.is_some_and(|format| format.category() == "archive")
+        };
+        let lacks_target = error.kind() == ErrorKind::Usage
+            && error.file() == Some(self.output)
+            && self.output.extension().is_none();
+        if !lacks_target || names_folder(self.output) || !self.paths.iter().all(is_archive) {
+            return error;
+        }
+
+        let output = self.output.display();
+        error.with_hint(format!("to unpack into it, write {output}/; or name a format with --to"))
     }
 
     /// `convert *.jpg` makes the last photograph the output, and `--overwrite` would destroy it.

@@ -79,6 +79,8 @@ fn a_part_outside_the_allowed_folders_is_not_read() {
 #[test]
 fn encrypted_outputs_open_elsewhere_and_only_with_the_password() {
     let sandbox = with_noise();
+    std::os::unix::fs::symlink("secret.txt", sandbox.path("d/link")).unwrap();
+
     for name in ["a.zip", "a.7z"] {
         let report = sandbox.report(&["d", name, "--encrypt", "open", "--verify"]);
         assert_eq!(report["checks"][0]["ok"], true, "{report}");

@@ -193,6 +193,7 @@ fn any_archive_on_stdin_is_unpacked_and_nothing_else_is() {
 
     sandbox.write("a.csv", "n\n1\n");
     assert_has(&sandbox.fails(2, &["a.csv", "out/"]), &["no extension"]);
+    assert_has(&sandbox.fails(2, &["a.tar", "out"]), &["write out/"]);
     assert_has(&sandbox.fails(3, &["a.tar", "--to", "folder"]), &["ends in /"]);
 }
 

@@ -89,8 +89,9 @@ impl Writer<'_> {
         let mut options =
             FullFileOptions::default().system(System::Unix).unix_permissions(entry.permissions());
 
+        // A link's target is a name, which ZIP does not hide, and bsdtar stops at an encrypted one.
         if let Some(password) = self.password
-            && entry.kind != Kind::Folder
+            && matches!(entry.kind, Kind::File { .. })
         {
             options = options.with_aes_encryption(AesMode::Aes256, password);
         }

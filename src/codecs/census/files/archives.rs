@@ -44,7 +44,7 @@ fn read_zip(context: &Context, path: &Path, password: Option<&str>) -> Result<Ta
     for index in 0..archive.len() {
         let options = ZipReadOptions::new().password(password.map(str::as_bytes));
         let mut entry = archive.by_index_with_options(index, options).or_damaged()?;
-        if password.is_some() && entry.size() > 0 && !entry.encrypted() {
+        if password.is_some() && entry.is_file() && !entry.encrypted() {
             return Err(not_encrypted());
         }
 

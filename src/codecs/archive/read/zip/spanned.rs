@@ -63,7 +63,9 @@ pub(super) fn join(intake: &mut Intake, source: &Source) -> Result<Option<Joined
     } else {
         source.path.clone()
     };
-    volumes::admit(intake, source, &last)?;
+    if last != source.path {
+        volumes::admit(intake, source, &last)?;
+    }
 
     let mut end = match End::of(&last)? {
         Some(end) if end.last_disk > 0 => end,
@@ -77,6 +79,7 @@ pub(super) fn join(intake: &mut Intake, source: &Source) -> Result<Option<Joined
         volumes::admit(intake, source, &path)?;
         disks.push(path);
     }
+    volumes::admit(intake, source, &last)?;
     disks.push(last);
 
     let mut whole = Joined::new(disks)?;

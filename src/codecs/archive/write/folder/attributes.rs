@@ -53,11 +53,11 @@ fn modified(entry: &Entry) -> Option<FileTime> {
     entry.modified.map(|seconds| FileTime::from_unix_time(seconds, 0))
 }
 
-/// `None` leaves the user's default, for an entry from Windows or one that states no access at all.
+/// `None` leaves the user's default, for an entry from Windows.
 #[cfg(unix)]
 fn permissions(entry: &Entry) -> Option<Permissions> {
-    entry.mode.filter(|mode| mode & mode::ACCESS_BITS != 0)?;
-    Some(std::os::unix::fs::PermissionsExt::from_mode(entry.permissions() & !SET_ID_BITS))
+    let bits = entry.mode? & mode::PERMISSION_BITS & !SET_ID_BITS;
+    Some(std::os::unix::fs::PermissionsExt::from_mode(bits))
 }
 
 #[cfg(not(unix))]
