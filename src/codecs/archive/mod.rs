@@ -45,7 +45,7 @@ struct Count {
     parts: Vec<PathBuf>,
 }
 
-/// Puts the entries of all `archives` into one.
+/// Puts the entries of all `archives` into one, or into a folder.
 pub(crate) fn repack(
     context: &Context,
     archives: &[Source],

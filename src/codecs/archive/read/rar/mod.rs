@@ -21,6 +21,9 @@ use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 use decoder::Contents;
 
+/// The record with which the packer `rars` names itself.
+const PACKER_MARK: &[u8] = b"RARS";
+
 /// The types of RAR 5's members that have no content of their own.
 mod redirection {
     pub const UNIX_LINK: u64 = 1;
@@ -74,7 +77,7 @@ fn report_services(context: &Context, volume: &Archive) {
     for name in names {
         match name {
             // An index, a recovery record, owners, and the name of the packer.
-            b"QO" | b"RR" | b"UOW" | b"RARS" => {}
+            b"QO" | b"RR" | b"UOW" | PACKER_MARK => {}
             b"CMT" => context.lose(LossKind::Metadata, "the archive's comment is left out"),
             b"ACL" => context.lose(LossKind::Metadata, "access lists are left out"),
             b"STM" => context.lose(LossKind::Resource, "NTFS's alternate streams are left out"),

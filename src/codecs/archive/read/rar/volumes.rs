@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rars::{Archive, ArchiveReadOptions, ArchiveReader, rar15_40, rar50};
 
+use super::PACKER_MARK;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
@@ -14,8 +15,8 @@ use crate::codecs::archive::read::{Intake, Settings, volumes};
 
 /// Among the flags of RAR 4's end block.
 const HAS_NEXT_VOLUME: u16 = 1;
-/// Since this version of the format, every archive has an end block unless it was told not to.
-const VERSION_WITH_END_BLOCK: u8 = 29;
+/// As the version that a file needs to be unpacked.
+const RAR_3: u8 = 29;
 /// The old names run from `.r00` to `.r99`, and go on with `.s00`.
 const VOLUMES_PER_LETTER: usize = 100;
 
@@ -28,7 +29,7 @@ pub(super) fn open(
     let context = intake.context;
     let given = parse(&source.path, settings, intake)?;
     if !is_volume(&given) {
-        check_end(context, &given)?;
+        check_end(context, &given, &source.path)?;
         return Ok(vec![given]);
     }
 
@@ -40,7 +41,7 @@ pub(super) fn open(
 
         let volume = parse(&path, settings, intake)?;
         check_place(&volume, set.len(), &path)?;
-        check_end(context, &volume)?;
+        check_end(context, &volume, &path)?;
 
         let next = volume_name(&source.path, &given, set.len() + 1);
         let goes_on = announces_next(&volume).unwrap_or_else(|| next.exists());
@@ -137,7 +138,7 @@ fn announces_next(volume: &Archive) -> Option<bool> {
 }
 
 /// RAR has no directory, so only the end block shows that no file is missing.
-fn check_end(context: &Context, volume: &Archive) -> Result<()> {
+fn check_end(context: &Context, volume: &Archive, path: &Path) -> Result<()> {
     if let Some(archive) = volume.as_rar50()
         && !matches!(archive.blocks.last(), Some(rar50::Block::End(_)))
     {
@@ -145,11 +146,24 @@ fn check_end(context: &Context, volume: &Archive) -> Result<()> {
     }
 
     if let Some(archive) = volume.as_rar15_40()
-        && !matches!(archive.blocks.last(), Some(rar15_40::Block::End(_)))
-        && archive.files().all(|file| file.unp_ver >= VERSION_WITH_END_BLOCK)
+        && seems_cut_off(archive, path.metadata()?.len())
     {
         let detail = "the archive is damaged: it has no end mark, so entries may be missing";
         context.lose(LossKind::Resource, detail);
     }
     Ok(())
+}
+
+/// Before RAR 5 the end block is optional, but RAR itself has written one since version 3.
+fn seems_cut_off(archive: &rar15_40::Archive, length: u64) -> bool {
+    let last_file = match archive.blocks.last() {
+        Some(rar15_40::Block::File(file)) => file,
+        Some(_) => return false,
+        None => return true,
+    };
+
+    let has_stub = (last_file.packed_range.end as u64) < length;
+    let is_of_rar_3 = archive.files().any(|file| file.unp_ver >= RAR_3 || file.has_ext_time());
+    let is_by_other_packer = archive.new_subs().any(|service| service.name_bytes() == PACKER_MARK);
+    (has_stub && !archive.main.is_volume()) || (is_of_rar_3 && !is_by_other_packer)
 }
