@@ -37,6 +37,7 @@ pub use base::format::Format;
 pub use base::loss::{Loss, LossKind};
 pub use base::observer::{Event, Observer};
 pub use base::testimony::Measure;
+pub use base::types::Types;
 pub use base::values::{Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
 pub use content::facts::Facts;
 pub use engine::batch::{Batch, Shard, Worklist};

@@ -25,6 +25,7 @@ pub(crate) mod testimony;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod text;
+pub(crate) mod types;
 pub(crate) mod unpack;
 pub(crate) mod values;
 pub(crate) mod workspace;

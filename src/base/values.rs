@@ -209,7 +209,7 @@ pub(crate) fn delimiter(text: &str) -> Result<u8> {
 }
 
 pub(crate) fn encoding(text: &str) -> Result<String> {
-    crate::base::text::encoding_named(text).map(|encoding| encoding.name().to_owned())
+    crate::base::text::Charset::named(text).map(|encoding| encoding.name().to_owned())
 }
 
 #[cfg(test)]

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Write};
 
 use crate::base::error::Result;
-use crate::base::format::{CSV, Category, Format, GFM, HTML, MARKDOWN, TSV};
+use crate::base::format::{CSV, Category, Format, GFM, HTML, MARKDOWN, TEXT, TSV};
 use crate::base::loss::LossKind;
 use crate::codecs::document::read::formats_with_tables;
 use crate::codecs::document::write::PACKAGES;
+use crate::codecs::table::typing::{Typing, stated};
 use crate::codecs::table::{document, extract, read, tabulate, write};
 use crate::content::table::Data as Content;
 use crate::engine::handler::{Ability, Handler, Onward};
@@ -35,7 +36,7 @@ impl Handler for Data {
             Ability::new(&read, &[HTML])
                 .penalty(preferences::TABLE_AS_PAGE)
                 .onward(Onward::AnyMedium),
-            Ability::new(&formats_with_tables(), &write::formats())
+            Ability::new(&[formats_with_tables(), vec![TEXT]].concat(), &write::formats())
                 .first_only()
                 .onward(Onward::Nowhere)
                 .on_request(),
@@ -46,7 +47,7 @@ impl Handler for Data {
         let source = step.input();
         let options = step.options.deferred();
         let delimiters = Delimiters::of(step)?;
-        if source.format.medium() == Category::Document {
+        if source.format.medium() == Category::Document && source.format != TEXT {
             return write_data(step, tables_of_document(step)?, delimiters.output);
         }
 
@@ -55,6 +56,7 @@ impl Handler for Data {
             delimiter: delimiters.input,
             no_header: options.no_header(),
             strings: options.strings(),
+            types: step.options.types(),
             wanted: write::wanted_by(step.to),
         };
         let before_reading = step.savepoint();
@@ -62,6 +64,7 @@ impl Handler for Data {
 
         // Reading has only checked it, and a copy loses nothing.
         if source.format == step.to
+            && settings.types.is_none()
             && let Some(copier) = read::copier(source.format, &settings.sheet)
         {
             step.roll_back(before_reading);
@@ -82,13 +85,19 @@ fn tables_of_document<'a>(step: &Step) -> Result<Content<'a>> {
     step.roll_back_but(before_reading, &[LossKind::Pages, LossKind::Glyphs]);
 
     let wanted = write::wanted_by(step.to);
+    let types = step.options.types();
     let settings = extract::Settings {
         sheet: step.options.deferred().sheet(),
         no_header: step.options.no_header(),
-        strings: wanted.only_text || step.options.strings(),
+        typing: Typing::new(wanted, &step.options.deferred().strings(), &types),
         is_grid: wanted.grid,
     };
-    extract::tables(step, step.input(), &document, &settings).map(Content::Tables)
+
+    let tables = Content::Tables(extract::tables(step, step.input(), &document, &settings)?);
+    match &types {
+        Some(types) => stated::apply(step, tables, types),
+        None => Ok(tables),
+    }
 }
 
 fn write_data<'a>(step: &'a Step, content: Content<'a>, delimiter: Option<u8>) -> Result<()> {
@@ -125,7 +134,7 @@ struct Delimiters {
 
 impl Delimiters {
     fn of(step: &Step) -> Result<Self> {
-        let is_read = is_delimited(step.input().format);
+        let is_read = is_delimited(step.input().format) || step.input().format == TEXT;
         let is_written = is_delimited(step.to);
         if !is_read && !is_written {
             return Ok(Self::default());

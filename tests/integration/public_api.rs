@@ -14,7 +14,7 @@ use std::time::Duration;
 use convert_cli::{
     Batch, Color, Crop, Error, ErrorKind, Event, Existing, Facts, Fill, Flip, Format, Identity,
     Input, Loss, LossKind, Math, Observer, Options, Output, Pages, Paper, ProgramStatus, Report,
-    Request, Resize, RouteStep, Settings, Shard, Status, Support, Worklist,
+    Request, Resize, RouteStep, Settings, Shard, Status, Support, Types, Worklist,
 };
 use serde::Serialize;
 
@@ -49,7 +49,7 @@ const _TRAITS: fn() = || {
     implement!([Facts]: PartialEq);
     implement!([Existing, Facts, Options, Settings]: Default);
     implement!([Facts, Format, Identity, Loss, LossKind, ProgramStatus, Report, RouteStep, Status, Support]: Serialize);
-    implement!([Color, Crop, Fill, Format, Pages, Paper, Resize, Shard]: FromStr<Err = Error>);
+    implement!([Color, Crop, Fill, Format, Pages, Paper, Resize, Shard, Types]: FromStr<Err = Error>);
     implement!([Error, Format, Loss]: Display);
     implement!([Format]: Hash + Ord);
     implement!([Error]: std::error::Error + From<std::io::Error> + Into<std::io::Error>);
@@ -126,6 +126,7 @@ const _FIELDS: fn() = || {
         encoding: Option<String>,
         no_header: bool,
         strings: bool,
+        types: Option<Types>,
         excel: bool,
         pandoc_args: Vec<OsString>,
         ffmpeg_args: Vec<OsString>,

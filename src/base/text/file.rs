@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8};
+use encoding_rs::{DecoderResult, Encoding};
 
 use super::clues::{GUESS_WINDOW, declared_encoding};
-use super::{encoding_of, line_feeds, undecodable, utf16_variant};
+use super::dos::DosPage;
+use super::{Charset, encoding_of, line_feeds, undecodable, utf16_variant};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -44,12 +45,16 @@ impl Utf8File {
         let encoding = encoding_of(context, source, &sample)?;
 
         let unmarked = Self { path: source.path.clone(), start: mark_length };
-        if encoding == UTF_8 && first_invalid.is_none() {
+        if encoding.is_utf8() && first_invalid.is_none() {
             return Ok(unmarked);
         }
 
         let path = context.scratch_folder()?.join("text");
-        decode(context, encoding, unmarked.open(0)?, File::create(&path)?)?;
+        let (input, output) = (unmarked.open(0)?, File::create(&path)?);
+        match encoding {
+            Charset::Standard(encoding) => decode(context, encoding, input, output)?,
+            Charset::Dos(page) => decode_dos(context, page, input, output)?,
+        }
         Ok(Self { path, start: 0 })
     }
 
@@ -109,6 +114,32 @@ fn first_invalid(context: &Context, mut file: File) -> Result<Option<u64>> {
     }
 }
 
+fn decode_dos(
+    context: &Context,
+    page: &'static DosPage,
+    mut input: File,
+    mut output: File,
+) -> Result<()> {
+    let mut block = vec![0; BLOCK_BYTES];
+    let mut line = 1;
+
+    loop {
+        context.checkpoint()?;
+        let count = input.read(&mut block)?;
+        if count == 0 {
+            return Ok(());
+        }
+
+        let text = page.decode(&block[..count]);
+        let valid_length = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(text.len());
+        line += line_feeds(&text.as_bytes()[..valid_length]);
+        if valid_length < text.len() {
+            return Err(undecodable(Charset::Dos(page), line));
+        }
+        output.write_all(text.as_bytes())?;
+    }
+}
+
 fn decode(
     context: &Context,
     encoding: &'static Encoding,
@@ -130,7 +161,7 @@ fn decode(
             decoder.decode_to_utf8_without_replacement(&block[..count], &mut text, is_last);
         line += line_feeds(&text[..length]);
         if outcome != DecoderResult::InputEmpty {
-            return Err(undecodable(encoding, line));
+            return Err(undecodable(Charset::Standard(encoding), line));
         }
 
         output.write_all(&text[..length])?;

@@ -1,13 +1,17 @@
 //! The one place where the encoding of text input is decided.
 
+mod charset;
 mod clues;
 mod code_pages;
+mod dos;
 mod file;
+mod western;
 
 use std::fs;
 
 use encoding_rs::{Encoding, UTF_8};
 
+pub(crate) use charset::Charset;
 #[cfg(any(feature = "data", feature = "office"))]
 pub(crate) use clues::declared_encoding;
 pub(crate) use clues::{guess_legacy, utf16_variant};
@@ -22,29 +26,6 @@ use crate::base::format;
 use crate::base::source::Source;
 
 const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
-
-/// Takes the labels of the Encoding Standard, and the names that Python and Windows use.
-pub(crate) fn encoding_named(name: &str) -> Result<&'static Encoding> {
-    let spelling = name.trim().to_ascii_lowercase().replace('_', "-");
-    let label = match spelling.as_str() {
-        "utf-8-sig" => "utf-8",
-        "utf16" => "utf-16",
-        "latin-1" | "ansi" => "latin1",
-        "cp932" => "sjis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "macroman" | "mac-roman" => "macintosh",
-        other => other,
-    };
-
-    // Some labels have an underscore of their own.
-    let mut labels = [label, name].into_iter();
-    labels.find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())).ok_or_else(|| {
-        Error::usage(format!("unknown encoding \"{name}\""))
-            .with_hint("use a name such as utf-8, utf-16, windows-1252 or shift_jis")
-    })
-}
 
 pub(crate) fn read(context: &Context, source: &Source) -> Result<String> {
     let text = decode(context, source, fs::read(&source.path)?)?;
@@ -63,14 +44,14 @@ pub(crate) fn decode(context: &Context, source: &Source, mut bytes: Vec<u8>) -> 
         bytes.drain(..mark_length);
     }
 
-    if encoding == UTF_8 {
+    if encoding.is_utf8() {
         return String::from_utf8(bytes).map_err(|error| {
             let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
             undecodable(encoding, 1 + line_feeds(valid))
         });
     }
 
-    let (text, has_errors) = encoding.decode_without_bom_handling(&bytes);
+    let (text, has_errors) = encoding.decode(&bytes);
     if has_errors {
         let valid = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
         return Err(undecodable(encoding, 1 + line_feeds(valid.as_bytes())));
@@ -79,7 +60,7 @@ pub(crate) fn decode(context: &Context, source: &Source, mut bytes: Vec<u8>) -> 
 }
 
 /// By a byte-order mark, `--encoding`, valid UTF-8, the file's own declaration, or last a guess.
-fn encoding_of(context: &Context, source: &Source, sample: &[u8]) -> Result<&'static Encoding> {
+fn encoding_of(context: &Context, source: &Source, sample: &[u8]) -> Result<Charset> {
     // What an earlier step wrote is UTF-8, whatever the user's own file is.
     let named = if source.is_original { context.encoding.get() } else { None };
 
@@ -88,28 +69,29 @@ fn encoding_of(context: &Context, source: &Source, sample: &[u8]) -> Result<&'st
         return Err(error.with_hint("save it as UTF-8"));
     }
     if let Some((marked, _)) = Encoding::for_bom(sample) {
-        return Ok(marked);
+        return Ok(Charset::Standard(marked));
     }
     if let Some(name) = named {
-        return encoding_named(&name);
+        return Charset::named(&name);
     }
     if let Some(utf16) = utf16_variant(sample) {
-        return Ok(utf16);
+        return Ok(Charset::Standard(utf16));
     }
 
     let valid_length = Encoding::utf8_valid_up_to(sample);
     if valid_length == sample.len() || clues::is_damaged_utf8(sample) {
-        return Ok(UTF_8);
+        return Ok(Charset::Standard(UTF_8));
     }
 
     refuse_binary(source, sample)?;
     if let Some(declared) = clues::declared_encoding(source.format, sample) {
-        return Ok(declared);
+        return Ok(Charset::Standard(declared));
     }
 
     // The lines before the first bad byte tell nothing.
-    let line_start = memchr::memrchr(b'\n', &sample[..valid_length]).unwrap_or(0);
-    let guessed = guess_legacy(&sample[line_start..]);
+    let line_start = memchr::memrchr2(b'\n', b'\r', &sample[..valid_length]).unwrap_or(0);
+    let telling = &sample[line_start..];
+    let guessed = western::reconsidered(Charset::Standard(guess_legacy(telling)), telling);
     context.note(format_args!(
         "the text is not UTF-8 and was read as {}; --encoding overrides the guess",
         guessed.name()
@@ -133,7 +115,7 @@ fn line_feeds(text: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', text).count()
 }
 
-fn undecodable(encoding: &'static Encoding, line: usize) -> Error {
+fn undecodable(encoding: Charset, line: usize) -> Error {
     Error::damaged(format_args!("line {line} is not valid {}", encoding.name()))
         .with_hint("name the real encoding with --encoding")
 }

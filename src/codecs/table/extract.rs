@@ -1,5 +1,6 @@
 //! The tables of a document, as data.
 
+use super::typing::Typing;
 use super::{Sheet, chosen_sheet, name_of};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -7,7 +8,7 @@ use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::testimony::Tally;
 use crate::content::document::{self, Block, Document, Inline, PlacedCell, Style};
-use crate::content::table::{Cell, Kind, Table, number};
+use crate::content::table::{Cell, Table};
 
 /// Merged cells and ragged rows let a small document describe a huge grid.
 const MAX_CELLS: usize = 50_000_000;
@@ -19,7 +20,7 @@ const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₊₋₋₍₎";
 pub(crate) struct Settings {
     pub sheet: Sheet,
     pub no_header: bool,
-    pub strings: bool,
+    pub typing: Typing,
     /// Cells keep their places. Otherwise each row becomes a record, which must stand alone.
     pub is_grid: bool,
 }
@@ -107,18 +108,18 @@ fn as_data<'a>(
     let heads: Vec<Vec<String>> = rows.drain(..header_rows).collect();
     let header = (0..column_count).map(|column| column_name(&heads, column)).collect();
 
-    // A spreadsheet types each cell, and records need one type for a column.
-    let is_typed = |column: usize| {
-        let is_numeric = |row: &Vec<String>| row[column].is_empty() || is_number(&row[column]);
-        !settings.strings && (settings.is_grid || rows.iter().all(is_numeric))
+    // An empty cell is a text only among other texts of a record.
+    let has_nulls = |column: usize| {
+        let is_unused = rows.iter().all(|row| row[column].is_empty());
+        !settings.typing.keeps_text() && (settings.is_grid || is_unused)
     };
-    let are_typed: Vec<bool> = (0..column_count).map(is_typed).collect();
+    let have_nulls: Vec<bool> = (0..column_count).map(has_nulls).collect();
 
     let mut data = Table::new(name, header, move |visit| {
         let mut read = Tally::default();
         for row in &rows {
-            let typed = row.iter().zip(&are_typed);
-            let cells: Vec<Cell> = typed.map(|(text, &is_typed)| cell(text, is_typed)).collect();
+            let texts = row.iter().zip(&have_nulls);
+            let cells: Vec<Cell> = texts.map(|(text, &has_nulls)| cell(text, has_nulls)).collect();
 
             read += Tally::row(cells.iter().filter(|cell| cell.is_filled()).count() as u64);
             visit(&cells)?;
@@ -126,7 +127,7 @@ fn as_data<'a>(
         Ok(read)
     });
     data.has_header = header_rows > 0;
-    Ok(data)
+    settings.typing.table(context, data)
 }
 
 /// A merged cell's text stands in its first place. For records it is also a name for each column
@@ -168,16 +169,8 @@ fn column_name(heads: &[Vec<String>], column: usize) -> String {
     parts.join(" ")
 }
 
-fn is_number(text: &str) -> bool {
-    number::prints_back(text.as_bytes())
-}
-
-fn cell(text: &str, is_typed: bool) -> Cell<'_> {
-    match text {
-        "" if is_typed => Cell::NULL,
-        _ if is_typed && is_number(text) => Cell { kind: Kind::Number, text },
-        _ => Cell::text(text),
-    }
+fn cell(text: &str, has_nulls: bool) -> Cell<'_> {
+    if has_nulls && text.is_empty() { Cell::NULL } else { Cell::text(text) }
 }
 
 fn text_of(context: &Context, blocks: &[Block]) -> String {

@@ -8,6 +8,7 @@ mod sql;
 pub(crate) mod tabulate;
 #[cfg(test)]
 mod tests;
+pub(crate) mod typing;
 mod wrapper;
 pub(crate) mod write;
 

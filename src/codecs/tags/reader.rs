@@ -2,11 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::text;
+use crate::base::text::{self, Charset};
 use crate::content::tags::{DAMAGED, Tags};
 
 /// So many bytes beyond ASCII in a row are a word of another script, and no Western accents.
@@ -17,15 +17,15 @@ const MAX_ITEMS: usize = 1 << 15;
 
 pub(super) struct Reader<'a> {
     pub context: &'a Context<'a>,
-    legacy_encoding: &'static Encoding,
+    legacy_encoding: Charset,
     /// All texts that were not UTF-8. One alone is too short for a guess.
     legacy_texts: RefCell<Vec<u8>>,
     items: Cell<usize>,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(context: &'a Context<'a>, legacy_encoding: Option<&'static Encoding>) -> Self {
-        let legacy_encoding = legacy_encoding.unwrap_or(WINDOWS_1252);
+    pub fn new(context: &'a Context<'a>, legacy_encoding: Option<Charset>) -> Self {
+        let legacy_encoding = legacy_encoding.unwrap_or(Charset::Standard(WINDOWS_1252));
         Self { context, legacy_encoding, legacy_texts: RefCell::default(), items: Cell::new(0) }
     }
 
@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
         }
 
         self.legacy_texts.borrow_mut().extend([bytes, b" "].concat());
-        self.legacy_encoding.decode_without_bom_handling(bytes).0.into_owned()
+        self.legacy_encoding.decode(bytes).0.into_owned()
     }
 
     /// The text of a field that is filled up with zeros or spaces.
@@ -54,17 +54,17 @@ impl<'a> Reader<'a> {
     }
 
     /// The encoding in which the texts so far should have been read, if that is another.
-    pub fn better_encoding(&self) -> Result<Option<&'static Encoding>> {
+    pub fn better_encoding(&self) -> Result<Option<Charset>> {
         let texts = self.legacy_texts.borrow();
         if texts.is_empty() {
             return Ok(None);
         }
         if let Some(name) = self.context.encoding.get() {
-            return text::encoding_named(&name).map(Some);
+            return Charset::named(&name).map(Some);
         }
 
         let is_foreign = texts.split(u8::is_ascii).any(|run| run.len() >= FOREIGN_RUN);
-        let guessed = text::guess_legacy(&texts);
+        let guessed = Charset::Standard(text::guess_legacy(&texts));
         if !is_foreign || guessed == self.legacy_encoding {
             return Ok(None);
         }

@@ -43,6 +43,18 @@ impl LongList {
         &self.survey
     }
 
+    /// The list of what `pass_on` makes of each item, which must keep its shape.
+    pub fn through(
+        &self,
+        pass_on: impl Fn(&Value, Visit) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        let original = Arc::clone(&self.read_again);
+        let read_again = move |context: &Context, visit: Visit| {
+            original(context, &mut |item| pass_on(item, visit))
+        };
+        Self { survey: Arc::clone(&self.survey), read_again: Arc::new(read_again) }
+    }
+
     /// Goes through the items, and tells what they held when they were first read.
     pub fn each(&self, context: &Context, visit: Visit) -> Result<Tally> {
         (self.read_again)(context, visit)?;

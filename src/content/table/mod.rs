@@ -11,7 +11,7 @@ mod value;
 pub(crate) use annotations::{Annotations, Comment};
 pub(crate) use columns::Columns;
 pub(crate) use long::{LongList, Survey};
-pub(crate) use rows::{Cell, Table, VisitRow, recycled};
+pub(crate) use rows::{Cell, Scalar, Table, VisitRow, keys_of, recycled};
 pub(crate) use value::{Kind, Map, Path, TEXT_KEY, Value, is_filled};
 
 use crate::base::error::Result;

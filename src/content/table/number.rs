@@ -1,8 +1,21 @@
 //! Numbers as text.
 
 /// Any decimal of this many digits comes back unchanged from a 64-bit float.
-const SAFE_DIGITS: usize = 15;
+pub(crate) const SAFE_DIGITS: usize = 15;
 const EXPONENT_MARKS: [char; 2] = ['e', 'E'];
+
+/// What stands before the fraction. The other one may stand between thousands.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl DecimalMark {
+    pub fn byte(self) -> u8 {
+        if self == Self::Point { b'.' } else { b',' }
+    }
+}
 
 /// Whether a program that reads this as a number would print the same again.
 pub(crate) fn prints_back(text: &[u8]) -> bool {
@@ -35,6 +48,19 @@ fn as_str(digits: &[u8]) -> &str {
 
 pub(crate) fn is_integer(number: &str) -> bool {
     number.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// How many digits follow the point. `None` for a number with an exponent, or without an end.
+pub(crate) fn decimals(number: &str) -> Option<usize> {
+    if !is_finite(number) || number.contains(EXPONENT_MARKS) {
+        return None;
+    }
+    Some(number.split_once('.').map_or(0, |(_, fraction)| fraction.len()))
+}
+
+/// Whether its fraction ends in a zero, which the value alone does not keep.
+pub(crate) fn has_trailing_zero(number: &str) -> bool {
+    number.ends_with('0') && decimals(number).is_some_and(|decimals| decimals > 0)
 }
 
 /// False for `inf`, `-inf` and `nan`.

@@ -1,7 +1,9 @@
 //! A table whose rows are gone through, and not held.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
+use super::number::DecimalMark;
 use super::{Annotations, Kind, Value, Visit, is_filled, unique};
 use crate::base::error::Result;
 use crate::base::testimony::Tally;
@@ -31,6 +33,25 @@ pub(crate) fn recycled<'b>(mut cells: Vec<Cell>) -> Vec<Cell<'b>> {
     cells.into_iter().map(|_| Cell::NULL).collect()
 }
 
+/// A cell that may own its text.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Scalar<'a> {
+    pub kind: Kind,
+    pub text: Cow<'a, str>,
+}
+
+impl Scalar<'_> {
+    pub fn cell(&self) -> Cell<'_> {
+        Cell { kind: self.kind, text: &self.text }
+    }
+}
+
+impl<'a> From<Cell<'a>> for Scalar<'a> {
+    fn from(cell: Cell<'a>) -> Self {
+        Self { kind: cell.kind, text: cell.text.into() }
+    }
+}
+
 /// Takes each row, which has a cell for every column.
 pub(crate) type VisitRow<'v> = &'v mut dyn FnMut(&[Cell]) -> Result<()>;
 
@@ -48,6 +69,8 @@ pub(crate) struct Table<'a> {
     pub title: Tally,
     pub title_lines: Vec<String>,
     pub annotations: Annotations,
+    /// The likelier one, for text such as `1,234` that is stated to be a number.
+    pub decimal_mark: DecimalMark,
     rows: Rows<'a>,
     read: OnceCell<Tally>,
 }
@@ -66,9 +89,24 @@ impl<'a> Table<'a> {
             title: Tally::default(),
             title_lines: Vec::new(),
             annotations: Annotations::default(),
+            decimal_mark: DecimalMark::Point,
             rows: Box::new(rows),
             read: OnceCell::new(),
         }
+    }
+
+    /// The same table with what `change` makes of each cell, given the index of its column.
+    pub fn with_cells(self, change: impl for<'c> Fn(usize, Cell<'c>) -> Scalar<'c> + 'a) -> Self {
+        let original = self.rows;
+        let rows: Rows = Box::new(move |visit| {
+            original(&mut |row| {
+                let cells = row.iter().enumerate();
+                let changed: Vec<Scalar> =
+                    cells.map(|(index, &cell)| change(index, cell)).collect();
+                visit(&changed.iter().map(Scalar::cell).collect::<Vec<_>>())
+            })
+        });
+        Self { rows, ..self }
     }
 
     /// Goes through the rows below the header. It may be called more than once.
@@ -100,21 +138,26 @@ impl<'a> Table<'a> {
 
     /// A name for each column that no other has.
     pub fn keys(&self) -> Vec<String> {
-        unique::exactly(self.column_names())
+        keys_of(&self.header)
     }
 
     /// Like `keys`, for a format to which `Name` and `name` are the same.
     pub fn caseless_keys(&self) -> Vec<String> {
-        unique::ignoring_case(self.column_names())
+        unique::ignoring_case(column_names(&self.header))
     }
+}
 
-    fn column_names(&self) -> Vec<String> {
-        let mut names = self.header.clone();
-        for (index, name) in names.iter_mut().enumerate() {
-            if name.is_empty() {
-                *name = format!("column_{}", index + 1);
-            }
+/// The `keys` of a table with this header.
+pub(crate) fn keys_of(header: &[String]) -> Vec<String> {
+    unique::exactly(column_names(header))
+}
+
+fn column_names(header: &[String]) -> Vec<String> {
+    let mut names = header.to_vec();
+    for (index, name) in names.iter_mut().enumerate() {
+        if name.is_empty() {
+            *name = format!("column_{}", index + 1);
         }
-        names
     }
+    names
 }

@@ -11,6 +11,7 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::base::environment::Limits;
+use crate::base::types::Types;
 use crate::base::values::{self, Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
 use crate::content::picture::edit::Edit;
 pub(crate) use edits::EditDefaults;
@@ -159,6 +160,9 @@ pub struct Options {
     /// Keep every CSV value as text
     #[arg(long, hide_short_help = true, help_heading = DATA)]
     pub strings: bool,
+    /// Types of columns, such as zip=text,price=number; also date and boolean
+    #[arg(long, value_name = "LIST", hide_short_help = true, help_heading = DATA)]
+    pub types: Option<Types>,
     /// Write CSV for Excel: with a byte-order mark, and formulas neutralized
     #[arg(long, hide_short_help = true, help_heading = DATA)]
     pub excel: bool,

@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::Options;
 use crate::base::format::{Category, Format, Trait};
 use crate::base::setting::Setting;
+use crate::base::types::Types;
 use crate::base::values::{Color, Crop, Fill, Flip, Math, Pages, Paper, Resize};
 use crate::content::picture::edit::Edit;
 
@@ -242,6 +243,7 @@ tracked! {
     delimiter: Option<u8>, "--delimiter", Every, [Data];
     no_header: bool, "--no-header", Once, [Data];
     strings: bool, "--strings", Every, [Data];
+    types: Option<Types>, "--types", Every, [Data];
     excel: bool, "--excel", Last, [Data];
     encoding: Option<String>, "--encoding", Every, [Document, Data, Subtitle];
     pandoc_args: Vec<OsString>, "--pandoc-arg", Once, [Document];

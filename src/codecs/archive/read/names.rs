@@ -1,11 +1,9 @@
 //! Entry names that are not UTF-8.
 
-use encoding_rs::Encoding;
-
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::base::text;
+use crate::base::text::{self, Charset};
 
 /// For an archive whose names are met one at a time.
 pub(super) fn decode(context: &Context, bytes: &[u8]) -> Result<String> {
@@ -17,8 +15,8 @@ pub(super) fn decode(context: &Context, bytes: &[u8]) -> Result<String> {
     Ok(decode_as(context, encoding, bytes))
 }
 
-pub(super) fn decode_as(context: &Context, encoding: &'static Encoding, bytes: &[u8]) -> String {
-    let (name, has_errors) = encoding.decode_without_bom_handling(bytes);
+pub(super) fn decode_as(context: &Context, encoding: Charset, bytes: &[u8]) -> String {
+    let (name, has_errors) = encoding.decode(bytes);
     if has_errors {
         let detail = format!("the name {name} is not valid {}", encoding.name());
         context.lose(LossKind::Glyphs, detail);
@@ -27,7 +25,7 @@ pub(super) fn decode_as(context: &Context, encoding: &'static Encoding, bytes: &
 }
 
 /// For all such names of a ZIP archive. `None` stands for its own default, code page 437.
-pub(super) fn zip_encoding(context: &Context, names: &[u8]) -> Result<Option<&'static Encoding>> {
+pub(super) fn zip_encoding(context: &Context, names: &[u8]) -> Result<Option<Charset>> {
     if let Some(stated) = stated_encoding(context)? {
         return Ok(Some(stated));
     }
@@ -51,12 +49,12 @@ fn is_western_in_code_page_437(names: &[u8]) -> bool {
     are_letters && stand_apart && accented * LEAST_BYTES_PER_ACCENT < names.len()
 }
 
-fn stated_encoding(context: &Context) -> Result<Option<&'static Encoding>> {
-    context.encoding.get().as_deref().map(text::encoding_named).transpose()
+fn stated_encoding(context: &Context) -> Result<Option<Charset>> {
+    context.encoding.get().as_deref().map(Charset::named).transpose()
 }
 
-fn guessed_encoding(context: &Context, names: &[u8]) -> &'static Encoding {
-    let encoding = text::guess_legacy(names);
+fn guessed_encoding(context: &Context, names: &[u8]) -> Charset {
+    let encoding = Charset::Standard(text::guess_legacy(names));
     report_guess(context, encoding.name());
     encoding
 }

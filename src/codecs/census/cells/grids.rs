@@ -42,7 +42,7 @@ pub(super) fn delimited_source(context: &Context, file: &Source) -> Result<Optio
         readings.into_iter().flatten().filter(|table| table.columns > 1).collect();
 
     match tables.as_slice() {
-        [only] if !only.names_its_delimiter => Ok(Some(only.filled)),
+        [only] if !only.names_its_delimiter && !only.has_padded_quotes => Ok(Some(only.filled)),
         _ => Ok(None),
     }
 }
@@ -53,6 +53,8 @@ struct Rectangle {
     filled: u64,
     /// Its first line is Excel's `sep=`, and no row.
     names_its_delimiter: bool,
+    /// Quotes after a space may be characters, or enclose a cell.
+    has_padded_quotes: bool,
 }
 
 /// Fails unless all rows have the same number of cells.
@@ -70,6 +72,8 @@ fn rectangle(context: &Context, text: &Utf8File, delimiter: u8) -> Result<Rectan
             table.columns = row.len();
             table.names_its_delimiter = row.as_slice().eq_ignore_ascii_case(b"sep=");
         }
+        table.has_padded_quotes |=
+            row.iter().any(|cell| cell.starts_with(b" ") && cell.trim_ascii().starts_with(b"\""));
         table.filled += row.iter().filter(|cell| has_ink(cell)).count() as u64;
     }
     Ok(table)

@@ -18,14 +18,16 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::Sheet;
+use super::typing::{Typing, stated};
+use super::{Sheet, tabulate};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{
-    CSV, EXCEL_XML, Format, JSON, JSONL, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
+    CSV, EXCEL_XML, Format, JSON, JSONL, ODS, SQLITE, TEXT, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
 };
 use crate::base::setting::Setting;
 use crate::base::source::Source;
+use crate::base::types::Types;
 use crate::content::table::{Data, Visit};
 pub(crate) use outlet::Passed;
 
@@ -34,9 +36,16 @@ pub(crate) struct Settings {
     pub sheet: Sheet,
     pub delimiter: Option<u8>,
     pub no_header: Setting<bool>,
-    /// Every column of a delimited file is text.
+    /// No type is inferred from text.
     pub strings: Setting<bool>,
+    pub types: Option<Types>,
     pub wanted: Wanted,
+}
+
+impl Settings {
+    pub(super) fn typing(&self) -> Typing {
+        Typing::new(self.wanted, &self.strings, &self.types)
+    }
 }
 
 /// What the result can hold, as far as that changes the reading or what is said of it.
@@ -104,10 +113,45 @@ pub(crate) fn data<'a>(
     source: &Source,
     settings: &Settings,
 ) -> Result<Data<'a>> {
-    let Some(reader) = reader_of(source.format) else {
-        return Err(Error::unsupported(format_args!("{} is not read as data", source.format)));
+    // Plain text is data only when a table is asked of it.
+    let format = if source.format == TEXT { TSV } else { source.format };
+    let Some(reader) = reader_of(format) else {
+        return Err(Error::unsupported(format_args!("{format} is not read as data")));
     };
-    (reader.read)(context, source, settings)
+
+    let data = (reader.read)(context, source, settings)?;
+    let data = with_inferred_types(context, source, data, settings)?;
+    let Some(types) = &settings.types else { return Ok(data) };
+
+    // The user names the columns that the result will have.
+    let tables = match settings.wanted {
+        Wanted { grid: false, document: false, .. } => return stated::apply(context, data, types),
+        Wanted { only_text: true, .. } => {
+            tabulate::tables_for_files(context, source, data, &settings.sheet)?
+        }
+        _ => tabulate::tables(context, source, data, &settings.sheet)?,
+    };
+    stated::apply(context, Data::Tables(tables), types)
+}
+
+/// Finds, for a typed result, what a format can only write as text.
+fn with_inferred_types<'a>(
+    context: &'a Context,
+    source: &Source,
+    data: Data<'a>,
+    settings: &Settings,
+) -> Result<Data<'a>> {
+    match source.format {
+        _ if !settings.wanted.typed => Ok(data),
+        JSON | JSONL | YAML | SQLITE => Ok(settings.typing().dates(data)),
+        XML => {
+            let typing = settings.typing();
+            let tables = tabulate::tables(context, source, data, &settings.sheet)?;
+            let typed = tables.into_iter().map(|table| typing.table(context, table));
+            typed.collect::<Result<_>>().map(Data::Tables)
+        }
+        _ => Ok(data),
+    }
 }
 
 /// Reads JSON, JSON Lines or XML in UTF-8 once, and hands on each record as soon as it is whole.

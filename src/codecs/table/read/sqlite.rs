@@ -28,8 +28,29 @@ const LIST_RELATIONS: &str = "
         AND s.name NOT LIKE 'sqlite\\_%' ESCAPE '\\'
     ORDER BY 2, s.rowid";
 
-const IS_DECLARED_BOOLEAN: &str =
-    "SELECT upper(type) LIKE 'BOOL%' FROM pragma_table_xinfo(?) WHERE name = ?";
+const DECLARED_TYPE: &str = "SELECT upper(type) FROM pragma_table_xinfo(?) WHERE name = ?";
+
+/// What a column's declaration adds to its values.
+#[derive(Clone, Copy)]
+enum Declared {
+    Nothing,
+    /// SQLite stores such values as 0 and 1.
+    Boolean,
+    /// So many are printed, as `REAL(5,2)` asks for 12.50.
+    Decimals(u8),
+}
+
+impl Declared {
+    fn of(declaration: &str) -> Self {
+        if declaration.starts_with("BOOL") {
+            return Self::Boolean;
+        }
+
+        let sizes = declaration.strip_prefix("REAL(").and_then(|rest| rest.strip_suffix(')'));
+        let decimals = sizes.and_then(|sizes| sizes.split_once(',')?.1.trim().parse().ok());
+        decimals.map_or(Self::Nothing, Self::Decimals)
+    }
+}
 
 struct Relation {
     name: String,
@@ -118,20 +139,31 @@ fn table<'a>(
     let header: Vec<String> =
         database.prepare(&sql).map_err(failure)?.column_names().map(Into::into).collect();
 
-    let mut are_boolean = Vec::new();
+    let mut columns = Vec::new();
     for column in &header {
-        let declared = database.query_row(IS_DECLARED_BOOLEAN, [&name, column], |row| row.get(0));
-        are_boolean.push(declared.unwrap_or(false));
+        let declaration = database.query_row(DECLARED_TYPE, [&name, column], |row| row.get(0));
+        columns.push(Declared::of(&declaration.unwrap_or(String::new())));
     }
 
     let query = Query {
         context,
         database: Rc::clone(database),
         sql,
-        are_boolean,
+        columns,
         keeps_bytes: settings.wanted.bytes,
     };
     Ok(Table::new(name, header, move |visit| query.rows(visit)))
+}
+
+/// With the declared zeros, and never rounded.
+fn printed(float: f64, declared: Declared) -> String {
+    let shortest = number::of_float(float);
+    match (declared, number::decimals(&shortest)) {
+        (Declared::Decimals(wanted), Some(own)) => {
+            shortest + &"0".repeat(usize::from(wanted).saturating_sub(own))
+        }
+        _ => shortest,
+    }
 }
 
 /// All the rows of one table.
@@ -139,8 +171,7 @@ struct Query<'a> {
     context: &'a Context<'a>,
     database: Rc<Connection>,
     sql: String,
-    /// By column. SQLite stores such values as 0 and 1.
-    are_boolean: Vec<bool>,
+    columns: Vec<Declared>,
     keeps_bytes: bool,
 }
 
@@ -153,9 +184,9 @@ impl Query<'_> {
         while let Some(row) = rows.next().map_err(failure)? {
             self.context.checkpoint()?;
 
-            let mut scalars = Vec::with_capacity(self.are_boolean.len());
-            for column in 0..self.are_boolean.len() {
-                scalars.push(self.scalar(column, row.get_ref(column).map_err(failure)?));
+            let mut scalars = Vec::with_capacity(self.columns.len());
+            for (column, &declared) in self.columns.iter().enumerate() {
+                scalars.push(self.scalar(declared, row.get_ref(column).map_err(failure)?));
             }
             read +=
                 Tally::row(scalars.iter().filter(|(_, text)| is_filled(&**text)).count() as u64);
@@ -166,13 +197,14 @@ impl Query<'_> {
         Ok(read)
     }
 
-    fn scalar<'r>(&self, column: usize, value: ValueRef<'r>) -> (Kind, Cow<'r, str>) {
+    fn scalar<'r>(&self, declared: Declared, value: ValueRef<'r>) -> (Kind, Cow<'r, str>) {
+        let is_boolean = matches!(declared, Declared::Boolean);
         match value {
             ValueRef::Null => (Kind::Null, "".into()),
-            ValueRef::Integer(0) if self.are_boolean[column] => (Kind::Bool, "false".into()),
-            ValueRef::Integer(1) if self.are_boolean[column] => (Kind::Bool, "true".into()),
+            ValueRef::Integer(0) if is_boolean => (Kind::Bool, "false".into()),
+            ValueRef::Integer(1) if is_boolean => (Kind::Bool, "true".into()),
             ValueRef::Integer(integer) => (Kind::Number, integer.to_string().into()),
-            ValueRef::Real(float) => (Kind::Number, number::of_float(float).into()),
+            ValueRef::Real(float) => (Kind::Number, printed(float, declared).into()),
             ValueRef::Text(bytes) => (Kind::Text, self.text(bytes)),
             ValueRef::Blob(bytes) => {
                 if !self.keeps_bytes {

@@ -20,6 +20,7 @@ use super::{Sheet, name_of, tabulate};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{CSV, Format, JSON, JSONL, SQLITE, TOML, TSV, XLSX, XML, YAML};
+use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
 use crate::base::source::Source;
 use crate::base::testimony::{Measure, Tally, Throughput};
@@ -74,6 +75,7 @@ const NESTED: Wanted = Wanted {
     document: false,
 };
 const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..NESTED };
+const MARKUP: Wanted = Wanted { only_text: true, ..NESTED };
 const WORKBOOK: Wanted = Wanted { typed: true, grid: true, workbook: true, ..NESTED };
 const DOCUMENT: Wanted = Wanted { document: true, ..NESTED };
 const DATABASE: Wanted = Wanted { typed: true, bytes: true, ..NESTED };
@@ -85,7 +87,7 @@ const WRITERS: &[Writer] = &[
     Writer { format: JSONL, holds: NESTED, method: Method::Nested(json::WRITER) },
     Writer { format: YAML, holds: NESTED, method: Method::Nested(yaml::WRITER) },
     Writer { format: TOML, holds: NESTED, method: Method::Nested(toml::WRITER) },
-    Writer { format: XML, holds: NESTED, method: Method::Nested(xml::WRITER) },
+    Writer { format: XML, holds: MARKUP, method: Method::Nested(xml::WRITER) },
     Writer { format: XLSX, holds: WORKBOOK, method: Method::AllTables(xlsx::tables) },
     Writer { format: SQLITE, holds: DATABASE, method: Method::AllTables(sqlite::tables) },
 ];
@@ -197,6 +199,7 @@ impl Output<'_> {
             Method::Nested(nested) => {
                 for table in tables {
                     self.file(Some(&table.name), |sink| table_as_records(nested, sink, table))?;
+                    report_lone_header(self.context, table)?;
                 }
             }
         }
@@ -230,6 +233,28 @@ fn table_as_records(nested: Nested, sink: &mut Sink, table: &Table) -> Result<()
         Some(write) => write(sink, table),
         None => (nested.records)(sink, &|visit| table.each_record(visit)),
     }
+}
+
+/// Names are written only with each record.
+fn report_lone_header(context: &Context, table: &Table) -> Result<()> {
+    if !table.has_header || table.header.is_empty() || table.read()?.items > table.title.items {
+        return Ok(());
+    }
+
+    // Rows of empty cells are not counted, and yet are written.
+    let mut has_rows = false;
+    table.each_row(&mut |_| {
+        has_rows = true;
+        Ok(())
+    })?;
+
+    if !has_rows {
+        let names = table.keys()[..table.header.len().min(NAMED_COLUMNS)].join(", ");
+        let detail =
+            format!("{} has a header and no rows, so its names are left out ({names})", table.name);
+        context.lose(LossKind::Structure, detail);
+    }
+    Ok(())
 }
 
 fn report_renamed(context: &Context, table: &Table, keys: &[String]) {

@@ -48,7 +48,8 @@ fn create(context: &Context, database: &Connection, table: &Table, name: &str) -
 
     let mut columns = Vec::new();
     for (key, column_type) in keys.iter().zip(column_types(context, table, &keys)?) {
-        columns.push(format!("{} {}", identifier(key), column_type.map_or("", Type::keyword)));
+        let keyword = column_type.map(Type::keyword).unwrap_or_default();
+        columns.push(format!("{} {keyword}", identifier(key)));
     }
 
     let sql = format!("CREATE TABLE {name} ({})", columns.join(", "));
@@ -122,7 +123,16 @@ enum Type {
     Boolean,
     Integer,
     Real,
+    /// All have the same number of decimals. With `has_zeros`, only the declaration keeps them.
+    Fixed {
+        digits: usize,
+        decimals: usize,
+        has_zeros: bool,
+    },
     Numeric,
+    /// SQLite has no dates but ISO text, which sorts rightly and which its functions take.
+    Date,
+    DateTime,
     Blob,
     Text,
     /// A declared type makes SQLite convert values, so a column of mixed kinds gets none.
@@ -135,32 +145,62 @@ impl Type {
             Value::Null => return None,
             Value::Integer(_) if cell.kind == Kind::Bool => Self::Boolean,
             Value::Integer(_) => Self::Integer,
-            Value::Real(_) => Self::Real,
+            Value::Real(_) => {
+                number::decimals(cell.text).map_or(Self::Real, |decimals| Self::Fixed {
+                    digits: cell.text.bytes().filter(u8::is_ascii_digit).count(),
+                    decimals,
+                    // The 0 of 7.0 is what makes it a float.
+                    has_zeros: decimals > 1 && number::has_trailing_zero(cell.text),
+                })
+            }
             Value::Blob(_) => Self::Blob,
             Value::Text(_) if cell.kind == Kind::Number => Self::Any,
-            Value::Text(_) => Self::Text,
+            Value::Text(_) if cell.kind != Kind::Time => Self::Text,
+            Value::Text(time) => match (time.contains('-'), time.contains(':')) {
+                (true, false) => Self::Date,
+                (true, true) => Self::DateTime,
+                (false, _) => Self::Text,
+            },
         })
     }
 
     fn widened_to(self, other: Self) -> Self {
+        use Type::{Date, DateTime, Fixed, Integer, Numeric, Real, Text};
+
         match (self, other) {
             _ if self == other => self,
-            (Self::Integer | Self::Real | Self::Numeric, Self::Integer | Self::Real) => {
-                Self::Numeric
-            }
+            (
+                Fixed { digits, decimals, has_zeros },
+                Fixed { digits: own_digits, decimals: own_decimals, has_zeros: has_own_zeros },
+            ) if decimals == own_decimals => Fixed {
+                digits: digits.max(own_digits),
+                decimals,
+                has_zeros: has_zeros || has_own_zeros,
+            },
+            (Real | Fixed { .. }, Real | Fixed { .. }) => Real,
+            (Integer | Real | Fixed { .. } | Numeric, Integer | Real | Fixed { .. }) => Numeric,
+            (Date | DateTime, Date | DateTime) => DateTime,
+            (Date | DateTime | Text, Date | DateTime | Text) => Text,
             _ => Self::Any,
         }
     }
 
-    fn keyword(self) -> &'static str {
-        match self {
+    fn keyword(self) -> String {
+        let keyword = match self {
+            // As DECIMAL, 7.00 would be stored as an integer, and half of it would be 3.
+            Self::Fixed { digits, decimals, has_zeros: true } => {
+                return format!("REAL({digits},{decimals})");
+            }
+            Self::Date => "DATE",
+            Self::DateTime => "DATETIME",
             Self::Boolean => "BOOLEAN",
             Self::Integer => "INTEGER",
-            Self::Real => "REAL",
+            Self::Real | Self::Fixed { .. } => "REAL",
             Self::Numeric => "NUMERIC",
             Self::Blob => "BLOB",
             Self::Text => "TEXT",
             Self::Any => "",
-        }
+        };
+        keyword.into()
     }
 }

@@ -1,5 +1,6 @@
 //! XLSX workbooks, a sheet for each table.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -28,7 +29,10 @@ const MAX_COLUMN_WIDTH: usize = 60;
 
 /// From here on, the general format shows a whole number with an exponent.
 const LEAST_SCIENTIFIC: f64 = 1e11;
+/// A number format shows no more.
+const MAX_DECIMALS: usize = 30;
 const MILLISECOND_DIGITS: usize = 3;
+const FIRST_YEAR: u16 = 1900;
 
 pub(super) fn tables(context: &Context, tables: &[Table], path: &Path) -> Result<Tally> {
     let mut book = Workbook::new();
@@ -102,7 +106,15 @@ fn fill(context: &Context, table: &Table, sheet: &mut Worksheet) -> Result<Tally
     }
 
     let widths = header.iter().map(|name| name.chars().count()).collect();
-    let mut writer = Writer { context, sheet, row: 0, widths, written: Tally::default() };
+    let mut writer = Writer {
+        context,
+        sheet,
+        row: 0,
+        widths,
+        have_trailing_zeros: have_trailing_zeros(table)?,
+        formats: HashMap::new(),
+        written: Tally::default(),
+    };
     if table.has_header {
         writer.header(header).map_err(failure)?;
     }
@@ -118,6 +130,18 @@ fn fill(context: &Context, table: &Table, sheet: &mut Worksheet) -> Result<Tally
     Ok(writer.written)
 }
 
+/// For each column, whether the general format would drop a digit of it, as of 12.50.
+fn have_trailing_zeros(table: &Table) -> Result<Vec<bool>> {
+    let mut columns = vec![false; table.header.len()];
+    table.each_row(&mut |row| {
+        for (has_zeros, cell) in columns.iter_mut().zip(row) {
+            *has_zeros |= cell.kind == Kind::Number && number::has_trailing_zero(cell.text);
+        }
+        Ok(())
+    })?;
+    Ok(columns)
+}
+
 struct Writer<'a> {
     context: &'a Context<'a>,
     sheet: &'a mut Worksheet,
@@ -125,6 +149,10 @@ struct Writer<'a> {
     row: u32,
     /// The longest text of each column, in characters.
     widths: Vec<usize>,
+    /// In these columns, each number gets the format that shows its own decimals.
+    have_trailing_zeros: Vec<bool>,
+    /// By their patterns. Making one takes longer than writing a cell.
+    formats: HashMap<String, Format>,
     written: Tally,
 }
 
@@ -180,8 +208,7 @@ impl Writer<'_> {
                 self.sheet.write_boolean(self.row, column, text == "true")?;
             }
             Kind::Time if let Some((time, pattern)) = moment(text) => {
-                let format = Format::new().set_num_format(pattern);
-                self.sheet.write_datetime_with_format(self.row, column, time, &format)?;
+                self.formatted(column, time.to_excel(), pattern)?;
             }
             Kind::Text | Kind::Time | Kind::Bytes => {
                 self.sheet.write_string(self.row, column, text)?;
@@ -191,21 +218,29 @@ impl Writer<'_> {
     }
 
     fn number(&mut self, column: u16, text: &str) -> Result<(), XlsxError> {
-        match number::as_spreadsheet_float(text) {
-            Some(value) if value.abs() >= LEAST_SCIENTIFIC && number::is_integer(text) => {
-                let all_digits = Format::new().set_num_format("0");
-                self.sheet.write_number_with_format(self.row, column, value, &all_digits)?
-            }
-            Some(value) => self.sheet.write_number(self.row, column, value)?,
-            None => {
-                self.context.note(format_args!(
-                    "numbers in column {} have more digits than a spreadsheet keeps, \
-                     and are stored as text",
-                    column + 1
-                ));
-                self.sheet.write_string(self.row, column, text)?
-            }
+        let Some(value) = number::as_spreadsheet_float(text) else {
+            self.context.note(format_args!(
+                "numbers in column {} have more digits than a spreadsheet keeps, \
+                 and are stored as text",
+                column + 1
+            ));
+            self.sheet.write_string(self.row, column, text)?;
+            return Ok(());
         };
+
+        match number::decimals(text) {
+            Some(0) if value.abs() >= LEAST_SCIENTIFIC => self.formatted(column, value, "0".into()),
+            Some(decimals @ 1..=MAX_DECIMALS) if self.have_trailing_zeros[usize::from(column)] => {
+                self.formatted(column, value, format!("0.{}", "0".repeat(decimals)))
+            }
+            _ => self.sheet.write_number(self.row, column, value).map(drop),
+        }
+    }
+
+    fn formatted(&mut self, column: u16, value: f64, pattern: String) -> Result<(), XlsxError> {
+        let known = self.formats.entry(pattern);
+        let format = known.or_insert_with_key(|pattern| Format::new().set_num_format(pattern));
+        self.sheet.write_number_with_format(self.row, column, value, format)?;
         Ok(())
     }
 
@@ -218,18 +253,28 @@ impl Writer<'_> {
     }
 }
 
-/// With its number format. A spreadsheet's times have no zone and nothing below a millisecond.
-fn moment(text: &str) -> Option<(ExcelDateTime, &'static str)> {
+/// With the number format that shows it as it is written. A spreadsheet's times have no zone and
+/// nothing below a millisecond, and its dates begin in 1900.
+fn moment(text: &str) -> Option<(ExcelDateTime, String)> {
     let parsed: toml_edit::Datetime = text.parse().ok()?;
-    let fraction = text.split_once('.').map_or("", |(_, digits)| digits.trim_end_matches('0'));
-    if parsed.offset.is_some() || fraction.len() > MILLISECOND_DIGITS {
+    let fraction = text.split_once('.').map_or("", |(_, digits)| digits);
+    if parsed.offset.is_some()
+        || fraction.trim_end_matches('0').len() > MILLISECOND_DIGITS
+        || parsed.date.is_some_and(|date| date.year < FIRST_YEAR)
+    {
         return None;
     }
 
+    let clock = match fraction.len().min(MILLISECOND_DIGITS) {
+        0 if text.matches(':').count() == 1 => "hh:mm".into(),
+        0 => "hh:mm:ss".into(),
+        digits => format!("hh:mm:ss.{}", "0".repeat(digits)),
+    };
     let pattern = match (parsed.date, parsed.time) {
-        (Some(_), Some(_)) => "yyyy-mm-dd hh:mm:ss",
-        (Some(_), None) => "yyyy-mm-dd",
-        (None, _) => "hh:mm:ss",
+        (Some(_), Some(_)) if text.contains(' ') => format!("yyyy-mm-dd {clock}"),
+        (Some(_), Some(_)) => format!("yyyy-mm-dd\"T\"{clock}"),
+        (Some(_), None) => "yyyy-mm-dd".into(),
+        (None, _) => clock,
     };
     Some((ExcelDateTime::parse_from_str(text).ok()?, pattern))
 }

@@ -4,7 +4,6 @@ mod spanned;
 
 use std::io::{BufRead, BufReader};
 
-use encoding_rs::Encoding;
 use zip::read::{ArchiveOffset, Config, ZipFile};
 use zip::{ExtraField, System, ZipArchive, ZipReadOptions};
 
@@ -14,6 +13,7 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
+use crate::base::text::Charset;
 use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 
@@ -81,7 +81,7 @@ fn password_of(archive: &Archive, index: usize, settings: &Settings) -> Result<O
 }
 
 /// Of the names that are not UTF-8. `None` leaves them to the library.
-fn legacy_encoding(context: &Context, archive: &Archive) -> Result<Option<&'static Encoding>> {
+fn legacy_encoding(context: &Context, archive: &Archive) -> Result<Option<Charset>> {
     let legacy_names: Vec<&[u8]> =
         archive.file_names_raw().filter(|name| is_legacy(name)).collect();
     if legacy_names.is_empty() {
@@ -94,11 +94,7 @@ fn is_legacy(name: &[u8]) -> bool {
     std::str::from_utf8(name).is_err()
 }
 
-fn entry(
-    context: &Context,
-    member: &mut Member,
-    encoding: Option<&'static Encoding>,
-) -> Result<Entry> {
+fn entry(context: &Context, member: &mut Member, encoding: Option<Charset>) -> Result<Entry> {
     let mut name = match encoding {
         Some(encoding) if is_legacy(member.name_raw()) => {
             names::decode_as(context, encoding, member.name_raw())

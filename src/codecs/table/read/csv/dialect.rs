@@ -12,6 +12,8 @@ const BUFFER_BYTES: usize = 1 << 16;
 const LEAST_FIT: usize = 60;
 /// Fits that lie in one such step of percent are equally good.
 const FIT_STEP: usize = 10;
+/// In percent. Plain text is a table by another separator than the tab only if that fits so well.
+const LEAST_FIT_IN_TEXT: usize = 90;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Dialect {
@@ -25,6 +27,10 @@ pub(super) struct Dialect {
     /// The words of the rows above the header.
     pub title: Vec<String>,
     pub title_cells: Tally,
+    /// A space follows each separator.
+    pub is_padded: bool,
+    /// The rows look like a table even to one who did not expect it.
+    pub is_evident: bool,
 }
 
 /// What is known of a file before looking into it.
@@ -68,7 +74,24 @@ pub(super) fn sniff(sample: &[u8], clues: Clues) -> Dialect {
         start: offset + best.start,
         title: lines(&sample[..best.start], best.delimiter),
         title_cells: best.title_cells,
+        is_padded: is_padded(&sample[best.start..], best.delimiter),
+        is_evident: best.is_evident(),
     }
+}
+
+/// By the first row, in which something must follow each of those spaces.
+fn is_padded(table: &[u8], delimiter: u8) -> bool {
+    let mut is_quoted = false;
+    let mut lines = table.split(|&byte| is_line_end(byte));
+    let is_filled = |line: &&[u8]| line.iter().any(|&byte| byte != b' ' && byte != delimiter);
+    let header = lines.find(is_filled).unwrap_or_default();
+
+    let cells = header.split(|&byte| {
+        is_quoted ^= byte == b'"';
+        byte == delimiter && !is_quoted
+    });
+    let later_cells: Vec<&[u8]> = cells.skip(1).collect();
+    !later_cells.is_empty() && later_cells.iter().all(|cell| matches!(cell, [b' ', _, ..]))
 }
 
 /// Excel's `sep=;` line.
@@ -84,8 +107,15 @@ fn announced_delimiter(line: &[u8]) -> Option<u8> {
 fn ranked_readings(sample: &[u8], clues: Clues) -> Vec<Reading> {
     let mut readings = Vec::from(CANDIDATES.map(|candidate| Reading::of(sample, candidate, clues)));
     readings.retain(|reading| {
-        reading.width > 1 && (reading.delimiter == clues.own || reading.fit >= LEAST_FIT)
+        reading.is_table() || (reading.width > 1 && reading.delimiter == clues.own)
     });
+
+    let are_overruled: Vec<bool> = readings
+        .iter()
+        .map(|reading| readings.iter().any(|other| other.overrules(reading, sample)))
+        .collect();
+    let mut are_overruled = are_overruled.into_iter();
+    readings.retain(|_| are_overruled.next() == Some(false));
 
     readings.sort_by_key(|reading| {
         let needs_no_title = reading.start == 0;
@@ -120,6 +150,10 @@ struct Reading {
     width: usize,
     /// In percent, the rows that have the usual width.
     fit: usize,
+    /// From the header on.
+    row_count: usize,
+    /// The offsets of those that have several cells. Empty if the header has not.
+    split_rows: Vec<usize>,
     /// The offset of the header.
     start: usize,
     title_cells: Tally,
@@ -140,12 +174,56 @@ impl Reading {
         }
 
         let start = if header > 0 { starts[header] } else { 0 };
-        Self { delimiter, width, fit: fit(&lengths[header..], width), start, title_cells }
+        let (starts, lengths) = (&starts[header..], &lengths[header..]);
+
+        let mut split_rows = Vec::new();
+        if lengths.first().is_some_and(|&header| header > 1) {
+            let rows = starts.iter().zip(lengths);
+            split_rows.extend(rows.filter(|&(_, &length)| length > 1).map(|(&start, _)| start));
+        }
+
+        let fit = fit(lengths, width);
+        Self { delimiter, width, fit, row_count: lengths.len(), split_rows, start, title_cells }
+    }
+
+    /// Its rows may be uneven, as long as the header and most of them have the separator.
+    fn is_table(&self) -> bool {
+        self.width > 1 && self.split_rows.len() * 100 >= self.row_count * LEAST_FIT
+    }
+
+    /// Sentences have commas and semicolons too, but hardly the same number in each line.
+    fn is_evident(&self) -> bool {
+        let is_regular = self.fit >= LEAST_FIT_IN_TEXT && self.row_count > 1;
+        self.is_table() && (self.delimiter == b'\t' || is_regular)
+    }
+
+    /// Whether `other` fits only by chance, however well.
+    fn overrules(&self, other: &Self, sample: &[u8]) -> bool {
+        if !self.is_table() || self.delimiter == other.delimiter {
+            return false;
+        }
+
+        // What it takes for a title and a header are two rows of this table.
+        let skips_rows = self.start < other.start && self.split_rows.contains(&other.start);
+        let splits_numbers = self.delimiter == b';'
+            && other.delimiter == b','
+            && has_only_decimal_commas(&sample[other.start..]);
+        (skips_rows && !other.split_rows.contains(&self.start)) || splits_numbers
     }
 
     fn is_rivalled_by(&self, other: &Self) -> bool {
         other.fit == self.fit && other.start == self.start && self.delimiter != b'\t'
     }
+}
+
+/// Below the header, whose names may have any.
+fn has_only_decimal_commas(table: &[u8]) -> bool {
+    let mut lines = table.trim_ascii_start().splitn(2, |&byte| is_line_end(byte));
+    let rows = lines.nth(1).unwrap_or_default();
+
+    let mut commas = rows.windows(3).filter(|around| around[1] == b',').peekable();
+    commas.peek().is_some()
+        && commas.all(|around| around[0].is_ascii_digit() && around[2].is_ascii_digit())
 }
 
 /// Of equally common ones, the greatest.
@@ -229,7 +307,11 @@ mod tests {
     use crate::base::testing::{mutations_of, seeded};
 
     const CSV: Clues = Clues { own: b',', stated: None, may_have_title: true };
-    const CASES: [(&str, u8, &str); 9] = [
+    const CASES: [(&str, u8, &str); 13] = [
+        ("a;b;c\n1;2\n1;2;3;4\n1;2;3;4;5\n", b';', ""),
+        ("a;b;c\nx, y;1;2\nz, w;1\nu, v;2\n", b';', ""),
+        ("a;b, net\nx;1,5\ny;2,5\n", b';', ""),
+        ("Staff; all\na,b,c\n1,2,3\n4,5,6\n", b',', "Staff; all"),
         ("a,b\n1,2\n", b',', ""),
         ("a;b\n1,5;2,5\n3,5;4\n", b';', ""),
         ("sep=|\r\na|b,c\r\n1|2,3\r\n", b'|', ""),

@@ -2,10 +2,10 @@
 
 mod ahead;
 mod dialect;
+mod mend;
 mod quoting;
 mod survey;
 
-use std::fs::File;
 use std::io::{BufReader, Read};
 use std::mem;
 
@@ -15,13 +15,15 @@ use super::Settings;
 use super::tree::syntax_error;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::format::TSV;
+use crate::base::format::{CSV, TEXT};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::base::text::{Utf8File, is_continuation_byte};
 use crate::codecs::table::name_of;
-use crate::content::table::{Cell, Data, Kind, Table, VisitRow, is_filled, number, recycled};
+use crate::codecs::table::typing::{Column, Verdict};
+use crate::content::table::{Cell, Data, Scalar, Table, VisitRow, is_filled, number, recycled};
 use dialect::{Clues, Dialect};
+use quoting::{BadQuote, Quoting};
 use survey::Survey;
 
 const SAMPLE_BYTES: u64 = 1 << 18;
@@ -38,39 +40,48 @@ pub(super) fn read<'a>(
     let sample = sample(&text)?;
 
     let clues = Clues {
-        own: if source.format == TSV { b'\t' } else { b',' },
+        own: if source.format == CSV { b',' } else { b'\t' },
         stated: settings.delimiter,
         may_have_title: has_header,
     };
     let dialect = dialect::sniff(&sample, clues);
+    if source.format == TEXT && !dialect.is_evident && settings.delimiter.is_none() {
+        return Err(Error::failed("it has no table with tabs between its columns")
+            .with_hint("name another separator with --delimiter, or give --from csv"));
+    }
     report_dialect(context, &dialect, settings);
 
+    let start = dialect.start as u64;
     let sample = &sample[dialect.start..];
-    let has_quoting = has_quoting(&text, &dialect, sample)?;
-    let mut file = Delimited { context, text, dialect, has_quoting, has_header, is_padded: false };
+    let quoting = match Quoting::of(|| text.open(start), &dialect, sample)? {
+        Ok(quoting) => quoting,
+        Err(BadQuote(offset)) => return Err(bad_quote(&text, start + offset)?),
+    };
 
+    let mut typing = settings.typing();
+    typing.has_semicolons = dialect.delimiter == b';';
+
+    let file = Delimited { context, text, dialect, quoting, has_header };
     let first_row = file.first_row()?;
-    file.is_padded = is_padded(&first_row);
     file.report_first_row(&first_row, sample, settings);
 
-    // Text that goes to text again needs no types.
-    let infers_types = !settings.wanted.only_text && !settings.strings.get();
-    let survey = Survey::of(&file, file.names(&first_row), infers_types)?;
+    let survey = Survey::of(&file, file.names(&first_row), &typing)?;
     Ok(Data::Tables(vec![table(name_of(source), file, survey)]))
 }
 
 fn table<'a>(name: String, file: Delimited<'a>, survey: Survey) -> Table<'a> {
-    let Survey { header, kinds, mut read } = survey;
+    let Survey { header, types: Verdict { columns, likeliest_mark }, mut read } = survey;
     let has_header = file.has_header;
     let title = file.dialect.title_cells;
     let title_lines = file.dialect.title.clone();
     read.overhead = header.iter().filter(|name| is_filled(name)).count() as u64;
 
     let mut table = Table::new(name, header, move |visit| {
-        file.rows(&kinds, visit)?;
+        file.rows(&columns, visit)?;
         Ok(read)
     });
     table.has_header = has_header;
+    table.decimal_mark = likeliest_mark;
     table.title = title;
     table.title_lines = title_lines;
     table
@@ -112,18 +123,11 @@ fn report_dialect(context: &Context, dialect: &Dialect, settings: &Settings) {
     }
 }
 
-/// Tab-separated files often have no quoting at all. In any other, a bad quote is an error.
-fn has_quoting(text: &Utf8File, dialect: &Dialect, sample: &[u8]) -> Result<bool> {
-    let start = dialect.start as u64;
-    let bad_quote = quoting::first_bad_quote(text.open(start)?, dialect.delimiter)?;
-    if dialect.delimiter == b'\t' {
-        return Ok(bad_quote.is_none() && !quoting::has_rows_in_quotes(sample));
-    }
-
-    let Some(offset) = bad_quote else { return Ok(true) };
+/// `offset` counts from the start of the text.
+fn bad_quote(text: &Utf8File, offset: u64) -> Result<Error> {
     let mut line = 1;
     let mut column = 1;
-    for byte in BufReader::new(text.open(0)?).take(start + offset).bytes() {
+    for byte in BufReader::new(text.open(0)?).take(offset).bytes() {
         let byte = byte?;
         if byte == b'\n' {
             line += 1;
@@ -133,13 +137,9 @@ fn has_quoting(text: &Utf8File, dialect: &Dialect, sample: &[u8]) -> Result<bool
         }
     }
 
-    Err(syntax_error(line, column, "this quote is not closed at the end of its cell").with_hint(
+    Ok(syntax_error(line, column, "this quote is not closed at the end of its cell").with_hint(
         "write a quote inside a quoted cell as \"\", or name the separator with --delimiter",
     ))
-}
-
-fn is_padded(row: &ByteRecord) -> bool {
-    row.len() > 1 && row.iter().skip(1).all(|cell| cell.starts_with(b" ") && cell.len() > 1)
 }
 
 /// A lone empty cell is a value, since it had to be quoted to be there.
@@ -159,16 +159,14 @@ struct Delimited<'a> {
     context: &'a Context<'a>,
     text: Utf8File,
     dialect: Dialect,
-    has_quoting: bool,
+    quoting: Quoting,
     has_header: bool,
-    /// The file has a space after each separator.
-    is_padded: bool,
 }
 
 impl Delimited<'_> {
-    fn reader(&self) -> Result<csv::Reader<File>> {
+    fn reader(&self) -> Result<csv::Reader<impl Read + Send>> {
         let input = self.text.open(self.dialect.start as u64)?;
-        Ok(dialect::reader(input, self.dialect.delimiter, self.has_quoting))
+        Ok(self.quoting.reader(input, self.dialect.delimiter))
     }
 
     fn first_row(&self) -> Result<ByteRecord> {
@@ -177,7 +175,10 @@ impl Delimited<'_> {
     }
 
     fn report_first_row(&self, row: &ByteRecord, sample: &[u8], settings: &Settings) {
-        if self.is_padded {
+        if self.quoting.has_backslashes() {
+            self.context.note("a backslash before a quote, a separator or another one is left out");
+        }
+        if self.dialect.is_padded {
             self.context.note("the space after each separator is left out");
         }
         if row.len() == 1 && has_empty_line(sample) {
@@ -186,7 +187,8 @@ impl Delimited<'_> {
         }
 
         let is_all_numbers = !row.is_empty() && row.iter().all(number::prints_back);
-        if is_all_numbers && self.has_header && !settings.wanted.only_text {
+        let is_copied = settings.wanted.only_text && settings.wanted.grid;
+        if is_all_numbers && self.has_header && !is_copied {
             self.context.note(
                 "the first row is all numbers and was taken for the header; \
                  --no-header keeps it as data",
@@ -206,7 +208,7 @@ impl Delimited<'_> {
     }
 
     fn padding(&self, cell: &[u8]) -> usize {
-        usize::from(self.is_padded && cell.starts_with(b" "))
+        usize::from(self.dialect.is_padded && cell.starts_with(b" "))
     }
 
     /// Goes through the rows below the header, and returns how many were blank.
@@ -229,8 +231,9 @@ impl Delimited<'_> {
         Ok(blank_rows)
     }
 
-    fn rows(&self, kinds: &[Kind], visit: VisitRow) -> Result<()> {
-        let mut spare: Vec<Cell> = Vec::with_capacity(kinds.len());
+    fn rows(&self, columns: &[Column], visit: VisitRow) -> Result<()> {
+        let are_verbatim = columns.iter().all(Column::is_verbatim);
+        let mut spare: Vec<Cell> = Vec::with_capacity(columns.len());
 
         self.each_record(|record| {
             // Checking the whole row at once is faster than checking each cell.
@@ -238,11 +241,14 @@ impl Delimited<'_> {
                 let error = Error::failed("the file changed while it was read");
                 return Err(error.with_hint("try again"));
             };
+            if !are_verbatim {
+                return self.respelled_row(columns, record, row, visit);
+            }
 
             let mut cells = recycled(mem::take(&mut spare));
-            for (index, &kind) in kinds.iter().enumerate() {
-                let text = record.range(index).and_then(|range| row.get(range));
-                cells.push(text.map_or(Cell::NULL, |text| self.cell(kind, text)));
+            for (index, column) in columns.iter().enumerate() {
+                let text = self.text_of(record, row, index);
+                cells.push(text.map_or(Cell::NULL, |text| column.verbatim(text)));
             }
 
             visit(&cells)?;
@@ -252,8 +258,25 @@ impl Delimited<'_> {
         Ok(())
     }
 
-    fn cell<'c>(&self, kind: Kind, text: &'c str) -> Cell<'c> {
-        let text = &text[self.padding(text.as_bytes())..];
-        if text.is_empty() && kind != Kind::Text { Cell::NULL } else { Cell { kind, text } }
+    fn respelled_row(
+        &self,
+        columns: &[Column],
+        record: &ByteRecord,
+        row: &str,
+        visit: VisitRow,
+    ) -> Result<()> {
+        let mut scalars = Vec::with_capacity(columns.len());
+        for (index, column) in columns.iter().enumerate() {
+            let text = self.text_of(record, row, index);
+            scalars.push(text.map_or(Cell::NULL.into(), |text| column.scalar(text)));
+        }
+        visit(&scalars.iter().map(Scalar::cell).collect::<Vec<_>>())
+    }
+
+    /// `row` is all the text of `record`. `None` beyond its last cell.
+    #[inline]
+    fn text_of<'r>(&self, record: &ByteRecord, row: &'r str, index: usize) -> Option<&'r str> {
+        let text = row.get(record.range(index)?)?;
+        Some(&text[self.padding(text.as_bytes())..])
     }
 }

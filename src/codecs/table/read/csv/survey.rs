@@ -5,27 +5,26 @@ use csv::ByteRecord;
 use super::Delimited;
 use crate::base::error::Result;
 use crate::base::testimony::Tally;
-use crate::content::table::{Kind, is_filled, number};
+use crate::codecs::table::typing::{Evidence, Typing, Verdict};
+use crate::content::table::{is_filled, keys_of};
 
 pub(super) struct Survey {
     /// Grown or shrunk to the columns that are in use.
     pub header: Vec<String>,
-    pub kinds: Vec<Kind>,
+    pub types: Verdict,
     pub read: Tally,
 }
 
 impl Survey {
-    pub fn of(file: &Delimited, mut header: Vec<String>, infers_types: bool) -> Result<Self> {
-        let unknown =
-            Evidence { has_value: false, may_be_number: infers_types, may_be_bool: infers_types };
+    pub fn of(file: &Delimited, mut header: Vec<String>, typing: &Typing) -> Result<Self> {
         let named = header.len();
-        let mut columns = vec![unknown; named];
+        let mut columns = vec![typing.evidence(); named];
         let mut first_uneven_row = None;
         let mut read = Tally::default();
 
         let blank_rows = file.each_record(|record| {
             if record.len() != named {
-                columns.resize(columns.len().max(record.len()), unknown);
+                columns.resize_with(columns.len().max(record.len()), || typing.evidence());
                 if first_uneven_row.is_none() && is_uneven(record, named) {
                     first_uneven_row = record.position().map(|position| position.record() + 1);
                 }
@@ -54,7 +53,8 @@ impl Survey {
 
         header.resize(columns.len(), String::new());
         drop_unused_columns(&mut header, &mut columns);
-        Ok(Self { header, kinds: columns.iter().map(Evidence::kind).collect(), read })
+        let types = typing.columns(file.context, &keys_of(&header), &columns);
+        Ok(Self { header, types, read })
     }
 }
 
@@ -67,37 +67,9 @@ fn is_uneven(record: &ByteRecord, named: usize) -> bool {
 fn drop_unused_columns(header: &mut Vec<String>, columns: &mut Vec<Evidence>) {
     while let ([_, .., name], [.., column]) = (header.as_slice(), columns.as_slice())
         && name.is_empty()
-        && !column.has_value
+        && !column.has_value()
     {
         header.pop();
         columns.pop();
-    }
-}
-
-/// What a column's values allow it to be.
-#[derive(Clone, Copy)]
-struct Evidence {
-    has_value: bool,
-    may_be_number: bool,
-    may_be_bool: bool,
-}
-
-impl Evidence {
-    fn consider(&mut self, cell: &[u8]) {
-        if cell.is_empty() {
-            return;
-        }
-
-        self.has_value = true;
-        self.may_be_number = self.may_be_number && number::prints_back(cell);
-        self.may_be_bool = self.may_be_bool && matches!(cell, b"true" | b"false");
-    }
-
-    fn kind(&self) -> Kind {
-        match self {
-            Self { has_value: true, may_be_number: true, .. } => Kind::Number,
-            Self { has_value: true, may_be_bool: true, .. } => Kind::Bool,
-            _ => Kind::Text,
-        }
     }
 }
