@@ -27,6 +27,7 @@ pub(crate) struct Context<'a> {
     pub link_folders: Vec<PathBuf>,
     /// An input came from the web, so the files of this machine are not its to link to.
     pub is_from_web: bool,
+    is_muted: bool,
     environment: &'a Environment<'a>,
     memory: Reservation,
 }
@@ -45,6 +46,7 @@ impl<'a> Context<'a> {
             encoding: Setting::default(),
             link_folders: Vec::new(),
             is_from_web: false,
+            is_muted: false,
             environment,
             memory: Reservation::default(),
         }
@@ -56,8 +58,14 @@ impl<'a> Context<'a> {
             threads: self.threads,
             link_folders: self.link_folders.clone(),
             is_from_web: self.is_from_web,
+            is_muted: self.is_muted,
             ..Self::new(self.environment)
         }
+    }
+
+    /// Like `nested`, for work that only checks a file: what it loses is still in that file.
+    pub fn muted(&self) -> Context<'a> {
+        Self { is_muted: true, ..self.nested() }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -71,7 +79,9 @@ impl<'a> Context<'a> {
 
     /// Reports something that this input really had and the output lacks. Repeats are merged.
     pub fn lose(&self, kind: LossKind, detail: impl Display) {
-        self.environment.lose(kind, detail.to_string());
+        if !self.is_muted {
+            self.environment.lose(kind, detail.to_string());
+        }
     }
 
     /// Tells the audit that it will miss this text, once for each time that it is left out.

@@ -13,6 +13,7 @@ pub(crate) mod loss;
 pub(crate) mod mark;
 pub(crate) mod memory;
 pub(crate) mod observer;
+pub(crate) mod order;
 #[cfg(any(feature = "data", feature = "office"))]
 #[cfg_attr(not(all(feature = "data", feature = "office")), allow(dead_code))]
 pub(crate) mod parts;
@@ -29,6 +30,6 @@ pub(crate) mod types;
 pub(crate) mod unpack;
 pub(crate) mod values;
 pub(crate) mod workspace;
-#[cfg(any(feature = "data", feature = "office"))]
+#[cfg(any(feature = "data", feature = "office", all(feature = "archives", feature = "pdf")))]
 #[cfg_attr(not(feature = "office"), allow(dead_code))]
 pub(crate) mod xml;

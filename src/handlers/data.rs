@@ -6,11 +6,12 @@ use std::io::{BufWriter, Read, Write};
 use crate::base::error::Result;
 use crate::base::format::{CSV, Category, Format, GFM, HTML, MARKDOWN, TEXT, TSV};
 use crate::base::loss::LossKind;
+use crate::base::source::Source;
 use crate::codecs::document::read::formats_with_tables;
 use crate::codecs::document::write::PACKAGES;
 use crate::codecs::table::typing::{Typing, stated};
-use crate::codecs::table::{document, extract, read, tabulate, write};
-use crate::content::table::Data as Content;
+use crate::codecs::table::{document, extract, join, read, tabulate, write};
+use crate::content::table::{Data as Content, Table};
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
 use crate::handlers::document::{read_natively, write_long_tables};
@@ -29,6 +30,7 @@ impl Handler for Data {
 
     fn abilities(&self) -> Vec<Ability> {
         let read = read::formats();
+        let documents = [formats_with_tables(), vec![TEXT]].concat();
         vec![
             Ability::new(&read, &write::formats()),
             Ability::new(&read, &[MARKDOWN, GFM]).onward(Onward::Nowhere),
@@ -36,7 +38,12 @@ impl Handler for Data {
             Ability::new(&read, &[HTML])
                 .penalty(preferences::TABLE_AS_PAGE)
                 .onward(Onward::AnyMedium),
-            Ability::new(&[formats_with_tables(), vec![TEXT]].concat(), &write::formats())
+            Ability::new(&documents, &write::formats())
+                .first_only()
+                .onward(Onward::Nowhere)
+                .on_request(),
+            Ability::new(&[read, documents].concat(), &write::formats_for_several())
+                .joins()
                 .first_only()
                 .onward(Onward::Nowhere)
                 .on_request(),
@@ -44,21 +51,14 @@ impl Handler for Data {
     }
 
     fn convert(&self, step: &Step) -> Result<()> {
-        let source = step.input();
-        let options = step.options.deferred();
-        let delimiters = Delimiters::of(step)?;
-        if source.format.medium() == Category::Document && source.format != TEXT {
-            return write_data(step, tables_of_document(step)?, delimiters.output);
+        let [source] = step.inputs else { return join_inputs(step) };
+        let delimiters = Delimiters::of(step, source)?;
+        if is_document(source) {
+            let tables = with_stated_types(step, tables_of_document(step, source)?)?;
+            return write_data(step, tables, delimiters.output);
         }
 
-        let settings = read::Settings {
-            sheet: options.sheet(),
-            delimiter: delimiters.input,
-            no_header: options.no_header(),
-            strings: options.strings(),
-            types: step.options.types(),
-            wanted: write::wanted_by(step.to),
-        };
+        let settings = read_settings(step, delimiters.input);
         let before_reading = step.savepoint();
         let content = read::data(step, source, &settings)?;
 
@@ -78,10 +78,49 @@ impl Handler for Data {
     }
 }
 
-fn tables_of_document<'a>(step: &Step) -> Result<Content<'a>> {
+/// Plain text is read as delimited.
+fn is_document(source: &Source) -> bool {
+    source.format.medium() == Category::Document && source.format != TEXT
+}
+
+fn read_settings(step: &Step, delimiter: Option<u8>) -> read::Settings {
+    let options = step.options.deferred();
+    read::Settings {
+        sheet: options.sheet(),
+        delimiter,
+        no_header: options.no_header(),
+        strings: options.strings(),
+        types: step.options.types(),
+        wanted: write::wanted_by(step.to),
+    }
+}
+
+/// Every table of every input becomes a sheet or a table of the one output.
+fn join_inputs(step: &Step) -> Result<()> {
+    let mut members = Vec::new();
+    for source in step.inputs {
+        let tables = tables_to_join(step, source).map_err(|error| error.in_file(&source.origin))?;
+        members.push(join::Member { source, tables });
+    }
+
+    // A stated column need not be in every input.
+    write_data(step, with_stated_types(step, join::tables(members))?, None)
+}
+
+fn tables_to_join<'a>(step: &'a Step, source: &Source) -> Result<Vec<Table<'a>>> {
+    if is_document(source) {
+        return tables_of_document(step, source);
+    }
+
+    let settings = read_settings(step, Delimiters::of(step, source)?.input);
+    let content = read::before_stated_types(step, source, &settings)?;
+    tabulate::tables(step, source, content, &settings.sheet)
+}
+
+fn tables_of_document<'a>(step: &Step, source: &Source) -> Result<Vec<Table<'a>>> {
     // All but the tables is left out at the user's wish. What could not be read may have been one.
     let before_reading = step.savepoint();
-    let document = read_natively(step)?;
+    let document = read_natively(step, source)?;
     step.roll_back_but(before_reading, &[LossKind::Pages, LossKind::Glyphs]);
 
     let wanted = write::wanted_by(step.to);
@@ -92,11 +131,13 @@ fn tables_of_document<'a>(step: &Step) -> Result<Content<'a>> {
         typing: Typing::new(wanted, &step.options.deferred().strings(), &types),
         is_grid: wanted.grid,
     };
+    extract::tables(step, source, &document, &settings)
+}
 
-    let tables = Content::Tables(extract::tables(step, step.input(), &document, &settings)?);
-    match &types {
-        Some(types) => stated::apply(step, tables, types),
-        None => Ok(tables),
+fn with_stated_types<'a>(step: &Step, tables: Vec<Table<'a>>) -> Result<Content<'a>> {
+    match step.options.types() {
+        Some(types) => stated::apply(step, Content::Tables(tables), &types),
+        None => Ok(Content::Tables(tables)),
     }
 }
 
@@ -133,8 +174,8 @@ struct Delimiters {
 }
 
 impl Delimiters {
-    fn of(step: &Step) -> Result<Self> {
-        let is_read = is_delimited(step.input().format) || step.input().format == TEXT;
+    fn of(step: &Step, source: &Source) -> Result<Self> {
+        let is_read = is_delimited(source.format) || source.format == TEXT;
         let is_written = is_delimited(step.to);
         if !is_read && !is_written {
             return Ok(Self::default());
@@ -142,7 +183,7 @@ impl Delimiters {
         let Some(stated) = step.options.delimiter() else { return Ok(Self::default()) };
 
         let mut head = Vec::new();
-        File::open(&step.input().path)?.take(DELIMITER_SAMPLE_BYTES).read_to_end(&mut head)?;
+        File::open(&source.path)?.take(DELIMITER_SAMPLE_BYTES).read_to_end(&mut head)?;
 
         if is_read && (head.contains(&stated) || !is_written) {
             return Ok(Self { input: Some(stated), output: None });

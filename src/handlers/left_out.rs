@@ -7,6 +7,7 @@ use crate::engine::step::Step;
 use crate::handlers::preferences;
 
 /// A cargo feature, and the handler that takes its place when it was not built.
+#[derive(Clone, Copy)]
 struct Feature {
     name: &'static str,
     is_built: bool,
@@ -14,7 +15,7 @@ struct Feature {
     abilities: fn() -> Vec<Ability>,
 }
 
-const FEATURES: [Feature; 7] = [
+const FEATURES: &[Feature] = &[
     Feature { name: "archives", is_built: cfg!(feature = "archives"), abilities: archives },
     Feature { name: "camera-raw", is_built: cfg!(feature = "camera-raw"), abilities: camera_raw },
     Feature { name: "data", is_built: cfg!(feature = "data"), abilities: data },
@@ -25,11 +26,12 @@ const FEATURES: [Feature; 7] = [
         abilities: modern_pictures,
     },
     Feature { name: "office", is_built: cfg!(feature = "office"), abilities: office },
+    Feature { name: "parquet", is_built: cfg!(feature = "parquet"), abilities: parquet },
     Feature { name: "pdf", is_built: cfg!(feature = "pdf"), abilities: pdf },
 ];
 
 pub(super) fn handlers() -> impl Iterator<Item = Box<dyn Handler>> {
-    let left_out = FEATURES.into_iter().filter(|feature| !feature.is_built);
+    let left_out = FEATURES.iter().copied().filter(|feature| !feature.is_built);
     left_out.map(|feature| Box::new(feature) as Box<dyn Handler>)
 }
 
@@ -65,7 +67,7 @@ fn archives() -> Vec<Ability> {
         .onward(Onward::Nowhere)
         .penalty(preferences::PACKING);
     let unpacking = Ability::new(&formats_of(Category::Archive), &[FOLDER]).joins();
-    vec![packing, unpacking.onward(Onward::Nowhere), within(Category::Score)]
+    vec![packing, unpacking.onward(Onward::Nowhere), within(Category::Score), comics()]
 }
 
 fn camera_raw() -> Vec<Ability> {
@@ -90,11 +92,26 @@ fn office() -> Vec<Ability> {
     vec![reading.penalty(preferences::OFFICE_NOT_BUILT)]
 }
 
+fn parquet() -> Vec<Ability> {
+    let data = formats_of(Category::Data);
+    vec![Ability::new(&[PARQUET], &data), Ability::new(&data, &[PARQUET])]
+}
+
 fn pdf() -> Vec<Ability> {
     vec![
         Ability::new(&[PDF], &[PNG, SVG, HTML, MARKDOWN, GFM, TEXT]).first_only(),
         Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
+        comics(),
     ]
+}
+
+/// They take both `archives` and `pdf`.
+fn comics() -> Ability {
+    Ability::new(&[CBZ, CBR, PDF, JPEG, PNG], &[CBZ, PDF])
+        .joins()
+        .first_only()
+        .onward(Onward::Nowhere)
+        .penalty(preferences::PACKING)
 }
 
 /// From each format of a medium to each.

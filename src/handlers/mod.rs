@@ -4,6 +4,8 @@
 mod archive;
 mod ascii;
 pub(crate) mod auditors;
+#[cfg(all(feature = "archives", feature = "pdf"))]
+mod comic;
 mod compress;
 #[cfg(feature = "data")]
 mod data;
@@ -43,6 +45,8 @@ pub(crate) fn all() -> Vec<Box<dyn Handler>> {
         Box::new(archive::Archive),
         #[cfg(feature = "archives")]
         Box::new(score::Score),
+        #[cfg(all(feature = "archives", feature = "pdf"))]
+        Box::new(comic::Comic),
         #[cfg(feature = "fonts")]
         Box::new(font::Font),
     ];

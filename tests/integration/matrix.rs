@@ -175,10 +175,22 @@ impl Pair<'_> {
         );
     }
 
+    /// The first page has the sample's colour, or at least some ink.
+    fn check_page(&self, sandbox: &Sandbox, file: &str, has_color: bool) {
+        let drawn = sandbox.ok(&[file, "-", "-t", "png", "--pages", "1"]).stdout;
+        let page = image::load_from_memory(&drawn).unwrap().into_rgb8();
+
+        let middle = page[(page.width() / 2, page.height() / 2)].0;
+        assert!(!has_color || middle.iter().zip(COLOR).all(|(a, b)| a.abs_diff(b) < 30));
+        assert!(page.pixels().any(|pixel| pixel[1] < 235), "the page is blank");
+    }
+
     fn check_content(&self, sandbox: &Sandbox, output: &str) {
         let (from, to) =
             (self.source["category"].as_str().unwrap(), self.target["category"].as_str().unwrap());
-        let (is_visual, bytes) = (matches!(from, "image" | "video"), sandbox.read(output));
+        let is_comic = matches!(name(self.source), "cbz" | "cbr");
+        let is_visual = is_comic || matches!(from, "image" | "video");
+        let bytes = sandbox.read(output);
         let is_grey =
             [self.source, &self.target].iter().any(|format| matches!(name(format), "pgm" | "pbm"));
         let assert_color = |pixel: &[u8]| {
@@ -217,6 +229,11 @@ impl Pair<'_> {
                     "-frames:v 1 -vf scale=1:1 -pix_fmt rgb24 -f rawvideo",
                 ));
             }
+            (_, "cbz") => {
+                sandbox.ok(&[output, "pages.pdf"]);
+                return self.check_page(sandbox, "pages.pdf", is_visual && !is_grey);
+            }
+            (_, "parquet") => sandbox.ok(&[output, "-", "-t", "csv"]).stdout,
             ("image", _) | (_, "pdf") if is_visual => {
                 let page = image::load_from_memory(
                     &sandbox.ok(&[output, "-", "-t", "png", "--pages", "1"]).stdout,

@@ -58,6 +58,7 @@ fn sound_samples() -> Vec<Sample> {
             "image" => "qoi",
             "document" if from == "typst" => continue,
             "document" if from == "pdf" => "md",
+            "document" if from == "cbz" || from == "cbr" => "pdf",
             "document" => "typst",
             "data" => "yaml",
             "archive" => "zip",
@@ -85,6 +86,11 @@ fn sound_samples() -> Vec<Sample> {
     for (name, part) in RICH_DOCUMENTS {
         let from = name.rsplit('.').next().unwrap().into();
         all.push(Sample { from, to: "html", content: std::fs::read(fixture(name)).unwrap(), part });
+    }
+
+    for name in ["scalars", "nested", "gzip"] {
+        let content = std::fs::read(fixture(&format!("parquet/{name}.parquet"))).unwrap();
+        all.push(Sample { from: "parquet".into(), to: "jsonl", content, part: None });
     }
 
     // The layout engines get the same damage, and that of a worksheet.

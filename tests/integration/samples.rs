@@ -4,8 +4,8 @@ pub mod rar;
 
 use serde_json::Value;
 
-use crate::picture_formats;
 use crate::support::{Sandbox, fixture};
+use crate::{packages, picture_formats};
 
 pub const MARKER: &str = "Marmalade";
 pub const COLOR: [u8; 3] = [200, 60, 40];
@@ -35,6 +35,18 @@ pub fn lzh() -> Vec<u8> {
         [b"-lh0-".as_slice(), &size, &size, b"\0\0\x21\x28\x20\0\x07d\\a.txt", &checksum].concat();
     let sum = header.iter().fold(0_u8, |sum, byte| sum.wrapping_add(*byte));
     [&[header.len() as u8, sum], header.as_slice(), MARKER.as_bytes(), &[0]].concat()
+}
+
+/// A plain picture, 40 pixels high.
+pub fn page(width: u32, format: image::ImageFormat) -> Vec<u8> {
+    let mut file = std::io::Cursor::new(Vec::new());
+    image::RgbImage::from_pixel(width, 40, COLOR.into()).write_to(&mut file, format).unwrap();
+    file.into_inner()
+}
+
+fn comic_files() -> [(&'static str, Vec<u8>); 2] {
+    let info = format!("<ComicInfo><Title>{MARKER}</Title></ComicInfo>");
+    [("1.png", page(40, image::ImageFormat::Png)), ("ComicInfo.xml", info.into())]
 }
 
 /// A picture in a format that is read but not written, `width` pixels to a row.
@@ -117,6 +129,12 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
     let text = |pattern: &str| Some(pattern.replace("{}", MARKER).into_bytes());
     match name {
         "lzh" => Some(lzh()),
+        "cbr" => {
+            let files = comic_files();
+            Some(rar::archive(
+                &files.each_ref().map(|(name, bytes)| rar::Member::file(name, bytes)),
+            ))
+        }
         "rar" => Some(rar::archive(&[rar::Member::file("d/a.txt", MARKER.as_bytes())])),
         "heic" => std::fs::read(fixture("flat.heic")).ok(),
         "dds" | "vtf" | "psd" | "aseprite" => Some(unwritten_picture(name, 32, &[COLOR; 32 * 32])),
@@ -174,6 +192,10 @@ pub fn of(format: &Value) -> Option<Vec<u8>> {
     let color = hex_color();
     let seed = match format["category"].as_str().unwrap() {
         _ if format["write"] == false => return of_unwritten(name),
+        _ if name == "cbz" => {
+            let files = comic_files();
+            return Some(packages::zip(&files.each_ref().map(|(name, bytes)| (*name, &bytes[..]))));
+        }
         _ if is_bibliography(name) => {
             text("seed.bib", format!("@book{{key, title={{{MARKER}}}, year=2001}}"))
         }

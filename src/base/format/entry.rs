@@ -64,7 +64,7 @@ pub(crate) enum Trait {
     In(Container),
     /// An unread archive, disk image or compressed file, which cannot be repacked.
     HoldsFiles,
-    /// An unread format whose files are also valid in this more general one, as a JAR is a ZIP.
+    /// A format whose files are also valid in this more general one, as a JAR is a ZIP.
     BuiltOn(Format),
 }
 

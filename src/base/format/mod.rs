@@ -134,7 +134,7 @@ impl Format {
 
     /// The format in which a file is read on its way to `target`.
     ///
-    /// An unread format counts as the one that it is built on where that keeps all of it: a JAR
+    /// A format counts as the one that it is built on where that keeps all of it: a JAR
     /// is repacked as the ZIP that it is, and a glTF scene is JSON to someone who asks for YAML.
     pub(crate) fn read_as(self, target: Format) -> Format {
         let Some(base) = self.base() else { return self };
@@ -292,6 +292,6 @@ mod tests {
         assert_eq!(unread::JAR.read_as(PDF), unread::JAR);
         assert_eq!(unread::FLAT_ODF.read_as(JSON), XML);
         assert_eq!(unread::FLAT_ODF.read_as(CSV), unread::FLAT_ODF);
-        assert_eq!(unread::CBR.read_as(ZIP), RAR);
+        assert_eq!(CBR.read_as(ZIP), RAR);
     }
 }

@@ -1,5 +1,7 @@
 //! Archives: entries stream from one into the other, or from and into folders.
 
+#[cfg(feature = "pdf")]
+pub(crate) mod comic;
 mod entry;
 mod failure;
 mod hard_links;

@@ -18,6 +18,8 @@ pub(crate) mod render;
 pub(crate) mod revision;
 pub(crate) mod scans;
 pub(crate) mod shared;
+#[cfg(feature = "archives")]
+pub(crate) mod sole_picture;
 mod stand_in;
 mod survey;
 mod touch_up;

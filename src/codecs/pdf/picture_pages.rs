@@ -44,6 +44,30 @@ pub(crate) fn pdf_of(
         }
     }
 
+    finish(document)
+}
+
+/// A page for each of the pictures, which is placed as in `pdf_of`.
+#[cfg(feature = "archives")]
+pub(crate) fn book(
+    context: &Context,
+    pictures: Vec<Embeddable>,
+    paper: Option<Paper>,
+    metadata: Option<krilla::metadata::Metadata>,
+) -> Result<Vec<u8>> {
+    let mut document = Document::new();
+    if let Some(metadata) = metadata {
+        document.set_metadata(metadata);
+    }
+
+    for picture in pictures {
+        context.checkpoint()?;
+        add_picture(&mut document, picture, paper)?;
+    }
+    finish(document)
+}
+
+fn finish(document: Document) -> Result<Vec<u8>> {
     document.finish().map_err(|error| format!("{error:?}")).or_failed("writing the PDF")
 }
 

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::format::{Format, JPEG, PNG};
 use crate::base::setting::Setting;
 use crate::content::picture::edit::as_one_turn;
-use crate::content::picture::{Frame, Metadata, Size};
+use crate::content::picture::{Frame, Metadata, Picture, Size};
 
 pub(crate) const POINTS_PER_INCH: f64 = 72.0;
 /// For a picture that states no resolution. It is also that of CSS and SVG.
@@ -79,16 +79,54 @@ pub(crate) fn pages(
     bytes: Vec<u8>,
     settings: &EmbedSettings,
 ) -> Result<Vec<Embeddable>> {
-    let before_decoding = context.savepoint();
-    let mut picture = decode_bytes(context, format, &bytes, &settings.reading)?;
-
     let is_changed = settings.changes_pixels();
-    if !is_changed && picture.frames.len() == 1 && is_taken_as_it_is(format, &bytes) {
-        // What the decoder could not keep is still in the file.
-        context.roll_back(before_decoding);
-        return Ok(vec![untouched(format, bytes, picture.first(), &settings.preparation)?]);
+    if !is_changed && is_taken_as_it_is(format, &bytes) {
+        let picture = decode_bytes(&context.muted(), format, &bytes, &settings.reading)?;
+        if let [frame] = &picture.frames[..] {
+            return Ok(vec![untouched(format, bytes, frame, &settings.preparation)?]);
+        }
     }
 
+    let picture = decode_bytes(context, format, &bytes, &settings.reading)?;
+    encoded_anew(context, picture, format == JPEG && is_changed, settings)
+}
+
+/// Like `pages`, for files that stand by themselves, and so cannot leave a turn to their page.
+#[cfg(all(feature = "archives", feature = "pdf"))]
+pub(crate) fn files(
+    context: &Context,
+    format: Format,
+    bytes: Vec<u8>,
+    settings: &EmbedSettings,
+) -> Result<Vec<Embeddable>> {
+    use crate::base::format::{AVIF, CAMERA_RAW, HEIC, WEBP};
+
+    if format == JPEG && settings.preparation.edits.get().is_empty() {
+        return pages(context, format, bytes, settings);
+    }
+
+    let picture = decode_bytes(context, format, &bytes, &settings.reading)?;
+    let is_photograph = matches!(format, JPEG | WEBP | AVIF | HEIC | CAMERA_RAW);
+    encoded_anew(context, picture, is_photograph, settings)
+}
+
+/// Of a file that is passed on as it is, once it is known to be sound and within the limits.
+#[cfg(all(feature = "archives", feature = "pdf"))]
+pub(crate) fn checked_metadata(
+    context: &Context,
+    format: Format,
+    bytes: &[u8],
+) -> Result<Metadata> {
+    let picture = decode_bytes(&context.muted(), format, bytes, &ReadSettings::default())?;
+    Ok(picture.first().metadata.clone())
+}
+
+fn encoded_anew(
+    context: &Context,
+    mut picture: Picture,
+    is_photograph: bool,
+    settings: &EmbedSettings,
+) -> Result<Vec<Embeddable>> {
     let mut preparation = settings.preparation.clone();
     picture = prepare::all_frames(context, picture, &mut preparation)?;
     if picture.is_animation() {
@@ -96,7 +134,7 @@ pub(crate) fn pages(
     }
 
     let quality = settings.quality.get();
-    let is_lossy = quality.is_some() || (format == JPEG && is_changed);
+    let is_lossy = quality.is_some() || is_photograph;
     let format = if is_lossy { JPEG } else { PNG };
     let encoding = Encoding { is_temporary: settings.is_temporary, ..Encoding::new(format) };
     let encoding = encoding.with_quality(quality);

@@ -1,8 +1,11 @@
 //! Readers and writers of tables and structured data.
 
 pub(crate) mod document;
+#[cfg(feature = "parquet")]
+mod epoch;
 pub(crate) mod extract;
 mod flatten;
+pub(crate) mod join;
 pub(crate) mod read;
 mod sql;
 pub(crate) mod tabulate;

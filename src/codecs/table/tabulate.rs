@@ -27,10 +27,7 @@ pub(crate) fn tables<'a>(
         Data::Tree(tree) => tree,
     };
 
-    let mut lists = lists_in(source, tree);
-    if let Some(index) = chosen_sheet(sheet, lists.iter().map(|list| &list.name))? {
-        lists = vec![lists.swap_remove(index)];
-    }
+    let lists = chosen_lists(source, tree, sheet)?;
     lists.into_iter().map(|list| list.into_table(context, source.format)).collect()
 }
 
@@ -41,19 +38,8 @@ pub(crate) fn tables_for_files<'a>(
     data: Data<'a>,
     sheet: &Sheet,
 ) -> Result<Vec<Table<'a>>> {
-    let may_be_wrapped = matches!(source.format, JSON | XML) && sheet.peek().is_none();
-    let mut lists = match data {
-        Data::Tree(tree) if may_be_wrapped => lists_in(source, tree),
-        data => return tables(context, source, data, sheet),
-    };
-
-    let mut left_out = Tally::default();
-    if let [_, List { items: Items::Rest(rest), .. }] = &lists[..]
-        && wrapper::is_slight(rest)
-    {
-        left_out = wrapper::leave_out(context, rest);
-        lists.pop();
-    }
+    let Data::Tree(tree) = data else { return tables(context, source, data, sheet) };
+    let (lists, left_out) = lists_for_files(context, source, tree, sheet)?;
 
     let mut tables = Vec::new();
     for list in lists {
@@ -62,6 +48,34 @@ pub(crate) fn tables_for_files<'a>(
         tables.push(table);
     }
     Ok(tables)
+}
+
+/// With what is left out of a wrapper, and has been reported.
+pub(super) fn lists_for_files(
+    context: &Context,
+    source: &Source,
+    tree: Value,
+    sheet: &Sheet,
+) -> Result<(Vec<List>, Tally)> {
+    let mut lists = chosen_lists(source, tree, sheet)?;
+
+    let mut left_out = Tally::default();
+    if let [_, List { items: Items::Rest(rest), .. }] = &lists[..]
+        && matches!(source.format, JSON | XML)
+        && wrapper::is_slight(rest)
+    {
+        left_out = wrapper::leave_out(context, rest);
+        lists.pop();
+    }
+    Ok((lists, left_out))
+}
+
+fn chosen_lists(source: &Source, tree: Value, sheet: &Sheet) -> Result<Vec<List>> {
+    let mut lists = lists_in(source, tree);
+    if let Some(index) = chosen_sheet(sheet, lists.iter().map(|list| &list.name))? {
+        lists = vec![lists.swap_remove(index)];
+    }
+    Ok(lists)
 }
 
 fn survey(records: &Records) -> Result<Columns> {
@@ -74,10 +88,10 @@ fn survey(records: &Records) -> Result<Columns> {
 }
 
 /// What becomes one table.
-struct List {
+pub(super) struct List {
     /// The keys of the maps around it, each followed by a dot.
     parents: String,
-    name: String,
+    pub name: String,
     items: Items,
     /// The declarations of namespaces that were passed over, which a census of the source counts.
     declarations: u64,
@@ -96,34 +110,37 @@ impl List {
     }
 
     fn into_table<'a>(self, context: &'a Context, format: Format) -> Result<Table<'a>> {
-        let (mut columns, records) = match self.items {
-            Items::Of(Value::Long(list)) => {
-                let columns = list.survey().columns.clone();
-                (columns, Box::new(move |visit: Visit| list.each(context, visit)) as Records)
-            }
-            Items::Of(Value::List(items)) => held(items)?,
-            Items::Of(scalar) => held(vec![scalar])?,
-            Items::Rest(mut rest) => {
-                load_long_lists(context, &mut rest)?;
-                held(vec![Value::Map(rest)])?
-            }
+        let name = self.name.clone();
+        let known = match &self.items {
+            Items::Of(Value::Long(list)) => Some(list.survey().columns.clone()),
+            _ => None,
         };
+
+        let records = self.into_records(context)?;
+        let mut columns = known.map_or_else(|| survey(&records), Ok)?;
         if format == XML {
             columns.merge_xml_children();
         }
+        Ok(flatten::table(context, name, columns, records))
+    }
 
-        let records: Records = Box::new(move |visit| {
+    pub fn into_records<'a>(self, context: &'a Context) -> Result<Records<'a>> {
+        let records: Records = match self.items {
+            Items::Of(Value::Long(list)) => Box::new(move |visit: Visit| list.each(context, visit)),
+            Items::Of(Value::List(items)) => records_of(items),
+            Items::Of(scalar) => records_of(vec![scalar]),
+            Items::Rest(mut rest) => {
+                load_long_lists(context, &mut rest)?;
+                records_of(vec![Value::Map(rest)])
+            }
+        };
+
+        Ok(Box::new(move |visit| {
             let mut read = records(visit)?;
             read.overhead += self.declarations;
             Ok(read)
-        });
-        Ok(flatten::table(context, self.name, columns, records))
+        }))
     }
-}
-
-fn held<'a>(items: Vec<Value>) -> Result<(Columns, Records<'a>)> {
-    let records = records_of(items);
-    Ok((survey(&records)?, records))
 }
 
 /// A list that becomes one cell has to be held.

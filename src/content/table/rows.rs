@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::path::PathBuf;
 
 use super::number::DecimalMark;
 use super::{Annotations, Kind, Value, Visit, is_filled, unique};
@@ -106,6 +107,13 @@ impl<'a> Table<'a> {
                 visit(&changed.iter().map(Scalar::cell).collect::<Vec<_>>())
             })
         });
+        Self { rows, ..self }
+    }
+
+    /// As one of several inputs, whose file an error must name.
+    pub fn in_file(self, file: PathBuf) -> Self {
+        let rows = self.rows;
+        let rows: Rows = Box::new(move |visit| rows(visit).map_err(|error| error.in_file(&file)));
         Self { rows, ..self }
     }
 

@@ -10,6 +10,7 @@ use crate::base::address::Address;
 use crate::base::error::Result;
 use crate::base::format::{Category, Trait};
 use crate::base::globs::Globs;
+use crate::base::order::natural_key;
 
 struct Walk<'a> {
     batch: &'a Batch,
@@ -84,7 +85,9 @@ impl Walk<'_> {
                 }
             }
         }
-        items.sort_by_cached_key(|item| (natural_key(&item.relative), item.relative.clone()));
+        items.sort_by_cached_key(|item| {
+            (natural_key(&item.relative.to_string_lossy()), item.relative.clone())
+        });
         items
     }
 
@@ -130,20 +133,4 @@ impl Walk<'_> {
 
 fn is_hidden(entry: &DirEntry) -> bool {
     entry.file_name().as_encoded_bytes().starts_with(b".")
-}
-
-/// Orders `p2` before `p10`, whatever the letter case.
-fn natural_key(path: &Path) -> Vec<u8> {
-    let text = path.to_string_lossy().to_lowercase();
-    let mut key = Vec::with_capacity(text.len() + 4);
-    for run in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
-        if run[0].is_ascii_digit() {
-            let digits = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
-            key.extend([b'0', digits.len().min(255) as u8]);
-            key.extend(digits);
-        } else {
-            key.extend(run);
-        }
-    }
-    key
 }

@@ -59,7 +59,8 @@ impl Target {
             format.extensions().iter().any(|known| known.eq_ignore_ascii_case(extension))
         };
         if let Some((other, _)) = announced.filter(|(other, extension)| {
-            !(is_usual(extension) || other.is_text() && format.is_text())
+            let is_its_base = other.read_as(format) == format;
+            !(is_usual(extension) || is_its_base || other.is_text() && format.is_text())
         }) {
             job.note(format!("the output is {format}, although its name says {other}"));
         }

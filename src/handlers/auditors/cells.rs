@@ -28,11 +28,17 @@ const TABLES: Ledger = Ledger {
 fn count_sources(context: &Context, case: &Case, stage: &Stage) -> Result<Option<Tally>> {
     // The census knows of no choice among sheets or of a document's parts, and finds the delimiter
     // by itself.
-    let is_document = stage.step.from.medium() == Category::Document;
-    if is_document || case.options.sheet.is_some() || case.options.delimiter.is_some() {
+    let has_document = stage.inputs.iter().any(|input| input.format.medium() == Category::Document);
+    if has_document || case.options.sheet.is_some() || case.options.delimiter.is_some() {
         return Ok(None);
     }
-    Ok(cells::of_source(context, &stage.inputs[0])?.map(as_tally))
+
+    let mut filled_cells = 0;
+    for input in &stage.inputs {
+        let Some(count) = cells::of_source(context, input)? else { return Ok(None) };
+        filled_cells += count;
+    }
+    Ok(Some(as_tally(filled_cells)))
 }
 
 fn count_result(context: &Context, case: &Case, result: &Source) -> Result<Tally> {

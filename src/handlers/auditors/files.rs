@@ -15,6 +15,8 @@ pub(super) fn auditors() -> Vec<Box<dyn Auditor>> {
     vec![
         #[cfg(feature = "archives")]
         Box::new(ARCHIVES),
+        #[cfg(all(feature = "archives", feature = "pdf"))]
+        Box::new(COMICS),
         #[cfg(feature = "fonts")]
         Box::new(FONTS),
         #[cfg(feature = "archives")]
@@ -42,6 +44,20 @@ const ARCHIVES: Ledger = Ledger {
     count_result: |context, case, result| {
         files::archives::of_result(context, result, case.options.encrypt.as_deref())
     },
+    ..COMPRESSED
+};
+
+/// Which files of a book are its pages is the reader's decision, so only the result is counted.
+#[cfg(all(feature = "archives", feature = "pdf"))]
+const COMICS: Ledger = Ledger {
+    handler: "comic",
+    content: Unit { one: "page", many: "pages" },
+    count_sources: |_, _, _| Ok(None),
+    count_result: |context, case, result| {
+        let pages = files::comics::pages(context, result, case.options.encrypt.as_deref())?;
+        Ok(Tally { content: pages, ..Tally::default() })
+    },
+    census_has_items: false,
     ..COMPRESSED
 };
 

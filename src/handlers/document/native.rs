@@ -5,6 +5,7 @@ use std::fs;
 use crate::base::error::Result;
 use crate::base::format::{Category, Format, HTML, PDF};
 use crate::base::setting::Setting;
+use crate::base::source::Source;
 use crate::codecs::document::resources::Links;
 use crate::codecs::document::write::{Folder, MakeFolder, Settings};
 use crate::codecs::document::{self as codec, page};
@@ -24,13 +25,13 @@ pub(super) fn formats_but(own: &[Format]) -> Vec<Format> {
 
 /// Reads the step's input, and writes its output.
 pub(crate) fn convert(step: &Step) -> Result<()> {
-    write(step, &read(step)?)
+    write(step, &read(step, step.input())?)
 }
 
-pub(crate) fn read(step: &Step) -> Result<Document> {
+pub(crate) fn read(step: &Step, source: &Source) -> Result<Document> {
     // Scans are read without being asked for; who asks must not get a result without them.
     #[cfg(feature = "pdf")]
-    if step.input().format == PDF && step.options.ocr() {
+    if source.format == PDF && step.options.ocr() {
         crate::programs::tesseract::Tesseract::find()?;
     }
 
@@ -44,7 +45,7 @@ pub(crate) fn read(step: &Step) -> Result<Document> {
         pdf: pdf_settings(step),
         side_folder: has_side_folder.then(|| side_folder(step)),
     };
-    codec::read::document(step, step.input(), &settings)
+    codec::read::document(step, source, &settings)
 }
 
 #[cfg(feature = "pdf")]

@@ -4,6 +4,8 @@ mod drawing;
 mod pages;
 mod revise;
 
+#[cfg(feature = "archives")]
+pub(crate) use pages::write_chosen_pictures;
 pub(crate) use pages::write_output;
 
 use crate::base::error::Result;

@@ -10,7 +10,6 @@ use crate::base::source::Source;
 use crate::base::sync::map_in_parallel;
 use crate::codecs::pdf::assemble::{Input, Stock};
 use crate::codecs::pdf::{open, picture_pages};
-use crate::codecs::picture::embed::EmbedSettings;
 use crate::engine::step::{Part, Step};
 use crate::handlers::picture::settings;
 
@@ -35,6 +34,19 @@ pub(crate) fn write_output(step: &Step, pdf: &[u8]) -> Result<()> {
     write_one(step, Input::made(pdf.to_vec()), &Changes::of(step)?)
 }
 
+/// Like `write_output`, for pages of pictures that are chosen and turned already.
+#[cfg(feature = "archives")]
+pub(crate) fn write_chosen_pictures(step: &Step, pdf: Vec<u8>) -> Result<()> {
+    let changes = Changes::but_for_turning(step)?;
+    if !step.every_frame {
+        return changes.write(step, &Input::made(pdf), &step.output()?);
+    }
+
+    let mut stock = Stock::default();
+    stock.add(step, &Input::made(pdf), false)?;
+    split(step, &stock, 0..stock.page_count(), &changes)
+}
+
 fn write_one(step: &Step, input: Input, changes: &Changes) -> Result<()> {
     // A middle step leaves the choice to the step that reads its file.
     let is_abridged = step.is_last && step.options.pages().is_some();
@@ -54,12 +66,7 @@ fn load(step: &Step, source: &Source) -> Result<Input> {
         return Input::read(step, source, &step.options.deferred().password());
     }
 
-    let embedding = EmbedSettings {
-        reading: settings::reading(step),
-        preparation: settings::preparation(step),
-        quality: step.options.deferred().quality(),
-        is_temporary: !step.is_last,
-    };
+    let embedding = settings::embedding(step);
     picture_pages::pdf_of(step, source, step.options.paper(), &embedding).map(Input::made)
 }
 
@@ -76,9 +83,19 @@ fn rearrange(step: &Step, inputs: Vec<Input>, changes: &Changes) -> Result<()> {
         return write_pages(step, &stock, &indexes, changes, &step.output()?);
     }
 
+    split(step, &stock, indexes, changes)
+}
+
+/// Writes a file for each of these pages.
+fn split(
+    step: &Step,
+    stock: &Stock,
+    indexes: impl IntoIterator<Item = usize>,
+    changes: &Changes,
+) -> Result<()> {
     for index in indexes {
         step.checkpoint()?;
-        write_pages(step, &stock, &[index], changes, &step.part(Part::Number(index + 1))?)?;
+        write_pages(step, stock, &[index], changes, &step.part(Part::Number(index + 1))?)?;
     }
     Ok(())
 }

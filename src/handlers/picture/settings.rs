@@ -67,6 +67,16 @@ pub(crate) fn preparation(step: &Step) -> Preparation {
     }
 }
 
+#[cfg(feature = "pdf")]
+pub(crate) fn embedding(step: &Step) -> codec::embed::EmbedSettings {
+    codec::embed::EmbedSettings {
+        reading: reading(step),
+        preparation: preparation(step),
+        quality: step.options.deferred().quality(),
+        is_temporary: !step.is_last,
+    }
+}
+
 /// The colour that transparency is put onto.
 fn backdrop(step: &Step) -> Setting<Option<Color>> {
     let background = step.options.deferred().background();

@@ -101,6 +101,14 @@ formats! {
         categories: [Data],
         traits: [In(Zip)],
     }
+    PARQUET {
+        name: "parquet",
+        description: "Parquet table",
+        extensions: ["parquet"],
+        mime: "application/vnd.apache.parquet",
+        categories: [Data],
+        traits: [Lossless, Structure],
+    }
     SQLITE {
         name: "sqlite",
         description: "SQLite database",

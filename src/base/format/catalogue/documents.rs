@@ -61,6 +61,22 @@ formats! {
         categories: [Document],
         traits: [Pages, FixedLayout, Encryptable],
     }
+    CBZ {
+        name: "cbz",
+        description: "Comic book in a zip archive",
+        extensions: ["cbz"],
+        mime: "application/vnd.comicbook+zip",
+        categories: [Document],
+        traits: [Pages, BuiltOn(super::ZIP)],
+    }
+    CBR {
+        name: "cbr",
+        description: "Comic book in a RAR archive",
+        extensions: ["cbr"],
+        mime: "application/vnd.comicbook-rar",
+        categories: [Document],
+        traits: [Pages, BuiltOn(super::RAR)],
+    }
     POSTSCRIPT {
         name: "postscript",
         description: "PostScript",

@@ -48,7 +48,7 @@ const PREFIXES: &[(&[u8], Format)] = &[
     (b"!BDN", unread::OUTLOOK_MAILBOX),
     (b"\x78\x9F\x3E\x22", unread::TNEF),
     // Data
-    (b"PAR1", unread::PARQUET),
+    (b"PAR1", PARQUET),
     (b"ARROW1", unread::ARROW),
     (b"FEA1", unread::ARROW),
     (b"Obj\x01", unread::AVRO),

@@ -117,6 +117,9 @@ fn detect(head: &[u8], content: &mut dyn Content, name: &Path) -> Detection {
 /// Both the content and the name say something.
 fn weigh(clue: Clue, name: Name) -> Detection {
     let found = clue.format();
+    if let Some(format) = comic_book(found, name.format) {
+        return Detection { format, overruled: None };
+    }
     if is_refinement(found, name.format) {
         return Detection { format: found, overruled: None };
     }
@@ -127,6 +130,15 @@ fn weigh(clue: Clue, name: Name) -> Detection {
     // A name that promises little is not worth a remark.
     let overruled = (name.trust == Trust::Firm).then_some(name.format);
     Detection { format: found, overruled }
+}
+
+/// Their two extensions are used without regard to the archive inside.
+fn comic_book(found: Format, named: Format) -> Option<Format> {
+    match (found, named) {
+        (ZIP, CBZ | CBR) => Some(CBZ),
+        (RAR, CBZ | CBR) => Some(CBR),
+        _ => None,
+    }
 }
 
 /// The content says more exactly what the name says loosely.

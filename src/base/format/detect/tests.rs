@@ -62,7 +62,6 @@ const UNREAD: &[Case] = &[
     (b"solid a\n facet normal 0 0 1\n", "a.stl", unread::STL),
     (b"# A cube\nv 0 0 0\n", "a.obj", unread::WAVEFRONT),
     (b"Rar!\x1A\x07\0%PDF-1.4\n%%EOF\n", "bare", RAR),
-    (b"Rar!\x1A\x07\0\0", "a.cbr", unread::CBR),
     (b"\x1F\x9D\x90\x61\0", "a.tar.Z", unread::COMPRESS),
     (b"\x1B\x03\0\xF8\x25", "a.tar.br", unread::BROTLI),
     (b"\0\x01\0\0Standard Jet DB\0", "a.mdb", unread::ACCESS),
@@ -208,7 +207,8 @@ fn an_archive_is_not_what_it_stores() {
     for name in ["bare", "a.zip", "a.docx"] {
         assert_eq!(format_of(&archive, name), ZIP, "{name}");
     }
-    assert_eq!(format_of(&archive, "a.cbz"), unread::CBZ);
+    assert_eq!(format_of(&archive, "a.cbz"), CBZ);
+    assert_eq!(format_of(&archive, "a.cbr"), CBZ);
 
     // Cut off, it ends with the directory of the document inside.
     assert_eq!(format_of(&archive[..archive.len() - 30], "bare"), ZIP);

@@ -1,11 +1,15 @@
 //! The filled cells of tables and the filled values of structured data, a header row included.
 
+#[cfg(feature = "parquet")]
+mod columns;
 mod grids;
 mod pages;
 mod trees;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
+#[cfg(feature = "parquet")]
+use crate::base::format::PARQUET;
 use crate::base::format::{
     CSV, EXCEL_XML, GFM, HTML, JSON, JSONL, MARKDOWN, ODS, SQLITE, TOML, TSV, XLS, XLSB, XLSX, XML,
     YAML,
@@ -16,6 +20,8 @@ use crate::base::source::Source;
 pub(crate) fn of_result(context: &Context, file: &Source, delimiter: Option<u8>) -> Result<u64> {
     match file.format {
         CSV | TSV => grids::delimited_result(context, file, delimiter),
+        #[cfg(feature = "parquet")]
+        PARQUET => columns::parquet(context, file, columns::Json::ByItsScalars),
         _ => count(context, file),
     }
 }
@@ -25,6 +31,8 @@ pub(crate) fn of_result(context: &Context, file: &Source, delimiter: Option<u8>)
 pub(crate) fn of_source(context: &Context, file: &Source) -> Result<Option<u64>> {
     match file.format {
         CSV | TSV => grids::delimited_source(context, file),
+        #[cfg(feature = "parquet")]
+        PARQUET => columns::parquet(context, file, columns::Json::NotAtAll).map(Some),
         SQLITE if grids::may_have_pending_changes(&file.path) => Ok(None),
         _ => count(context, file).map(Some),
     }

@@ -27,7 +27,11 @@ pub(super) fn json(context: &Context, file: &Source) -> Result<u64> {
         value.or_damaged()?;
     }
 
-    let mut bytes = BufReader::new(text.open(0)?).bytes();
+    checked_json(context, BufReader::new(text.open(0)?).bytes())
+}
+
+/// Of text that is known to be well-formed.
+pub(super) fn checked_json(context: &Context, mut bytes: Bytes<impl Read>) -> Result<u64> {
     let mut open = vec![Collection::Sequence(0)];
     let mut previous = b' ';
 

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "archives")]
 pub(crate) mod archives;
+#[cfg(all(feature = "archives", feature = "pdf"))]
+pub(crate) mod comics;
 #[cfg(feature = "fonts")]
 pub(crate) mod fonts;
 #[cfg(feature = "archives")]

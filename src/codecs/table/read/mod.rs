@@ -4,6 +4,8 @@ mod csv;
 mod input;
 mod json;
 mod outlet;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod sqlite;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,8 @@ use super::typing::{Typing, stated};
 use super::{Sheet, tabulate};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
+#[cfg(feature = "parquet")]
+use crate::base::format::PARQUET;
 use crate::base::format::{
     CSV, EXCEL_XML, Format, JSON, JSONL, ODS, SQLITE, TEXT, TOML, TSV, XLS, XLSB, XLSX, XML, YAML,
 };
@@ -63,6 +67,8 @@ pub(crate) struct Wanted {
     pub bytes: bool,
     /// A document, which shows a title above its table, and numbers in their formats.
     pub document: bool,
+    /// A file for each table, whose typed columns may be nested.
+    pub columnar: bool,
 }
 
 struct Reader {
@@ -82,6 +88,8 @@ pub(crate) struct Copier {
 
 const AS_TEXT: Copier = Copier { write: copy_text, yields_to_sheet: false };
 const AS_BYTES: Copier = Copier { write: copy_bytes, yields_to_sheet: true };
+#[cfg(feature = "parquet")]
+const AS_ONE_TABLE: Copier = Copier { write: copy_bytes, yields_to_sheet: false };
 const AS_DATABASE: Copier = Copier { write: copy_database, yields_to_sheet: true };
 
 const READERS: &[Reader] = &[
@@ -94,6 +102,8 @@ const READERS: &[Reader] = &[
     Reader { format: XML, read: xml::read, copy: Some(AS_BYTES) },
     Reader { format: XLSX, read: workbook::read, copy: Some(AS_BYTES) },
     Reader { format: SQLITE, read: sqlite::read, copy: Some(AS_DATABASE) },
+    #[cfg(feature = "parquet")]
+    Reader { format: PARQUET, read: parquet::read, copy: Some(AS_ONE_TABLE) },
     Reader { format: XLS, read: workbook::read, copy: None },
     Reader { format: XLSB, read: workbook::read, copy: None },
     Reader { format: EXCEL_XML, read: workbook::read, copy: None },
@@ -113,14 +123,7 @@ pub(crate) fn data<'a>(
     source: &Source,
     settings: &Settings,
 ) -> Result<Data<'a>> {
-    // Plain text is data only when a table is asked of it.
-    let format = if source.format == TEXT { TSV } else { source.format };
-    let Some(reader) = reader_of(format) else {
-        return Err(Error::unsupported(format_args!("{format} is not read as data")));
-    };
-
-    let data = (reader.read)(context, source, settings)?;
-    let data = with_inferred_types(context, source, data, settings)?;
+    let data = before_stated_types(context, source, settings)?;
     let Some(types) = &settings.types else { return Ok(data) };
 
     // The user names the columns that the result will have.
@@ -132,6 +135,22 @@ pub(crate) fn data<'a>(
         _ => tabulate::tables(context, source, data, &settings.sheet)?,
     };
     stated::apply(context, Data::Tables(tables), types)
+}
+
+/// Like `data`, with the columns that `--types` names still as they were read.
+pub(crate) fn before_stated_types<'a>(
+    context: &'a Context,
+    source: &Source,
+    settings: &Settings,
+) -> Result<Data<'a>> {
+    // Plain text is data only when a table is asked of it.
+    let format = if source.format == TEXT { TSV } else { source.format };
+    let Some(reader) = reader_of(format) else {
+        return Err(Error::unsupported(format_args!("{format} is not read as data")));
+    };
+
+    let data = (reader.read)(context, source, settings)?;
+    with_inferred_types(context, source, data, settings)
 }
 
 /// Finds, for a typed result, what a format can only write as text.
@@ -146,7 +165,11 @@ fn with_inferred_types<'a>(
         JSON | JSONL | YAML | SQLITE => Ok(settings.typing().dates(data)),
         XML => {
             let typing = settings.typing();
-            let tables = tabulate::tables(context, source, data, &settings.sheet)?;
+            let tables = if settings.wanted.columnar {
+                tabulate::tables_for_files(context, source, data, &settings.sheet)?
+            } else {
+                tabulate::tables(context, source, data, &settings.sheet)?
+            };
             let typed = tables.into_iter().map(|table| typing.table(context, table));
             typed.collect::<Result<_>>().map(Data::Tables)
         }

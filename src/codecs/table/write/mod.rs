@@ -3,6 +3,8 @@
 mod csv;
 mod gaps;
 pub(super) mod json;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod quoting;
 mod sqlite;
 mod toml;
@@ -19,6 +21,8 @@ use super::read::Wanted;
 use super::{Sheet, name_of, tabulate};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
+#[cfg(feature = "parquet")]
+use crate::base::format::PARQUET;
 use crate::base::format::{CSV, Format, JSON, JSONL, SQLITE, TOML, TSV, XLSX, XML, YAML};
 use crate::base::loss::LossKind;
 use crate::base::setting::Setting;
@@ -54,6 +58,9 @@ enum Method {
     Nested(Nested),
     FilePerTable(fn(&mut Sink, &Table) -> Result<()>),
     AllTables(fn(&Context, &[Table], &Path) -> Result<Tally>),
+    /// Makes a file for each table or list of records, and keeps what is nested in a record.
+    #[cfg(feature = "parquet")]
+    Parquet,
 }
 
 #[derive(Clone, Copy)]
@@ -73,12 +80,15 @@ const NESTED: Wanted = Wanted {
     workbook: false,
     bytes: false,
     document: false,
+    columnar: false,
 };
 const DELIMITED: Wanted = Wanted { only_text: true, grid: true, ..NESTED };
 const MARKUP: Wanted = Wanted { only_text: true, ..NESTED };
 const WORKBOOK: Wanted = Wanted { typed: true, grid: true, workbook: true, ..NESTED };
 const DOCUMENT: Wanted = Wanted { document: true, ..NESTED };
 const DATABASE: Wanted = Wanted { typed: true, bytes: true, ..NESTED };
+#[cfg(feature = "parquet")]
+const COLUMNAR: Wanted = Wanted { columnar: true, ..DATABASE };
 
 const WRITERS: &[Writer] = &[
     Writer { format: CSV, holds: DELIMITED, method: Method::FilePerTable(csv::table) },
@@ -89,11 +99,19 @@ const WRITERS: &[Writer] = &[
     Writer { format: TOML, holds: NESTED, method: Method::Nested(toml::WRITER) },
     Writer { format: XML, holds: MARKUP, method: Method::Nested(xml::WRITER) },
     Writer { format: XLSX, holds: WORKBOOK, method: Method::AllTables(xlsx::tables) },
+    #[cfg(feature = "parquet")]
+    Writer { format: PARQUET, holds: COLUMNAR, method: Method::Parquet },
     Writer { format: SQLITE, holds: DATABASE, method: Method::AllTables(sqlite::tables) },
 ];
 
 pub(crate) fn formats() -> Vec<Format> {
     WRITERS.iter().map(|writer| writer.format).collect()
+}
+
+/// Those whose files hold several tables.
+pub(crate) fn formats_for_several() -> Vec<Format> {
+    let writers = WRITERS.iter().filter(|writer| matches!(writer.method, Method::AllTables(_)));
+    writers.map(|writer| writer.format).collect()
 }
 
 fn writer_of(format: Format) -> Option<&'static Writer> {
@@ -125,6 +143,27 @@ pub(crate) fn data<'a>(
         (method @ Method::FilePerTable(_), data) => {
             let tables = tabulate::tables_for_files(context, source, data, &settings.sheet)?;
             output.tables(method, &tables)?;
+        }
+        #[cfg(feature = "parquet")]
+        (Method::Parquet, Data::Records(records)) => {
+            parquet::records(context, &records, &path_for(None)?, &mut output.throughput)?;
+        }
+        #[cfg(feature = "parquet")]
+        (Method::Parquet, Data::Tree(tree)) => {
+            let (lists, left_out) =
+                tabulate::lists_for_files(context, source, tree, &settings.sheet)?;
+            output.throughput.read = left_out;
+            output.throughput.excused = left_out;
+
+            for list in lists {
+                let path = path_for(Some(&list.name))?;
+                parquet::records(
+                    context,
+                    &list.into_records(context)?,
+                    &path,
+                    &mut output.throughput,
+                )?;
+            }
         }
         (method, data) => {
             output.tables(method, &tabulate::tables(context, source, data, &settings.sheet)?)?;
@@ -190,6 +229,13 @@ impl Output<'_> {
         match method {
             Method::AllTables(write) => {
                 self.throughput.written = write(self.context, tables, &(self.path_for)(None)?)?;
+            }
+            #[cfg(feature = "parquet")]
+            Method::Parquet => {
+                for table in tables {
+                    let path = (self.path_for)(Some(&table.name))?;
+                    self.throughput.written += parquet::table(self.context, table, &path)?;
+                }
             }
             Method::FilePerTable(write) => {
                 for table in tables {

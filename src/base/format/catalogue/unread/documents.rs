@@ -2,7 +2,7 @@
 
 use crate::base::format::Container::*;
 use crate::base::format::Trait::*;
-use crate::base::format::{RAR, XML, ZIP};
+use crate::base::format::{XML, ZIP};
 
 const SAVE_WITH_LIBREOFFICE: &str = "save it as DOCX, XLSX, PPTX or PDF with LibreOffice";
 const SAVE_AS_EPUB: &str = "make an EPUB of it with Calibre's ebook-convert";
@@ -161,22 +161,6 @@ unread_formats! {
         mime: "application/vnd.ms-htmlhelp",
         traits: [],
         advice: SAVE_AS_EPUB,
-    }
-    CBZ {
-        name: "cbz",
-        description: "Comic book in a zip archive",
-        extensions: ["cbz"],
-        mime: "application/vnd.comicbook+zip",
-        traits: [BuiltOn(ZIP)],
-        advice: "unpack it with unzip, and convert the pictures",
-    }
-    CBR {
-        name: "cbr",
-        description: "Comic book in a RAR archive",
-        extensions: ["cbr"],
-        mime: "application/vnd.comicbook-rar",
-        traits: [HoldsFiles, BuiltOn(RAR)],
-        advice: "unpack it with unrar or bsdtar, and convert the pictures",
     }
     MBOX {
         name: "mbox",

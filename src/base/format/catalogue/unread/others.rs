@@ -24,14 +24,6 @@ unread_formats! {
         traits: [Textual],
         advice: "export it as CSV from an address book",
     }
-    PARQUET {
-        name: "parquet",
-        description: "Parquet table",
-        extensions: ["parquet"],
-        mime: "application/vnd.apache.parquet",
-        traits: [],
-        advice: EXPORT_WITH_DUCKDB,
-    }
     ARROW {
         name: "arrow",
         description: "Arrow or Feather table",

@@ -73,6 +73,17 @@ pub(super) fn pass_lines(context: &Context, input: &mut dyn Read, visit: Visit) 
     each_line(context, input, visit).map(Passed::records)
 }
 
+/// The one value in a text that another format holds.
+#[cfg(feature = "parquet")]
+pub(super) fn embedded(context: &Context, text: &str) -> Option<Value> {
+    let mut input = text.as_bytes();
+    let mut parser = Parser::new(context, &mut input);
+
+    let mut value = Value::NULL;
+    parser.value(&mut value, TOP).ok()?;
+    parser.next_at_top().ok()?.is_none().then_some(value)
+}
+
 fn each_line(context: &Context, input: &mut dyn Read, visit: Visit) -> Result<Tally> {
     let mut read = Tally::default();
     Parser::of_lines(context, input)

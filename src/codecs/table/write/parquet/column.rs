@@ -1,0 +1,164 @@
+//! The values of one leaf column, gathered until their row group is full.
+
+use std::mem;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::storage::{Digits, NARROW_DECIMAL, Storage, as_double};
+use crate::base::context::Context;
+use crate::base::loss::LossKind;
+use crate::codecs::table::epoch::{Moment, NANOS_PER_DAY};
+use crate::content::table::{Cell, Kind};
+
+/// About what a value takes in memory besides its text, with its levels.
+const BYTES_PER_VALUE: usize = 12;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Levels {
+    pub definition: i16,
+    pub repetition: i16,
+}
+
+/// One column of one row group. Its type decides which of the vectors holds its values.
+#[derive(Default)]
+pub(super) struct Chunk {
+    pub definitions: Vec<i16>,
+    pub repetitions: Vec<i16>,
+    pub booleans: Vec<bool>,
+    pub int32s: Vec<i32>,
+    pub int64s: Vec<i64>,
+    pub doubles: Vec<f64>,
+    /// The byte arrays, one after the other.
+    pub bytes: Vec<u8>,
+    pub ends: Vec<usize>,
+}
+
+impl Chunk {
+    fn add_bytes(&mut self, bytes: &[u8]) {
+        self.bytes.extend_from_slice(bytes);
+        self.ends.push(self.bytes.len());
+    }
+}
+
+pub(super) struct Column {
+    storage: Storage,
+    chunk: Chunk,
+    /// Of a value that had to become text.
+    demoted: Option<Kind>,
+    has_text: bool,
+    has_offsets: bool,
+}
+
+impl Column {
+    pub fn new(storage: Storage) -> Self {
+        Self {
+            storage,
+            chunk: Chunk::default(),
+            demoted: None,
+            has_text: false,
+            has_offsets: false,
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.chunk.definitions.len() * BYTES_PER_VALUE + self.chunk.bytes.len()
+    }
+
+    pub fn take_chunk(&mut self) -> Chunk {
+        mem::take(&mut self.chunk)
+    }
+
+    /// Like `add`, for a column that is in no list and no struct.
+    pub fn add_cell(&mut self, cell: Cell) -> bool {
+        self.add(cell, Levels { definition: (cell.kind != Kind::Null).into(), repetition: 0 })
+    }
+
+    /// False if the column's type cannot hold the value exactly.
+    pub fn add(&mut self, cell: Cell, levels: Levels) -> bool {
+        self.chunk.definitions.push(levels.definition);
+        self.chunk.repetitions.push(levels.repetition);
+        cell.kind == Kind::Null || self.store(cell).is_some()
+    }
+
+    fn store(&mut self, Cell { kind, text }: Cell) -> Option<()> {
+        let chunk = &mut self.chunk;
+        match (self.storage, kind) {
+            (Storage::Text | Storage::Json, Kind::Text) => {
+                self.has_text = true;
+                chunk.add_bytes(text.as_bytes());
+            }
+            (Storage::Text, _) => {
+                self.demoted = Some(kind);
+                chunk.add_bytes(text.as_bytes());
+            }
+            (Storage::Boolean, Kind::Bool) => chunk.booleans.push(text == "true"),
+            (Storage::Bytes, Kind::Bytes) => chunk.add_bytes(&BASE64_STANDARD.decode(text).ok()?),
+            (_, Kind::Number) => self.store_number(text)?,
+            (_, Kind::Time) => self.store_moment(Moment::parse(text)?)?,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn store_number(&mut self, text: &str) -> Option<()> {
+        let chunk = &mut self.chunk;
+        match self.storage {
+            Storage::Integer => chunk.int64s.push(text.parse().ok()?),
+            Storage::Unsigned => chunk.int64s.push(text.parse::<u64>().ok()?.cast_signed()),
+            Storage::Double => chunk.doubles.push(as_double(text)?),
+            Storage::Decimal { precision, scale } => {
+                let unscaled = Digits::of(text)?.unscaled(precision, scale)?;
+                if precision <= NARROW_DECIMAL {
+                    chunk.int64s.push(unscaled as i64);
+                } else {
+                    chunk.add_bytes(&unscaled.to_be_bytes());
+                }
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn store_moment(&mut self, moment: Moment) -> Option<()> {
+        let chunk = &mut self.chunk;
+        match (self.storage, moment) {
+            (Storage::Date, Moment::Date { days }) => chunk.int32s.push(days),
+            (Storage::Time { unit }, Moment::Time { nanos }) => {
+                chunk.int64s.push(unit.count(nanos)?)
+            }
+            (Storage::Timestamp { unit, is_utc: false }, Moment::Date { days }) => {
+                chunk.int64s.push(unit.count(i128::from(days) * NANOS_PER_DAY)?);
+            }
+            (Storage::Timestamp { unit, is_utc }, Moment::Timestamp { nanos, offset })
+                if is_utc == offset.is_some() =>
+            {
+                self.has_offsets |= offset.is_some_and(|minutes| minutes != 0);
+                chunk.int64s.push(unit.count(nanos)?);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Names what the column, which is called `path`, could not keep.
+    pub fn report(&self, context: &Context, path: &str) {
+        if self.has_offsets {
+            let detail =
+                format_args!("the times in {path} are stored in UTC, without their offsets");
+            context.lose(LossKind::Precision, detail);
+        }
+
+        let Some(kind) = self.demoted else { return };
+        let values = match kind {
+            Kind::Bool => "booleans",
+            Kind::Number => "numbers",
+            // Such text was taken for a date only by its look.
+            Kind::Time if self.has_text => return,
+            Kind::Time => "dates or times",
+            _ => "binary values",
+        };
+        let reason = if self.has_text { "it has text too" } else { "no other type holds them all" };
+        let detail = format_args!("the {values} in {path} are stored as text, since {reason}");
+        context.lose(LossKind::Structure, detail);
+    }
+}

@@ -1,0 +1,197 @@
+//! Parquet. The fixtures were written by pyarrow; what is written here is read by the crate's own
+//! reader of records, which the program does not use.
+
+use std::fs::{self, File};
+
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, assert_has, fixture};
+
+fn sample(name: &str) -> String {
+    fixture(&format!("parquet/{name}.parquet"))
+}
+
+fn records(sandbox: &Sandbox, file: &str) -> Value {
+    serde_json::from_slice(&sandbox.ok(&[file, "-", "--to", "json"]).stdout).unwrap()
+}
+
+fn open(sandbox: &Sandbox, file: &str) -> SerializedFileReader<File> {
+    SerializedFileReader::new(File::open(sandbox.path(file)).unwrap()).unwrap()
+}
+
+fn schema(sandbox: &Sandbox, file: &str) -> String {
+    let mut printed = Vec::new();
+    let reader = open(sandbox, file);
+    parquet::schema::printer::print_schema(
+        &mut printed,
+        reader.metadata().file_metadata().schema(),
+    );
+    String::from_utf8(printed).unwrap()
+}
+
+fn rows(sandbox: &Sandbox, file: &str) -> Vec<String> {
+    open(sandbox, file).into_iter().map(|row| row.unwrap().to_string()).collect()
+}
+
+#[test]
+fn every_scalar_type_is_read_with_all_its_digits() {
+    let run = Sandbox::bare().ok(&[&sample("scalars"), "-", "--to", "csv", "--verify"]);
+    let lines: Vec<&str> = run.text().lines().collect();
+
+    let widest = format!("-{}.5", "9".repeat(50));
+    let values = [
+        "true,-128,4294967295,18446744073709551615,1.5,0.1,nan",
+        &format!("-0.05,12.50,-12345678901234567890.123,{widest}"),
+        "1969-12-31,10:20:30.500,1969-12-31T23:59:59.999999,2024-03-05T10:20:30.123456789Z",
+        "00010203-0405-0607-0809-0a0b0c0d0e0f,/wA=,Zoë",
+    ];
+    assert_eq!(lines[1..], [values.join(","), ",".repeat(17)]);
+    assert_has(&run.stderr, &["Base64"]);
+}
+
+#[test]
+fn every_compression_and_page_version_is_read() {
+    for name in ["snappy", "gzip", "brotli", "lz4"] {
+        let found = records(&Sandbox::bare(), &sample(name));
+        assert_eq!(
+            found[38],
+            json!({"at": "2024-03-05T10:20:30.123456789", "word": "Marmalade 38"})
+        );
+        assert_eq!(found[39], json!({"at": null, "word": "Marmalade 39"}), "{name}");
+    }
+}
+
+#[test]
+fn nested_columns_become_nested_records() {
+    let expected = json!([
+        {"id": 1, "grid": [[1, null], [], null], "place": {"city": "York", "tags": ["old"]},
+         "stock": {"7": {"n": 2}, "8": null}, "extra": {"a": [1, "b"]}},
+        {"id": 2, "grid": [], "place": {"city": null, "tags": []}, "stock": {}, "extra": 2.5},
+        {"id": 3, "grid": null, "place": null, "stock": null, "extra": null},
+    ]);
+    assert_eq!(records(&Sandbox::bare(), &sample("nested")), expected);
+}
+
+#[test]
+fn in_a_table_structs_are_columns_and_lists_are_json() {
+    let sandbox = Sandbox::bare();
+    assert!(sandbox.losses(&[&sample("nested"), "o.tsv", "--verify"]).is_empty());
+
+    let text = sandbox.read_text("o.tsv");
+    assert!(text.starts_with("id\tgrid\tplace.city\tplace.tags\tstock\textra\n"), "{text}");
+    assert_has(&text, &["1\t[[1,null],[],null]\tYork\t", "2\t[]\t\t[]\t{}\t2.50\n3\t\t\t\t\t\n"]);
+}
+
+#[test]
+fn parquet_to_parquet_is_the_same_file() {
+    let sandbox = Sandbox::bare();
+    assert!(sandbox.losses(&[&sample("scalars"), "o.parquet", "--verify"]).is_empty());
+    assert_eq!(sandbox.read("o.parquet"), fs::read(sample("scalars")).unwrap());
+}
+
+#[test]
+fn each_column_gets_the_type_that_holds_its_values() {
+    let sandbox = Sandbox::bare();
+    let text = "zip,count,share,price,day,at,ok\n\
+        00417,3,0.25,12.50,2024-03-05,2024-03-05T10:20:30Z,true\n\
+        90210,,1,-3.99,1969-12-31,,false\n";
+    sandbox.write("a.csv", text);
+    assert!(sandbox.losses(&["a.csv", "o.parquet", "--verify"]).is_empty());
+
+    let columns = [
+        "BYTE_ARRAY zip (STRING)",
+        "INT64 count;",
+        "DOUBLE share;",
+        "INT64 price (DECIMAL(18,2))",
+        "INT32 day (DATE)",
+        "INT64 at (TIMESTAMP(MICROS,true))",
+        "BOOLEAN ok;",
+    ];
+    assert_has(&schema(&sandbox, "o.parquet"), &columns);
+    let second =
+        r#"{zip: "90210", count: null, share: 1.0, price: -3.99, day: 1969-12-31, at: null"#;
+    assert_has(&rows(&sandbox, "o.parquet")[1], &[second]);
+}
+
+#[test]
+fn a_late_value_widens_its_column_and_long_tables_have_several_row_groups() {
+    let sandbox = Sandbox::bare();
+    let early: String = (0..140_000).map(|number| format!("{number},\n")).collect();
+    sandbox.write("a.csv", format!("n,remark\n{early}0.5,late\n"));
+    assert!(sandbox.losses(&["a.csv", "o.parquet", "--verify"]).is_empty());
+
+    assert_eq!(open(&sandbox, "o.parquet").num_row_groups(), 2);
+    let found = rows(&sandbox, "o.parquet");
+    assert_eq!(found[139_999..], [r#"{n: 139999.0, remark: ""}"#, r#"{n: 0.5, remark: "late"}"#]);
+}
+
+#[test]
+fn nested_records_become_nested_columns_and_come_back() {
+    let sandbox = Sandbox::bare();
+    let original = json!([
+        {"id": u64::MAX, "lines": [{"sku": "a", "sizes": [1, null]}, null, {"sku": null, "sizes": []}],
+         "any": {"a": 1}, "nothing": {}, "day": "2024-03-05"},
+        {"id": 2, "lines": [], "any": [true, "x"], "nothing": null, "day": null},
+        {"id": null, "lines": null, "any": "1", "nothing": {}, "day": "1999-12-31"},
+    ]);
+    sandbox.write("a.json", original.to_string());
+    assert!(sandbox.losses(&["a.json", "o.parquet", "--verify"]).is_empty());
+
+    let columns = ["group lines (LIST)", "group sizes (LIST)", "any (JSON)", "day (DATE)"];
+    assert_has(&schema(&sandbox, "o.parquet"), &columns);
+    let lines = r#"lines: [{sku: "a", sizes: [1, null]}, null, {sku: null, sizes: []}]"#;
+    assert_has(&rows(&sandbox, "o.parquet")[0], &[lines]);
+    assert_eq!(records(&sandbox, "o.parquet"), original);
+}
+
+#[test]
+fn an_object_of_ever_new_keys_is_a_map() {
+    let sandbox = Sandbox::bare();
+    let original: Value =
+        (0..300).map(|n| json!({"seen": {format!("a{n}"): [n], format!("b{n}"): null}})).collect();
+    sandbox.write("a.json", original.to_string());
+    assert!(sandbox.losses(&["a.json", "o.parquet", "--verify"]).is_empty());
+
+    assert_has(&schema(&sandbox, "o.parquet"), &["group seen (MAP)"]);
+    assert_eq!(rows(&sandbox, "o.parquet")[7], r#"{seen: {"a7" -> [7], "b7" -> null}}"#);
+    assert_eq!(records(&sandbox, "o.parquet"), original);
+}
+
+#[test]
+fn what_no_type_holds_is_named() {
+    let sandbox = Sandbox::bare();
+    sandbox.write(
+        "a.toml",
+        "[[row]]\nsize = 1\nat = 2024-03-05T12:00:00+02:00\n[[row]]\nsize = 'XL'\n",
+    );
+
+    let run = sandbox.ok(&["a.toml", "o.parquet"]);
+    assert_has(
+        &run.stderr,
+        &["numbers in size are stored as text", "times in at are stored in UTC"],
+    );
+    let first = json!({"size": "1", "at": "2024-03-05T10:00:00Z"});
+    assert_eq!(records(&sandbox, "o.parquet")[0], first);
+}
+
+#[test]
+fn the_limit_on_unpacking_counts_what_a_dictionary_repeats() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.csv", format!("text\n{}", format!("{}\n", "x".repeat(1000)).repeat(1000)));
+    sandbox.ok(&["a.csv", "a.parquet"]);
+
+    for limit in ["100", "100k"] {
+        let message = sandbox.fails(1, &["a.parquet", "o.csv", "--max-unpacked", limit]);
+        assert_has(&message, &["--max-unpacked"]);
+    }
+    sandbox.ok(&["a.parquet", "o.csv", "--max-unpacked", "2M"]);
+    assert_eq!(sandbox.read("o.csv"), sandbox.read("a.csv"));
+}
+
+#[test]
+fn a_file_that_is_cut_off_is_damaged() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.parquet", &fs::read(sample("nested")).unwrap()[..500]);
+    assert_has(&sandbox.fails(1, &["a.parquet", "o.csv"]), &["damaged"]);
+}
