@@ -37,6 +37,8 @@ pub(crate) fn number_format(id: u32, own_code: Option<&str>) -> (Meaning, Look) 
         (None, 14 | 27..=31 | 36 | 50..=58) => return (Meaning::Date, Look::Regional),
         (None, 22) => return (Meaning::DateAndTime, Look::Regional),
         (None, 32..=35) => return (Meaning::Time, Look::Regional),
+        // The standard's table lacks the colon that programs show.
+        (None, 47) => "mm:ss.0",
         (None, _) => match ssfmt::format_code_from_id(id) {
             Some(code) => code,
             None => return (Meaning::Number, Look::Unstated),

@@ -58,4 +58,6 @@ mod tiff_reading;
 mod trees;
 mod unpacking;
 mod watch;
+mod workbook_samples;
+mod workbooks;
 mod written_documents;

@@ -101,6 +101,16 @@ fn sound_samples() -> Vec<Sample> {
             if sample.from == "xlsx" { Some("xl/worksheets/sheet1.xml") } else { sample.part };
         all.push(Sample { to: "pdf", part, ..sample });
     }
+
+    for (from, content) in crate::workbook_samples::all() {
+        let part = match from {
+            "xlsx" => Some("xl/worksheets/sheet1.xml"),
+            "xlsb" => Some("xl/sheet.bin"),
+            "ods" => Some("content.xml"),
+            _ => None,
+        };
+        all.push(Sample { from: from.into(), to: "html", content, part });
+    }
     all
 }
 

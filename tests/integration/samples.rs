@@ -150,6 +150,7 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
         "doc" => by_libreoffice("docx"),
         "ppt" | "odp" => by_libreoffice("pptx"),
         "xls" | "ods" => by_libreoffice("xlsx"),
+        "excel-xml" => Some(crate::workbook_samples::excel_xml()),
         "creole" | "t2t" | "tikiwiki" | "twiki" | "vimwiki" => text("\n{} and toast.\n"),
         "pod" => text("=head1 Heading\n\n{} and toast.\n"),
         "mdoc" => {

@@ -19,8 +19,9 @@ use crate::codecs::census::words::transcript::{Part, Transcript};
 
 const TRUE: [&str; 2] = ["1", "true"];
 const FALSE: [&str; 2] = ["0", "false"];
-/// The built-in dates that each machine shows in the order of its own region.
-const REGIONAL_FORMATS: [u32; 2] = [14, 22];
+/// The built-in dates that each machine shows in the order of its own region, and a time on which
+/// the standard and the programs disagree.
+const REGIONAL_FORMATS: [u32; 3] = [14, 22, 47];
 /// A larger number without a format of its own is shown with an exponent.
 const LARGEST_PLAIN_NUMBER: f64 = 1e8;
 

@@ -44,7 +44,9 @@ impl Annexes {
             return;
         }
 
-        let address = if location.is_empty() { file.into() } else { format!("{file}#{location}") };
+        // A path has the backslashes of Windows.
+        let file = if file.starts_with("http") { file.into() } else { file.replace('\\', "/") };
+        let address = if location.is_empty() { file } else { format!("{file}#{location}") };
         self.links.push(Link { area, address: address.into() });
     }
 

@@ -16,13 +16,16 @@ use crate::codecs::spreadsheet::StoredResult;
 
 const DEFAULT_STYLE: &str = "Default";
 
-/// The formats that go by a name. Those of a region's dates and currency have a neutral code here.
+/// That of whatever machine shows it.
+const SYSTEM_DATE: &str = "[$-F800]dddd";
+
+/// The formats that go by a name. A machine's own currency is left out.
 const NAMED_FORMATS: &[(&str, &str)] = &[
     ("General Number", "General"),
-    ("General Date", "yyyy-mm-dd hh:mm:ss"),
-    ("Long Date", "yyyy-mm-dd"),
+    ("General Date", SYSTEM_DATE),
+    ("Long Date", SYSTEM_DATE),
     ("Medium Date", "dd-mmm-yy"),
-    ("Short Date", "yyyy-mm-dd"),
+    ("Short Date", SYSTEM_DATE),
     ("Long Time", "h:mm:ss AM/PM"),
     ("Medium Time", "h:mm AM/PM"),
     ("Short Time", "h:mm"),

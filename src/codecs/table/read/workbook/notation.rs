@@ -8,7 +8,7 @@ use ssfmt::ast::{DigitPlaceholder, FormatPart};
 use ssfmt::{FormatOptions, NumberFormat};
 
 use super::sheet::Value;
-use super::time;
+use super::time::{self, IsoLayout};
 use crate::codecs::spreadsheet::{Look, Meaning, format_options, number_format, section_for};
 use crate::codecs::table::read::Wanted;
 use crate::content::table::{Cell, Kind, number};
@@ -82,13 +82,15 @@ impl Formats {
 pub(super) struct CellFormat {
     meaning: Meaning,
     look: Look,
+    iso_layout: Option<IsoLayout>,
     options: FormatOptions,
 }
 
 impl CellFormat {
     pub fn new(id: u32, own_code: Option<&str>, has_1904_epoch: bool) -> Self {
-        let (meaning, look) = number_format(id, own_code);
-        Self { meaning, look, options: format_options(has_1904_epoch) }
+        let (meaning, look) = number_format(id, own_code.or(amount_code(id)));
+        let iso_layout = own_code.and_then(IsoLayout::of);
+        Self { meaning, look, iso_layout, options: format_options(has_1904_epoch) }
     }
 
     pub fn general() -> Self {
@@ -132,6 +134,10 @@ impl CellFormat {
         if self.meaning != Meaning::Number
             && time::write_moment(out, value, self.options.date_system)
         {
+            let layout = self.iso_layout.filter(|_| notation == Notation::Padded);
+            if let Some(laid_out) = layout.and_then(|layout| layout.applied_to(out)) {
+                *out = laid_out;
+            }
             return Kind::Time;
         }
 
@@ -146,11 +152,24 @@ impl CellFormat {
     /// `None` without a format, or if that hides the value.
     fn shown(&self, value: f64) -> Option<String> {
         let Look::Code(format) = &self.look else { return None };
+
+        // A spreadsheet rounds 1.005 up, although the nearest float is a little less.
+        let has_fraction = self.meaning == Meaning::Number && value.fract() != 0.0;
+        let value = if has_fraction { value * (1.0 + f64::EPSILON) } else { value };
         let text = format.try_format(value, &self.options).ok()?;
 
         // The padding that aligns a column of amounts means nothing in a document.
         let words: Vec<&str> = text.split_whitespace().collect();
         (!words.is_empty()).then(|| words.join(" "))
+    }
+}
+
+/// The built-in formats for money have the currency of whatever machine shows them. These have none.
+fn amount_code(id: u32) -> Option<&'static str> {
+    match id {
+        5 | 6 | 41 | 42 => Some("#,##0;(#,##0)"),
+        7 | 8 | 43 | 44 => Some("#,##0.00;(#,##0.00)"),
+        _ => None,
     }
 }
 

@@ -222,6 +222,8 @@ impl Content<'_, '_> {
         let kind = attribute(tag, "value-type").unwrap_or_default();
         let value = match &*kind {
             "" => None,
+            // LibreOffice marks an error so, and may give it the value 0.
+            _ if tag.attributes_raw().contains("value-type=\"error\"") => None,
             "float" | "percentage" | "currency" => attribute(tag, "value"),
             other => attribute(tag, &format!("{other}-value")),
         };

@@ -59,6 +59,51 @@ pub(super) fn write_clock(out: &mut String, seconds: f64) {
     }
 }
 
+/// A format that is ISO 8601 itself, with choices of its own: `yyyy-mm-dd hh:mm`.
+#[derive(Clone, Copy)]
+pub(super) struct IsoLayout {
+    /// Between the date and the time. `None` for a time alone.
+    separator: Option<char>,
+    clock_length: usize,
+}
+
+impl IsoLayout {
+    const FULL_CLOCK: &str = "00:00:00.000";
+
+    pub fn of(code: &str) -> Option<Self> {
+        let (separator, clock) = match code.strip_prefix("yyyy-mm-dd") {
+            None => (None, code),
+            Some(rest) if let Some(clock) = rest.strip_prefix(' ') => (Some(' '), clock),
+            Some(rest) => (Some('T'), rest.strip_prefix("\"T\"")?),
+        };
+
+        let is_clock =
+            matches!(clock.strip_prefix("hh:mm")?, "" | ":ss" | ":ss.0" | ":ss.00" | ":ss.000");
+        is_clock.then_some(Self { separator, clock_length: clock.len() })
+    }
+
+    /// What `write_moment` wrote, in this layout if that leaves out nothing but zeros.
+    pub fn applied_to(self, moment: &str) -> Option<String> {
+        let (date, clock) = match moment.split_once('T') {
+            Some(both) => both,
+            None if moment.contains(':') => ("", moment),
+            None => (moment, ""),
+        };
+
+        let clock = format!("{clock}{}", Self::FULL_CLOCK.get(clock.len()..)?);
+        let (kept, left_out) = clock.split_at(self.clock_length);
+        if !Self::FULL_CLOCK.ends_with(left_out) {
+            return None;
+        }
+
+        match (self.separator, date) {
+            (None, "") => Some(kept.into()),
+            (None, _) | (Some(_), "") => None,
+            (Some(separator), _) => Some(format!("{date}{separator}{kept}")),
+        }
+    }
+}
+
 /// Of a moment such as `2024-03-05T10:30:00.000`, if a spreadsheet can count it.
 pub(super) fn days_of(moment: &str, system: DateSystem) -> Option<f64> {
     let (date, time) = moment.split_once('T').unwrap_or((moment, "0:0:0"));

@@ -66,7 +66,7 @@ fn file_path(fields: &mut Fields) -> Result<String> {
         let _key = wide.u16()?;
         utf16(wide.take(length as usize)?)
     };
-    Ok(folders_up + &until_zero(&path).replace('\\', "/"))
+    Ok(folders_up + &until_zero(&path))
 }
 
 fn string(fields: &mut Fields) -> Result<String> {
