@@ -56,6 +56,25 @@ fn records_have_plain_numbers() {
 }
 
 #[test]
+fn stated_types_name_the_columns_of_a_grid_too() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.xls", samples::excel_xml());
+
+    sandbox.ok(&["a.xls", "o.xlsx", "--types", "share=text"]);
+    assert_has(sandbox.ok(&["o.xlsx", "-", "-t", "jsonl"]).text(), &[r#""share":"0.256""#]);
+}
+
+#[test]
+fn csv_comes_back_from_a_workbook_as_it_was() {
+    let csv = "zip,price,tiny,day,spaced,joined,time\n\
+               00417,12.50,0.00001,2024-03-05,2024-03-05 00:00:00,2024-03-05T10:30,10:30\n\
+               90210,-7.00,1.0,1900-01-01,2024-03-05 23:59:59,2024-03-05T10:30:01.50,23:59:59\n";
+
+    let workbook = Sandbox::bare().pipe(&["-f", "csv", "-t", "xlsx"], csv.as_bytes()).stdout;
+    assert_eq!(convert("xlsx", "csv", &workbook).0, csv);
+}
+
+#[test]
 fn a_word_file_and_a_book_keep_links_and_comments() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xls", samples::excel_xml());

@@ -18,7 +18,9 @@ pub(super) fn table<'a>(
     settings: &Settings,
 ) -> Result<Table<'a>> {
     let Sheet { name, cells, annexes, .. } = sheet;
-    let mut grid = Grid::new(cells, settings.wanted.grid);
+
+    // `--types` speaks of columns by their names.
+    let mut grid = Grid::new(cells, settings.wanted.grid && settings.types.is_none());
     let has_header = !grid.is_copy && !settings.no_header.get();
 
     let mut title = if has_header { grid.take_head()? } else { Vec::new() };
