@@ -124,6 +124,10 @@ fn an_ambiguous_mark_is_named() {
     assert_eq!(found[0]["b"], "2,500");
     assert_has(&notes, &["thousands or decimals", "--types b=number"]);
 
+    let (found, notes) = records("a,b\nx,\"2,500\"\ny,40\n", &[]);
+    assert_eq!(found[0]["b"], 2500);
+    assert_has(&notes, &["2,500 was read as 2500"]);
+
     let (found, notes) = records("a;b\nx;2.125\n", &[]);
     assert_eq!(found[0]["b"], 2.125);
     assert_has(&notes, &["2.125", "thousands"]);
@@ -131,6 +135,27 @@ fn an_ambiguous_mark_is_named() {
     let (found, notes) = records("a;b\nx;2,125\n", &["--types", "b=number"]);
     assert_eq!(found[0]["b"], 2.125);
     assert_has(&notes, &["2,125 was read as 2.125"]);
+}
+
+#[test]
+fn a_word_among_prices_is_named() {
+    let sandbox = sandbox_with("a.csv", "net,tax,door\n1.50,0.25,7\nask Jo,NA,7b\n");
+    let notes = sandbox.ok(&["a.csv", "o.sqlite"]).stderr;
+
+    assert_has(&notes, &["net stay text", "ask Jo", "in tax", "NA"]);
+    assert!(!notes.contains("door"), "{notes}");
+    assert_eq!(query::<String>(&sandbox, "SELECT group_concat(typeof(tax)) FROM a"), "real,text");
+}
+
+#[test]
+fn types_reach_the_items_of_a_list_that_is_not_held() {
+    let items = vec![json!({"n": "2", "due": "2021-02-28", "pad": "x".repeat(2000)}); 3000];
+    let sandbox = sandbox_with("a.json", &json!({"items": items}).to_string());
+    sandbox.ok(&["a.json", "o.sqlite", "--types", "n=number"]);
+
+    let declared = "SELECT group_concat(type) FROM pragma_table_info('items')";
+    assert_eq!(query::<String>(&sandbox, declared), "INTEGER,DATE,TEXT");
+    assert_eq!(query::<i64>(&sandbox, "SELECT sum(n) FROM items"), 6000);
 }
 
 #[test]

@@ -49,6 +49,9 @@ fn code_pages_of_the_mac_and_of_dos_are_told_from_that_of_windows() {
         assert_eq!(as_csv("a.csv", bytes, &[]), "town,n\nZürich,1\nOrléans,2\nMálaga,3\n");
     }
 
+    assert_eq!(as_csv("a.csv", b"a\nK\x9Aln\nPer\x9C\n", &[]), "a\nKöln\nPerú\n");
+    assert_eq!(as_csv("a.csv", b"a\nKo\x9Aice\nc\x9Cur\n", &[]), "a\nKošice\ncœur\n");
+
     let punctuated = b"a,b\nit\x92s \x93new\x94,9\x965 \x80\n";
     assert_eq!(as_csv("a.csv", punctuated, &[]), "a,b\nit’s “new”,9–5 €\n");
 }

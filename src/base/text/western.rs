@@ -66,6 +66,9 @@ fn oddities(text: &str, is_letter: fn(char) -> bool) -> usize {
             _ if character.is_uppercase() => {
                 before.is_lowercase() || (is_within_word && after.is_lowercase())
             }
+            // A Mac's ö and ú. Slavic languages use l and r as vowels.
+            'š' => is_consonant(before) && is_consonant(after) && !"lr".contains(before),
+            'œ' => is_consonant(after),
             _ if is_latin(character) => false,
             // A letter of another script within a Latin word.
             _ => before.is_ascii_alphabetic() && after.is_ascii_lowercase(),
@@ -73,6 +76,10 @@ fn oddities(text: &str, is_letter: fn(char) -> bool) -> usize {
         count += usize::from(is_odd);
     }
     count
+}
+
+fn is_consonant(character: char) -> bool {
+    character.is_ascii_alphabetic() && !"aeiouy".contains(character.to_ascii_lowercase())
 }
 
 fn is_latin(letter: char) -> bool {

@@ -13,6 +13,8 @@ pub(crate) struct Evidence {
     pub(super) values: Values,
     /// The first placeholder among them.
     pub(super) placeholder: Option<&'static str>,
+    /// The value that made text of a column of fractions.
+    pub(super) misfit: Option<String>,
     /// Some have spaces around them.
     pub(super) is_spaced: bool,
     has_value: bool,
@@ -59,10 +61,16 @@ impl Evidence {
         }
 
         let mut placeholders = PLACEHOLDERS.into_iter();
-        match placeholders.find(|known| cell.eq_ignore_ascii_case(known.as_bytes())) {
-            Some(placeholder) => self.placeholder = self.placeholder.or(Some(placeholder)),
-            None => self.values = Values::Text,
+        if let Some(known) = placeholders.find(|known| cell.eq_ignore_ascii_case(known.as_bytes()))
+        {
+            self.placeholder.get_or_insert(known);
+            return;
         }
+
+        if matches!(&self.values, Values::Numbers(numbers) if numbers.proven_mark().is_some()) {
+            self.misfit = Some(String::from_utf8_lossy(cell).into());
+        }
+        self.values = Values::Text;
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::content::table::number::{self, DecimalMark, SAFE_DIGITS};
 
-const GROUP_DIGITS: usize = 3;
+pub(super) const GROUP_DIGITS: usize = 3;
 /// Besides the point or the comma: apostrophes, and spaces of several widths.
 const SEPARATORS: [&str; 6] = ["'", "’", " ", "\u{A0}", "\u{2009}", "\u{202F}"];
 const CURRENCIES: [&str; 9] = ["$", "€", "£", "¥", "₹", "₩", "₽", "₺", "R$"];

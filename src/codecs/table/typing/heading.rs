@@ -1,7 +1,19 @@
 //! What a column's name says of values that look like numbers.
 
 const VERSIONS: &[&str] = &["version", "versions", "ver", "release", "firmware"];
-const PHONES: &[&str] = &["phone", "telephone", "tel", "telefon", "mobile", "fax"];
+const DIGIT_STRINGS: &[&str] = &[
+    "phone",
+    "telephone",
+    "tel",
+    "telefon",
+    "mobile",
+    "fax",
+    "card",
+    "isbn",
+    "ean",
+    "barcode",
+    "imei",
+];
 const CODES: &[&str] = &["id", "ids", "code", "codes", "sku", "ip", "section", "chapter", "clause"];
 const AMOUNTS: &[&str] = &["price", "amount", "cost", "total", "fee", "rate", "balance", "sum"];
 /// These add nothing to the word before them, as in "phone number".
@@ -10,7 +22,8 @@ const FILLERS: &[&str] = &["number", "no", "nr", "num"];
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Heading {
     Version,
-    Phone,
+    /// Long numbers that nobody computes with.
+    DigitString,
     Code,
     Amount,
     Other,
@@ -24,7 +37,7 @@ impl Heading {
 
         match last.unwrap_or_default() {
             word if VERSIONS.contains(&word) => Self::Version,
-            word if PHONES.contains(&word) => Self::Phone,
+            word if DIGIT_STRINGS.contains(&word) => Self::DigitString,
             word if CODES.contains(&word) => Self::Code,
             word if AMOUNTS.contains(&word) => Self::Amount,
             _ => Self::Other,

@@ -42,6 +42,12 @@ enum Rule {
     Shown,
 }
 
+impl Rule {
+    fn is_typed(self) -> bool {
+        matches!(self, Self::Typed | Self::Sheet)
+    }
+}
+
 pub(crate) struct Typing {
     rule: Rule,
     /// Those columns are left as text, for `stated` to convert.

@@ -3,6 +3,7 @@
 use super::Rule;
 use super::column::Column;
 use super::evidence::{Evidence, Example, Numbers, Reading, Values};
+use super::figure::GROUP_DIGITS;
 use super::heading::Heading;
 use crate::base::context::Context;
 use crate::content::table::Kind;
@@ -40,6 +41,7 @@ enum Doubt {
     Currency,
     Versions,
     Placeholder,
+    Misfit,
 }
 
 impl<'n> Judge<'n> {
@@ -60,7 +62,14 @@ impl<'n> Judge<'n> {
 
     pub fn column(&mut self, name: &'n str, evidence: &Evidence) -> Column {
         let is_clean = evidence.placeholder.is_none() && !evidence.is_spaced;
-        let is_typed = matches!(self.rule, Rule::Typed | Rule::Sheet);
+        let is_typed = self.rule.is_typed();
+
+        if let Some(misfit) = &evidence.misfit
+            && is_typed
+            && matches!(Heading::of(name), Heading::Amount | Heading::Other)
+        {
+            self.remark(Doubt::Misfit, name, misfit);
+        }
 
         let column = match &evidence.values {
             _ if self.rule == Rule::Text || (self.rule == Rule::Exact && !is_clean) => Column::TEXT,
@@ -114,7 +123,7 @@ impl<'n> Judge<'n> {
         }
 
         if let Some(Example { written, spelled }) = &reading.respelled {
-            self.remark(Doubt::Respelled, name, &format!("{written} as {spelled}"));
+            self.remark(Doubt::Respelled, name, &format!("{written} was read as {spelled}"));
         }
 
         let is_verbatim = reading.respelled.is_none();
@@ -133,12 +142,12 @@ impl<'n> Judge<'n> {
     fn is_code(&self, heading: Heading, numbers: &Numbers) -> bool {
         let plain = numbers.with_point.as_ref();
         let plain = plain.filter(|read| read.respelled.is_none() && read.unprintable.is_none());
-        let is_typed = matches!(self.rule, Rule::Typed | Rule::Sheet);
+        let is_typed = self.rule.is_typed();
         let are_long = numbers.shortest_integer.is_some_and(|digits| digits >= LEAST_PHONE_DIGITS);
 
         match (heading, plain) {
             (Heading::Amount | Heading::Other, _) => false,
-            (Heading::Phone, _) => is_typed && are_long,
+            (Heading::DigitString, _) => is_typed && are_long,
             (Heading::Version | Heading::Code, None) => true,
             (Heading::Version, Some(reading)) => is_typed && reading.has_fraction,
             (Heading::Code, Some(_)) => false,
@@ -158,12 +167,17 @@ impl<'n> Judge<'n> {
         };
 
         let written = comma.respelled.as_ref().map_or("", |example| &example.written);
+        let has_small_integers =
+            numbers.shortest_integer.is_some_and(|digits| digits <= GROUP_DIGITS);
+
         match self.proven_mark {
             _ if self.rule == Rule::Shown => with_point,
             _ if !point.has_fraction && !comma.has_fraction => with_point,
             Some(DecimalMark::Point) => with_point,
             // In a file without semicolons, `1,5` may be a list, and says little of `1.234`.
             Some(DecimalMark::Comma) if comma.has_fraction || self.has_semicolons => with_comma,
+            // Whoever writes three decimals in some rows does not write none in others.
+            None if has_small_integers && !self.has_semicolons => with_point,
             None if comma.has_fraction => {
                 self.remark(Doubt::AmbiguousCommas, name, written);
                 None
@@ -219,9 +233,12 @@ impl Remark<'_> {
         let as_text = option(self.names[0], "text");
         let as_number = option(self.names[0], "number");
         match self.doubt {
-            Doubt::Respelled => format!(
-                "the values of {names} were read as numbers, {example}; \
-                 {as_text} keeps them as written"
+            Doubt::Respelled => {
+                format!("in {names}, {example}; {as_text} keeps the values as written")
+            }
+            Doubt::Misfit => format!(
+                "the numbers of {names} stay text, since \"{example:.40}\" is among them; \
+                 correct or empty such cells"
             ),
             Doubt::AmbiguousCommas => format!(
                 "the values of {names} stay text, since the comma of {example} may mark \
