@@ -1,5 +1,8 @@
 //! The contract between the core and a handler.
 
+use std::path::Path;
+
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::Format;
 use crate::base::source::Source;
@@ -38,6 +41,11 @@ pub(crate) trait Handler: Send + Sync {
     /// and only when a route would use this handler or a listing needs it.
     fn discover(&self) -> Result<Vec<Ability>> {
         Ok(self.abilities())
+    }
+
+    /// Which of the formats that it can `read` here a file has, of which detection knows nothing.
+    fn recognize(&self, _context: &Context, _path: &Path, _read: &[Format]) -> Option<Format> {
+        None
     }
 
     /// Tells `step.trace()` what `convert` would do, for `--dry-run`. Writes no output.
@@ -96,6 +104,8 @@ pub(crate) struct Ability {
     pub first_only: bool,
     /// Takes several inputs, of any mix of `from`, and makes one output of them.
     pub joins: bool,
+    /// Joins only a mix of pictures and sounds, and takes no input by itself.
+    pub sets_to_sound: bool,
     /// Does every edit of pictures, also that which makes one of several inputs.
     pub edits: bool,
     /// Used for a file found by a folder walk only when `--from` or `--include` asks for it.
@@ -117,6 +127,7 @@ impl Ability {
             onward: Onward::SameMedium,
             first_only: false,
             joins: false,
+            sets_to_sound: false,
             edits: false,
             on_request: false,
             is_provisional: false,
@@ -137,6 +148,10 @@ impl Ability {
 
     pub fn joins(self) -> Self {
         Self { joins: true, ..self }
+    }
+
+    pub fn sets_to_sound(self) -> Self {
+        Self { sets_to_sound: true, ..self.joins() }
     }
 
     pub fn edits(self) -> Self {

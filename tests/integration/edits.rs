@@ -161,14 +161,14 @@ fn a_crop_that_cannot_be_done_fails_and_other_edits_get_a_note() {
     sandbox.ffmpeg("-f lavfi -i color=white:80x40:d=1:r=5 a.mp4");
     sandbox.ok(&["a.png", "a.pdf"]);
 
-    for line in ["a.mp4 o.mkv", "a.pdf o.pdf", "a.png a.pdf o.pdf", "a.png o.zip"] {
+    for line in ["a.mp4 o.mp3", "a.pdf o.pdf", "a.png a.pdf o.pdf", "a.png o.zip"] {
         let words: Vec<&str> = line.split(' ').chain(["--crop", "8x8"]).collect();
         assert_has(&sandbox.fails(1, &words), &["cannot crop"]);
     }
     assert_has(&sandbox.fails(1, &["a.png", "o.png", "--crop", "8x8+101+0"]), &["101x150"]);
     assert_eq!(sandbox.files(), ["a.mp4", "a.pdf", "a.png"]);
 
-    assert_has(&sandbox.ok(&["a.mp4", "o.mkv", "--gray"]).stderr, &["does not use --gray"]);
+    assert_has(&sandbox.ok(&["a.mp4", "o.mkv", "--trim"]).stderr, &["does not use --trim"]);
 }
 
 #[test]

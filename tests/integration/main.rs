@@ -57,6 +57,7 @@ mod text_art;
 mod tiff_reading;
 mod trees;
 mod unpacking;
+mod video;
 mod watch;
 mod workbook_samples;
 mod workbooks;

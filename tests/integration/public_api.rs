@@ -121,6 +121,7 @@ const _FIELDS: fn() = || {
         start: Option<Duration>,
         duration: Option<Duration>,
         fps: Option<f64>,
+        mute: bool,
         sheet: Option<String>,
         delimiter: Option<u8>,
         encoding: Option<String>,

@@ -49,6 +49,8 @@ pub(crate) enum Trait {
     Pages,
     /// A document of finished pages, which can be turned, made small, and read as scans.
     FixedLayout,
+    /// Its files may have `Motion`, but its writer takes one frame.
+    WrittenAsStill,
     /// Its writer can protect it with a password.
     Encryptable,
     Lossless,

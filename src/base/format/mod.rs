@@ -127,6 +127,11 @@ impl Format {
         self.advice().is_some()
     }
 
+    /// Whether an installed program may read such a file after all, as some builds of ffmpeg do.
+    pub(crate) fn is_left_to_programs(self) -> bool {
+        matches!(self, UNKNOWN | unread::TRACKER)
+    }
+
     /// How else to get at the content of a file of an unread format.
     pub(crate) fn advice(self) -> Option<&'static str> {
         self.entry().advice

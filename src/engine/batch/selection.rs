@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::{Batch, Fate, Item};
+use crate::base::environment::Environment;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Category, Format, Trait};
+use crate::base::observer::Unobserved;
 use crate::base::source::Source;
 use crate::engine::job::{self, NOT_CONCERNED};
 use crate::engine::options::OptionSet;
@@ -72,6 +74,14 @@ fn is_named_like_a_picture(path: &Path) -> bool {
     Format::announced_by(path).is_some_and(|(format, _)| format.medium() == Category::Image)
 }
 
+fn suggests_recording(extension: &str) -> bool {
+    let named = Format::by_name(extension).map(Format::medium);
+    let mut types = mime_guess::from_ext(extension).iter_raw();
+
+    matches!(named, Some(Category::Audio | Category::Video))
+        || types.any(|mime| mime.starts_with("audio/") || mime.starts_with("video/"))
+}
+
 impl Selector<'_> {
     fn settle(&mut self, item: &mut Item) -> Result<()> {
         if item.is_named && !item.input.is_file() {
@@ -108,7 +118,8 @@ impl Selector<'_> {
         }
 
         let detected = format::detect_file(path, path)?.format;
-        let outer = job::known_to_programs(registry, detected, path);
+        let named = job::known_to_programs(registry, detected, path);
+        let outer = self.recognized(path, named).unwrap_or(named);
         if !outer.has(Trait::Wrapper) || batch.to.medium() == Category::Archive {
             let format = batch.settings.from.unwrap_or(outer);
             return Ok(Formats { outer: format, content: format });
@@ -123,6 +134,22 @@ impl Selector<'_> {
         };
         let unwrapping = job::unwrapping(registry, &source, batch.settings.from)?;
         Ok(Formats { outer, content: unwrapping.map_or(outer, |leg| leg.to) })
+    }
+
+    /// Asking a program takes its time, so of a folder's unknown files only those are shown to one
+    /// whose extension suggests a recording.
+    fn recognized(&self, path: &Path, detected: Format) -> Option<Format> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        let is_likely = match detected {
+            format::UNKNOWN => suggests_recording(&extension),
+            other => other.is_left_to_programs(),
+        };
+        if !is_likely || self.batch.keeps_formats() || self.batch.to.medium() == Category::Archive {
+            return None;
+        }
+
+        let environment = Environment::new(self.batch.settings.options.limits(), &Unobserved, path);
+        job::recognized(self.registry, &environment.context(), &std::path::absolute(path).ok()?)
     }
 
     fn objection(&self, format: Format) -> Option<&'static str> {

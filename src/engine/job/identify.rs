@@ -62,7 +62,8 @@ pub(crate) fn identify(
     settings: &Settings,
 ) -> Result<Identity> {
     let job = Job::new(registry, settings, &Unobserved, input.name());
-    let taken = intake::take(&job, input).map_err(|error| error.in_file(input.name()))?;
+    let mut taken = intake::take(&job, input).map_err(|error| error.in_file(input.name()))?;
+    intake::ask_programs(&job, &mut taken.source);
     let source = &taken.source;
 
     // A wrapper that cannot be opened is still a wrapper.

@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use super::Job;
 use crate::base::address::Address;
+use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, Category, Format, Trait};
 use crate::base::source::Source;
@@ -122,6 +123,25 @@ pub(crate) fn known_to_programs(registry: &Registry, detected: Format, name: &Pa
         Some((format, _)) if !format.is_catalogued() => format,
         _ => detected,
     }
+}
+
+/// Has the installed programs look into an input that nothing else reads. That starts a process, so
+/// it is for a file that was named, and whose content is wanted.
+pub(super) fn ask_programs(job: &Job, source: &mut Source) {
+    if source.format.is_left_to_programs()
+        && job.settings.from.is_none()
+        && let Some(format) = recognized(job.registry, &job.context(), &source.path)
+    {
+        source.format = format;
+    }
+}
+
+/// What an installed program takes a file's content for.
+pub(crate) fn recognized(registry: &Registry, context: &Context, path: &Path) -> Option<Format> {
+    registry.working().find_map(|(member, abilities)| {
+        let read = abilities.iter().filter_map(|ability| ability.from.as_deref());
+        member.handler.recognize(context, path, &read.collect::<Vec<_>>().concat())
+    })
 }
 
 /// The step that takes the file out of a compressed input, to the format found inside.

@@ -15,14 +15,14 @@ use attempts::{Attempts, Candidate};
 use execute::Execution;
 pub use identify::Identity;
 pub(crate) use identify::identify;
-pub(crate) use intake::{Intake, is_descriptor, known_to_programs, unwrapping};
+pub(crate) use intake::{Intake, is_descriptor, known_to_programs, recognized, unwrapping};
 pub(crate) use outputs::{Outputs, Place, Written};
 use target::Target;
 
 use crate::base::confine::is_within;
 use crate::base::environment::Environment;
 use crate::base::error::{Error, ErrorKind, Result, contain_panic};
-use crate::base::format::Format;
+use crate::base::format::{Category, Format};
 use crate::base::observer::Observer;
 use crate::base::source::Source;
 use crate::base::sync::lock;
@@ -171,8 +171,14 @@ impl<'a> Job<'a> {
 
         let mut inputs = Vec::new();
         for input in &request.inputs {
-            let taken = intake::take(self, input).map_err(|error| error.in_file(input.name()))?;
+            let mut taken =
+                intake::take(self, input).map_err(|error| error.in_file(input.name()))?;
             intake::refuse_empty(&taken, target)?;
+
+            // Anything is packed as it is.
+            if target.medium() != Category::Archive {
+                intake::ask_programs(self, &mut taken.source);
+            }
             inputs.push(taken);
         }
         Ok(inputs)

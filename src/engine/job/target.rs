@@ -176,11 +176,11 @@ impl Target {
             return route::plan(job.registry, editing);
         }
 
-        // An outside program that makes a picture does not edit it.
+        // An outside program that makes a picture does only some of the edits.
         let plan = self.preferred_plan(job, wish)?;
         let mut last_legs = plan.values().filter_map(|legs| legs.last());
         let ends_outside = last_legs.any(|leg| !job.registry.members[leg.handler].is_native());
-        if ends_outside && job.settings.options.edits_beyond_resizing() {
+        if ends_outside && job.settings.options.needs_picture_editor(target) {
             return Ok(route::try_plan(job.registry, editing).unwrap_or(plan));
         }
         Ok(plan)

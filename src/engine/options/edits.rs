@@ -5,6 +5,7 @@ use image::metadata::Orientation;
 use super::reader::{Deferred, OptionReader};
 use super::{OptionSet, Options};
 use crate::base::error::{Error, Result};
+use crate::base::format::{Format, Trait};
 use crate::base::geometry::{Goal, Region, Resize};
 use crate::base::setting::Setting;
 use crate::base::values::{Color, Flip};
@@ -39,28 +40,47 @@ impl Options {
         edits.any(|edit| edit.takes_other_frames() || matches!(edit, Edit::Delay(_)))
     }
 
-    pub(crate) fn edits_beyond_resizing(&self) -> bool {
-        let edits = list(&OptionReader::new(self, OptionSet::default()), EditDefaults::ANY);
-        edits.len() > usize::from(self.resize.is_some())
+    /// Whether some edit is beyond the outside program that makes a picture in this format.
+    pub(crate) fn needs_picture_editor(&self, target: Format) -> bool {
+        let options = OptionReader::new(self, OptionSet::default());
+        if target.has(Trait::Motion) {
+            return options.deferred().has_edits_for_stills_only() || !self.timing.is_empty();
+        }
+        list(&options, EditDefaults::ANY).len() > usize::from(self.resize.is_some())
     }
 }
 
 impl OptionReader<'_> {
     /// For work that cannot crop, and would leave in what the user wanted cut away.
     pub fn refuse_cuts(&self) -> Result<()> {
-        let options = self.deferred();
-        let has_cutting_operator =
-            options.operators().peek().iter().any(|edit| matches!(edit, Edit::Cut(_)));
-        if options.crop().peek().is_none() && !has_cutting_operator {
-            return Ok(());
+        if self.deferred().crop().peek().is_some() {
+            return Err(cannot_crop(
+                "crop on the way to a picture, such as png, or leave the crop out",
+            ));
         }
+        self.refuse_cutting_operators()
+    }
 
-        Err(Error::failed("this conversion cannot crop, and would keep what was to be cut away")
-            .with_hint("crop on the way to a picture, such as png, or leave the crop out"))
+    /// The same, for work that does `--crop` and none of ImageMagick's operators.
+    pub fn refuse_cutting_operators(&self) -> Result<()> {
+        if self.deferred().operators().peek().iter().any(|edit| matches!(edit, Edit::Cut(_))) {
+            return Err(cannot_crop("crop on the way to a picture, or a video with --crop"));
+        }
+        Ok(())
     }
 }
 
+fn cannot_crop(hint: &str) -> Error {
+    Error::failed("this conversion cannot crop, and would keep what was to be cut away")
+        .with_hint(hint)
+}
+
 impl Deferred<'_> {
+    /// Whether there are edits that are not done to video.
+    pub fn has_edits_for_stills_only(self) -> bool {
+        *self.trim().peek() || !self.operators().peek().is_empty()
+    }
+
     pub fn edits(self, defaults: EditDefaults) -> Setting<Vec<Edit>> {
         self.together(OptionSet::editing(), |options| list(options, defaults))
     }

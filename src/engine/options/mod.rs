@@ -20,7 +20,8 @@ pub(crate) use reader::{OptionReader, OptionSet};
 const PICTURES: &str = "Pictures";
 const TEXT_ART: &str = "Text art";
 const DOCUMENTS: &str = "Documents";
-const MEDIA: &str = "Sound and video (also --quality, --resize, --max-size, --strip)";
+const MEDIA: &str =
+    "Sound and video (also --quality, --resize, --crop, --rotate, --max-size, --strip)";
 const DATA: &str = "Data";
 const ESCAPES: &str = "Escape hatches (CONVERT_PANDOC and CONVERT_FFMPEG name the programs)";
 const LIMITS: &str = "Limits";
@@ -144,6 +145,9 @@ pub struct Options {
     /// Frames per second, also of pictures joined into an animation or a video
     #[arg(long, value_name = "RATE", value_parser = values::positive, hide_short_help = true, help_heading = MEDIA)]
     pub fps: Option<f64>,
+    /// Leave out the sound of a video
+    #[arg(long, hide_short_help = true, help_heading = MEDIA)]
+    pub mute: bool,
 
     /// Sheet or table to take, by name or number
     #[arg(long, value_name = "NAME", hide_short_help = true, help_heading = DATA)]

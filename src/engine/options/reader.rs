@@ -208,10 +208,10 @@ tracked! {
     optimize: bool, "--optimize", Last, [Image];
     crop: Option<Crop>, "--crop", Once, [Image, Video];
     trim: bool, "--trim", Once, [Image];
-    rotate: Option<f64>, "--rotate", Once, [Image];
-    flip: Option<Flip>, "--flip", Once, [Image];
-    fill: Option<Fill>, "--fill", Once, [Image];
-    gray: bool, "--gray", Once, [Image];
+    rotate: Option<f64>, "--rotate", Once, [Image, Video];
+    flip: Option<Flip>, "--flip", Once, [Image, Video];
+    fill: Option<Fill>, "--fill", Once, [Image, Video];
+    gray: bool, "--gray", Once, [Image, Video];
     operators: Vec<Edit>, "ImageMagick's operators", Once, [Image];
     timing: Vec<Edit>, "-delay and -loop", Last, [Image];
     icon_sides: Vec<u32>, "-define icon:auto-resize", Last, [Image];
@@ -239,6 +239,7 @@ tracked! {
     start: Option<Duration>, "--start", Once, [Audio, Video, Subtitle];
     duration: Option<Duration>, "--duration", Once, [Audio, Video, Subtitle];
     fps: Option<f64>, "--fps", Once, [Image, Video];
+    mute: bool, "--mute", Once, [Video];
     sheet: Option<String>, "--sheet", Once, [Data];
     delimiter: Option<u8>, "--delimiter", Every, [Data];
     no_header: bool, "--no-header", Once, [Data];

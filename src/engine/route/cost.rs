@@ -18,7 +18,13 @@ const CARRIED: [Trait; 5] =
 
 /// What a route between two formats ought to carry.
 pub(super) fn worth_carrying(source: Format, target: Format) -> Vec<Trait> {
-    CARRIED.into_iter().filter(|&held| source.has(held) && target.has(held)).collect()
+    let mut carried = Vec::from(CARRIED);
+    carried.retain(|&held| source.has(held) && target.has(held));
+
+    if target.has(Trait::WrittenAsStill) {
+        carried.retain(|&held| held != Trait::Motion);
+    }
+    carried
 }
 
 /// One step that the search considers.

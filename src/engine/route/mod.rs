@@ -125,6 +125,14 @@ impl<'a> Wish<'a> {
         source.read_as(self.via.unwrap_or(self.target))
     }
 
+    /// Whether the sources are of both these media, and of no other.
+    fn is_of_pictures_and_sounds(&self) -> bool {
+        let count = |medium| self.sources.iter().filter(|source| source.medium() == medium).count();
+        let (pictures, sounds) = (count(Category::Image), count(Category::Audio));
+
+        pictures > 0 && sounds > 0 && pictures + sounds == self.sources.len()
+    }
+
     /// Whether the wish needs the content of a file that no handler reads.
     fn needs_unread_content(&self) -> bool {
         if self.target.medium() != Category::Archive {
@@ -247,7 +255,8 @@ fn joiners<'g>(graph: &Graph<'g>, wish: Wish) -> impl Iterator<Item = &'g Abilit
     let abilities = allowed.iter().copied().flatten();
     abilities.filter(move |ability| {
         let is_suited = if wish.needs_editor { ability.edits } else { ability.joins };
-        is_suited && ability.to.contains(&wish.target)
+        let takes_the_mix = !ability.sets_to_sound || wish.is_of_pictures_and_sounds();
+        is_suited && takes_the_mix && ability.to.contains(&wish.target)
     })
 }
 

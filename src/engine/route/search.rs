@@ -149,7 +149,11 @@ impl Search<'_> {
             }
 
             for ability in *abilities {
-                let applies = ability.reads(format) && (visit == START || !ability.first_only);
+                let is_demanded =
+                    matches!(self.demand, Demand::Ending(last) if ptr::eq(last, ability));
+                let applies = ability.reads(format)
+                    && (visit == START || !ability.first_only)
+                    && (is_demanded || !ability.sets_to_sound);
                 let attempt = Attempt { ability, medium, may_change_medium, demand_is_met };
                 if !applies || !self.attempts.insert(attempt) {
                     continue;

@@ -1,9 +1,12 @@
 //! Sound and video through ffmpeg.
 
 use std::fs;
+use std::path::Path;
 
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::*;
+use crate::base::source::Source;
 use crate::content::facts::Facts;
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
@@ -36,8 +39,13 @@ impl Handler for Ffmpeg {
         Ok(abilities(&Repertoire::installed()?))
     }
 
+    fn recognize(&self, context: &Context, path: &Path, read: &[Format]) -> Option<Format> {
+        ffmpeg::recognize(context, path, read).ok()?
+    }
+
     fn convert(&self, step: &Step) -> Result<()> {
-        let conversion = prepare(step)?;
+        let sources = Sources::of(step);
+        let conversion = prepare(step, &sources)?;
         if step.every_frame && step.to.medium() == Category::Image {
             return write_every_frame(step, &conversion);
         }
@@ -50,7 +58,7 @@ impl Handler for Ffmpeg {
     }
 
     fn explain(&self, step: &Step) -> Result<()> {
-        prepare(step)?.explain()
+        prepare(step, &Sources::of(step))?.explain()
     }
 
     fn inspect(&self, step: &Step) -> Option<Facts> {
@@ -65,11 +73,13 @@ fn abilities(Repertoire { read, written }: &Repertoire) -> Vec<Ability> {
     let sound_targets = of_medium(written, Category::Audio);
 
     let pictures_and_videos = [&videos[..], &[PNG, APNG]].concat();
+    let pictures_and_sounds = [&sounds[..], &[PNG]].concat();
     let mut containers = Vec::from(VIDEO_CONTAINERS_FOR_SOUND);
     containers.retain(|container| video_targets.contains(container));
 
     vec![
         Ability::new(&pictures_and_videos, &video_targets).joins(),
+        Ability::new(&pictures_and_sounds, &video_targets).sets_to_sound(),
         Ability::new(&sounds, &containers).onward(Onward::Nowhere).on_request(),
         Ability::new(read, &sound_targets).joins(),
         Ability::new(&videos, &[PNG]).onward(Onward::AnyMedium),
@@ -85,13 +95,32 @@ fn of_medium(formats: &[Format], medium: Category) -> Vec<Format> {
     formats.iter().copied().filter(|format| format.medium() == medium).collect()
 }
 
-fn prepare<'a>(step: &'a Step) -> Result<Conversion<'a>> {
-    if step.to.medium() != Category::Image {
-        step.options.refuse_cuts()?;
+/// A step's inputs, with the pictures that accompany a sound set apart.
+struct Sources {
+    inputs: Vec<Source>,
+    pictures: Vec<Source>,
+}
+
+impl Sources {
+    fn of(step: &Step) -> Self {
+        let has_sound = step.inputs.iter().any(|input| input.format.medium() == Category::Audio);
+        let is_slide = |input: &Source| has_sound && input.format.medium() == Category::Image;
+
+        let (pictures, inputs) = step.inputs.iter().cloned().partition(is_slide);
+        Self { inputs, pictures }
+    }
+}
+
+fn prepare<'a>(step: &'a Step, sources: &'a Sources) -> Result<Conversion<'a>> {
+    match step.to.medium() {
+        Category::Image => {}
+        Category::Video => step.options.refuse_cutting_operators()?,
+        _ => step.options.refuse_cuts()?,
     }
 
     let task = Task {
-        inputs: step.inputs,
+        inputs: &sources.inputs,
+        pictures: &sources.pictures,
         to: step.to,
         every_frame: step.every_frame,
         settings: settings(step),
@@ -101,20 +130,37 @@ fn prepare<'a>(step: &'a Step) -> Result<Conversion<'a>> {
 
 fn settings(step: &Step) -> Settings {
     let options = step.options.deferred();
-    // A later step edits pictures, and must then scale them too.
-    let makes_pictures = step.to.medium() == Category::Image;
 
-    Settings {
+    let settings = Settings {
         start: options.start(),
         duration: options.duration(),
         fps: options.fps(),
-        resize: if makes_pictures { options.leading_resize() } else { options.resize() },
+        resize: options.leading_resize(),
+        mute: options.mute(),
+        max_size: options.max_size(),
         background: options.background(),
         bitrate: options.bitrate(),
         quality: options.quality(),
         lossless: options.lossless(),
         strip: options.strip(),
         extra_arguments: options.ffmpeg_args(),
+        ..Settings::default()
+    };
+
+    // A later step edits a still, and an animation if any edit is beyond ffmpeg. It does them all.
+    let is_animation = matches!(step.to, GIF | APNG) && !options.has_edits_for_stills_only();
+    if step.to.medium() != Category::Video && !is_animation {
+        return settings;
+    }
+
+    Settings {
+        crop: options.crop(),
+        rotate: options.rotate(),
+        flip: options.flip(),
+        resize: options.resize(),
+        fill: options.fill(),
+        gray: options.gray(),
+        ..settings
     }
 }
 

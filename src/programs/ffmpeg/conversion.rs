@@ -5,18 +5,22 @@ use std::path::{Path, PathBuf};
 
 use super::inputs::{self, Inputs};
 use super::installed::Installed;
-use super::plan::{self, Plan, Wishes};
+use super::plan::{self, Edits, Plan, Turn, Wishes};
+use super::probe::Stream;
 use super::run::Outcome;
 use super::targets::{self, Target};
 use super::task::Task;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{Category, M4A, PNG, Trait};
+use crate::base::geometry::{Goal, Resize};
 use crate::base::values::Color;
 use crate::content::tags::Tags;
 
 /// An encoder holds dozens of frames.
 const ENCODER_BYTES_PER_PIXEL: u64 = 200;
+/// In pixels. Beside a sound, a larger picture is slow to encode, and many players refuse it.
+const LONGEST_SIDE_OF_SLIDES: u32 = 1920;
 
 pub(crate) struct Conversion<'a> {
     pub(super) context: &'a Context<'a>,
@@ -31,18 +35,25 @@ pub(crate) struct Conversion<'a> {
 impl<'a> Conversion<'a> {
     /// Probes the inputs, and checks them against the limits.
     pub fn prepare(context: &'a Context<'a>, task: Task<'a>) -> Result<Self> {
-        let inputs = Inputs::open(context, &task)?;
+        let installed = Installed::ask()?;
+        let inputs = Inputs::open(context, &task, &installed)?;
 
-        if task.medium() != Category::Audio
-            && let Some(video) = inputs.lead().video()
-        {
-            let (width, height) = video.size();
-            context.check_pixels(width.into(), height.into(), 1)?;
-            context.reserve_memory(u64::from(width) * u64::from(height) * ENCODER_BYTES_PER_PIXEL);
+        let mut wishes = wishes(&task, &inputs);
+        refuse_overridden_crop(&task, &wishes.edits)?;
+        if let Some(slides) = &inputs.slides {
+            limit_size_of_slides(context, &slides.picture, &mut wishes.edits)?;
         }
 
-        let wishes = wishes(&task, &inputs);
-        let installed = Installed::ask()?;
+        if matches!(task.medium(), Category::Video | Category::Image)
+            && let Some(video) = inputs.video()
+        {
+            let mut most_pixels = 0;
+            for (width, height) in [video.size(), plan::wanted_size(video, &wishes.edits)?] {
+                context.check_pixels(width.into(), height.into(), 1)?;
+                most_pixels = most_pixels.max(u64::from(width) * u64::from(height));
+            }
+            context.reserve_memory(most_pixels.saturating_mul(ENCODER_BYTES_PER_PIXEL));
+        }
 
         let mut conversion = Self { context, task, inputs, wishes, tags: None, installed };
         conversion.tags = conversion.read_tags()?;
@@ -57,6 +68,10 @@ impl<'a> Conversion<'a> {
         }
 
         self.explain_tags();
+
+        if let Some(first_run) = &plan.first_run {
+            self.context.trace(self.first_command(first_run)?.command_line());
+        }
 
         let command = self.command(&plan, &[], Path::new("OUTPUT"))?;
         self.context.trace(command.command_line());
@@ -92,6 +107,11 @@ impl<'a> Conversion<'a> {
             return Err(Error::unsupported(cause));
         }
 
+        // The plan for pictures asks for nothing that could be left out.
+        if self.task.medium() == Category::Image {
+            return Err(failure(&cause, wishes));
+        }
+
         let safer = self.plan(&Wishes { cautious: true, ..wishes.clone() })?;
         let is_worth_trying = safer.arguments != plan.arguments && !cause.contains("No space left");
         if !is_worth_trying || self.run(&safer, output)? != Outcome::Written {
@@ -109,11 +129,11 @@ impl<'a> Conversion<'a> {
         let Self { task, inputs, installed, .. } = self;
 
         match Target::of(task.to) {
-            Some(target) => plan::recording(&inputs.probes, target, wishes, installed),
+            Some(target) => plan::recording(inputs, target, wishes, installed),
             None if task.to.medium() == Category::Subtitle => {
                 plan::subtitle_file(inputs.lead(), task.to, wishes)
             }
-            None => plan::frames(inputs.lead(), task.to, task.every_frame, wishes, installed),
+            None => plan::frames(inputs, task, wishes, installed, self.context.scratch_folder()?),
         }
     }
 
@@ -141,6 +161,57 @@ fn failure(cause: &str, wishes: &Wishes) -> Error {
     Error::failed(format_args!("ffmpeg failed: {cause}")).with_hint(hint)
 }
 
+/// ffmpeg takes only the last filters that it is given, and what was to be cut away may be private.
+fn refuse_overridden_crop(task: &Task, edits: &Edits) -> Result<()> {
+    let mut arguments =
+        task.settings.extra_arguments.peek().iter().filter_map(|word| word.to_str());
+    let replaces_filters =
+        arguments.any(|word| matches!(word, "-vf" | "-filter") || word.starts_with("-filter:v"));
+
+    if replaces_filters && edits.crop.is_some() {
+        return Err(Error::usage("filters given with --ffmpeg-arg would take the place of --crop")
+            .with_hint("crop in those filters, or in a conversion of its own"));
+    }
+    Ok(())
+}
+
+/// Unless the user has chosen a size.
+fn limit_size_of_slides(context: &Context, picture: &Stream, edits: &mut Edits) -> Result<()> {
+    let (width, height) = plan::wanted_size(picture, edits)?;
+    if edits.scales() || width.max(height) <= LONGEST_SIDE_OF_SLIDES {
+        return Ok(());
+    }
+
+    let side = Some(LONGEST_SIDE_OF_SLIDES);
+    edits.resize = Some(Resize::to(Goal::Inside(side, side)));
+    context.note(format_args!(
+        "the picture was scaled down to {LONGEST_SIDE_OF_SLIDES} pixels; --resize sets its size"
+    ));
+    Ok(())
+}
+
+fn edits(task: &Task, inputs: &Inputs) -> Edits {
+    let settings = &task.settings;
+
+    let keeps_alpha = task.to.has(Trait::Alpha)
+        && (task.medium() == Category::Image
+            || inputs.video().is_some_and(|video| video.has_alpha));
+    let blank = if keeps_alpha { Color::TRANSPARENT } else { Color::WHITE };
+    let corners = || settings.background.get().filter(|color| color.alpha == u8::MAX);
+
+    Edits {
+        crop: settings.crop.get(),
+        turn: settings
+            .rotate
+            .get()
+            .and_then(|angle| Turn::by(angle, || corners().unwrap_or(blank))),
+        flip: settings.flip.get(),
+        resize: settings.resize.get(),
+        fill: settings.fill.get(),
+        gray: settings.gray.get(),
+    }
+}
+
 /// Reads those settings, and only those, that bear on this task.
 fn wishes(task: &Task, inputs: &Inputs) -> Wishes {
     let settings = &task.settings;
@@ -157,7 +228,9 @@ fn wishes(task: &Task, inputs: &Inputs) -> Wishes {
     };
 
     if matches!(medium, Category::Video | Category::Image) {
-        wishes.resize = settings.resize.get();
+        wishes.edits = edits(task, inputs);
+        wishes.mute = task.pictures.is_empty() && settings.mute.get();
+        wishes.keeps_video_codec = wishes.mute && task.lead().format == task.to;
 
         // Slides have been opened at their rate already.
         if !task.takes_one_frame() && task.lead().format != PNG {

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::conversion::Conversion;
 use super::log;
 use super::probe::Probe;
+use super::seams::{self, Continuity};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::base::format::Category;
@@ -43,7 +44,8 @@ impl Conversion<'_> {
         reported_seconds: f64,
         output: &Path,
     ) -> Result<()> {
-        let Some(sign) = self.sign_of_damage(log, reported_seconds, output) else {
+        let log = self.without_seams(log)?;
+        let Some(sign) = self.sign_of_damage(&log, reported_seconds, output) else {
             return Ok(());
         };
 
@@ -55,6 +57,23 @@ impl Conversion<'_> {
         let detail = format!("{state} ({sign}); {PARTLY_READ}");
         self.context.lose(LossKind::Streams, detail);
         Ok(())
+    }
+
+    /// The log without its complaints about the places where transport streams were joined.
+    fn without_seams(&self, log: &str) -> Result<String> {
+        let Some(rest) = log::without_continuity_breaks(log) else { return Ok(log.to_owned()) };
+
+        let mut has_seams = false;
+        for (input, probe) in self.task.inputs.iter().zip(&self.inputs.probes) {
+            if probe.container() == "mpegts" {
+                match seams::continuity(self.context, &input.path)? {
+                    Continuity::Unbroken => {}
+                    Continuity::Joined => has_seams = true,
+                    Continuity::Broken => return Ok(log.to_owned()),
+                }
+            }
+        }
+        Ok(if has_seams { rest } else { log.to_owned() })
     }
 
     fn sign_of_damage(&self, log: &str, reported_seconds: f64, output: &Path) -> Option<String> {

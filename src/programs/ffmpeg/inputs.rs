@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::access_rules;
+use super::installed::Installed;
 use super::probe::{Probe, Stream, StreamKind};
+use super::seams::{self, Continuity};
 use super::task::Task;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -31,10 +33,16 @@ const RUN_UP_SECONDS: f64 = 15.0;
 /// Read past the end of a cut, for frames that are stored out of order.
 const RUN_OUT_SECONDS: f64 = 1.0;
 
+/// When the frame size changes, ffmpeg would build its filters anew. That drops the frames which
+/// they hold, and starts a join all over.
+const KEEP_FILTERS: [&str; 2] = ["-reinit_filter:v", "0"];
+
 /// The inputs, probed, with the arguments that open them.
 pub(super) struct Inputs {
-    /// One for each input that ffmpeg opens.
+    /// One for each input that ffmpeg opens, but for `slides`.
     pub probes: Vec<Probe>,
+    /// The last input, if pictures accompany the others' sound.
+    pub slides: Option<Slides>,
     /// Up to the last input's name.
     pub opening: Vec<OsString>,
     /// Output options that drop what comes before the start and after the end.
@@ -46,6 +54,15 @@ pub(super) struct Inputs {
     pub excerpt: Option<Excerpt>,
 }
 
+/// Still pictures that share the length of a sound.
+pub(super) struct Slides {
+    /// The first.
+    pub picture: Stream,
+    pub seconds_each: f64,
+    /// So many seconds are trimmed off the start of the result, and must pass before the first.
+    pub delay: Option<f64>,
+}
+
 /// A stretch of time in seconds, as `-ss` and `-t` name it.
 #[derive(Default)]
 struct Window {
@@ -54,13 +71,13 @@ struct Window {
 }
 
 impl Inputs {
-    pub fn open(context: &Context, task: &Task) -> Result<Self> {
+    pub fn open(context: &Context, task: &Task, installed: &Installed) -> Result<Self> {
         let are_stills = task.inputs.iter().all(|input| input.format == PNG);
 
         if are_stills && task.to.medium() == Category::Video {
-            Self::slides(context, task)
+            Self::stills(context, task)
         } else {
-            Self::recordings(context, task)
+            Self::recordings(context, task, installed)
         }
     }
 
@@ -69,10 +86,19 @@ impl Inputs {
         &self.probes[0]
     }
 
-    fn recordings(context: &Context, task: &Task) -> Result<Self> {
+    /// The picture that the result takes its size from.
+    pub fn video(&self) -> Option<&Stream> {
+        self.slides.as_ref().map(|slides| &slides.picture).or(self.lead().video())
+    }
+
+    fn recordings(context: &Context, task: &Task, installed: &Installed) -> Result<Self> {
         let mut probes = Vec::new();
+        let mut files = Vec::new();
         for input in task.inputs {
-            probes.push(Probe::of(context, input)?);
+            let (probe, file) = examine(context, task, input, installed)
+                .map_err(|error| error.in_file(&input.origin))?;
+            probes.push(probe);
+            files.push(file);
         }
 
         let total: Option<f64> = probes.iter().map(Probe::duration).sum();
@@ -85,11 +111,8 @@ impl Inputs {
         let read = wanted.widened(run_up.unwrap_or(0.0), probes.len());
 
         let mut opening = read.arguments();
-        for (input, probe) in task.inputs.iter().zip(&mut probes) {
-            if input.format.medium() == Category::Image && task.to.medium() == Category::Video {
-                probe.set_alpha(picture::is_translucent(context, input)?);
-            }
-            opening.extend(opening_arguments(context, input, probe));
+        for (file, probe) in files.iter().zip(&probes) {
+            opening.extend(opening_arguments(context, task, file, probe));
         }
 
         let rest = total.map(|total| total - start.unwrap_or(0.0));
@@ -100,43 +123,45 @@ impl Inputs {
             excerpt.after(Duration::from_secs_f64(run_up.unwrap_or(0.0)))
         });
 
-        Ok(Self {
+        let mut inputs = Self {
             excerpt,
             probes,
+            slides: None,
             opening,
             trimming: trimmed.arguments(),
             seconds,
             starts_late: start.is_some(),
-        })
+        };
+        if !task.pictures.is_empty() {
+            inputs.add_slides(context, task.pictures, run_up)?;
+        }
+        Ok(inputs)
     }
 
-    /// Still pictures as one numbered sequence, which takes little memory however many they are.
-    fn slides(context: &Context, task: &Task) -> Result<Self> {
-        let folder = context.scratch_folder()?;
-        let mut probe = Probe::of(context, task.lead())?;
+    fn add_slides(
+        &mut self,
+        context: &Context,
+        pictures: &[Source],
+        delay: Option<f64>,
+    ) -> Result<()> {
+        let seconds = self.seconds.ok_or_else(|| Error::damaged("it holds no sound"))?;
+        let seconds_each = seconds / pictures.len() as f64;
 
-        let mut is_translucent = false;
-        for (number, input) in task.inputs.iter().enumerate() {
-            is_translucent |= picture::is_translucent(context, input)
-                .map_err(|error| error.in_file(&input.origin))?;
+        let (probe, opening) = sequence(context, pictures, 1.0 / seconds_each)?;
+        let picture = probe.into_video().ok_or_else(|| Error::damaged("it holds no picture"))?;
 
-            let slide = numbered_file(&folder, number);
-            if fs::hard_link(&input.path, &slide).is_err() {
-                fs::copy(&input.path, &slide)?;
-            }
-        }
-        probe.set_alpha(is_translucent);
+        self.opening.extend(opening);
+        self.slides = Some(Slides { picture, seconds_each, delay });
+        Ok(())
+    }
 
+    fn stills(context: &Context, task: &Task) -> Result<Self> {
         let rate = slide_rate(task);
-        let opening = vec![
-            "-framerate".into(),
-            rate.to_string().into(),
-            "-i".into(),
-            prefixed("file:", numbered_pattern(&folder)),
-        ];
+        let (probe, opening) = sequence(context, task.inputs, rate)?;
 
         Ok(Self {
             probes: vec![probe],
+            slides: None,
             opening,
             trimming: Vec::new(),
             seconds: Some(task.inputs.len() as f64 / rate),
@@ -144,6 +169,65 @@ impl Inputs {
             excerpt: None,
         })
     }
+}
+
+/// Returns the probe of a recording, and the file that ffmpeg is to open for it.
+fn examine(
+    context: &Context,
+    task: &Task,
+    input: &Source,
+    installed: &Installed,
+) -> Result<(Probe, PathBuf)> {
+    let mut probe = Probe::of(context, input)?;
+    probe.mark_undecodable(installed);
+
+    if input.format.medium() == Category::Image && task.to.medium() == Category::Video {
+        probe.set_alpha(picture::is_translucent(context, input)?);
+    }
+
+    let mended = match probe.container() {
+        "mp3" => seams::without_inner_tags(context, &input.path)?,
+        _ => None,
+    };
+
+    // Only a cut or a length is worth reading all of a transport stream for.
+    let depends_on_times = task.needs_length() || task.settings.start.peek().is_some();
+    probe.restarts_clock = probe.container() == "mpegts"
+        && depends_on_times
+        && seams::continuity(context, &input.path)? == Continuity::Joined;
+
+    // What a joined file states is true of one part.
+    let is_joined = mended.is_some() || probe.restarts_clock;
+    let must_measure = is_joined || (task.needs_length() && !probe.states_duration());
+    let file = mended.unwrap_or_else(|| input.path.clone());
+    if must_measure {
+        probe.measure(context, &file)?;
+    }
+    Ok((probe, file))
+}
+
+/// Still pictures as one numbered sequence, which takes little memory however many they are.
+/// Returns the probe of the first, and the arguments that open them at so many a second.
+fn sequence(context: &Context, pictures: &[Source], rate: f64) -> Result<(Probe, Vec<OsString>)> {
+    let folder = context.scratch_folder()?;
+    let mut probe = Probe::of(context, &pictures[0])?;
+
+    let mut is_translucent = false;
+    for (number, input) in pictures.iter().enumerate() {
+        is_translucent |= picture::is_translucent(context, input)
+            .map_err(|error| error.in_file(&input.origin))?;
+
+        let slide = numbered_file(&folder, number);
+        if fs::hard_link(&input.path, &slide).is_err() {
+            fs::copy(&input.path, &slide)?;
+        }
+    }
+    probe.set_alpha(is_translucent);
+
+    let mut opening = Vec::from(KEEP_FILTERS.map(OsString::from));
+    opening.extend(["-framerate".into(), rate.to_string().into()]);
+    opening.extend(["-i".into(), prefixed("file:", numbered_pattern(&folder))]);
+    Ok((probe, opening))
 }
 
 impl Window {
@@ -176,7 +260,7 @@ impl Window {
             read.start = Some(start - run_up);
         }
 
-        // A filter that sees all frames first, as a palette's does, would read on to the very end.
+        // A filter that waits for further frames would read on to the very end.
         if let Some(length) = self.length
             && input_count == 1
         {
@@ -201,6 +285,11 @@ impl Window {
 fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
     let [probe] = probes else { return Some(seek) };
 
+    // Each part has the time that is sought, or none has.
+    if probe.restarts_clock {
+        return Some(seek);
+    }
+
     // A seek to before the first frame lands on that frame, and skips the sound until then.
     if task.to.has(Trait::Sound) && probe.delay_of_video().is_some_and(|delay| delay > seek) {
         return Some(seek);
@@ -220,8 +309,14 @@ fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
     has_subtitles.then_some(0.0)
 }
 
-fn opening_arguments(context: &Context, input: &Source, probe: &Probe) -> Vec<OsString> {
+fn opening_arguments(context: &Context, task: &Task, file: &Path, probe: &Probe) -> Vec<OsString> {
     let mut options = Vec::from(access_rules(context));
+
+    // The user's own filters would take the place of those that follow a change of size.
+    let has_own_filters = !task.settings.extra_arguments.peek().is_empty();
+    if !has_own_filters && probe.video().is_some_and(|video| !video.is_filtered_before_scaling()) {
+        options.extend(KEEP_FILTERS);
+    }
 
     if let Some(decoder) = probe.video().and_then(alpha_decoder) {
         options.extend(["-c:v", decoder]);
@@ -233,7 +328,7 @@ fn opening_arguments(context: &Context, input: &Source, probe: &Probe) -> Vec<Os
     }
 
     let mut arguments: Vec<OsString> = options.into_iter().map(OsString::from).collect();
-    arguments.extend(["-i".into(), prefixed("file:", &input.path)]);
+    arguments.extend(["-i".into(), prefixed("file:", file)]);
     arguments
 }
 

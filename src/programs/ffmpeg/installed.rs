@@ -2,23 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::FFMPEG;
 use super::targets::{self, TARGETS, Target};
+use super::{FFMPEG, demuxers};
 use crate::base::error::Result;
-use crate::base::format::{Category, Format, Trait};
+use crate::base::format::{Category, Format};
 
 /// The version that renamed `-vsync`.
 const FIRST_WITH_FPS_MODE: [u32; 2] = [5, 1];
 
-/// Words in a demuxer's description. The first kind is no file that a user would name.
-const WORDS_FOR_NO_RECORDING: [&str; 8] =
-    ["raw", "subtitle", "piped", "stream from", "script", "rtp", "http", "pcm "];
-const WORDS_FOR_VIDEO: [&str; 3] = ["video", "movie", "cinematic"];
-const WORDS_FOR_SOUND: [&str; 3] = ["audio", "sound", "voice"];
-
 /// What a plan may ask of this build.
 pub(super) struct Installed {
     encoders: HashSet<String>,
+    /// Codecs, by the names that ffprobe gives them.
+    decoded: HashSet<String>,
     filters: HashSet<String>,
     /// The option that says whether frames are repeated or dropped to make a steady rate.
     pub frame_timing_flag: &'static str,
@@ -27,9 +23,12 @@ pub(super) struct Installed {
 impl Installed {
     pub fn ask() -> Result<Self> {
         let is_old = FFMPEG.is_older_than(FIRST_WITH_FPS_MODE);
+        let codecs = table("-codecs")?;
+        let decoded = rows(&codecs).filter(|codec| codec.flags.starts_with('D'));
 
         Ok(Self {
             encoders: names(&table("-encoders")?),
+            decoded: decoded.map(|codec| codec.name.to_owned()).collect(),
             filters: names(&table("-filters")?),
             frame_timing_flag: if is_old { "-vsync" } else { "-fps_mode" },
         })
@@ -37,6 +36,10 @@ impl Installed {
 
     pub fn first_encoder(&self, wanted: &[&'static str]) -> Option<&'static str> {
         wanted.iter().copied().find(|name| self.encoders.contains(*name))
+    }
+
+    pub fn can_decode(&self, codec: &str) -> bool {
+        self.decoded.contains(codec)
     }
 
     pub fn can_tone_map(&self) -> bool {
@@ -78,9 +81,11 @@ impl Repertoire {
         let mut read = Self::complete().read;
         read.retain(|&format| demuxers.contains(targets::demuxer(format)));
 
+        let catalogued: HashSet<&str> = read.iter().copied().map(targets::demuxer).collect();
         for row in rows(&demuxer_table) {
-            if !devices.contains(row.name) {
-                read.extend(uncatalogued(&row));
+            let is_known = |name| catalogued.contains(name) || devices.contains(name);
+            if !row.name.split(',').any(is_known) {
+                read.extend(demuxers::uncatalogued(&row));
             }
         }
 
@@ -91,51 +96,32 @@ impl Repertoire {
     }
 }
 
-/// A demuxer that the catalogue lacks is offered when its description tells its medium.
-fn uncatalogued(demuxer: &Row) -> Option<Format> {
-    let &Row { name, description } = demuxer;
-    let is_new = name.chars().all(char::is_alphanumeric) && Format::lookup(name).is_none();
-    if !is_new || demuxer.mentions(&WORDS_FOR_NO_RECORDING) {
-        return None;
-    }
-
-    let (category, traits): (_, &'static [Trait]) = if demuxer.mentions(&WORDS_FOR_VIDEO) {
-        (Category::Video, &[Trait::Motion, Trait::Sound])
-    } else if demuxer.mentions(&WORDS_FOR_SOUND) {
-        (Category::Audio, &[Trait::Sound])
-    } else {
-        return None;
-    };
-
-    let mime = format!("{}/x-{name}", category.name());
-    Some(Format::discovered(name, description, &[name], &mime, category, traits))
-}
-
-/// A line of one of ffmpeg's tables, without the flags that it begins with.
+/// A line of one of ffmpeg's tables.
 #[derive(Debug, PartialEq)]
-struct Row<'a> {
+pub(super) struct Row<'a> {
+    flags: &'a str,
     /// May be several, with commas between them.
-    name: &'a str,
-    description: &'a str,
+    pub name: &'a str,
+    pub description: &'a str,
 }
 
 impl Row<'_> {
-    fn mentions(&self, words: &[&str]) -> bool {
+    pub fn mentions(&self, words: &[&str]) -> bool {
         let description = self.description.to_lowercase();
         words.iter().any(|word| description.contains(word))
     }
 }
 
-fn table(flag: &str) -> Result<String> {
+pub(super) fn table(flag: &str) -> Result<String> {
     FFMPEG.query(&["-hide_banner", flag])
 }
 
-fn rows(table: &str) -> impl Iterator<Item = Row<'_>> {
+pub(super) fn rows(table: &str) -> impl Iterator<Item = Row<'_>> {
     table.lines().filter(|line| line.starts_with(' ')).filter_map(row)
 }
 
 fn row(line: &str) -> Option<Row<'_>> {
-    let (_flags, rest) = line.trim_start().split_once(' ')?;
+    let (flags, rest) = line.trim_start().split_once(' ')?;
     let rest = rest.trim_start();
     let (name, description) = rest.split_once(' ').unwrap_or((rest, ""));
 
@@ -143,7 +129,7 @@ fn row(line: &str) -> Option<Row<'_>> {
     if name == "=" || name == "d" {
         return None;
     }
-    Some(Row { name, description: description.trim() })
+    Some(Row { flags, name, description: description.trim() })
 }
 
 fn names(table: &str) -> HashSet<String> {
@@ -168,8 +154,8 @@ mod tests {
         assert_eq!(
             Vec::from_iter(rows(&table.join("\n"))),
             [
-                Row { name: "mov,mp4", description: "QuickTime / MOV" },
-                Row { name: "wav", description: "WAV" }
+                Row { flags: "D", name: "mov,mp4", description: "QuickTime / MOV" },
+                Row { flags: "DE", name: "wav", description: "WAV" }
             ]
         );
     }

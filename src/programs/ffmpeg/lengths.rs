@@ -50,7 +50,10 @@ pub(crate) fn counted(context: &Context, path: &Path) -> Result<Vec<Track>> {
     let mut tracks = Vec::new();
     for stream in answer.streams.values() {
         let (Some(medium), Some(packets)) = (stream.medium, &stream.packets) else { continue };
-        let length = packets.end - packets.start;
+        let mut length = packets.end - packets.start;
+        if answer.may_be_spliced && stream.restarts_clock {
+            length = length.max(packets.filled);
+        }
 
         let leeway = match medium {
             // Samples follow each other without gaps in a file that stores no times.
@@ -99,6 +102,9 @@ struct Stream {
     stated: Stated,
     /// Its first key frame has been seen.
     has_begun: bool,
+    last_decoding_time: Option<f64>,
+    /// Some packet is to be decoded earlier than the one before it.
+    restarts_clock: bool,
     packets: Option<Packets>,
 }
 
@@ -172,6 +178,11 @@ impl Stream {
         self.has_begun |= is_key;
         if is_discarded || !self.has_begun {
             return;
+        }
+
+        if let Some(time) = line.seconds("dts_time") {
+            self.restarts_clock |= self.last_decoding_time.is_some_and(|last| time < last);
+            self.last_decoding_time = Some(time);
         }
 
         let previous_end = self.packets.as_ref().map_or(0.0, |packets| packets.end);

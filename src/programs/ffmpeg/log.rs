@@ -30,6 +30,11 @@ const FRAME_WITHOUT_KEY_FRAME: [&str; 6] = [
     "invalid frame dimensions 0x0",
 ];
 
+/// What is said where the counter of a transport stream's packets breaks.
+const CONTINUITY_BREAK: [&str; 2] = ["packet corrupt", "corrupt input packet"];
+/// The same is said of a packet that is cut off, after this.
+const SHORT_PACKET: &str = "PES packet size mismatch";
+
 /// The first error is the cause; the later ones only tell how ffmpeg gave up.
 pub(super) fn cause(log: &str) -> &str {
     let last_line = log.lines().last().map(message);
@@ -40,6 +45,14 @@ pub(super) fn cause(log: &str) -> &str {
 pub(super) fn damage(log: &str, format: Format) -> Option<&str> {
     let warning = log.lines().map(message).find(|line| says(line, &SIGNS_OF_DAMAGE));
     first_real_error(log, format).or(warning)
+}
+
+/// The rest of a log that may tell of breaks in a transport stream, or `None` if it does not.
+pub(super) fn without_continuity_breaks(log: &str) -> Option<String> {
+    if !says(log, &CONTINUITY_BREAK) || log.contains(SHORT_PACKET) {
+        return None;
+    }
+    Some(Vec::from_iter(log.lines().filter(|line| !says(line, &CONTINUITY_BREAK))).join("\n"))
 }
 
 /// The first error that an intact file of this format would not cause.

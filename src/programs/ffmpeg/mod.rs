@@ -3,6 +3,7 @@
 mod conversion;
 mod cues;
 mod damage;
+mod demuxers;
 mod inputs;
 mod installed;
 pub(crate) mod lengths;
@@ -10,6 +11,7 @@ mod log;
 mod plan;
 mod probe;
 mod run;
+mod seams;
 mod size_limit;
 mod tags;
 mod targets;
@@ -20,6 +22,7 @@ use std::path::Path;
 
 pub(crate) use conversion::Conversion;
 pub(crate) use damage::is_unread_part;
+pub(crate) use demuxers::recognize;
 pub(crate) use installed::Repertoire;
 pub(crate) use task::{Settings, Task};
 

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{access_rules, answered, damage, ffprobe, targets};
+use super::installed::Installed;
+use super::{access_rules, answered, damage, ffprobe, lengths, targets};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::source::Source;
@@ -17,7 +18,11 @@ const FIRST_PACKETS: [&str; 4] =
 const LEAD_IN_PACKETS: usize = 3;
 
 /// Demuxers whose files name other files.
-const PLAYLISTS: [&str; 3] = ["hls", "dash", "concat"];
+const PLAYLISTS: [&str; 4] = ["hls", "dash", "concat", "imf"];
+/// Demuxers whose files store no time for each frame.
+const UNTIMED_CONTAINERS: [&str; 3] = ["avi", "h264", "hevc"];
+/// Side data for which ffmpeg puts filters of its own before ours.
+const APPLIED_SIDE_DATA: [&str; 2] = ["Display Matrix", "Frame Cropping"];
 /// How the names of the pixel formats with an alpha channel begin.
 const ALPHA_PIXEL_FORMATS: [&str; 7] = ["yuva", "gbrap", "argb", "abgr", "rgba", "bgra", "ya"];
 
@@ -36,12 +41,18 @@ pub(super) struct Probe {
     /// The file states no duration, so a shorter result is no sign of damage.
     #[serde(skip)]
     is_duration_estimated: bool,
+    /// In seconds, by its packets.
+    #[serde(skip)]
+    measured_duration: Option<f64>,
     /// The container shows that its end is missing.
     #[serde(skip)]
     pub is_cut_off: bool,
     /// It was written to a pipe, so its header claims more than there is.
     #[serde(skip)]
     pub is_open_ended: bool,
+    /// It is known to be joined from parts that each count their own time.
+    #[serde(skip)]
+    pub restarts_clock: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -63,6 +74,8 @@ pub(super) struct Chapter {
 #[serde(default)]
 pub(super) struct Container {
     format_name: String,
+    /// How sure ffprobe is of the format, up to 100.
+    pub probe_score: u32,
     start_time: String,
     duration: String,
     pub tags: BTreeMap<String, String>,
@@ -89,6 +102,7 @@ pub(super) struct Stream {
     pub codec_type: StreamKind,
     /// Empty for a codec that ffmpeg does not know.
     pub codec_name: String,
+    codec_tag_string: String,
     start_time: String,
     disposition: BTreeMap<String, i64>,
     pub tags: BTreeMap<String, String>,
@@ -117,11 +131,15 @@ pub(super) struct Stream {
     /// Its frames are reordered and its container stores no times, so only decoding finds them.
     #[serde(skip)]
     pub lacks_times: bool,
+    /// The installed ffmpeg can at most copy it.
+    #[serde(skip)]
+    pub is_undecodable: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 struct SideData {
+    side_data_type: String,
     /// In degrees.
     rotation: f64,
 }
@@ -144,7 +162,7 @@ impl Probe {
             probe.container() == "wav" && damage::has_placeholder_size(&source.path)?;
         probe.is_cut_off = damage::lacks_its_end(&probe, &source.path)?;
 
-        let stores_times = probe.container() != "avi";
+        let stores_times = !UNTIMED_CONTAINERS.contains(&probe.container());
         for stream in &mut probe.streams {
             stream.has_alpha = stream.declares_alpha();
             stream.lacks_times = !stores_times && stream.reorders_frames();
@@ -157,7 +175,7 @@ impl Probe {
         Self::ask(context, path, &[])
     }
 
-    fn ask(context: &Context, path: &Path, extras: &[&str]) -> Result<Self> {
+    pub fn ask(context: &Context, path: &Path, extras: &[&str]) -> Result<Self> {
         let question = ffprobe()?
             .args(["-of", "json", "-show_streams", "-show_format", "-show_chapters"])
             .args(access_rules(context))
@@ -172,6 +190,26 @@ impl Probe {
         Ok(probe)
     }
 
+    pub fn mark_undecodable(&mut self, installed: &Installed) {
+        for stream in &mut self.streams {
+            let is_played = matches!(stream.codec_type, StreamKind::Audio | StreamKind::Video);
+            stream.is_undecodable = is_played && !installed.can_decode(&stream.codec_name);
+        }
+    }
+
+    pub fn states_duration(&self) -> bool {
+        self.duration().is_some() && !self.is_duration_estimated
+    }
+
+    /// Finds the duration by reading all of the file.
+    pub fn measure(&mut self, context: &Context, path: &Path) -> Result<()> {
+        let tracks = lengths::counted(context, path)?;
+        let ends = tracks.iter().map(|track| track.start + track.length);
+
+        self.measured_duration = ends.reduce(f64::max);
+        Ok(())
+    }
+
     /// The demuxer's name.
     pub fn container(&self) -> &str {
         &self.format.format_name
@@ -179,7 +217,8 @@ impl Probe {
 
     /// In seconds.
     pub fn duration(&self) -> Option<f64> {
-        self.format.duration.parse().ok().filter(|seconds: &f64| *seconds > 0.0)
+        let stated = self.format.duration.parse().ok();
+        self.measured_duration.or(stated).filter(|seconds| *seconds > 0.0)
     }
 
     /// Whether `duration` is the length of its sound. It is not if it is a guess, if another stream
@@ -222,11 +261,15 @@ impl Probe {
     /// The track that a player would choose.
     pub fn sound(&self) -> Option<&Stream> {
         let known = self.of_kind(StreamKind::Audio).filter(|stream| stream.has_known_codec());
-        known.min_by_key(|stream| !stream.is_marked("default"))
+        known.min_by_key(|stream| (stream.is_undecodable, !stream.is_marked("default")))
     }
 
     pub fn video(&self) -> Option<&Stream> {
-        self.of_kind(StreamKind::Video).next()
+        self.of_kind(StreamKind::Video).min_by_key(|stream| stream.is_undecodable)
+    }
+
+    pub fn into_video(self) -> Option<Stream> {
+        self.streams.into_iter().find(|stream| stream.codec_type == StreamKind::Video)
     }
 
     /// Ogg keeps its tags on the stream, and everything else on the file.
@@ -269,7 +312,8 @@ impl Stream {
 
     /// For people: `audio track 2 (aac, fra)`.
     pub fn label(&self) -> String {
-        let content = self.tags.get("filename").unwrap_or(&self.codec_name);
+        let codec = if self.has_known_codec() { &self.codec_name } else { &self.codec_tag_string };
+        let content = self.tags.get("filename").unwrap_or(codec);
         let language = self.language().map(|code| format!(", {code}")).unwrap_or_default();
 
         format!("{} track {} ({content}{language})", self.codec_type.name(), self.index)
@@ -307,11 +351,27 @@ impl Stream {
 
     /// As shown: upright, with square pixels.
     pub fn size(&self) -> (u32, u32) {
+        self.exact_size().map(|side| side.round() as u32).into()
+    }
+
+    /// Its width over its height, as shown.
+    pub fn aspect(&self) -> f64 {
+        let [width, height] = self.exact_size();
+        if width > 0.0 && height > 0.0 { width / height } else { 1.0 }
+    }
+
+    fn exact_size(&self) -> [f64; 2] {
         let pixel_aspect = ratio(&self.sample_aspect_ratio).unwrap_or(1.0);
-        let width = (f64::from(self.width) * pixel_aspect).round() as u32;
+        let (width, height) = (f64::from(self.width) * pixel_aspect, f64::from(self.height));
 
         let is_sideways = self.side_data_list.iter().any(SideData::is_quarter_turn);
-        if is_sideways { (self.height, width) } else { (width, self.height) }
+        if is_sideways { [height, width] } else { [width, height] }
+    }
+
+    /// Whether its frames pass a filter that takes only one size before they are scaled.
+    pub fn is_filtered_before_scaling(&self) -> bool {
+        let mut kinds = self.side_data_list.iter().map(|data| data.side_data_type.as_str());
+        self.is_interlaced() || self.is_hdr() || kinds.any(|kind| APPLIED_SIDE_DATA.contains(&kind))
     }
 
     pub fn is_rotated(&self) -> bool {

@@ -1,11 +1,12 @@
 //! Running a plan: its command, its progress, and its report.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
 use super::conversion::Conversion;
-use super::plan::{self, Plan};
+use super::plan::{self, FirstRun, Plan};
 use super::probe::Probe;
 use super::{ffmpeg, log};
 use crate::base::context::Context;
@@ -13,9 +14,11 @@ use crate::base::error::{Error, Result};
 use crate::base::format::Category;
 use crate::base::loss::LossKind;
 use crate::base::sync::lock;
-use crate::programs::{Invocation, prefixed};
+use crate::programs::{Finished, Invocation, prefixed};
 
 const MICROSECONDS_PER_SECOND: f64 = 1e6;
+/// Of the time that a plan of two runs takes.
+const SHARE_OF_FIRST_RUN: f64 = 0.25;
 
 /// Lets only those frames pass in which some pixel is not opaque.
 const TRANSLUCENT_FRAMES: &str = "format=rgba,alphaextract,signalstats,\
@@ -39,7 +42,13 @@ struct Progress {
 
 impl Progress {
     /// Takes in one `key=value` line. The key `progress` ends each round of them.
-    fn follow(&mut self, context: &Context, line: &str, total_seconds: Option<f64>) {
+    fn follow(
+        &mut self,
+        context: &Context,
+        line: &str,
+        total_seconds: Option<f64>,
+        share: &Range<f64>,
+    ) {
         let Some((key, value)) = line.split_once('=') else { return };
 
         match key {
@@ -48,7 +57,8 @@ impl Progress {
             "speed" => self.speed = value.trim().trim_end_matches('x').parse().ok(),
             "progress" => {
                 if let Some(total) = total_seconds {
-                    context.progress(self.seconds / total, self.speed);
+                    let done = (share.end - share.start) * self.seconds / total;
+                    context.progress(share.start + done, self.speed);
                 }
             }
             _ => {}
@@ -85,14 +95,47 @@ impl Conversion<'_> {
         Ok(arguments)
     }
 
+    pub(super) fn first_command(&self, first_run: &FirstRun) -> Result<Invocation> {
+        Ok(ffmpeg()?
+            .args(["-progress", "pipe:1"])
+            .args(&self.inputs.opening)
+            .args(&self.inputs.trimming)
+            .args(&first_run.arguments)
+            .arg(prefixed("file:", &first_run.output)))
+    }
+
     /// Reports the plan's losses only if it succeeds.
     pub(super) fn run(&self, plan: &Plan, output: &Path) -> Result<Outcome> {
+        let mut share = 0.0..1.0;
+        if let Some(first_run) = &plan.first_run {
+            let command = self.first_command(first_run)?;
+            let (finished, _) = self.follow(command, 0.0..SHARE_OF_FIRST_RUN)?;
+            if !finished.status.success() {
+                return Ok(Outcome::Failed(log::cause(&finished.stderr).to_owned()));
+            }
+            share.start = SHARE_OF_FIRST_RUN;
+        }
+
+        let command = self.command(plan, &self.cue_inputs(plan)?, output)?;
+        let (finished, progress) = self.follow(command, share)?;
+        if !finished.status.success() {
+            return Ok(Outcome::Failed(log::cause(&finished.stderr).to_owned()));
+        }
+
+        self.report_damage(&finished.stderr, progress.seconds, output)?;
+        self.report_plan(plan, output)?;
+        self.finish_tags(output)?;
+        Ok(Outcome::Written)
+    }
+
+    /// Runs a command whose progress is this share of the whole work's.
+    fn follow(&self, command: Invocation, share: Range<f64>) -> Result<(Finished, Progress)> {
         let context = self.context;
         let progress = Mutex::new(Progress::default());
         let total_seconds = self.inputs.seconds;
-        let command = self.command(plan, &self.cue_inputs(plan)?, output)?;
+
         let finished = command.run_with_lines(context, &|line| {
-            lock(&progress).follow(context, line, total_seconds)
+            lock(&progress).follow(context, line, total_seconds, &share)
         })?;
         let progress = *lock(&progress);
 
@@ -105,15 +148,7 @@ impl Conversion<'_> {
             let error = Error::failed("its picture ends before the start");
             return Err(error.with_hint("change --start"));
         }
-
-        if !finished.status.success() {
-            return Ok(Outcome::Failed(log::cause(&finished.stderr).to_owned()));
-        }
-
-        self.report_damage(&finished.stderr, progress.seconds, output)?;
-        self.report_plan(plan, output)?;
-        self.finish_tags(output)?;
-        Ok(Outcome::Written)
+        Ok((finished, progress))
     }
 
     fn report_plan(&self, plan: &Plan, output: &Path) -> Result<()> {

@@ -75,7 +75,7 @@ impl Conversion<'_> {
     /// Shares a bitrate between the picture and the sound tracks.
     fn with_total_bitrate(&self, total: u64) -> Wishes {
         let probe = self.inputs.lead();
-        if self.task.to.medium() != Category::Video || probe.video().is_none() {
+        if self.task.to.medium() != Category::Video || self.inputs.video().is_none() {
             return Wishes {
                 video_bitrate: None,
                 audio_bitrate: Some(total),
@@ -83,7 +83,8 @@ impl Conversion<'_> {
             };
         }
 
-        let tracks = probe.of_kind(StreamKind::Audio).count() as u64;
+        let sounds = probe.of_kind(StreamKind::Audio).filter(|track| !track.is_undecodable);
+        let tracks = if self.wishes.mute { 0 } else { sounds.count() as u64 };
         let fair_share = total / PARTS_PER_SOUND_PART / tracks.max(1);
         let per_track = fair_share.clamp(MIN_TRACK_BITRATE, MAX_TRACK_BITRATE);
         let for_video = total.saturating_sub(per_track * tracks).max(MIN_VIDEO_BITRATE);

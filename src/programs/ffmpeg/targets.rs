@@ -292,6 +292,11 @@ impl Codecs {
     }
 }
 
+/// Whether some target names this codec among those that it copies.
+pub(super) fn is_usual_sound(codec: &str) -> bool {
+    TARGETS.iter().any(|target| target.audio.copies.contains(&codec))
+}
+
 /// Whether the container can tell players to skip a part of what it holds.
 pub(super) fn has_edit_lists(format: Format) -> bool {
     matches!(format, MP4 | MOV | M4A | THREE_GP)

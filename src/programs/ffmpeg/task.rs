@@ -3,14 +3,16 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use crate::base::format::{Category, Format, PNG};
+use crate::base::format::{Category, Format, GIF, PNG};
 use crate::base::setting::Setting;
 use crate::base::source::Source;
-use crate::base::values::{Color, Resize};
+use crate::base::values::{Color, Crop, Fill, Flip, Resize};
 
 pub(crate) struct Task<'a> {
     /// Never empty. Several are joined.
     pub inputs: &'a [Source],
+    /// Still pictures in PNG, to be shown while the inputs, which are then sounds, play.
+    pub pictures: &'a [Source],
     pub to: Format,
     /// Each frame is to be a picture of its own.
     pub every_frame: bool,
@@ -23,7 +25,14 @@ pub(crate) struct Settings {
     pub start: Setting<Option<Duration>>,
     pub duration: Setting<Option<Duration>>,
     pub fps: Setting<Option<f64>>,
+    pub crop: Setting<Option<Crop>>,
+    pub rotate: Setting<Option<f64>>,
+    pub flip: Setting<Option<Flip>>,
     pub resize: Setting<Option<Resize>>,
+    pub fill: Setting<Option<Fill>>,
+    pub gray: Setting<bool>,
+    pub mute: Setting<bool>,
+    pub max_size: Setting<Option<u64>>,
     pub background: Setting<Option<Color>>,
     /// Of the video, or else of the sound.
     pub bitrate: Setting<Option<u64>>,
@@ -44,11 +53,16 @@ impl Task<'_> {
         self.to == PNG && !self.every_frame
     }
 
-    /// What the result is to hold. Sound in a video container is still sound.
+    /// What the result is to hold. Sound alone in a video container is still sound.
     pub(super) fn medium(&self) -> Category {
         match self.lead().format.medium() {
-            Category::Audio => Category::Audio,
+            Category::Audio if self.pictures.is_empty() => Category::Audio,
             _ => self.to.medium(),
         }
+    }
+
+    /// Whether the plan depends on the length, so that one which is not stated must be measured.
+    pub(super) fn needs_length(&self) -> bool {
+        self.settings.max_size.peek().is_some() || self.to == GIF || !self.pictures.is_empty()
     }
 }

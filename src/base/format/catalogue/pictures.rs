@@ -67,7 +67,7 @@ formats! {
         extensions: ["jxl"],
         mime: "image/jxl",
         categories: [Image],
-        traits: [Alpha, Depth, Motion],
+        traits: [Alpha, Depth, Motion, WrittenAsStill],
     }
     TIFF {
         name: "tiff",

@@ -121,6 +121,11 @@ fn after_id3_tag(head: &[u8]) -> Option<Clue> {
     Some(sound.unwrap_or(Clue::Weak(MP3)))
 }
 
+/// Its header is a line of text, and the pixels of a bright frame may pass for more.
+pub(super) fn is_raw_video(head: &[u8]) -> bool {
+    head.starts_with(b"YUV4MPEG2 W")
+}
+
 /// Packets that each begin with a sync byte. Blu-ray puts a time code before each.
 pub(super) fn is_transport_stream(head: &[u8]) -> bool {
     const PACKET_SIZE: usize = 188;

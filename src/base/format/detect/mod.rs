@@ -97,7 +97,7 @@ pub(crate) fn is_container(head: &[u8]) -> bool {
 fn detect(head: &[u8], content: &mut dyn Content, name: &Path) -> Detection {
     let name = Name::of(name);
     let named = name.map(|name| name.format);
-    let text = text::decode(head);
+    let text = text::decode(head).filter(|_| !media::is_raw_video(head));
 
     let clue = match &text {
         Some(text) => text::examine(text, head, named),

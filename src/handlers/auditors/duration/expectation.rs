@@ -2,6 +2,7 @@
 
 use super::is_recording;
 use super::timeline::{Timeline, shortest_first};
+use crate::base::format::Category;
 use crate::codecs::census::duration::{Medium, Track};
 use crate::engine::audit::Case;
 use crate::engine::options::Options;
@@ -13,13 +14,30 @@ pub(super) fn tracks(case: &Case, sources: &[Timeline]) -> Vec<Track> {
     let mut tracks = match sources {
         _ if sources.iter().all(|source| source.tracks.is_empty()) => slide_show(case),
         [only] => only.tracks.clone(),
+        clips if has_slides(case) => sound_with_slides(clips),
         clips => joined(clips),
     };
+
+    let has_picture = tracks.iter().any(|track| track.medium == Medium::Picture);
+    if case.options.mute && has_picture && case.target.medium() == Category::Video {
+        tracks.retain(|track| track.medium != Medium::Sound);
+    }
 
     for track in &mut tracks {
         track.length = length_within_cut(track, case.options);
     }
     tracks
+}
+
+fn has_slides(case: &Case) -> bool {
+    let has = |medium| case.sources.iter().any(|source| source.format.medium() == medium);
+    has(Category::Image) && has(Category::Audio)
+}
+
+/// The pictures last as long as the sound, whatever their own length.
+fn sound_with_slides(clips: &[Timeline]) -> Vec<Track> {
+    let sound = joined(clips).into_iter().find(|track| track.medium == Medium::Sound);
+    sound.map_or(Vec::new(), |sound| vec![Track { medium: Medium::Picture, ..sound }, sound])
 }
 
 /// One track of each medium, as long as the clips' shortest ones together.

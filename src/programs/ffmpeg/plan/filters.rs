@@ -1,7 +1,11 @@
 //! The filter chains that turn a stream's pictures into those that an encoder gets.
 
+use super::edits::Edits;
+use super::fitting::{self, Canvas};
 use super::{Plan, Planner, Wishes};
+use crate::base::error::Result;
 use crate::base::loss::LossKind;
+use crate::content::picture::Size;
 use crate::programs::ffmpeg::installed::Installed;
 use crate::programs::ffmpeg::probe::Stream;
 
@@ -10,14 +14,8 @@ const TONE_MAP: &str = "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,
     tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv420p,\
     sidedata=delete:MASTERING_DISPLAY_METADATA,sidedata=delete:CONTENT_LIGHT_LEVEL";
 
-/// Makes pixels square, in a frame that 4:2:0 can hold.
-const SQUARE_PIXELS: &str = r"scale=max(iw*sar\,2):max(ih\,2)";
-
 /// How the names of the pixel formats with more than 8 bits per sample end.
 const DEEP_PIXEL_FORMATS: [&str; 5] = ["10le", "12le", "16le", "48be", "64be"];
-
-/// A width and a height.
-pub(super) type Size = (u32, u32);
 
 /// What an encoder is to get.
 pub(super) struct Frames {
@@ -30,23 +28,41 @@ pub(super) struct Frames {
 
 impl Planner<'_> {
     /// The chain that gives a video encoder such frames of this stream.
-    pub(super) fn video_filters(&mut self, stream: &Stream, frames: Frames) -> String {
+    pub(super) fn video_filters(&mut self, stream: &Stream, frames: Frames) -> Result<String> {
+        let edits = self.wishes.edits;
         let mut chain = corrections(&mut self.plan, stream, self.installed);
         let mut timing = frames.rate.map(|rate| format!("fps={rate}"));
 
-        if stream.has_alpha && !frames.keep_alpha {
+        let flattens = stream.has_alpha && !frames.keep_alpha;
+        if flattens || edits.cuts_or_turns() {
+            chain.extend(cut_and_turned(stream, &edits)?);
+        }
+
+        if flattens {
             // An overlay forgets how long its last frame lasts, so a rate that is set after it
-            // would drop that frame, which in an animation may be shown for seconds.
-            if stream.codec_name == "apng" {
+            // would drop that frame, which of pictures may be shown for seconds.
+            if is_picture(stream) {
                 chain.extend(timing.take());
             }
             chain.push(self.flattening());
         }
 
-        let pixel_format = if frames.keep_alpha { "yuva420p" } else { "yuv420p" };
-        chain.push(self.fitting(stream, frames.size, pixel_format));
+        let canvas = Canvas {
+            size: frames.size,
+            pixel_format: if frames.keep_alpha { "yuva420p" } else { "yuv420p" },
+            scaler: if is_picture(stream) {
+                ":out_range=tv:out_color_matrix=bt709"
+            } else {
+                ":out_range=tv"
+            },
+        };
+        chain.extend(scaled_and_mirrored(stream, &edits, canvas)?);
+
+        if edits.gray {
+            chain.push("hue=s=0".into());
+        }
         chain.extend(timing);
-        chain.join(",")
+        Ok(chain.join(","))
     }
 
     /// Lays each frame over a copy of itself that is painted in the background colour.
@@ -61,24 +77,6 @@ impl Planner<'_> {
             "format=rgba,split[front{id}][copy{id}];\
              [copy{id}]lutrgb=r={red}:g={green}:b={blue}:a=255[back{id}];\
              [back{id}][front{id}]overlay=format=rgb"
-        )
-    }
-
-    fn fitting(&self, stream: &Stream, size: Size, pixel_format: &str) -> String {
-        let (width, height) = size;
-        let matrix = if is_picture(stream) { ":out_color_matrix=bt709" } else { "" };
-        let colors = format!("out_range=tv{matrix},format={pixel_format}");
-
-        // Stills in one sequence, and clips to join, may have other shapes than the frame.
-        let fills_frame = stream.codec_name != "png" && frame_size(stream, self.wishes) == size;
-        if fills_frame {
-            return format!("scale={width}:{height}:{colors},setsar=1");
-        }
-
-        format!(
-            "{SQUARE_PIXELS},\
-             scale={width}:{height}:force_original_aspect_ratio=decrease:force_divisible_by=2:{colors},\
-             pad={width}:{height}:-1:-1,setsar=1"
         )
     }
 }
@@ -102,26 +100,78 @@ pub(super) fn corrections(plan: &mut Plan, stream: &Stream, installed: &Installe
     chain
 }
 
+/// Gives every frame the size at which the stream is shown, which is what a crop speaks of, and
+/// then cuts and turns it.
+pub(super) fn cut_and_turned(stream: &Stream, edits: &Edits) -> Result<Vec<String>> {
+    let size = shown_size(stream);
+
+    let pixel_format = if !stream.pix_fmt.starts_with("yuv") {
+        "rgba"
+    } else if stream.has_alpha || edits.adds_transparency() {
+        "yuva444p"
+    } else if stream.pix_fmt.contains("420") && edits.keeps_pixel_pairs(size)? {
+        "yuv420p"
+    } else {
+        "yuv444p"
+    };
+
+    let canvas = Canvas { size, pixel_format, scaler: "" };
+    let mut chain = vec![canvas.containing(stream.aspect())];
+    chain.extend(edits.cutting_and_turning(size)?);
+    Ok(chain)
+}
+
+/// Brings frames that have been cut and turned onto the canvas.
+pub(super) fn scaled_and_mirrored(
+    stream: &Stream,
+    edits: &Edits,
+    canvas: Canvas,
+) -> Result<Vec<String>> {
+    let size = edits.size_before_scaling(shown_size(stream))?;
+    let wanted = wanted_size(stream, edits)?;
+    let aspect = if edits.cuts_or_turns() { fitting::aspect(size) } else { stream.aspect() };
+
+    // Otherwise the canvas is that of another clip.
+    let is_own_canvas = canvas.size == wanted || canvas.size == even_size(wanted);
+    let (width, height) = canvas.size;
+    let has_spare_pixels = size != canvas.size && size.0 >= width && size.1 >= height;
+
+    let mut chain = Vec::new();
+    if edits.fill.is_some() {
+        chain.push(canvas.covered((stream.codec_name != "png").then_some(aspect)));
+    } else if !is_own_canvas {
+        chain.push(canvas.containing(canvas.aspect()));
+    } else if edits.cuts_or_turns() && !edits.scales() && has_spare_pixels {
+        // Cutting off an odd row keeps the rest sharp.
+        chain.push(format!("crop={width}:{height}:0:0"));
+        chain.push(canvas.containing(canvas.aspect()));
+    } else {
+        chain.push(canvas.containing(aspect));
+    }
+
+    chain.extend(edits.mirroring().map(str::to_owned));
+    Ok(chain)
+}
+
 /// Whether it is a still or an animated picture, whose pixels are RGB.
 pub(super) fn is_picture(stream: &Stream) -> bool {
     stream.has_codec(&["png", "apng"])
 }
 
-pub(super) fn wanted_size(stream: &Stream, wishes: &Wishes) -> Size {
+fn shown_size(stream: &Stream) -> Size {
     let (width, height) = stream.size();
+    (width.max(1), height.max(1))
+}
 
-    match wishes.resize {
-        Some(resize) => resize.apply(width.max(1), height.max(1)),
-        None => (width, height),
-    }
+pub(in crate::programs::ffmpeg) fn wanted_size(stream: &Stream, edits: &Edits) -> Result<Size> {
+    edits.size_after(shown_size(stream))
 }
 
 /// The wanted size with even sides, as 4:2:0 needs.
-pub(super) fn frame_size(stream: &Stream, wishes: &Wishes) -> Size {
-    let (width, height) = wanted_size(stream, wishes);
-    (even(width), even(height))
+pub(super) fn frame_size(stream: &Stream, wishes: &Wishes) -> Result<Size> {
+    wanted_size(stream, &wishes.edits).map(even_size)
 }
 
-fn even(side: u32) -> u32 {
-    (side - side % 2).max(2)
+fn even_size((width, height): Size) -> Size {
+    [width, height].map(|side| (side - side % 2).max(2)).into()
 }

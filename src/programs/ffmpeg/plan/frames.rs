@@ -1,36 +1,45 @@
 //! The plan for pictures from a video: one frame, every frame, or an animation.
 
-use super::filters::{corrections, wanted_size};
-use super::{Plan, Wishes, lacks};
+use std::path::PathBuf;
+
+use super::filters::{corrections, cut_and_turned, scaled_and_mirrored, wanted_size};
+use super::fitting::Canvas;
+use super::palette::Animation;
+use super::{Edits, Plan, Wishes, lacks, undecodable};
 use crate::base::error::Result;
-use crate::base::format::{APNG, Format, GIF, PNG};
+use crate::base::format::{APNG, GIF, PNG};
 use crate::base::loss::LossKind;
+use crate::programs::ffmpeg::inputs::Inputs;
 use crate::programs::ffmpeg::installed::Installed;
 use crate::programs::ffmpeg::probe::{Probe, Stream, StreamKind};
+use crate::programs::ffmpeg::task::Task;
 
 /// Smooth enough, and a fraction of the size of every frame.
 const ANIMATION_FPS: f64 = 15.0;
 /// What lasts no longer than this is a single picture.
 const STILL_SECONDS: f64 = 0.1;
 
-/// Makes one palette of what changes between frames, and applies it.
-const PALETTE: &str =
-    "split[a][b];[a]palettegen=stats_mode=diff[p];[b][p]paletteuse=diff_mode=rectangle";
+/// The shares of red, green, blue and alpha in a grey, by BT.709.
+const BRIGHTNESS: &str = "0.2126:0.7152:0.0722:0";
 /// Picks the most typical of the next frames, which passes over a fade from black.
 const TYPICAL_FRAME: &str = "thumbnail=12";
 
-/// To PNG, GIF or APNG.
+/// To PNG, GIF or APNG. A first run may write into the `scratch` folder.
 pub(in crate::programs::ffmpeg) fn frames(
-    probe: &Probe,
-    to: Format,
-    every_frame: bool,
+    inputs: &Inputs,
+    &Task { to, every_frame, .. }: &Task,
     wishes: &Wishes,
     installed: &Installed,
+    scratch: PathBuf,
 ) -> Result<Plan> {
+    let probe = inputs.lead();
     let stream = probe.video().ok_or_else(|| lacks("video"))?;
+    if stream.is_undecodable {
+        return Err(undecodable(stream));
+    }
 
     let mut plan = Plan::default();
-    report_left_out(&mut plan, probe);
+    report_left_out(&mut plan, probe, stream, wishes);
 
     let mut rate = wishes.fps;
     if rate.is_none() && to != PNG && !every_frame {
@@ -39,7 +48,7 @@ pub(in crate::programs::ffmpeg) fn frames(
 
     let mut chain = Vec::from_iter(rate.map(|rate| format!("fps={rate}")));
     chain.extend(corrections(&mut plan, stream, installed));
-    chain.push(scaling(stream, wishes));
+    chain.extend(picture_filters(stream, &wishes.edits)?);
     let chain = chain.join(",");
 
     plan.add(format!("-map 0:{} -map_metadata -1", stream.index));
@@ -49,7 +58,13 @@ pub(in crate::programs::ffmpeg) fn frames(
         let codec = if to == GIF { "gif" } else { "png" };
         plan.add(format!("-vf {chain} {timing} passthrough -c:v {codec} -f image2"));
     } else if to == GIF {
-        plan.add(format!("-vf {chain},{PALETTE} -loop 0 -f gif"));
+        let animation = Animation {
+            stream: stream.index,
+            chain: &chain,
+            size: wanted_size(stream, &wishes.edits)?,
+            frame_count: inputs.seconds.zip(rate).map_or(1.0, |(seconds, rate)| seconds * rate),
+        };
+        plan.write_gif(&animation, scratch.join("sample.nut"));
     } else if to == APNG {
         plan.add(format!("-vf {chain} -plays 0 -f apng"));
     } else {
@@ -58,11 +73,11 @@ pub(in crate::programs::ffmpeg) fn frames(
     Ok(plan)
 }
 
-fn report_left_out(plan: &mut Plan, probe: &Probe) {
+fn report_left_out(plan: &mut Plan, probe: &Probe, taken: &Stream, wishes: &Wishes) {
     let other_streams = probe
         .of_kind(StreamKind::Video)
-        .skip(1)
-        .chain(probe.of_kind(StreamKind::Audio))
+        .filter(|stream| stream.index != taken.index)
+        .chain(probe.of_kind(StreamKind::Audio).filter(|_| !wishes.mute))
         .chain(probe.of_kind(StreamKind::Subtitle));
 
     for stream in other_streams {
@@ -88,17 +103,26 @@ fn animation_rate(plan: &mut Plan, stream: &Stream) -> f64 {
     own_rate.min(ANIMATION_FPS)
 }
 
-fn scaling(stream: &Stream, wishes: &Wishes) -> String {
-    let (width, height) = wanted_size(stream, wishes);
+/// The filters that give a picture's encoder the frames of this stream.
+fn picture_filters(stream: &Stream, edits: &Edits) -> Result<Vec<String>> {
+    let mut chain = Vec::new();
+    if edits.cuts_or_turns() {
+        chain.extend(cut_and_turned(stream, edits)?);
+    }
 
     // A palette may have transparent entries.
-    let may_have_alpha = stream.has_alpha || stream.pix_fmt == "pal8";
-    let pixel_format = if may_have_alpha { "rgba" } else { "rgb24" };
+    let may_have_alpha = stream.has_alpha || stream.pix_fmt == "pal8" || edits.adds_transparency();
+    let canvas = Canvas {
+        size: wanted_size(stream, edits)?,
+        pixel_format: if may_have_alpha { "rgba" } else { "rgb24" },
+        scaler: ":flags=lanczos+accurate_rnd+full_chroma_int",
+    };
+    chain.extend(scaled_and_mirrored(stream, edits, canvas)?);
 
-    format!(
-        "scale={width}:{height}:flags=lanczos+accurate_rnd+full_chroma_int,\
-         setsar=1,format={pixel_format}"
-    )
+    if edits.gray {
+        chain.push(format!("colorchannelmixer={BRIGHTNESS}:{BRIGHTNESS}:{BRIGHTNESS}"));
+    }
+    Ok(chain)
 }
 
 fn take_one_frame(plan: &mut Plan, probe: &Probe, chain: &str, wishes: &Wishes) {

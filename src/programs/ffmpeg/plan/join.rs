@@ -1,10 +1,10 @@
 //! The part of a plan that puts several recordings one after the other.
 
 use super::filters::{Frames, frame_size};
-use super::{Planner, lacks};
+use super::{Planner, lacks, undecodable};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
-use crate::programs::ffmpeg::probe::{Probe, Stream, StreamKind};
+use crate::programs::ffmpeg::probe::{Probe, Stream};
 
 /// For a first clip that states no frame rate.
 const FALLBACK_FPS: f64 = 25.0;
@@ -23,14 +23,24 @@ impl Planner<'_> {
     /// Brings every input to the first one's frame and the richest one's sound, and joins them.
     pub(super) fn join(&mut self, probes: &[Probe]) -> Result<()> {
         let lead = probes.iter().find_map(|probe| self.wanted_video(probe));
-        let richest = probes.iter().filter_map(Probe::sound).max_by_key(|stream| {
-            (stream.channels, stream.sample_rate(), stream.depth(), stream.is_float())
-        });
+        let richest =
+            probes.iter().filter_map(|probe| self.wanted_sound(probe)).max_by_key(|stream| {
+                (stream.channels, stream.sample_rate(), stream.depth(), stream.is_float())
+            });
+
+        // Without a picture to give it a length, no clip can be silent.
+        if lead.is_none()
+            && let Some(track) =
+                probes.iter().filter_map(Probe::sound).find(|track| track.is_undecodable)
+        {
+            return Err(undecodable(track));
+        }
 
         let mut graph = String::new();
         let mut labels = String::new();
         for (number, probe) in probes.iter().enumerate() {
-            let clip = Clip { number, video: self.wanted_video(probe), sound: probe.sound() };
+            let clip =
+                Clip { number, video: self.wanted_video(probe), sound: self.wanted_sound(probe) };
             self.report_left_out(probe, &clip);
 
             if let Some(lead) = lead {
@@ -62,8 +72,8 @@ impl Planner<'_> {
         Ok(())
     }
 
-    fn wanted_video<'p>(&self, probe: &'p Probe) -> Option<&'p Stream> {
-        if self.target.video.is_some() { probe.video() } else { None }
+    fn wanted_sound<'p>(&self, probe: &'p Probe) -> Option<&'p Stream> {
+        probe.sound().filter(|track| !track.is_undecodable && !self.wishes.mute)
     }
 
     fn report_left_out(&mut self, probe: &Probe, clip: &Clip) {
@@ -73,8 +83,8 @@ impl Planner<'_> {
             let is_tag = stream.is_cover() && clip.number == 0 && self.target.is_sound_file();
             let is_taken = is_tag || taken.contains(&Some(stream.index));
 
-            if !is_taken && stream.codec_type != StreamKind::Data {
-                self.plan.drop_stream(stream);
+            if !is_taken {
+                self.leave_out(probe, stream);
             }
         }
 
@@ -86,13 +96,17 @@ impl Planner<'_> {
     /// Gives a clip the size and the frame rate of `lead`.
     fn video_chain(&mut self, clip: &Clip, lead: &Stream) -> Result<String> {
         let video = clip.video.ok_or_else(|| lacks("video in one of the inputs"))?;
+        if video.is_undecodable {
+            return Err(undecodable(video));
+        }
+
         let frames = Frames {
-            size: frame_size(lead, self.wishes),
+            size: frame_size(lead, self.wishes)?,
             rate: self.wishes.fps.or(lead.frame_rate()).or(Some(FALLBACK_FPS)),
             keep_alpha: false,
         };
 
-        Ok(format!("[{}:{}]{}", clip.number, video.index, self.video_filters(video, frames)))
+        Ok(format!("[{}:{}]{}", clip.number, video.index, self.video_filters(video, frames)?))
     }
 }
 

@@ -1,26 +1,34 @@
 //! The plan: a pure function from probes and wishes to ffmpeg's output arguments.
 
+mod edits;
 mod filters;
+mod fitting;
 mod frames;
 mod join;
+mod palette;
+mod slides;
 mod sound;
 mod streams;
 mod subtitles;
 mod tags;
 mod video;
 
+use std::path::PathBuf;
+
+pub(super) use edits::{Edits, Turn};
+pub(super) use filters::wanted_size;
 pub(super) use frames::frames;
 pub(super) use subtitles::subtitle_file;
 pub(super) use tags::missing_tags;
 
 use super::cues::CueTrack;
+use super::inputs::Inputs;
 use super::installed::Installed;
 use super::probe::{Probe, Stream, StreamKind};
 use super::targets::{Target, has_edit_lists};
 use crate::base::error::{Error, Result};
 use crate::base::format::{AIFF, MP3, WAV};
 use crate::base::loss::{Loss, LossKind};
-use crate::base::values::Resize;
 
 /// The settings that bear on this target.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +37,10 @@ pub(super) struct Wishes {
     pub lossless: bool,
     pub video_bitrate: Option<u64>,
     pub audio_bitrate: Option<u64>,
-    pub resize: Option<Resize>,
+    pub edits: Edits,
+    pub mute: bool,
+    /// The picture stays in its kind of file, and is copied whether or not most players play it.
+    pub keeps_video_codec: bool,
     pub fps: Option<f64>,
     pub background: [u8; 3],
     /// A cut needs new key frames, unless the target can hide what comes before it.
@@ -45,6 +56,7 @@ pub(super) struct Wishes {
 #[derive(Debug, Default)]
 pub(super) struct Plan {
     pub arguments: Vec<String>,
+    pub first_run: Option<FirstRun>,
     pub losses: Vec<Loss>,
     pub notes: Vec<String>,
     /// These become the inputs after the user's one.
@@ -53,10 +65,16 @@ pub(super) struct Plan {
     pub carries_tags: bool,
 }
 
+/// A run over the same inputs that writes a file for the main one.
+#[derive(Debug)]
+pub(super) struct FirstRun {
+    pub arguments: Vec<String>,
+    pub output: PathBuf,
+}
+
 impl Plan {
-    /// Adds arguments that hold no user's text, separated by spaces.
-    fn add(&mut self, words: impl AsRef<str>) {
-        self.arguments.extend(words.as_ref().split_whitespace().map(str::to_owned));
+    fn add(&mut self, arguments: impl AsRef<str>) {
+        self.arguments.extend(words(arguments.as_ref()));
     }
 
     fn lose(&mut self, kind: LossKind, detail: impl Into<String>) {
@@ -68,7 +86,9 @@ impl Plan {
     }
 
     fn drop_stream(&mut self, stream: &Stream) {
-        self.lose(LossKind::Streams, format!("the {} is left out", stream.label()));
+        let reason =
+            if stream.is_undecodable { ", since this ffmpeg cannot decode it" } else { "" };
+        self.lose(LossKind::Streams, format!("the {} is left out{reason}", stream.label()));
     }
 }
 
@@ -78,27 +98,33 @@ struct Planner<'a> {
     target: &'a Target,
     wishes: &'a Wishes,
     installed: &'a Installed,
+    /// The picture comes from stills that the user has given, and not from the recordings.
+    has_slides: bool,
     /// For the MP4 family, whose muxer takes them as one option.
     movie_flags: String,
 }
 
 /// To a sound or video file.
 pub(super) fn recording(
-    probes: &[Probe],
+    inputs: &Inputs,
     target: &Target,
     wishes: &Wishes,
     installed: &Installed,
 ) -> Result<Plan> {
-    let wants_video = target.video.is_some();
-    let has_video = wants_video && probes.iter().any(|probe| probe.video().is_some());
-    let has_sound = probes.iter().any(|probe| probe.of_kind(StreamKind::Audio).next().is_some());
-    if !has_video && !has_sound {
-        return Err(lacks(if wants_video { "video or audio" } else { "audio" }));
+    let probes = &inputs.probes[..];
+    let mut planner = Planner {
+        plan: Plan::default(),
+        target,
+        wishes,
+        installed,
+        has_slides: inputs.slides.is_some(),
+        movie_flags: "+faststart".into(),
+    };
+    planner.check_content(probes)?;
+
+    if let Some(slides) = &inputs.slides {
+        planner.show_slides(slides, probes.len())?;
     }
-
-    let movie_flags = "+faststart".into();
-    let mut planner = Planner { plan: Plan::default(), target, wishes, installed, movie_flags };
-
     match probes {
         [only] => planner.take_streams(only)?,
         several => planner.join(several)?,
@@ -109,6 +135,51 @@ pub(super) fn recording(
 }
 
 impl Planner<'_> {
+    /// Fails if nothing would be left to play.
+    fn check_content(&self, probes: &[Probe]) -> Result<()> {
+        if probes.iter().any(|probe| self.wanted_video(probe).is_some()) {
+            return Ok(());
+        }
+        if self.wishes.mute {
+            return Err(lacks("video"));
+        }
+
+        for probe in probes {
+            if probe.of_kind(StreamKind::Audio).any(|track| self.can_take_sound(probe, track)) {
+                return Ok(());
+            }
+        }
+
+        let wants_video = self.target.video.is_some() && !self.has_slides;
+        match probes.iter().find_map(|probe| probe.of_kind(StreamKind::Audio).next()) {
+            Some(track) => Err(undecodable(track)),
+            None => Err(lacks(if wants_video { "video or audio" } else { "audio" })),
+        }
+    }
+
+    fn wanted_video<'p>(&self, probe: &'p Probe) -> Option<&'p Stream> {
+        probe.video().filter(|_| self.target.video.is_some() && !self.has_slides)
+    }
+
+    /// Reports a stream that the result lacks, unless that is what the user has asked for.
+    fn leave_out(&mut self, probe: &Probe, stream: &Stream) {
+        let takes_sound_of_video = self.target.video.is_none() && probe.video().is_some();
+
+        let is_asked_for = match stream.codec_type {
+            StreamKind::Data => true,
+            StreamKind::Audio => self.wishes.mute,
+            _ if stream.is_cover() => self.has_slides,
+            // Subtitles and their fonts go with the picture.
+            StreamKind::Video | StreamKind::Subtitle | StreamKind::Attachment => {
+                takes_sound_of_video
+            }
+            StreamKind::Unknown => false,
+        };
+        if !is_asked_for {
+            self.plan.drop_stream(stream);
+        }
+    }
+
     /// Adds the muxer and its options.
     fn finish(self) -> Plan {
         let Self { mut plan, target, movie_flags, .. } = self;
@@ -127,6 +198,16 @@ impl Planner<'_> {
         plan.add(format!("-max_muxing_queue_size 9999 -f {}", target.muxer));
         plan
     }
+}
+
+/// Arguments that hold no user's text, and are separated by spaces.
+fn words(arguments: &str) -> Vec<String> {
+    arguments.split_whitespace().map(str::to_owned).collect()
+}
+
+fn undecodable(stream: &Stream) -> Error {
+    Error::unsupported(format_args!("this ffmpeg cannot decode its {}", stream.label()))
+        .with_hint("try a newer ffmpeg")
 }
 
 fn lacks(what: &str) -> Error {

@@ -153,10 +153,13 @@ impl Planner<'_> {
     /// would refuse them, mix some away, or describe them in a way that players refuse.
     fn relabel(&mut self, stream: &Stream, encoder: &str) -> Option<String> {
         let own = stream.channel_layout.as_str();
-        let known = known_layout(encoder, stream.channels).filter(|known| *known != own)?;
+        let is_unstated = matches!(own, "" | "unknown");
+        let known =
+            known_layout(encoder, stream.channels, is_unstated).filter(|known| *known != own)?;
 
         // Side and back speakers stand for each other.
-        let is_same = ["", "unknown", known].contains(&own.trim_end_matches("(side)"));
+        let is_same =
+            is_unstated || stream.channels <= STEREO || own.trim_end_matches("(side)") == known;
         if !is_same {
             let detail = format!("the channels of the speaker layout {own} are labelled {known}");
             self.plan.lose(LossKind::Metadata, detail);
@@ -244,8 +247,14 @@ impl Planner<'_> {
 }
 
 /// The one layout in which the encoder takes so many channels, if it is particular.
-fn known_layout(encoder: &str, channels: u32) -> Option<&'static str> {
+fn known_layout(encoder: &str, channels: u32, is_unstated: bool) -> Option<&'static str> {
     match (encoder, channels) {
+        ("libopus" | "alac" | "aac", 1) => Some("mono"),
+        ("libopus" | "alac" | "aac", STEREO) => Some("stereo"),
+        ("aac", 3) if is_unstated => Some("3.0"),
+        ("aac", 4) if is_unstated => Some("4.0"),
+        ("aac", 7) if is_unstated => Some("6.1"),
+        ("aac", 8) if is_unstated => Some("7.1"),
         ("libopus" | "alac", 3) => Some("3.0"),
         ("libopus", 4) => Some("quad"),
         ("alac", 4) => Some("4.0"),

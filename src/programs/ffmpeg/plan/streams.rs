@@ -5,13 +5,12 @@ use crate::base::error::Result;
 use crate::base::format::{M4A, MKV};
 use crate::base::loss::LossKind;
 use crate::programs::ffmpeg::probe::{Probe, Stream, StreamKind};
-use crate::programs::ffmpeg::targets::Extra;
+use crate::programs::ffmpeg::targets::{self, Extra};
 
 /// How many streams of each kind the result has so far. Options address a stream by its kind and
 /// its position among those.
 #[derive(Default)]
 struct Taken {
-    videos: usize,
     sounds: usize,
     subtitles: usize,
     attachments: usize,
@@ -22,7 +21,7 @@ impl Planner<'_> {
         let mut taken = Taken::default();
 
         for stream in &probe.streams {
-            if stream.is_cover() {
+            if stream.is_cover() && !self.has_slides {
                 self.leave_cover();
             } else {
                 self.take_stream(probe, stream, &mut taken)?;
@@ -32,11 +31,11 @@ impl Planner<'_> {
     }
 
     fn take_stream(&mut self, probe: &Probe, stream: &Stream, taken: &mut Taken) -> Result<()> {
+        let is_the_video =
+            self.wanted_video(probe).is_some_and(|video| video.index == stream.index);
+
         match stream.codec_type {
-            StreamKind::Video if self.target.video.is_some() && taken.videos == 0 => {
-                self.take_video(stream)?;
-                taken.videos += 1;
-            }
+            StreamKind::Video if is_the_video => self.take_video(stream)?,
             StreamKind::Audio if self.wants_track(probe, stream) => {
                 self.take_sound(probe, stream, taken.sounds)?;
                 self.keep_language(stream, &format!("a:{}", taken.sounds));
@@ -51,27 +50,36 @@ impl Planner<'_> {
                 self.take_attachment(stream, taken.attachments);
                 taken.attachments += 1;
             }
-            StreamKind::Data => {}
-            _ => self.plan.drop_stream(stream),
+            _ => self.leave_out(probe, stream),
         }
         Ok(())
     }
 
     fn wants_track(&self, probe: &Probe, track: &Stream) -> bool {
-        if self.target.holds(Extra::Tracks) {
-            return track.has_known_codec();
-        }
-        probe.sound().is_some_and(|chosen| chosen.index == track.index)
+        let is_chosen = probe.sound().is_some_and(|chosen| chosen.index == track.index);
+        let has_room = is_chosen || self.target.holds(Extra::Tracks);
+
+        has_room && !self.wishes.mute && self.can_take_sound(probe, track)
     }
 
-    fn take_sound(&mut self, probe: &Probe, stream: &Stream, position: usize) -> Result<()> {
+    /// A build may lack the decoder of a usual codec. A rare one would fail in the muxer too.
+    pub(super) fn can_take_sound(&self, probe: &Probe, track: &Stream) -> bool {
+        !track.is_undecodable
+            || (self.copies_sound(probe, track) && targets::is_usual_sound(&track.codec_name))
+    }
+
+    fn copies_sound(&self, probe: &Probe, track: &Stream) -> bool {
         // Elsewhere, copied sound would begin at the seek point before the cut.
         let cuts_exactly = self.target.format == M4A || probe.container() == "mp3";
         let may_copy = !self.wishes.starts_late || (self.wishes.is_sound_only && cuts_exactly);
 
+        may_copy && self.can_copy_sound(track)
+    }
+
+    fn take_sound(&mut self, probe: &Probe, stream: &Stream, position: usize) -> Result<()> {
         self.plan.add(format!("-map 0:{}", stream.index));
 
-        if may_copy && self.can_copy_sound(stream) {
+        if self.copies_sound(probe, stream) {
             self.plan.add(format!("-c:a:{position} copy"));
         } else if let Some(filter) = self.encode_sound(stream, position)? {
             self.plan.add(format!("-filter:a:{position} {filter}"));

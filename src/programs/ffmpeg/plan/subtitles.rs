@@ -14,7 +14,7 @@ impl Planner<'_> {
     /// `None` if the target cannot hold the track.
     pub(super) fn subtitle_codec(&self, stream: &Stream) -> Option<&'static str> {
         let encoder = self.target.subtitles?;
-        if self.wishes.cautious {
+        if self.wishes.cautious || self.has_slides || !stream.has_known_codec() {
             return None;
         }
 

@@ -1,7 +1,7 @@
 //! The part of a plan that copies or encodes the picture.
 
-use super::Planner;
 use super::filters::{Frames, frame_size, is_picture};
+use super::{Planner, undecodable};
 use crate::base::error::{Error, Result};
 use crate::base::format::{MKV, MOV, MP4, THREE_GP, WEBM};
 use crate::programs::ffmpeg::probe::Stream;
@@ -43,10 +43,13 @@ impl Planner<'_> {
             self.copy_video(stream);
             return Ok(());
         }
+        if stream.is_undecodable {
+            return Err(undecodable(stream));
+        }
 
         let own_rate = (stream.codec_name == "apng").then_some(FPS_FROM_ANIMATION);
         let frames = Frames {
-            size: frame_size(stream, self.wishes),
+            size: frame_size(stream, self.wishes)?,
             rate: self.wishes.fps.or(own_rate),
             keep_alpha: stream.has_alpha && self.target.format == WEBM,
         };
@@ -58,7 +61,7 @@ impl Planner<'_> {
             self.plan.add(format!("{timing} vfr -enc_time_base:v:0 1/90000"));
         }
 
-        let chain = self.video_filters(stream, frames);
+        let chain = self.video_filters(stream, frames)?;
         self.plan.add(format!("-filter:v:0 {chain}"));
         self.encode_video(stream)
     }
@@ -67,7 +70,7 @@ impl Planner<'_> {
         let Self { target, wishes, .. } = self;
 
         let fits = target.video.as_ref().is_some_and(|video| video.copies(&stream.codec_name));
-        let is_changed = wishes.resize.is_some()
+        let is_changed = !wishes.edits.is_empty()
             || wishes.fps.is_some()
             || wishes.quality.is_some()
             || wishes.video_bitrate.is_some();
@@ -78,7 +81,8 @@ impl Planner<'_> {
             stream.codec_name != "h264" || stream.pix_fmt == "yuv420p" || target.format == MKV;
         let stays_upright = !stream.is_rotated() || matches!(target.format, MP4 | MOV | THREE_GP);
 
-        fits && !is_changed && !needs_decoding && plays && stays_upright
+        let is_suited = (fits && plays) || (wishes.keeps_video_codec && stream.has_known_codec());
+        is_suited && !is_changed && !needs_decoding && stays_upright
     }
 
     fn copy_video(&mut self, stream: &Stream) {
@@ -100,6 +104,8 @@ impl Planner<'_> {
         self.plan.add(self.video_rate_control(stream, encoder));
 
         match encoder {
+            // Frames that repeat leave nothing to search for.
+            "libx264" if self.has_slides => self.plan.add("-preset ultrafast -x264-params cabac=1"),
             "libx264" => self.plan.add("-preset fast"),
             "libvpx-vp9" => self.plan.add("-deadline good -cpu-used 4 -row-mt 1"),
             "mpeg2video" if !self.has_broadcast_rate(stream) => {
@@ -123,6 +129,8 @@ impl Planner<'_> {
 
         let quality = self.wishes.quality;
         match encoder {
+            // With a rate factor, each repeat of a picture would refine it further.
+            "libx264" if self.has_slides => format!("-qp {}", X264_CRF.at(quality)),
             "libx264" => format!("-crf {}", X264_CRF.at(quality)),
             "libvpx-vp9" => format!("-crf {} -b:v:0 0", VP9_CRF.at(quality)),
             "libtheora" => format!("-q:v:0 {}", THEORA_QUALITY.at(quality)),
