@@ -7,6 +7,9 @@ use serde::{Serialize, Serializer};
 /// A loss of metadata that, unlike others, no original is replaced with.
 pub(crate) const BROKEN_SIGNATURES: &str = "digital signatures do not hold for a changed PDF";
 
+/// Ends the detail of a loss that says that a part of a recording could not be read.
+pub(crate) const PARTLY_READ: &str = "what could be read was converted";
+
 /// The kind of thing that was lost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

@@ -22,8 +22,10 @@ const OUR_STYLE: &str = "pre { overflow-x: auto; padding: .8rem; background: #88
 const PDF_WRITERS: [&str; 5] =
     ["Typst", "docxide-pdf", "krilla", "LibreOffice", LIBREOFFICE_IN_HEX];
 const LIBREOFFICE_IN_HEX: &str = "004C0069006200720065004F00660066006900630065";
-/// ffmpeg signs what it writes with the names of its libraries.
-const FFMPEG_LIBRARIES: [&str; 2] = ["Lavf", "Lavc"];
+/// The vendor that our FLAC files name.
+pub(super) const FLAC_VENDOR: &str = "convert-cli";
+/// ffmpeg signs what it writes with the names of its libraries, and so do our own encoders.
+const RECORDING_WRITERS: [&str; 4] = ["Lavf", "Lavc", FLAC_VENDOR, "LAMErusty"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Maker {
@@ -49,7 +51,7 @@ pub(crate) fn of(format: Format, path: &Path) -> Maker {
         HTML => of_page(path),
         PDF => signed_by(path, &PDF_WRITERS, Maker::SharedTool),
         MP4 | MOV | THREE_GP | MKV | WEBM | AVI | FLV | MP3 | M4A | MKA | FLAC | OGG | OPUS => {
-            signed_by(path, &FFMPEG_LIBRARIES, Maker::CommonTool)
+            signed_by(path, &RECORDING_WRITERS, Maker::CommonTool)
         }
         DOCX | PPTX | XLSX => of_package(path),
         _ => Ok(Maker::Unknown),

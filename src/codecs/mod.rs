@@ -3,6 +3,8 @@
 
 #[cfg(feature = "archives")]
 pub(crate) mod archive;
+#[cfg(any(feature = "modern-pictures", feature = "sound"))]
+mod boxes;
 pub(crate) mod census;
 pub(crate) mod compression;
 pub(crate) mod document;
@@ -15,6 +17,8 @@ pub(crate) mod pdf;
 pub(crate) mod picture;
 #[cfg(feature = "archives")]
 pub(crate) mod score;
+#[cfg(feature = "sound")]
+pub(crate) mod sound;
 #[cfg(feature = "data")]
 mod spreadsheet;
 pub(crate) mod subtitle;

@@ -3,6 +3,8 @@
 pub(crate) mod document;
 pub(crate) mod facts;
 pub(crate) mod picture;
+#[cfg(feature = "sound")]
+pub(crate) mod sound;
 pub(crate) mod subtitle;
 #[cfg(feature = "data")]
 pub(crate) mod table;

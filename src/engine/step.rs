@@ -22,7 +22,7 @@ pub(crate) struct Step<'a> {
     /// The output's name has `%d`: write each frame of an animation or a video as a `part`.
     pub every_frame: bool,
     /// The user has chosen the route with `--handler`, so a step does not yield to a better one.
-    #[cfg_attr(not(feature = "office-layout"), expect(dead_code))]
+    #[cfg_attr(not(any(feature = "office-layout", feature = "sound")), expect(dead_code))]
     pub is_handler_named: bool,
     pub options: OptionReader<'a>,
     pub(super) context: Context<'a>,

@@ -28,6 +28,7 @@ const FEATURES: &[Feature] = &[
     Feature { name: "office", is_built: cfg!(feature = "office"), abilities: office },
     Feature { name: "parquet", is_built: cfg!(feature = "parquet"), abilities: parquet },
     Feature { name: "pdf", is_built: cfg!(feature = "pdf"), abilities: pdf },
+    Feature { name: "sound", is_built: cfg!(feature = "sound"), abilities: sound },
 ];
 
 pub(super) fn handlers() -> impl Iterator<Item = Box<dyn Handler>> {
@@ -89,7 +90,7 @@ fn modern_pictures() -> Vec<Ability> {
 
 fn office() -> Vec<Ability> {
     let reading = Ability::new(&[DOC, PPT, PPTX, ODP, MAIL, MHTML], &[HTML, MARKDOWN, GFM, TEXT]);
-    vec![reading.penalty(preferences::OFFICE_NOT_BUILT)]
+    vec![reading.penalty(preferences::READER_NOT_BUILT)]
 }
 
 fn parquet() -> Vec<Ability> {
@@ -103,6 +104,12 @@ fn pdf() -> Vec<Ability> {
         Ability::new(&[HTML, TYPST, PNG, PDF], &[PDF]).joins().onward(Onward::Nowhere),
         comics(),
     ]
+}
+
+fn sound() -> Vec<Ability> {
+    let sources = [WAV, AIFF, FLAC, OGG, MP3, AAC, M4A, MP4, MOV, MKA, MKV];
+    let writing = Ability::new(&sources, &[WAV, AIFF, FLAC, MP3]).joins().first_only();
+    vec![writing.penalty(preferences::READER_NOT_BUILT)]
 }
 
 /// They take both `archives` and `pdf`.

@@ -34,8 +34,12 @@ pub(super) const READING_OFFICE: Penalty = Penalty(10);
 /// To a document's own format, pandoc rewrites in one style, and keeps attributes and a book's cover.
 pub(super) const REWRITING_NATIVELY: Penalty = Penalty(16);
 
+/// LAME, which ffmpeg encodes with, sounds better at a bitrate than the native encoder of MP3.
+#[cfg(feature = "sound")]
+pub(super) const NATIVE_MP3: Penalty = Penalty(16);
+
 /// An installed program that reads the file is better than advice to build another feature.
-pub(super) const OFFICE_NOT_BUILT: Penalty = Penalty(30);
+pub(super) const READER_NOT_BUILT: Penalty = Penalty(30);
 
 /// Recovering structure from a page is guesswork, so any real reader of the source comes first.
 #[cfg(feature = "pdf")]

@@ -48,6 +48,7 @@ mod rar;
 mod samples;
 mod shell;
 mod snapshots;
+mod sound;
 mod split_and_locked;
 mod streaming;
 mod subtitles;

@@ -337,7 +337,7 @@ fn a_result_that_comes_out_short_is_a_loss_in_any_container() {
 
     for extension in ["mp4", "mkv", "ts", "gif", "apng", "webp", "wav", "flac", "mp3", "ogg", "aac"]
     {
-        let report = sandbox.report(&["a.mp4", &format!("o.{extension}")]);
+        let report = sandbox.report(&["a.mp4", &format!("o.{extension}"), "--handler=ffmpeg"]);
         let loss = report["losses"].as_array().unwrap().last().unwrap();
 
         assert_eq!(loss["kind"], "content", "{extension}");
@@ -368,7 +368,8 @@ fn verifying_withholds_a_result_that_cannot_be_decoded() {
     let sandbox = with_faulty_ffmpeg(&format!("ffmpeg \"$@\" && {spoil} 2>/dev/null"));
     sandbox.ffmpeg("-f lavfi -i anoisesrc=d=2 a.wav");
 
-    assert_has(&sandbox.fails(1, &["a.wav", "o.flac", "--verify"]), &["cannot be read back"]);
+    let refusal = sandbox.fails(1, &["a.wav", "o.flac", "--verify", "--handler=ffmpeg"]);
+    assert_has(&refusal, &["cannot be read back"]);
     assert!(!sandbox.path("o.flac").exists());
 }
 

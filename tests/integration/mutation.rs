@@ -64,6 +64,7 @@ fn sound_samples() -> Vec<Sample> {
             "archive" => "zip",
             "font" => "woff",
             "score" => "musicxml",
+            "audio" | "video" => "flac",
             _ => "vtt",
         };
         all.extend(samples::of(&format).map(|content| Sample { from, to, content, part: None }));

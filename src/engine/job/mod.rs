@@ -11,7 +11,7 @@ mod terms;
 use std::ops::Deref;
 use std::path::Path;
 
-use attempts::{Attempts, Candidate};
+use attempts::{Attempts, Candidate, Replan};
 use execute::Execution;
 pub use identify::Identity;
 pub(crate) use identify::identify;
@@ -125,6 +125,7 @@ impl<'a> Job<'a> {
         report.route = self.describe(&routes);
         let destination = Destination::open(self, &inputs, &request.output, target.format)?;
         let execution = Execution::new(self, &target, &destination);
+        let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
 
         if destination.is_skipped() {
             self.note("the output exists already".into());
@@ -135,14 +136,9 @@ impl<'a> Job<'a> {
         if self.settings.dry_run {
             report.status = Status::Planned;
             report.outputs.extend(destination.name());
-            return match execution.explain(&routes) {
-                // The real run may still succeed by another route.
-                Err(error) if error.kind() == ErrorKind::Unsupported => Ok(()),
-                outcome => outcome,
-            };
+            return self.explain(&execution, &routes, &replan, report);
         }
 
-        let replan = |refusals: &[(usize, Format)]| target.routes(self, &inputs, refusals);
         let mut attempts = Attempts::new(self, &execution, &replan, routes);
         let outcome = attempts.best_result();
         report.route = self.describe(&attempts.routes);
@@ -162,6 +158,31 @@ impl<'a> Job<'a> {
 
         terms::refuse_losses(self)?;
         destination.publish(self, product.written, report)
+    }
+
+    /// A dry run. If the first step can tell that it will decline, the next route is shown.
+    fn explain(
+        &self,
+        execution: &Execution,
+        routes: &[Route],
+        replan: Replan,
+        report: &mut Report,
+    ) -> Result<()> {
+        let mut outcome = execution.explain(routes);
+
+        let first = routes[0].legs[0];
+        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Unsupported)
+            && let Ok(routes) = replan(&[(first.handler, first.from)])
+        {
+            report.route = self.describe(&routes);
+            outcome = execution.explain(&routes);
+        }
+
+        match outcome {
+            // The real run may still succeed by another route.
+            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(()),
+            outcome => outcome,
+        }
     }
 
     fn take_inputs(&self, request: &Request, target: Format) -> Result<Vec<Intake>> {

@@ -11,12 +11,10 @@ use super::seams::{self, Continuity};
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::base::format::Category;
-use crate::base::loss::{Loss, LossKind};
+use crate::base::loss::{Loss, LossKind, PARTLY_READ};
 
 const DAMAGED: &str = "the input is damaged";
 const PARTLY_UNSUPPORTED: &str = "this ffmpeg cannot read all of the input";
-/// Ends the detail of either loss.
-const PARTLY_READ: &str = "what could be read was converted";
 
 /// A recording that holds less than this share of its stated length is cut off.
 const WHOLE_SHARE: f64 = 0.95;

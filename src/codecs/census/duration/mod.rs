@@ -49,6 +49,7 @@ static READERS: &[Reader] = &[
     Reader { formats: &[MP4, MOV, M4A, THREE_GP, AVIF], read: iso_media::tracks },
     Reader { formats: &[MKV, WEBM, MKA], read: matroska::tracks },
     Reader { formats: &[WAV], read: sound::wave },
+    Reader { formats: &[AIFF], read: sound::aiff },
     Reader { formats: &[FLAC], read: sound::flac },
     Reader { formats: &[MP3], read: sound::mp3 },
     Reader { formats: &[OGG, OPUS], read: sound::ogg },

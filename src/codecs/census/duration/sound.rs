@@ -4,6 +4,9 @@ use super::scanner::Scanner;
 use super::{Medium, Track};
 use crate::base::error::Result;
 
+/// Of the 80-bit float that holds AIFF's sample rate, with its mantissa taken as an integer.
+const EXTENDED_EXPONENT_BIAS: i32 = 16_383 + 63;
+
 /// The last bits of STREAMINFO before its checksum: the sample rate, then channels and depth,
 /// then the number of samples.
 const FLAC_BITS_AFTER_RATE: u32 = 44;
@@ -59,6 +62,35 @@ pub(super) fn wave(file: &mut Scanner) -> Result<Option<Vec<Track>>> {
         }
         file.go_to(padded_chunk.end)?;
     }
+}
+
+/// From the count of frames in the common chunk.
+pub(super) fn aiff(file: &mut Scanner) -> Result<Option<Vec<Track>>> {
+    file.skip(8)?; // "FORM" and the file's size.
+
+    // AIFF-C may count packets in place of frames.
+    if &file.array()? != b"AIFF" {
+        return Ok(None);
+    }
+
+    loop {
+        file.context.checkpoint()?;
+
+        let chunk_id = file.array()?;
+        let size = file.big_endian(4)?;
+        if &chunk_id == b"COMM" {
+            break;
+        }
+        file.skip(size.next_multiple_of(2))?;
+    }
+
+    file.skip(2)?; // The channels.
+    let frames = file.big_endian(4)?;
+    file.skip(2)?; // The depth.
+    let exponent = file.big_endian(2)? as i32 - EXTENDED_EXPONENT_BIAS;
+    let sample_rate = file.big_endian(8)? as f64 * 2_f64.powi(exponent);
+
+    Ok(one_track(frames, sample_rate.round() as u64))
 }
 
 pub(super) fn flac(file: &mut Scanner) -> Result<Option<Vec<Track>>> {

@@ -4,10 +4,10 @@ use heifer::heifer_isobmff::boxes::{ColorInfo, Property};
 use heifer::heifer_isobmff::{HeifFile, ItemId};
 use image::DynamicImage;
 
-use super::boxes::{self, BoxType};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::loss::LossKind;
+use crate::codecs::boxes::{self, BoxType};
 use crate::codecs::picture::hdr::{self, CodePoints};
 use crate::codecs::picture::read::admit;
 use crate::codecs::picture::{ReadSettings, exif};

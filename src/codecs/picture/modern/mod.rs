@@ -2,6 +2,5 @@
 
 mod auxiliary;
 pub(super) mod avif;
-mod boxes;
 pub(super) mod heif;
 pub(crate) mod jxl;

@@ -4,6 +4,7 @@
 //! a result that looks short is called so only after the packets on both sides have been counted.
 
 mod comparison;
+mod examiner;
 mod expectation;
 mod timeline;
 
@@ -15,8 +16,9 @@ use crate::base::testimony::Measure;
 use crate::codecs::census::duration;
 use crate::codecs::picture::{self, ReadSettings};
 use crate::engine::audit::{Auditor, Case, Census, Verdict, Work};
-use crate::programs::ffmpeg::{self, lengths};
+use crate::programs::ffmpeg;
 use comparison::Comparison;
+use examiner::Examiner;
 use timeline::Timeline;
 
 pub(super) fn auditors() -> Vec<Box<dyn Auditor>> {
@@ -41,11 +43,13 @@ impl Auditor for DurationAuditor {
 
     fn counts_beside(&self, case: &Case) -> bool {
         let mut formats = case.sources.iter().map(|source| source.format);
-        formats.any(|format| is_recording(format) && !duration::can_read(format))
+        Examiner::of(case) == Examiner::Ffmpeg
+            && formats.any(|format| is_recording(format) && !duration::can_read(format))
     }
 
     fn count(&self, context: &Context, case: &Case) -> Result<Box<dyn Census>> {
-        let sources = case.sources.iter().map(|source| Timeline::stated(context, source));
+        let examiner = Examiner::of(case);
+        let sources = case.sources.iter().map(|source| Timeline::stated(context, examiner, source));
         Ok(Box::new(Sources(sources.collect::<Result<_>>()?)))
     }
 }
@@ -68,8 +72,9 @@ impl Census for Sources {
         case: &Case,
         work: &Work,
     ) -> Result<Verdict> {
+        let examiner = Examiner::of(case);
         if case.is_thorough
-            && let Err(error) = read_back(context, work)
+            && let Err(error) = read_back(context, examiner, work)
         {
             return unreadable(error);
         }
@@ -77,7 +82,7 @@ impl Census for Sources {
         // Frames or pages that went into files of their own have no length to keep.
         let [output] = &work.outputs[..] else { return Ok(Verdict::NothingToCompare) };
 
-        let mut result = match Timeline::stated(context, output) {
+        let mut result = match Timeline::stated(context, examiner, output) {
             Ok(result) => result,
             Err(error) => return unreadable(error),
         };
@@ -88,9 +93,9 @@ impl Census for Sources {
 
         if is_suspect || case.is_thorough {
             for (timeline, source) in self.0.iter_mut().zip(&case.sources) {
-                timeline.make_sure(context, source)?;
+                timeline.make_sure(context, examiner, source)?;
             }
-            result.make_sure(context, output)?;
+            result.make_sure(context, examiner, output)?;
             comparisons = comparison::all(case, work, &self.0, &result);
         }
 
@@ -119,12 +124,10 @@ fn has_loss(work: &Work, kind: LossKind) -> bool {
 }
 
 /// Decodes every result.
-fn read_back(context: &Context, work: &Work) -> Result<()> {
+fn read_back(context: &Context, examiner: Examiner, work: &Work) -> Result<()> {
     for output in &work.outputs {
         if is_recording(output.format) {
-            if let Some(fault) = lengths::first_fault(context, output)? {
-                return Err(Error::damaged(fault));
-            }
+            examiner.decode(context, output)?;
         } else {
             let settings = ReadSettings { wants_motion: true, ..ReadSettings::default() };
             picture::decode(&context.nested(), output, &settings)?;

@@ -1,11 +1,11 @@
 //! Finding out the tracks of a file, cheaply or surely.
 
+use super::examiner::Examiner;
 use super::is_recording;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::codecs::census::duration::{self, Medium, Track};
-use crate::programs::ffmpeg::lengths;
 
 /// The tracks of one file. What is neither a recording nor an animation has none.
 pub(super) struct Timeline {
@@ -16,7 +16,7 @@ pub(super) struct Timeline {
 
 impl Timeline {
     /// By the cheapest means that gives an answer.
-    pub fn stated(context: &Context, file: &Source) -> Result<Self> {
+    pub fn stated(context: &Context, examiner: Examiner, file: &Source) -> Result<Self> {
         let from_header = duration::stated(context, file);
 
         if !is_recording(file.format) {
@@ -24,7 +24,7 @@ impl Timeline {
         }
 
         let tracks = match from_header {
-            Ok(None) => lengths::stated(context, &file.path)?,
+            Ok(None) => examiner.stated(context, file)?,
             Ok(tracks) => tracks,
             // The file is cut off, or its header is not to be believed.
             Err(_) => None,
@@ -32,18 +32,23 @@ impl Timeline {
 
         match tracks {
             Some(tracks) => Ok(Self { tracks, is_counted: false }),
-            None => Self::counted(context, file),
+            None => Self::counted(context, examiner, file),
         }
     }
 
-    fn counted(context: &Context, recording: &Source) -> Result<Self> {
-        Ok(Self { tracks: lengths::counted(context, &recording.path)?, is_counted: true })
+    fn counted(context: &Context, examiner: Examiner, recording: &Source) -> Result<Self> {
+        Ok(Self { tracks: examiner.counted(context, recording)?, is_counted: true })
     }
 
     /// Counts the packets of `file`, unless that is where the tracks come from.
-    pub fn make_sure(&mut self, context: &Context, file: &Source) -> Result<()> {
+    pub fn make_sure(
+        &mut self,
+        context: &Context,
+        examiner: Examiner,
+        file: &Source,
+    ) -> Result<()> {
         if !self.is_counted {
-            *self = Self::counted(context, file)?;
+            *self = Self::counted(context, examiner, file)?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 //! (ISO/IEC 23008-12).
 
 use crate::base::error::{Error, Result};
-use crate::codecs::picture::modern::boxes::{self, BoxType, VERSION_AND_FLAGS_BYTES, framed};
+use crate::codecs::boxes::{self, BoxType, VERSION_AND_FLAGS_BYTES, framed};
 use crate::content::picture::{Metadata, Size};
 
 const VERSION_0: &[u8] = &[0; VERSION_AND_FLAGS_BYTES];

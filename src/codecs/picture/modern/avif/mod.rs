@@ -12,9 +12,10 @@ use image::DynamicImage;
 
 pub(crate) use write::encode;
 
-use super::{boxes, heif};
+use super::heif;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
+use crate::codecs::boxes;
 use crate::codecs::picture::ReadSettings;
 use crate::content::picture::{ENDLESS, Frame, Layout, Picture};
 use track::Track;

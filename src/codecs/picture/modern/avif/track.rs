@@ -4,7 +4,7 @@ use super::av1::Decoder;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
-use crate::codecs::picture::modern::boxes::{BoxType, VERSION_AND_FLAGS_BYTES, children, descend};
+use crate::codecs::boxes::{BoxType, VERSION_AND_FLAGS_BYTES, children, descend};
 use crate::codecs::picture::read::admit;
 use crate::content::picture::{Frame, Metadata};
 

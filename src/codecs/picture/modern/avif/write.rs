@@ -7,9 +7,9 @@ use maroontree::{BitDepth, ChromaFormat, Cicp, EncodeConfig, PlanarImage, Speed}
 use super::container::{Coded, Container, Layer};
 use crate::base::context::Context;
 use crate::base::error::{Classify, Result};
+use crate::codecs::boxes::{self, VERSION_AND_FLAGS_BYTES, descend, framed};
 use crate::codecs::picture::Encoding;
 use crate::codecs::picture::likeness::{as_rgba, is_drawing};
-use crate::codecs::picture::modern::boxes::{self, VERSION_AND_FLAGS_BYTES, descend, framed};
 use crate::codecs::picture::write::check_sides;
 use crate::content::picture::{Frame, Picture, Size, is_translucent};
 

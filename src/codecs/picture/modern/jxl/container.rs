@@ -8,8 +8,8 @@ use crate::base::context::Context;
 use crate::base::error::{Classify, Error, Result};
 use crate::base::fields::Fields;
 use crate::base::loss::LossKind;
+use crate::codecs::boxes::{self, BoxType};
 use crate::codecs::picture::hdr::GAIN_MAP_LEFT_OUT;
-use crate::codecs::picture::modern::boxes::{self, BoxType};
 use crate::codecs::picture::{ReadSettings, exif};
 use crate::content::picture::Metadata;
 

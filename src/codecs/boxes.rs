@@ -1,4 +1,4 @@
-//! The boxes of ISO media files, as far as AVIF and JPEG XL need them.
+//! The boxes of ISO media files, as far as AVIF, JPEG XL and the sound of MP4 need them.
 
 use std::iter;
 
@@ -17,6 +17,7 @@ const SIZE_FOLLOWS: usize = 1;
 pub(super) type BoxType = [u8; 4];
 
 /// A box around these parts.
+#[cfg(feature = "modern-pictures")]
 pub(super) fn framed(box_type: &BoxType, parts: &[&[u8]]) -> Vec<u8> {
     let content = parts.concat();
     let size = (HEADER_BYTES + content.len()) as u32;
