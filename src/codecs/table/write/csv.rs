@@ -2,11 +2,9 @@
 
 use std::io::Write;
 
-use csv::Terminator;
-
 use super::Sink;
 use crate::base::context::Context;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::format::TSV;
 use crate::base::testimony::Tally;
 use crate::content::table::{Cell, Kind, Table};
@@ -24,56 +22,94 @@ pub(super) fn table(sink: &mut Sink, table: &Table) -> Result<()> {
     }
 
     let own_delimiter = if sink.settings.format == TSV { b'\t' } else { b',' };
-    let csv = csv::WriterBuilder::new()
-        .delimiter(sink.settings.delimiter.unwrap_or(own_delimiter))
-        .terminator(if is_for_excel { Terminator::CRLF } else { Terminator::Any(b'\n') })
-        .from_writer(&mut sink.out);
-    let mut writer = Writer { csv, is_for_excel, rows: 0, first_formula_row: None };
+    let mut writer = Writer::new(sink.settings.delimiter.unwrap_or(own_delimiter), is_for_excel);
 
     if table.has_header {
         let names: Vec<Cell> = table.header.iter().map(|name| Cell::text(name)).collect();
-        sink.written.overhead += writer.row(&names)?;
+        sink.written.overhead += writer.row(&names);
+        sink.out.write_all(&writer.line)?;
     }
     table.each_row(&mut |row| {
-        sink.written += Tally::row(writer.row(row)?);
-        Ok(())
+        sink.written += Tally::row(writer.row(row));
+        Ok(sink.out.write_all(&writer.line)?)
     })?;
 
     writer.report_formulas(sink.context);
-    Ok(writer.csv.flush()?)
+    Ok(())
 }
 
-struct Writer<W: Write> {
-    csv: csv::Writer<W>,
+struct Writer {
+    /// The latest row.
+    line: Vec<u8>,
+    delimiter: u8,
+    /// For each byte, whether a cell that has it goes in quotes.
+    needs_quotes: [bool; 256],
     is_for_excel: bool,
     rows: u64,
     first_formula_row: Option<u64>,
 }
 
-impl<W: Write> Writer<W> {
-    /// Returns how many of its cells are filled.
-    fn row(&mut self, row: &[Cell]) -> Result<u64> {
+impl Writer {
+    fn new(delimiter: u8, is_for_excel: bool) -> Self {
+        let mut needs_quotes = [false; 256];
+        for byte in [delimiter, b'"', b'\r', b'\n'] {
+            needs_quotes[usize::from(byte)] = true;
+        }
+
+        let line = Vec::new();
+        Self { line, delimiter, needs_quotes, is_for_excel, rows: 0, first_formula_row: None }
+    }
+
+    /// Replaces `line`, and returns how many of its cells are filled.
+    fn row(&mut self, row: &[Cell]) -> u64 {
         self.rows += 1;
+        self.line.clear();
 
         let mut filled = 0;
         for cell in row {
-            self.cell(cell).map_err(failure)?;
+            self.cell(cell);
+            self.line.push(self.delimiter);
             filled += u64::from(cell.is_filled());
         }
+        self.line.pop();
 
-        // A record without further fields only ends the row.
-        self.csv.write_record(None::<&[u8]>).map_err(failure)?;
-        Ok(filled)
+        // Readers skip an empty line.
+        if self.line.is_empty() {
+            self.line.extend_from_slice(b"\"\"");
+        }
+        if self.is_for_excel {
+            self.line.push(b'\r');
+        }
+        self.line.push(b'\n');
+        filled
     }
 
-    fn cell(&mut self, cell: &Cell) -> csv::Result<()> {
+    fn cell(&mut self, cell: &Cell) {
         if cell.kind == Kind::Text && would_run(cell.text) {
-            self.first_formula_row.get_or_insert(self.rows);
+            if self.is_for_excel || self.rows > 1 || !is_attribute_name(cell.text) {
+                self.first_formula_row.get_or_insert(self.rows);
+            }
             if self.is_for_excel {
-                return self.csv.write_field(format!("'{}", cell.text));
+                return self.field(format!("'{}", cell.text).as_bytes());
             }
         }
-        self.csv.write_field(cell.text)
+        self.field(cell.text.as_bytes());
+    }
+
+    #[inline]
+    fn field(&mut self, text: &[u8]) {
+        if !text.iter().any(|&byte| self.needs_quotes[usize::from(byte)]) {
+            return self.line.extend_from_slice(text);
+        }
+
+        self.line.push(b'"');
+        for part in text.split_inclusive(|&byte| byte == b'"') {
+            self.line.extend_from_slice(part);
+            if part.ends_with(b"\"") {
+                self.line.push(b'"');
+            }
+        }
+        self.line.push(b'"');
     }
 
     fn report_formulas(&self, context: &Context) {
@@ -90,11 +126,10 @@ impl<W: Write> Writer<W> {
     }
 }
 
-fn failure(error: csv::Error) -> Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error.into(),
-        other => Error::failed(format_args!("writing a row failed: {other:?}")),
-    }
+/// Most tables from XML have such a column, and a bare name calls nothing.
+fn is_attribute_name(text: &str) -> bool {
+    let Some(name) = text.strip_prefix('@') else { return false };
+    name.chars().all(|character| character.is_alphanumeric() || "_-.:".contains(character))
 }
 
 /// Whether a spreadsheet would take the text for a formula.
