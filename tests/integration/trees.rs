@@ -171,3 +171,30 @@ fn a_fault_far_into_a_file_names_its_place() {
         assert_has(&run.expect_status(1).stderr, &[place]);
     }
 }
+
+#[test]
+fn what_pasting_leaves_behind_is_named() {
+    let cases = [
+        ("json", "```json\n[1]\n```", "Markdown"),
+        ("json", "{“a”: 1}", "curly quotes"),
+        ("json", "{\"a\":\u{A0}1}", "no-break space"),
+        ("toml", "a =\u{A0}1", "no-break space"),
+        ("yaml", "```yaml\na: 1\n```", "Markdown"),
+        ("yaml", "- a:\u{A0}1\n  b: 2", "no-break space"),
+        ("yaml", "- a: 1\n\tb: 2", "indent with spaces"),
+    ];
+
+    for (format, text, cause) in cases {
+        let run = Sandbox::bare().pipe(&["-f", format, "-t", "csv"], text.as_bytes());
+        assert_has(&run.expect_status(1).stderr, &[cause]);
+    }
+}
+
+#[test]
+fn the_column_of_an_attribute_is_not_called_a_formula() {
+    let sandbox = Sandbox::bare();
+    let notes = |xml: &str| sandbox.pipe(&["-f", "xml", "-t", "csv"], xml.as_bytes()).stderr;
+
+    assert_eq!(notes("<r><p id='1'/><p id='2'/></r>"), "");
+    assert_has(&notes("<r><p id='1'/><p id='@SUM(A1)'/></r>"), &["row 3", "formula"]);
+}

@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::io::{self, BufRead, Read};
 use std::mem;
 
-use super::tree::syntax_error;
+use super::tree::{syntax_error, with_likely_cause};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 
 const BLOCK_BYTES: usize = 1 << 16;
+/// An error looks at this much of what follows for a cause.
+const SUSPECT_BYTES: usize = 3;
 /// Of one character.
 const MAX_UTF8_BYTES: usize = 4;
 
@@ -115,7 +117,9 @@ impl<'a> Input<'a> {
     #[cold]
     pub fn error_here(&self, cause: impl Display) -> Error {
         let Place { line, column } = self.place_in_block(self.used);
-        syntax_error(line, column, cause)
+        let end = self.block.floor_char_boundary(self.used + SUSPECT_BYTES);
+        let suspect = self.block.get(self.used..end).unwrap_or_default();
+        with_likely_cause(syntax_error(line, column, cause), suspect)
     }
 
     fn marked_place(&self) -> Place {

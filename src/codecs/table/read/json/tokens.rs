@@ -254,7 +254,7 @@ impl<'a> Tokens<'a> {
             "NaN" => "nan",
             "Infinity" => "inf",
             "-Infinity" => "-inf",
-            "" => return Err(self.input.error_at_mark("expected a value")),
+            "" => return Err(self.error("expected a value")),
             word => return Err(self.input.error_at_mark(format_args!("{word:.40} is no value"))),
         };
         *text = spelling.into();

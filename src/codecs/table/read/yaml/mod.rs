@@ -8,7 +8,7 @@ use std::mem;
 use saphyr_parser::{Event, Parser, ScalarStyle, Span, StrInput, Tag};
 
 use super::Settings;
-use super::tree::{self, check_depth, syntax_error};
+use super::tree::{self, check_depth, syntax_error, syntax_error_in};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
@@ -46,6 +46,7 @@ pub(super) fn read<'a>(context: &'a Context, source: &Source, _: &Settings) -> R
 
 struct Reader<'a> {
     context: &'a Context<'a>,
+    text: &'a str,
     events: Parser<'a, StrInput<'a>>,
     anchors: HashMap<usize, Anchored>,
     /// The bytes of all values so far.
@@ -69,6 +70,7 @@ impl<'a> Reader<'a> {
     fn new(context: &'a Context, text: &'a str) -> Self {
         Self {
             context,
+            text,
             events: Parser::new_from_str(text),
             anchors: HashMap::new(),
             weight: 0,
@@ -82,7 +84,12 @@ impl<'a> Reader<'a> {
         self.context.checkpoint()?;
         let event = self.events.next().ok_or_else(|| Error::damaged("it ends too early"))?;
         event.map_err(|error| {
-            syntax_error(error.marker().line(), error.marker().col() + 1, error.info())
+            let place = error.marker();
+            let failure = syntax_error_in(self.text, place.line(), place.col() + 1, error.info());
+            if error.info().contains(" tab") {
+                return failure.with_hint("indent with spaces, since YAML allows no tabs for that");
+            }
+            failure
         })
     }
 
