@@ -198,3 +198,8 @@ fn the_column_of_an_attribute_is_not_called_a_formula() {
     assert_eq!(notes("<r><p id='1'/><p id='2'/></r>"), "");
     assert_has(&notes("<r><p id='1'/><p id='@SUM(A1)'/></r>"), &["row 3", "formula"]);
 }
+
+#[test]
+fn an_object_in_a_row_of_cells_stays_an_object() {
+    assert_eq!(Sandbox::bare().text("json", "csv", r#"[[1, {"b": 2}]]"#), "1,\"{\"\"b\"\":2}\"\n");
+}

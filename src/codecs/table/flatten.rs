@@ -52,7 +52,7 @@ fn rows(
             Value::Scalar(kind, text) => cells[column] = Cell { kind: *kind, text },
             nested => {
                 folded_scalars += nested.filled_scalars().saturating_sub(1);
-                lists.push((column, json_text(context, nested)));
+                lists.push((column, json_text(context, record, nested)));
             }
         });
         placed.map_err(|key| changed_file(&key))?;
@@ -70,10 +70,10 @@ fn rows(
     Ok(read)
 }
 
-fn json_text(context: &Context, nested: &Value) -> String {
+fn json_text(context: &Context, record: &Value, nested: &Value) -> String {
     let text = json::compact(context, nested);
-    match nested {
-        Value::Map(lone_item) if !lone_item.is_empty() => format!("[{text}]"),
+    match (record, nested) {
+        (Value::Map(_), Value::Map(lone_item)) if !lone_item.is_empty() => format!("[{text}]"),
         _ => text,
     }
 }

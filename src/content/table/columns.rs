@@ -94,8 +94,8 @@ impl Columns {
         self.count = kept.len();
     }
 
-    /// Hands over each value of `record` with the index of its column. A map with entries is handed
-    /// over only as the lone item of a list. Fails with the first key that has no column.
+    /// Hands over each value of `record` with the index of its column. Within a map, a map with
+    /// entries is handed over only as the lone item of a list. Fails with a key that has no column.
     pub fn place<'r>(
         &self,
         record: &'r Value,
