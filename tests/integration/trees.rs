@@ -153,6 +153,11 @@ fn what_python_writes_for_floats_is_read() {
 
     let run = sandbox.pipe(&["-t", "yaml"], text.as_bytes()).expect_status(0);
     assert_eq!(run.text(), "- .nan\n- .inf\n- -.inf\n- NaN\n");
+
+    sandbox.write("a.json", text);
+    for name in ["o.sqlite", "o.xlsx"] {
+        assert_has(&sandbox.ok(&["a.json", name]).stderr, &["NaN or infinity"]);
+    }
 }
 
 #[test]

@@ -105,7 +105,9 @@ fn column_types(context: &Context, table: &Table, keys: &[String]) -> Result<Vec
     table.each_row(&mut |row| {
         for ((so_far, cell), key) in types.iter_mut().zip(row).zip(keys) {
             let Some(own) = Type::of(cell) else { continue };
-            if own == Type::Any {
+            if own == Type::Any && !number::is_finite(cell.text) {
+                context.note(format_args!("NaN or infinity in {key} is stored as text"));
+            } else if own == Type::Any {
                 context.note(format_args!(
                     "numbers in {key} have more digits than SQLite keeps, and are stored as text"
                 ));

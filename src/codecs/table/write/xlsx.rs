@@ -219,11 +219,17 @@ impl Writer<'_> {
 
     fn number(&mut self, column: u16, text: &str) -> Result<(), XlsxError> {
         let Some(value) = number::as_spreadsheet_float(text) else {
-            self.context.note(format_args!(
-                "numbers in column {} have more digits than a spreadsheet keeps, \
-                 and are stored as text",
-                column + 1
-            ));
+            let place = column + 1;
+            if number::is_finite(text) {
+                self.context.note(format_args!(
+                    "numbers in column {place} have more digits than a spreadsheet keeps, \
+                     and are stored as text"
+                ));
+            } else {
+                self.context
+                    .note(format_args!("NaN or infinity in column {place} is stored as text"));
+            }
+
             self.sheet.write_string(self.row, column, text)?;
             return Ok(());
         };
