@@ -69,7 +69,10 @@ fn plain_text_is_a_table_only_if_it_looks_like_one() {
 
     let sandbox = Sandbox::bare();
     sandbox.write("a.txt", "Dear Jo,\nthe tide is out.\nBring boots, a spade, and tea.\n");
-    assert_has(&sandbox.fails(1, &["a.txt", "o.csv"]), &["no table", "--delimiter"]);
+    sandbox.write("b.txt", "\tindented\n\tverse\n");
+    for name in ["a.txt", "b.txt"] {
+        assert_has(&sandbox.fails(1, &[name, "o.csv"]), &["no table", "--delimiter"]);
+    }
 }
 
 #[test]

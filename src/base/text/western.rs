@@ -66,8 +66,9 @@ fn oddities(text: &str, is_letter: fn(char) -> bool) -> usize {
             _ if character.is_uppercase() => {
                 before.is_lowercase() || (is_within_word && after.is_lowercase())
             }
-            // A Mac's ö and ú. Slavic languages use l and r as vowels.
-            'š' => is_consonant(before) && is_consonant(after) && !"lr".contains(before),
+            // A Mac's ö and ú, but for the clusters that Slavic languages have.
+            'š' if "lr".contains(before) || "kt".contains(after) => false,
+            'š' => is_consonant(before) && is_consonant(after),
             'œ' => is_consonant(after),
             _ if is_latin(character) => false,
             // A letter of another script within a Latin word.

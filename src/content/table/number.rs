@@ -18,6 +18,7 @@ impl DecimalMark {
 }
 
 /// Whether a program that reads this as a number would print the same again.
+#[inline]
 pub(crate) fn prints_back(text: &[u8]) -> bool {
     let unsigned = text.strip_prefix(b"-").unwrap_or(text);
     let whole_digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();

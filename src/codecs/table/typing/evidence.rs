@@ -2,7 +2,7 @@
 
 use super::date;
 use super::figure::{Figure, Sign, is_digits};
-use crate::content::table::number::{DecimalMark, SAFE_DIGITS};
+use crate::content::table::number::{self, DecimalMark, SAFE_DIGITS};
 
 /// What programs and people write for a missing value.
 const PLACEHOLDERS: [&str; 12] =
@@ -128,6 +128,14 @@ impl Numbers {
             return !matches!(cell, [b'0', _, ..]);
         }
 
+        // After the first rows, most values tell nothing new.
+        if self.with_comma.is_none()
+            && self.with_point.as_ref().is_some_and(Reading::knows_plain_fractions)
+            && number::prints_back(cell)
+        {
+            return true;
+        }
+
         let fits_point = admit(&mut self.with_point, cell, DecimalMark::Point);
         let fits_comma = admit(&mut self.with_comma, cell, DecimalMark::Comma);
         match (fits_point, fits_comma) {
@@ -191,6 +199,11 @@ impl Example {
 }
 
 impl Reading {
+    #[inline]
+    fn knows_plain_fractions(&self) -> bool {
+        self.has_fraction && self.versions.is_refuted
+    }
+
     #[inline]
     fn admit(&mut self, cell: &[u8], mark: DecimalMark) -> bool {
         let Some(figure) = Figure::read(cell, mark).filter(Figure::is_quantity) else {

@@ -234,7 +234,7 @@ impl Remark<'_> {
         let as_number = option(self.names[0], "number");
         match self.doubt {
             Doubt::Respelled => {
-                format!("in {names}, {example}; {as_text} keeps the values as written")
+                format!("{example}, and so on in {names}; {as_text} keeps the values as written")
             }
             Doubt::Misfit => format!(
                 "the numbers of {names} stay text, since \"{example:.40}\" is among them; \

@@ -150,6 +150,8 @@ struct Reading {
     width: usize,
     /// In percent, the rows that have the usual width.
     fit: usize,
+    /// Some row has two values, as indented lines have not.
+    has_neighbours: bool,
     /// From the header on.
     row_count: usize,
     /// The offsets of those that have several cells. Empty if the header has not.
@@ -182,8 +184,17 @@ impl Reading {
             split_rows.extend(rows.filter(|&(_, &length)| length > 1).map(|(&start, _)| start));
         }
 
-        let fit = fit(lengths, width);
-        Self { delimiter, width, fit, row_count: lengths.len(), split_rows, start, title_cells }
+        let has_neighbours = outlines.iter().any(|row| row.filled > 1);
+        Self {
+            delimiter,
+            width,
+            fit: fit(lengths, width),
+            has_neighbours,
+            row_count: lengths.len(),
+            split_rows,
+            start,
+            title_cells,
+        }
     }
 
     /// Its rows may be uneven, as long as the header and most of them have the separator.
@@ -194,7 +205,7 @@ impl Reading {
     /// Sentences have commas and semicolons too, but hardly the same number in each line.
     fn is_evident(&self) -> bool {
         let is_regular = self.fit >= LEAST_FIT_IN_TEXT && self.row_count > 1;
-        self.is_table() && (self.delimiter == b'\t' || is_regular)
+        self.is_table() && self.has_neighbours && (self.delimiter == b'\t' || is_regular)
     }
 
     /// Whether `other` fits only by chance, however well.
