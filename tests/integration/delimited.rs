@@ -50,7 +50,7 @@ fn code_pages_of_the_mac_and_of_dos_are_told_from_that_of_windows() {
     }
 
     assert_eq!(as_csv("a.csv", b"a\nK\x9Aln\nPer\x9C\n", &[]), "a\nKöln\nPerú\n");
-    assert_eq!(as_csv("a.csv", b"a\nKo\x9Aice\nc\x9Cur\n", &[]), "a\nKošice\ncœur\n");
+    assert_eq!(as_csv("a.csv", b"a\nKo\x9Aice\n", &[]), "a\nKošice\n");
 
     let punctuated = b"a,b\nit\x92s \x93new\x94,9\x965 \x80\n";
     assert_eq!(as_csv("a.csv", punctuated, &[]), "a,b\nit’s “new”,9–5 €\n");

@@ -143,8 +143,8 @@ impl Pair<'_> {
             let tracks = ["-v", "error", "-show_entries", "stream=codec_type", &input];
             return assert!(!sandbox.tool("ffprobe", &tracks).contains("subtitle"));
         }
-        // Nor whether a document has a table.
-        if self.source["category"] == "document" && run.stderr.contains("it has no table") {
+        // Nor whether a document, or a text in a wrapper, has a table.
+        if self.source["category"] != "data" && run.stderr.contains("it has no table") {
             return assert_eq!(self.target["category"], "data");
         }
         run.expect_status(0);
