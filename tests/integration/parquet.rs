@@ -1,4 +1,4 @@
-//! Parquet. The fixtures were written by pyarrow; what is written here is read by the crate's own
+//! Parquet. The fixtures were written by pyarrow and DuckDB; what is written here is read by the crate's own
 //! reader of records, which the program does not use.
 
 use std::fs::{self, File};
@@ -74,6 +74,16 @@ fn nested_columns_become_nested_records() {
 }
 
 #[test]
+fn variants_and_null_arrays_are_read_as_duckdb_writes_them() {
+    let expected = json!([
+        {"any": {"a": 1, "b": [true, null], "day": "2024-03-05"}, "pair": [1, 2]},
+        {"any": "tea", "pair": null},
+        {"any": {"a": "x", "n": -300}, "pair": [3, 4]},
+    ]);
+    assert_eq!(records(&Sandbox::bare(), &sample("variant")), expected);
+}
+
+#[test]
 fn in_a_table_structs_are_columns_and_lists_are_json() {
     let sandbox = Sandbox::bare();
     assert!(sandbox.losses(&[&sample("nested"), "o.tsv", "--verify"]).is_empty());
@@ -124,6 +134,25 @@ fn a_late_value_widens_its_column_and_long_tables_have_several_row_groups() {
     assert_eq!(open(&sandbox, "o.parquet").num_row_groups(), 2);
     let found = rows(&sandbox, "o.parquet");
     assert_eq!(found[139_999..], [r#"{n: 139999.0, remark: ""}"#, r#"{n: 0.5, remark: "late"}"#]);
+}
+
+#[test]
+fn repeated_values_go_through_a_dictionary_and_chunks_state_their_bounds() {
+    let sandbox = Sandbox::bare();
+    let line = |n: i64| format!("{},{},w{}\n", n / 20 - 3, n % 3 == 0, n * n % 301);
+    sandbox.write("a.csv", format!("run,flag,word\n{}", String::from_iter((0..1003).map(line))));
+    sandbox.ok(&["a.csv", "o.parquet"]);
+
+    let row = |n: i64| {
+        format!("{{run: {}, flag: {}, word: \"w{}\"}}", n / 20 - 3, n % 3 == 0, n * n % 301)
+    };
+    assert_eq!(rows(&sandbox, "o.parquet"), Vec::from_iter((0..1003).map(row)));
+
+    let reader = open(&sandbox, "o.parquet");
+    let chunk = reader.metadata().row_group(0).column(0);
+    assert!(chunk.dictionary_page_offset().is_some());
+    assert_eq!(chunk.statistics().unwrap().min_bytes_opt().unwrap(), (-3_i64).to_le_bytes());
+    assert_eq!(chunk.statistics().unwrap().max_bytes_opt().unwrap(), 47_i64.to_le_bytes());
 }
 
 #[test]

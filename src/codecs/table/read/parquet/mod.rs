@@ -26,7 +26,7 @@ use scalar::Meaning;
 use schema::{Form, Node};
 
 /// The beginnings of the keys under which programs repeat the schema, or sign the file.
-const HARMLESS_KEYS: [&str; 11] = [
+const HARMLESS_KEYS: [&str; 12] = [
     "ARROW:",
     "pandas",
     "org.apache.spark.",
@@ -36,6 +36,7 @@ const HARMLESS_KEYS: [&str; 11] = [
     "avro.schema",
     "iceberg.schema",
     "drill",
+    "duckdb",
     "huggingface",
     "content_defined_chunking",
 ];
@@ -109,8 +110,8 @@ impl<'a> Parquet<'a> {
         match &node.form {
             Form::Leaf => self.meanings[node.leaves.start] == Meaning::Bytes,
             Form::Struct(fields) => fields.iter().any(|field| self.has_bytes(field)),
-            Form::List { item, .. } => self.has_bytes(item),
-            Form::Map { key, value, .. } => self.has_bytes(key) || self.has_bytes(value),
+            Form::List(item) => self.has_bytes(item),
+            Form::Map { key, value } => self.has_bytes(key) || self.has_bytes(value),
             Form::Variant(_) => false,
         }
     }

@@ -35,7 +35,7 @@ impl Parquet<'_> {
         for Flat { path, node } in &columns {
             let what = match node.form {
                 Form::Leaf | Form::Struct(_) => continue,
-                Form::List { .. } => "lists",
+                Form::List(_) => "lists",
                 Form::Map { .. } => "maps",
                 Form::Variant(_) => "lists and objects",
             };
@@ -143,10 +143,10 @@ impl RowGroup<'_> {
             Form::Variant(fields) => {
                 variant::decode(self.context, self.budget, self.record(fields)?)
             }
-            Form::List { .. } if is_empty => self.absent(node, Value::List(Vec::new())),
-            Form::List { item, repetition } => self.list(item, *repetition),
+            Form::List(_) if is_empty => self.absent(node, Value::List(Vec::new())),
+            Form::List(item) => self.list(item),
             Form::Map { .. } if is_empty => self.absent(node, Value::Map(Map::new())),
-            Form::Map { key, value, repetition } => self.map(key, value, *repetition),
+            Form::Map { key, value } => self.map(key, value),
         }
     }
 
@@ -154,6 +154,13 @@ impl RowGroup<'_> {
     fn absent(&mut self, node: &Node, value: Value) -> Result<Value> {
         for column in &mut self.columns[node.leaves.clone()] {
             column.take()?;
+
+            // For an array of fixed length that is null, DuckDB writes as many nulls.
+            while column.peek()?.is_some_and(|next| {
+                next.repetition > node.repetition && next.definition <= node.definition
+            }) {
+                column.take()?;
+            }
         }
         Ok(value)
     }
@@ -172,15 +179,15 @@ impl RowGroup<'_> {
         Ok(Value::Scalar(kind, text.into()))
     }
 
-    fn list(&mut self, item: &Node, repetition: i16) -> Result<Value> {
+    fn list(&mut self, item: &Node) -> Result<Value> {
         let mut items = vec![self.value(item)?];
-        while self.goes_on(item, repetition)? {
+        while self.goes_on(item)? {
             items.push(self.value(item)?);
         }
         Ok(Value::List(items))
     }
 
-    fn map(&mut self, key: &Node, value: &Node, repetition: i16) -> Result<Value> {
+    fn map(&mut self, key: &Node, value: &Node) -> Result<Value> {
         let mut map = Map::new();
         loop {
             let name = match self.value(key)? {
@@ -189,15 +196,15 @@ impl RowGroup<'_> {
             };
             tree::insert(self.context, &mut map, name, self.value(value)?);
 
-            if !self.goes_on(key, repetition)? {
+            if !self.goes_on(key)? {
                 return Ok(Value::Map(map));
             }
         }
     }
 
-    fn goes_on(&mut self, item: &Node, repetition: i16) -> Result<bool> {
+    fn goes_on(&mut self, item: &Node) -> Result<bool> {
         let next = self.columns[item.leaves.start].peek()?;
-        Ok(next.is_some_and(|levels| levels.repetition == repetition))
+        Ok(next.is_some_and(|levels| levels.repetition == item.repetition))
     }
 
     fn expect_end(mut self) -> Result<()> {

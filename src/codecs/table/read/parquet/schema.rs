@@ -14,6 +14,8 @@ pub(super) struct Node {
     pub name: String,
     /// Below this definition level it is null. A list or a map has items above it.
     pub definition: i16,
+    /// The number of lists and maps around it. The next item of the nearest begins with this level.
+    pub repetition: i16,
     /// The leaf columns that store it, of which there is at least one.
     pub leaves: Range<usize>,
     pub form: Form,
@@ -24,15 +26,10 @@ pub(super) enum Form {
     Struct(Vec<Node>),
     /// Its fields together stand for one value of any shape.
     Variant(Vec<Node>),
-    /// A further item begins with this `repetition` level.
-    List {
-        item: Box<Node>,
-        repetition: i16,
-    },
+    List(Box<Node>),
     Map {
         key: Box<Node>,
         value: Box<Node>,
-        repetition: i16,
     },
 }
 
@@ -112,8 +109,9 @@ impl Walk<'_> {
         Ok(Some(Node {
             name: node.name.clone(),
             definition: outside.definition,
+            repetition: outside.repetition,
             leaves: node.leaves.clone(),
-            form: Form::List { item: Box::new(node), repetition: levels.repetition },
+            form: Form::List(Box::new(node)),
         }))
     }
 
@@ -131,6 +129,7 @@ impl Walk<'_> {
 
         Ok(form.map(|form| Node {
             name: field.name().into(),
+            repetition: levels.repetition,
             definition: levels.definition,
             leaves: first_leaf..self.next_leaf,
             form,
@@ -164,18 +163,17 @@ impl Walk<'_> {
             Some(element) => self.field(element, levels)?,
             None => self.content(items, levels)?,
         };
-        Ok(item.map(|item| Form::List { item: Box::new(item), repetition: levels.repetition }))
+        Ok(item.map(|item| Form::List(Box::new(item))))
     }
 
     fn map(&mut self, pairs: &Type, levels: Levels) -> Result<Option<Form>> {
-        let repetition = levels.repetition;
         let first_leaf = self.next_leaf;
         let mut fields = self.fields(pairs, levels)?;
 
         if fields.len() == 2 {
             let value = Box::new(fields.remove(1));
             let key = Box::new(fields.remove(0));
-            return Ok(Some(Form::Map { key, value, repetition }));
+            return Ok(Some(Form::Map { key, value }));
         }
 
         // Keys without values are a set.
@@ -184,12 +182,13 @@ impl Walk<'_> {
             1 => fields.remove(0),
             _ => Node {
                 name: pairs.name().into(),
+                repetition: levels.repetition,
                 definition: levels.definition,
                 leaves: first_leaf..self.next_leaf,
                 form: Form::Struct(fields),
             },
         };
-        Ok(Some(Form::List { item: Box::new(item), repetition }))
+        Ok(Some(Form::List(Box::new(item))))
     }
 }
 

@@ -4,40 +4,17 @@ use std::mem;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::chunk::Chunk;
 use super::storage::{Digits, NARROW_DECIMAL, Storage, as_double};
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
 use crate::codecs::table::epoch::{Moment, NANOS_PER_DAY};
 use crate::content::table::{Cell, Kind};
 
-/// About what a value takes in memory besides its text, with its levels.
-const BYTES_PER_VALUE: usize = 12;
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Levels {
-    pub definition: i16,
-    pub repetition: i16,
-}
-
-/// One column of one row group. Its type decides which of the vectors holds its values.
-#[derive(Default)]
-pub(super) struct Chunk {
-    pub definitions: Vec<i16>,
-    pub repetitions: Vec<i16>,
-    pub booleans: Vec<bool>,
-    pub int32s: Vec<i32>,
-    pub int64s: Vec<i64>,
-    pub doubles: Vec<f64>,
-    /// The byte arrays, one after the other.
-    pub bytes: Vec<u8>,
-    pub ends: Vec<usize>,
-}
-
-impl Chunk {
-    fn add_bytes(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
-        self.ends.push(self.bytes.len());
-    }
+    pub definition: u16,
+    pub repetition: u16,
 }
 
 pub(super) struct Column {
@@ -61,38 +38,42 @@ impl Column {
     }
 
     pub fn memory(&self) -> usize {
-        self.chunk.definitions.len() * BYTES_PER_VALUE + self.chunk.bytes.len()
+        self.chunk.definitions.len() * size_of::<Levels>() + self.chunk.plain.len()
     }
 
     pub fn take_chunk(&mut self) -> Chunk {
-        mem::take(&mut self.chunk)
+        let next = self.chunk.successor();
+        mem::replace(&mut self.chunk, next)
     }
 
     /// Like `add`, for a column that is in no list and no struct.
+    #[inline]
     pub fn add_cell(&mut self, cell: Cell) -> bool {
         self.add(cell, Levels { definition: (cell.kind != Kind::Null).into(), repetition: 0 })
     }
 
     /// False if the column's type cannot hold the value exactly.
+    #[inline]
     pub fn add(&mut self, cell: Cell, levels: Levels) -> bool {
         self.chunk.definitions.push(levels.definition);
         self.chunk.repetitions.push(levels.repetition);
         cell.kind == Kind::Null || self.store(cell).is_some()
     }
 
+    #[inline]
     fn store(&mut self, Cell { kind, text }: Cell) -> Option<()> {
         let chunk = &mut self.chunk;
         match (self.storage, kind) {
             (Storage::Text | Storage::Json, Kind::Text) => {
                 self.has_text = true;
-                chunk.add_bytes(text.as_bytes());
+                chunk.add_array(text.as_bytes());
             }
             (Storage::Text, _) => {
                 self.demoted = Some(kind);
-                chunk.add_bytes(text.as_bytes());
+                chunk.add_array(text.as_bytes());
             }
-            (Storage::Boolean, Kind::Bool) => chunk.booleans.push(text == "true"),
-            (Storage::Bytes, Kind::Bytes) => chunk.add_bytes(&BASE64_STANDARD.decode(text).ok()?),
+            (Storage::Boolean, Kind::Bool) => chunk.plain.push((text == "true").into()),
+            (Storage::Bytes, Kind::Bytes) => chunk.add_array(&BASE64_STANDARD.decode(text).ok()?),
             (_, Kind::Number) => self.store_number(text)?,
             (_, Kind::Time) => self.store_moment(Moment::parse(text)?)?,
             _ => return None,
@@ -103,15 +84,15 @@ impl Column {
     fn store_number(&mut self, text: &str) -> Option<()> {
         let chunk = &mut self.chunk;
         match self.storage {
-            Storage::Integer => chunk.int64s.push(text.parse().ok()?),
-            Storage::Unsigned => chunk.int64s.push(text.parse::<u64>().ok()?.cast_signed()),
-            Storage::Double => chunk.doubles.push(as_double(text)?),
+            Storage::Integer => chunk.plain.extend(text.parse::<i64>().ok()?.to_le_bytes()),
+            Storage::Unsigned => chunk.plain.extend(text.parse::<u64>().ok()?.to_le_bytes()),
+            Storage::Double => chunk.plain.extend(as_double(text)?.to_le_bytes()),
             Storage::Decimal { precision, scale } => {
                 let unscaled = Digits::of(text)?.unscaled(precision, scale)?;
                 if precision <= NARROW_DECIMAL {
-                    chunk.int64s.push(unscaled as i64);
+                    chunk.plain.extend((unscaled as i64).to_le_bytes());
                 } else {
-                    chunk.add_bytes(&unscaled.to_be_bytes());
+                    chunk.plain.extend(unscaled.to_be_bytes());
                 }
             }
             _ => return None,
@@ -122,18 +103,18 @@ impl Column {
     fn store_moment(&mut self, moment: Moment) -> Option<()> {
         let chunk = &mut self.chunk;
         match (self.storage, moment) {
-            (Storage::Date, Moment::Date { days }) => chunk.int32s.push(days),
+            (Storage::Date, Moment::Date { days }) => chunk.plain.extend(days.to_le_bytes()),
             (Storage::Time { unit }, Moment::Time { nanos }) => {
-                chunk.int64s.push(unit.count(nanos)?)
+                chunk.plain.extend(unit.count(nanos)?.to_le_bytes())
             }
             (Storage::Timestamp { unit, is_utc: false }, Moment::Date { days }) => {
-                chunk.int64s.push(unit.count(i128::from(days) * NANOS_PER_DAY)?);
+                chunk.plain.extend(unit.count(i128::from(days) * NANOS_PER_DAY)?.to_le_bytes());
             }
             (Storage::Timestamp { unit, is_utc }, Moment::Timestamp { nanos, offset })
                 if is_utc == offset.is_some() =>
             {
                 self.has_offsets |= offset.is_some_and(|minutes| minutes != 0);
-                chunk.int64s.push(unit.count(nanos)?);
+                chunk.plain.extend(unit.count(nanos)?.to_le_bytes());
             }
             _ => return None,
         }

@@ -128,7 +128,7 @@ struct Place {
     /// Those that its columns get if it is null.
     levels: Levels,
     /// The number of lists and maps around it.
-    depth: i16,
+    depth: u16,
 }
 
 impl Place {

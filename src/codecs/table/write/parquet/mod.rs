@@ -1,9 +1,12 @@
 //! Parquet, a row group at a time.
 
+mod chunk;
 mod column;
 mod file;
+mod hybrid;
 mod layout;
 mod shape;
+mod statistics;
 mod storage;
 
 use std::borrow::Cow;

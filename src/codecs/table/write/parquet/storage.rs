@@ -267,7 +267,10 @@ impl Numbers {
 
 /// `None` if a digit would be lost.
 pub(super) fn as_double(text: &str) -> Option<f64> {
-    if number::is_finite(text) { number::as_float(text) } else { text.parse().ok() }
+    // So are `nan` and `inf`.
+    let is_short =
+        text.len() <= number::SAFE_DIGITS && !text.bytes().any(|byte| matches!(byte, b'e' | b'E'));
+    if is_short { text.parse().ok() } else { number::as_float(text) }
 }
 
 /// A number that is written out in full.
