@@ -235,6 +235,26 @@ fn id3v1_adds_only_what_id3v2_lacks() {
 }
 
 #[test]
+fn a_tag_behind_the_sound_is_found_by_its_footer() {
+    let mut tag = id3(&[("TIT2", b"\0Tides")]);
+    (tag[3], tag[5]) = (4, 0x10);
+    let sandbox = with_mp3(b"", &[&tag[..], b"3DI", &tag[3..10]].concat());
+
+    sandbox.ok(&["a.mp3", "o.flac"]);
+    assert_eq!(fields(&sandbox, "o.flac")["title"], "Tides");
+}
+
+#[test]
+fn windows_stars_become_a_percentage() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .ffmpeg(&format!("{TONE} -metadata WM/SharedUserRating=75 -metadata WM/Year=2006 a.wma"));
+    sandbox.ok(&["a.wma", "o.flac"]);
+
+    assert!(fields(&sandbox, "o.flac").into_values().eq(["2006", "80"]));
+}
+
+#[test]
 fn old_text_is_western_unless_it_is_plainly_not() {
     let cyrillic = b"\0\xC3\xF0\xF3\xEF\xEF\xE0 \xEA\xF0\xEE\xE2\xE8";
     let cases: [(&[u8], &[&str], &str, bool); 4] = [

@@ -45,8 +45,15 @@ fn locate(file: &TagFile, end: u64) -> Result<Option<Place>> {
     Ok(Some(Place { whole: start.saturating_sub(header_size)..end, items: start..footer_start }))
 }
 
-pub(super) fn read(reader: &Reader, file: &TagFile, end: u64, tags: &mut Tags) -> Result<()> {
-    let Some(place) = locate(file, end)? else { return Ok(()) };
+pub(super) fn ends_file(file: &TagFile) -> bool {
+    matches!(locate(file, file.length()), Ok(Some(_)))
+}
+
+/// Reads a tag that ends at `end`, and moves `end` to its start.
+pub(super) fn read(reader: &Reader, file: &TagFile, end: &mut u64, tags: &mut Tags) -> Result<()> {
+    let Some(place) = locate(file, *end)? else { return Ok(()) };
+    *end = place.whole.start;
+
     let items = file.read_range(&place.items)?;
     let mut fields = Fields::little_endian(&items);
 

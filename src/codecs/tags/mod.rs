@@ -61,6 +61,8 @@ fn read_file(reader: &Reader, file: &TagFile, format: Format) -> Result<Option<T
     let mut leading = Tags::default();
     let start = id3::read_leading(reader, file, &mut leading)?;
 
+    let is_bare = BARE_STREAMS.contains(&format) || ape::ends_file(file);
+
     let mut tags = Tags::default();
     let outcome = match file.head(start)?.as_slice() {
         [b'f', b'L', b'a', b'C', ..] => flac::read(reader, file, start, &mut tags),
@@ -72,14 +74,15 @@ fn read_file(reader: &Reader, file: &TagFile, format: Format) -> Result<Option<T
             chunks::read(reader, file, start, kind, &mut tags)
         }
         head if mp4::is_known(head) => mp4::read(reader, file, format, &mut tags),
-        _ if BARE_STREAMS.contains(&format) => Ok(()),
+        [b'D', b'S', b'D', b' ', ..] => id3::read_of_dsf(reader, file, &mut tags),
+        _ if is_bare => Ok(()),
         _ => return Ok(None),
     };
     reader.tolerate(outcome, &mut tags)?;
     tags.fill_from(leading);
 
     // Old taggers append them to other files too.
-    if BARE_STREAMS.contains(&format) || matches!(format, FLAC | WAV) {
+    if is_bare || matches!(format, FLAC | WAV) {
         read_trailing(reader, file, &mut tags)?;
     }
 
@@ -88,13 +91,18 @@ fn read_file(reader: &Reader, file: &TagFile, format: Format) -> Result<Option<T
     Ok(Some(tags))
 }
 
-/// APE and ID3v1 tags, which yield to all others: the latter cuts every text to 30 bytes.
+/// The tags behind a stream, which yield to all others. ID3v1 comes last: it cuts texts to 30 bytes.
 fn read_trailing(reader: &Reader, file: &TagFile, tags: &mut Tags) -> Result<()> {
     let mut oldest = Tags::default();
-    let end = id3::read_trailing(reader, file, &mut oldest)?;
+    let mut end = id3::read_trailing(reader, file, &mut oldest)?;
 
     let mut items = Tags::default();
-    reader.tolerate(ape::read(reader, file, end, &mut items), &mut items)?;
+    reader.tolerate(ape::read(reader, file, &mut end, &mut items), &mut items)?;
+
+    let mut appended = Tags::default();
+    reader.tolerate(id3::read_appended(reader, file, end, &mut appended), &mut appended)?;
+
+    tags.fill_from(appended);
     tags.fill_from(items);
     settle_date(tags);
 

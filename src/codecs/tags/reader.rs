@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{Encoding, WINDOWS_1252};
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
@@ -40,6 +40,9 @@ impl<'a> Reader<'a> {
 
     /// Taggers write UTF-8 or their system's code page, whatever the format asks for.
     pub fn text(&self, bytes: &[u8]) -> String {
+        if let Some((marked, _)) = Encoding::for_bom(bytes) {
+            return marked.decode(bytes).0.into_owned();
+        }
         if let Ok(text) = str::from_utf8(bytes) {
             return text.to_owned();
         }

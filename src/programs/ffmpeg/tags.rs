@@ -10,7 +10,7 @@ use lofty::picture::{Picture, PictureType};
 use lofty::tag::ItemKey;
 
 use super::conversion::Conversion;
-use super::probe::{Probe, Stream};
+use super::probe::{self, Probe, Stream};
 use super::targets::{Extra, Target};
 use super::{ffmpeg, input};
 use crate::base::context::Context;
@@ -60,6 +60,8 @@ const WINDOWS_NAMES: [(ItemKey, &str); 18] = [
     (ItemKey::TrackSubtitle, "WM/SubTitle"),
     (ItemKey::TrackTitleSortOrder, "WM/TitleSortOrder"),
 ];
+
+const WINDOWS_RATING: &str = "WM/SharedUserRating";
 
 /// How the user's own arguments begin that may change how loud the result is.
 const SOUND_FILTERS: [&str; 4] = ["-af", "-filter", "-lavfi", "-vol"];
@@ -146,9 +148,12 @@ impl Conversion<'_> {
         Ok(arguments)
     }
 
+    fn target_holds_tags(&self) -> bool {
+        Target::of(self.task.to).is_some_and(|target| target.holds(Extra::Tags))
+    }
+
     fn leaves_tags_to_ffmpeg(&self) -> bool {
-        let holds_tags = Target::of(self.task.to).is_some_and(|target| target.holds(Extra::Tags));
-        holds_tags && !tags::WRITTEN.contains(&self.task.to)
+        self.target_holds_tags() && !tags::WRITTEN.contains(&self.task.to)
     }
 
     /// Puts the tags into the finished file, and reports those that it lacks.
@@ -181,8 +186,9 @@ impl Conversion<'_> {
 
     /// Reports what can be foreseen: all is lost in a target that holds no tags.
     pub(super) fn explain_tags(&self) {
-        let holds_tags = Target::of(self.task.to).is_some_and(|target| target.holds(Extra::Tags));
-        if let Some(tags) = self.tags.as_ref().filter(|_| !holds_tags) {
+        if let Some(tags) = &self.tags
+            && !self.target_holds_tags()
+        {
             tags::report_left_out(self.context, tags);
         }
     }
@@ -192,12 +198,24 @@ fn fields_of(probe: &Probe) -> Tags {
     let mut tags = Tags::default();
 
     for (name, value) in probe.tags() {
+        if name == WINDOWS_RATING {
+            if let Ok(steps @ 1..) = value.parse::<u8>() {
+                tags.add(ItemKey::Popularimeter, &windows_percent(steps).to_string());
+            }
+            continue;
+        }
+
         let listed = WINDOWS_NAMES.iter().find(|(_, own)| own.eq_ignore_ascii_case(name));
         tags.add(listed.map_or_else(|| Key::named(name), |(key, _)| Key::from(*key)), value);
     }
 
     tags::settle_date(&mut tags);
     tags
+}
+
+/// Windows writes 1, 25, 50, 75 and 99 for one to five stars.
+fn windows_percent(steps: u8) -> u8 {
+    20 + 20 * ((steps.min(99) + 12) / 25)
 }
 
 /// `None` if ffmpeg cannot read it.
@@ -216,8 +234,8 @@ fn extract_cover(context: &Context, recording: &Path, stream: &Stream) -> Result
     Ok(is_read.then(|| tags::cover(finished.stdout, kind, "")))
 }
 
-impl From<&super::probe::Chapter> for Chapter {
-    fn from(chapter: &super::probe::Chapter) -> Self {
+impl From<&probe::Chapter> for Chapter {
+    fn from(chapter: &probe::Chapter) -> Self {
         let time = |seconds: &str| seconds.parse().ok().and_then(to_duration);
         let start = time(&chapter.start_time).unwrap_or_default();
 

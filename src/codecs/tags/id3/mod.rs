@@ -15,10 +15,12 @@ use super::file::TagFile;
 use super::reader::Reader;
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::fields::Fields;
 use crate::content::tags::Tags;
 
 const HEADER_BYTES: usize = 10;
 const HAS_FOOTER: u8 = 0x10;
+const DSF_TAG_OFFSET_AT: u64 = 20;
 
 /// The owner of the `UFID` frame that identifies a recording.
 const MUSICBRAINZ: &str = "http://musicbrainz.org";
@@ -84,6 +86,30 @@ pub(super) fn read_leading(reader: &Reader, file: &TagFile, tags: &mut Tags) -> 
         start += size;
     }
     Ok(start)
+}
+
+/// Version 2.4 may follow the stream, and then has a footer that ends at `end`.
+pub(super) fn read_appended(
+    reader: &Reader,
+    file: &TagFile,
+    end: u64,
+    tags: &mut Tags,
+) -> Result<()> {
+    let footer = file.head(end.saturating_sub(HEADER_BYTES as u64))?;
+    let Some([b'3', b'D', b'I', 4, _, _, size @ ..]) = footer.get(..HEADER_BYTES) else {
+        return Ok(());
+    };
+
+    let start = end.saturating_sub((from_synchsafe(size) + 2 * HEADER_BYTES) as u64);
+    read(reader, &file.read_range(&(start..end))?, tags)
+}
+
+/// The header of a DSF file says where its tag begins, or has a zero.
+pub(super) fn read_of_dsf(reader: &Reader, file: &TagFile, tags: &mut Tags) -> Result<()> {
+    match Fields::little_endian(&file.head(DSF_TAG_OFFSET_AT)?).u64()? {
+        0 => Ok(()),
+        start => read(reader, &file.read_range(&(start..file.length()))?, tags),
+    }
 }
 
 /// Writes version 2.3, unless the encoder was told to begin the file with a tag of version 2.4.
