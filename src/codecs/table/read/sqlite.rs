@@ -141,8 +141,9 @@ fn table<'a>(
 
     let mut columns = Vec::new();
     for column in &header {
-        let declaration = database.query_row(DECLARED_TYPE, [&name, column], |row| row.get(0));
-        columns.push(Declared::of(&declaration.unwrap_or(String::new())));
+        let declaration: rusqlite::Result<String> =
+            database.query_row(DECLARED_TYPE, [&name, column], |row| row.get(0));
+        columns.push(Declared::of(&declaration.unwrap_or_default()));
     }
 
     let query = Query {
