@@ -17,6 +17,7 @@ pub(crate) mod order;
 #[cfg(any(feature = "data", feature = "office"))]
 #[cfg_attr(not(all(feature = "data", feature = "office")), allow(dead_code))]
 pub(crate) mod parts;
+pub(crate) mod pipe;
 pub(crate) mod setting;
 #[cfg(feature = "data")]
 pub(crate) mod sheet;

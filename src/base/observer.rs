@@ -26,8 +26,10 @@ pub enum Event<'a> {
     },
     /// A detail, such as a program's command line or a line of its log.
     Trace(&'a str),
-    /// The work is done, and its result is about to be written to a stream.
+    /// The result is about to be written to a stream.
     Streaming,
+    /// A loss or a note about rows that are flowing to stdout. The report has it too.
+    Remark(&'a str),
 }
 
 /// Follows and steers jobs. It is called from several threads.

@@ -37,6 +37,8 @@ pub struct Printer {
     progress: Option<Progress>,
     audience: Mutex<Audience>,
     notes: Mutex<Notes>,
+    /// Those that were printed while their job ran.
+    early_remarks: Mutex<Vec<String>>,
     summary: Mutex<Summary>,
     /// The answer to the first question, which holds for the further files of one job.
     answer: Mutex<Option<bool>>,
@@ -90,6 +92,7 @@ impl Printer {
             progress: shows_progress.then(Progress::start),
             audience: Mutex::default(),
             notes: Mutex::default(),
+            early_remarks: Mutex::default(),
             summary: Mutex::default(),
             answer: Mutex::default(),
             has_data_on_stdout: AtomicBool::new(false),
@@ -206,7 +209,7 @@ impl Printer {
         for note in losses.iter().map(ToString::to_string).chain(report.notes.iter().cloned()) {
             if gathers {
                 lock(&self.notes).add(input, note);
-            } else {
+            } else if !lock(&self.early_remarks).contains(&note) {
                 self.remark("note:", input, &note);
             }
         }
@@ -275,6 +278,10 @@ impl Observer for Printer {
             }
             // The stream may lead to this terminal, or to a pager on it.
             Event::Streaming => self.clear_progress(),
+            Event::Remark(text) if !self.quiet => {
+                self.remark("note:", input, text);
+                lock(&self.early_remarks).push(text.into());
+            }
             _ => {}
         }
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::Format;
+use crate::base::pipe::Pipe;
 use crate::base::source::Source;
 use crate::content::facts::Facts;
 use crate::engine::step::Step;
@@ -21,6 +22,12 @@ pub(crate) trait Handler: Send + Sync {
     /// Reads `step.inputs` and writes `step.output()`, or several `step.part()`s.
     /// `Error::unsupported` makes the job try the next route; any other error ends it.
     fn convert(&self, step: &Step) -> Result<()>;
+
+    /// Converts a stream as it comes. `step.input()` is a file with its beginning, which may end
+    /// anywhere. If nothing is read from the pipe, the job waits for all of it and calls `convert`.
+    fn flow(&self, _step: &Step, _pipe: Pipe) -> Result<()> {
+        Ok(())
+    }
 
     /// The outside programs that it cannot work without. None makes it native.
     fn programs(&self) -> &'static [&'static Program] {

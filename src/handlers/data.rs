@@ -6,11 +6,12 @@ use std::io::{BufWriter, Read, Write};
 use crate::base::error::Result;
 use crate::base::format::{CSV, Category, Format, GFM, HTML, MARKDOWN, TEXT, TSV};
 use crate::base::loss::LossKind;
+use crate::base::pipe::Pipe;
 use crate::base::source::Source;
 use crate::codecs::document::read::formats_with_tables;
 use crate::codecs::document::write::PACKAGES;
 use crate::codecs::table::typing::{Typing, stated};
-use crate::codecs::table::{document, extract, join, read, tabulate, write};
+use crate::codecs::table::{document, extract, flow, join, read, tabulate, write};
 use crate::content::table::{Data as Content, Table};
 use crate::engine::handler::{Ability, Handler, Onward};
 use crate::engine::step::{Part, Step};
@@ -76,6 +77,13 @@ impl Handler for Data {
         }
         write_data(step, content, delimiters.output)
     }
+
+    fn flow(&self, step: &Step, pipe: Pipe) -> Result<()> {
+        let delimiters = Delimiters::of(step, step.input())?;
+        let reading = read_settings(step, delimiters.input);
+        let writing = write_settings(step, delimiters.output);
+        flow::convert(step, step.input(), pipe, &reading, &writing)
+    }
 }
 
 /// Plain text is read as delimited.
@@ -93,6 +101,11 @@ fn read_settings(step: &Step, delimiter: Option<u8>) -> read::Settings {
         types: step.options.types(),
         wanted: write::wanted_by(step.to),
     }
+}
+
+fn write_settings(step: &Step, delimiter: Option<u8>) -> write::Settings {
+    let options = step.options.deferred();
+    write::Settings { format: step.to, sheet: options.sheet(), delimiter, excel: options.excel() }
 }
 
 /// Every table of every input becomes a sheet or a table of the one output.
@@ -142,14 +155,7 @@ fn with_stated_types<'a>(step: &Step, tables: Vec<Table<'a>>) -> Result<Content<
 }
 
 fn write_data<'a>(step: &'a Step, content: Content<'a>, delimiter: Option<u8>) -> Result<()> {
-    let options = step.options.deferred();
-    let settings = write::Settings {
-        format: step.to,
-        sheet: options.sheet(),
-        delimiter,
-        excel: options.excel(),
-    };
-
+    let settings = write_settings(step, delimiter);
     write::data(step, step.input(), content, &settings, &|table| match table {
         Some(name) => step.part(Part::Name(name.into())),
         None => step.output(),

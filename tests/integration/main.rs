@@ -42,6 +42,7 @@ mod pdf_structure;
 mod picture_formats;
 mod picture_sizes;
 mod pictures;
+mod pipes;
 mod programs;
 mod public_api;
 mod rar;

@@ -5,6 +5,8 @@ mod clues;
 mod code_pages;
 mod dos;
 mod file;
+#[cfg(feature = "data")]
+mod stream;
 mod western;
 
 use std::fs;
@@ -19,6 +21,8 @@ pub(crate) use code_pages::{code_page, code_page_of_charset};
 pub(crate) use file::Utf8File;
 #[cfg(feature = "data")]
 pub(crate) use file::is_continuation_byte;
+#[cfg(feature = "data")]
+pub(crate) use stream::Utf8Stream;
 
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};

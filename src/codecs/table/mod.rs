@@ -5,6 +5,7 @@ pub(crate) mod document;
 mod epoch;
 pub(crate) mod extract;
 mod flatten;
+pub(crate) mod flow;
 pub(crate) mod join;
 pub(crate) mod read;
 mod sql;

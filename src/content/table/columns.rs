@@ -64,6 +64,10 @@ impl Columns {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
     pub fn are_of_maps(&self) -> bool {
         !self.has_lists && !self.has_scalars
     }

@@ -53,7 +53,7 @@ impl<'a> From<Cell<'a>> for Scalar<'a> {
     }
 }
 
-/// Takes each row, which has a cell for every column.
+/// Takes each row, which has a cell for every column. One from a pipe may have more.
 pub(crate) type VisitRow<'v> = &'v mut dyn FnMut(&[Cell]) -> Result<()>;
 
 /// Goes through the rows, as often as it is called, and tells what it has read.
@@ -126,8 +126,11 @@ impl<'a> Table<'a> {
 
     /// Like `each_row`, with the columns' `keys`.
     pub fn each_record(&self, visit: Visit) -> Result<()> {
-        let keys = self.keys();
+        let mut keys = self.keys();
         self.each_row(&mut |row| {
+            if row.len() > keys.len() {
+                keys = self.keys_for(row.len());
+            }
             let values = row.iter().map(|cell| Value::Scalar(cell.kind, cell.text.into()));
             visit(&Value::Map(keys.iter().cloned().zip(values).collect()))
         })
@@ -147,6 +150,13 @@ impl<'a> Table<'a> {
     /// A name for each column that no other has.
     pub fn keys(&self) -> Vec<String> {
         keys_of(&self.header)
+    }
+
+    /// Like `keys`, for a row of a pipe that has more cells than the header.
+    pub fn keys_for(&self, width: usize) -> Vec<String> {
+        let mut header = self.header.clone();
+        header.resize(width, String::new());
+        keys_of(&header)
     }
 
     /// Like `keys`, for a format to which `Name` and `name` are the same.

@@ -46,6 +46,16 @@ pub(super) fn take(job: &Job, input: &Input) -> Result<Intake> {
             }
         }
     };
+    take_file(job, path, origin, folder)
+}
+
+/// `path` holds what has come from stdin.
+pub(super) fn take_spooled(job: &Job, path: PathBuf) -> Result<Intake> {
+    take_file(job, path, Input::Stdin.name(), None)
+}
+
+/// `folder` is where its links start, if it has a place of its own.
+fn take_file(job: &Job, path: PathBuf, origin: &Path, folder: Option<PathBuf>) -> Result<Intake> {
     let metadata = fs::metadata(&path)?;
     let format = if metadata.is_dir() { format::FOLDER } else { detect(job, &path, origin)? };
     let link_folders = folder.or_else(|| std::env::current_dir().ok()).into_iter().collect();

@@ -2,6 +2,7 @@
 
 mod attempts;
 mod execute;
+mod flow;
 mod identify;
 mod intake;
 mod outputs;
@@ -13,6 +14,7 @@ use std::path::Path;
 
 use attempts::{Attempts, Candidate, Replan};
 use execute::Execution;
+use flow::Flow;
 pub use identify::Identity;
 pub(crate) use identify::identify;
 pub(crate) use intake::{Intake, is_descriptor, known_to_programs, recognized, unwrapping};
@@ -117,7 +119,7 @@ impl<'a> Job<'a> {
     fn convert(&self, request: &Request, report: &mut Report) -> Result<()> {
         let target = Target::resolve(self, &request.output)?;
         terms::question_options(self, target.content_format())?;
-        let inputs = self.take_inputs(request, target.format)?;
+        let Some(inputs) = self.take_inputs(request, &target, report)? else { return Ok(()) };
         let target = target.suited_to(self, &inputs, &request.output)?;
         report.bytes_in = inputs.iter().map(|input| input.size).sum();
 
@@ -185,24 +187,35 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn take_inputs(&self, request: &Request, target: Format) -> Result<Vec<Intake>> {
+    /// `None` if the input has flowed to the output meanwhile, which ends the job.
+    fn take_inputs(
+        &self,
+        request: &Request,
+        target: &Target,
+        report: &mut Report,
+    ) -> Result<Option<Vec<Intake>>> {
         for path in self.settings.options.named_files() {
             self.check_allowed(path)?;
         }
 
+        let may_flow = flow::is_possible(self, request, target);
         let mut inputs = Vec::new();
         for input in &request.inputs {
-            let mut taken =
-                intake::take(self, input).map_err(|error| error.in_file(input.name()))?;
-            intake::refuse_empty(&taken, target)?;
+            let mut taken = if may_flow {
+                let Flow::Spooled(path) = flow::run(self, target, report)? else { return Ok(None) };
+                intake::take_spooled(self, path)?
+            } else {
+                intake::take(self, input).map_err(|error| error.in_file(input.name()))?
+            };
+            intake::refuse_empty(&taken, target.format)?;
 
             // Anything is packed as it is.
-            if target.medium() != Category::Archive {
+            if target.format.medium() != Category::Archive {
                 intake::ask_programs(self, &mut taken.source);
             }
             inputs.push(taken);
         }
-        Ok(inputs)
+        Ok(Some(inputs))
     }
 
     /// Each distinct step once; a joining step comes last.

@@ -126,10 +126,14 @@ fn pour(file: &Path, sink: io::Result<impl Write>, name: &Path) -> Result<u64> {
         sink.flush()?;
         Ok(size)
     });
-    poured.map_err(|error| match error.kind() {
+    poured.map_err(|error| failure_of_stream(error, name))
+}
+
+pub(super) fn failure_of_stream(error: io::Error, name: &Path) -> Error {
+    match error.kind() {
         io::ErrorKind::BrokenPipe => {
             Error::new(ErrorKind::ClosedPipe, "the reader closed the pipe").in_file(name)
         }
         _ => Error::from(error).in_file(name),
-    })
+    }
 }

@@ -33,7 +33,8 @@ use crate::base::setting::Setting;
 use crate::base::source::Source;
 use crate::base::types::Types;
 use crate::content::table::{Data, Visit};
-pub(crate) use outlet::Passed;
+pub(super) use csv::flowing;
+pub(super) use outlet::Passed;
 
 #[derive(Default)]
 pub(crate) struct Settings {
@@ -179,8 +180,7 @@ fn with_inferred_types<'a>(
 
 /// Reads JSON, JSON Lines or XML in UTF-8 once, and hands on each record as soon as it is whole.
 /// A list below the top is handed on once it is long; a short text comes back whole instead.
-#[cfg_attr(not(test), expect(dead_code))]
-pub(crate) fn records_in_one_pass(
+pub(super) fn records_in_one_pass(
     context: &Context,
     format: Format,
     input: &mut dyn Read,

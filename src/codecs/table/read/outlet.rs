@@ -36,19 +36,11 @@ pub(super) enum Overflow {
 }
 
 /// What one pass over a text has found.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) enum Passed {
-    /// Its records have been handed on. The part of `read` that stood around their list is
-    /// `excused`, and has been reported.
-    Records { read: Tally, excused: Tally },
+    /// So many records have been handed on. What stood around their list has been reported.
+    Records(Tally),
     /// It has no long list of records, so nothing has been handed on.
     Whole(Value),
-}
-
-impl Passed {
-    pub(super) fn records(read: Tally) -> Self {
-        Self::Records { read, excused: Tally::default() }
-    }
 }
 
 impl<'v> Outlet<'v> {
@@ -97,9 +89,8 @@ impl<'v> Outlet<'v> {
             read.overhead += wrapper::remove_namespaces(&mut rest);
         }
 
-        let excused = wrapper::leave_out(context, &rest);
-        read += excused;
-        Ok(Passed::Records { read, excused })
+        wrapper::leave_out(context, &rest);
+        Ok(Passed::Records(read))
     }
 }
 

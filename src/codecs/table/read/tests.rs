@@ -7,7 +7,6 @@ use super::{Passed, records_in_one_pass};
 use crate::base::environment::Environment;
 use crate::base::error::Result;
 use crate::base::format::{Format, JSON, JSONL, XML};
-use crate::base::testimony::Tally;
 use crate::codecs::table::write::json::compact;
 
 struct Trickle<'a> {
@@ -67,8 +66,8 @@ fn a_long_list_leaves_its_wrapper_and_a_short_one_stays_whole() {
     assert!(matches!(passed, Passed::Whole(tree) if tree.filled_scalars() == 3));
 
     let (records, passed) = pass(&environment, JSON, wrapped(5000).as_bytes()).unwrap();
-    let Passed::Records { read, excused } = passed else { panic!("it was held") };
-    assert_eq!((records.len(), read.content, excused), (5000, 5001, Tally::row(1)));
+    let Passed::Records(read) = passed else { panic!("it was held") };
+    assert_eq!((records.len(), read.content), (5000, 5000));
     assert!(environment.losses()[0].detail.contains("(status)"));
 }
 

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::gaps::{self, Gap, Piece};
 use super::quoting::quoted;
-use super::{BUFFER_BYTES, Each, Nested, Sink};
+use super::{Each, Nested, Sink};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::format::JSON;
@@ -42,17 +42,27 @@ fn records(sink: &mut Sink, each: Each) -> Result<()> {
 }
 
 fn table(sink: &mut Sink, table: &Table) -> Result<()> {
-    // What stands before a column's value is the same in every row.
+    let mut columns = columns_of(sink, table.keys());
+    let mut list = List::new(sink);
+
+    table.each_row(&mut |row| {
+        if row.len() > columns.len() {
+            columns = columns_of(list.sink, table.keys_for(row.len()));
+        }
+        list.add(|writer, path| writer.row(&columns, row, path))
+    })?;
+    list.finish()
+}
+
+/// What stands before a column's value is the same in every row.
+fn columns_of(sink: &Sink, keys: Vec<String>) -> Vec<Column> {
     let mut columns = Vec::new();
-    for (index, key) in table.keys().into_iter().enumerate() {
+    for (index, key) in keys.into_iter().enumerate() {
         let mut writer = Writer::new(sink);
         writer.key(index, &key, RECORD_DEPTH + 1);
         columns.push(Column { key, opening: writer.bytes });
     }
-
-    let mut list = List::new(sink);
-    table.each_row(&mut |row| list.add(|writer, path| writer.row(&columns, row, path)))?;
-    list.finish()
+    columns
 }
 
 struct Column {
@@ -87,7 +97,7 @@ impl<'s, 'a> List<'s, 'a> {
         self.sink.written += Tally::row(mem::take(&mut writer.filled));
 
         // This much goes past the sink's buffer, and so is not copied once more.
-        if writer.bytes.len() >= BUFFER_BYTES {
+        if writer.bytes.len() >= self.sink.out.capacity() {
             self.sink.out.write_all(&writer.bytes)?;
             writer.bytes.clear();
         }

@@ -174,6 +174,38 @@ pub(crate) fn data<'a>(
     Ok(())
 }
 
+/// Like `data`, for one list or table that can be gone through only once, into a pipe.
+pub(super) fn flowing(
+    context: &Context,
+    source: &Source,
+    data: Data,
+    settings: &Settings,
+    output: &mut dyn Write,
+) -> Result<()> {
+    let name = name_of(source);
+    let out = BufWriter::with_capacity(0, output as _);
+    let mut sink = Sink { context, settings, name: &name, out, written: Tally::default() };
+    let mut throughput = Throughput::new(Measure::Cells, source);
+
+    match (writer_of(settings.format).map(|writer| writer.method), &data) {
+        (Some(Method::Nested(nested)), Data::Records(records)) => {
+            throughput.read = write_records(nested, &mut sink, records)?;
+        }
+        (Some(Method::Nested(nested)), Data::Tables(tables)) => {
+            table_as_records(nested, &mut sink, &tables[0])?;
+        }
+        (Some(Method::FilePerTable(write)), Data::Tables(tables)) => write(&mut sink, &tables[0])?,
+        _ => return Err(Error::unsupported(format_args!("{} does not flow", settings.format))),
+    }
+
+    if let Data::Tables(tables) = &data {
+        super::add_read(&mut throughput, tables)?;
+    }
+    throughput.written = sink.written;
+    context.tally(throughput);
+    Ok(())
+}
+
 /// Goes through a list of records once.
 type Each<'a> = &'a dyn Fn(Visit) -> Result<()>;
 
@@ -183,7 +215,8 @@ struct Sink<'a> {
     settings: &'a Settings,
     /// What the data is called, for a format that must name it.
     name: &'a str,
-    out: BufWriter<File>,
+    /// Without any capacity if each row is to leave at once.
+    out: BufWriter<&'a mut dyn Write>,
     /// A writer adds each row as it emits it.
     written: Tally,
 }
@@ -214,14 +247,7 @@ impl Output<'_> {
     }
 
     fn records(&mut self, nested: Nested, records: &Records) -> Result<()> {
-        let read = Cell::new(Tally::default());
-        let each: Each = &|visit| {
-            read.set(records(visit)?);
-            Ok(())
-        };
-
-        self.file(None, |sink| (nested.records)(sink, each))?;
-        self.throughput.read = read.get();
+        self.throughput.read = self.file(None, |sink| write_records(nested, sink, records))?;
         Ok(())
     }
 
@@ -252,25 +278,35 @@ impl Output<'_> {
         super::add_read(&mut self.throughput, tables)
     }
 
-    fn file(
+    fn file<T>(
         &mut self,
         table_name: Option<&str>,
-        write: impl FnOnce(&mut Sink) -> Result<()>,
-    ) -> Result<()> {
-        let file = File::create((self.path_for)(table_name)?)?;
+        write: impl FnOnce(&mut Sink) -> Result<T>,
+    ) -> Result<T> {
+        let mut file = File::create((self.path_for)(table_name)?)?;
         let mut sink = Sink {
             context: self.context,
             settings: self.settings,
             name: table_name.unwrap_or(&self.name),
-            out: BufWriter::with_capacity(BUFFER_BYTES, file),
+            out: BufWriter::with_capacity(BUFFER_BYTES, &mut file),
             written: Tally::default(),
         };
 
-        write(&mut sink)?;
+        let outcome = write(&mut sink)?;
         sink.out.flush()?;
         self.throughput.written += sink.written;
-        Ok(())
+        Ok(outcome)
     }
+}
+
+/// Returns what has been read.
+fn write_records(nested: Nested, sink: &mut Sink, records: &Records) -> Result<Tally> {
+    let read = Cell::new(Tally::default());
+    (nested.records)(sink, &|visit| {
+        read.set(records(visit)?);
+        Ok(())
+    })?;
+    Ok(read.get())
 }
 
 fn table_as_records(nested: Nested, sink: &mut Sink, table: &Table) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod ahead;
 mod dialect;
+mod flow;
 mod mend;
 mod quoting;
 mod survey;
@@ -18,11 +19,13 @@ use crate::base::error::{Error, Result};
 use crate::base::format::{CSV, TEXT};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
+use crate::base::testimony::Tally;
 use crate::base::text::{Utf8File, is_continuation_byte};
 use crate::codecs::table::name_of;
 use crate::codecs::table::typing::{Column, Verdict};
 use crate::content::table::{Cell, Data, Scalar, Table, VisitRow, is_filled, number, recycled};
 use dialect::{Clues, Dialect};
+pub(in crate::codecs::table) use flow::flowing;
 use quoting::{BadQuote, Quoting};
 use survey::Survey;
 
@@ -35,6 +38,20 @@ pub(super) fn read<'a>(
     source: &Source,
     settings: &Settings,
 ) -> Result<Data<'a>> {
+    let (file, survey) = surveyed(context, source, settings)?;
+    let read = survey.read;
+
+    Ok(Data::Tables(vec![table(name_of(source), file, survey, move |file, columns, visit| {
+        file.rows(columns, visit)?;
+        Ok(read)
+    })]))
+}
+
+fn surveyed<'a>(
+    context: &'a Context,
+    source: &Source,
+    settings: &Settings,
+) -> Result<(Delimited<'a>, Survey)> {
     let text = Utf8File::of(context, source)?;
     let has_header = !settings.no_header.get();
     let sample = sample(&text)?;
@@ -66,19 +83,24 @@ pub(super) fn read<'a>(
     file.report_first_row(&first_row, sample, settings);
 
     let survey = Survey::of(&file, file.names(&first_row), &typing)?;
-    Ok(Data::Tables(vec![table(name_of(source), file, survey)]))
+    Ok((file, survey))
 }
 
-fn table<'a>(name: String, file: Delimited<'a>, survey: Survey) -> Table<'a> {
-    let Survey { header, types: Verdict { columns, likeliest_mark }, mut read } = survey;
+/// `rows` goes through those below the header, and counts them.
+fn table<'a>(
+    name: String,
+    file: Delimited<'a>,
+    survey: Survey,
+    rows: impl Fn(&Delimited, &[Column], VisitRow) -> Result<Tally> + 'a,
+) -> Table<'a> {
+    let Survey { header, types: Verdict { columns, likeliest_mark }, .. } = survey;
     let has_header = file.has_header;
     let title = file.dialect.title_cells;
     let title_lines = file.dialect.title.clone();
-    read.overhead = header.iter().filter(|name| is_filled(name)).count() as u64;
+    let overhead = header.iter().filter(|name| is_filled(name)).count() as u64;
 
     let mut table = Table::new(name, header, move |visit| {
-        file.rows(&columns, visit)?;
-        Ok(read)
+        Ok(Tally { overhead, ..rows(&file, &columns, visit)? })
     });
     table.has_header = has_header;
     table.decimal_mark = likeliest_mark;

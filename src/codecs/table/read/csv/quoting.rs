@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use super::dialect::{self, Dialect, is_line_end};
 use super::mend::{Mended, Quirks};
+use crate::base::error::Error;
 
 const BLOCK_BYTES: usize = 1 << 16;
 
@@ -64,11 +65,28 @@ impl Quoting {
         input: impl Read + Send + 'r,
         delimiter: u8,
     ) -> csv::Reader<Box<dyn Read + Send + 'r>> {
-        let input: Box<dyn Read + Send> = match self {
+        dialect::reader(self.mended(input, delimiter), delimiter, self != Self::None)
+    }
+
+    /// Like `reader`, for a text of which `of` has seen only the beginning.
+    pub fn checking_reader<'r>(
+        self,
+        input: impl Read + Send + 'r,
+        delimiter: u8,
+    ) -> csv::Reader<Box<dyn Read + Send + 'r>> {
+        if self == Self::None {
+            return self.reader(input, delimiter);
+        }
+
+        let checked = Checked { input: self.mended(input, delimiter), scan: Scan::new(delimiter) };
+        Self::Standard.reader(checked, delimiter)
+    }
+
+    fn mended<'r>(self, input: impl Read + Send + 'r, delimiter: u8) -> Box<dyn Read + Send + 'r> {
+        match self {
             Self::Mended(quirks) => Box::new(Mended::new(input, delimiter, quirks)),
             Self::Standard | Self::None => Box::new(input),
-        };
-        dialect::reader(input, delimiter, self != Self::None)
+        }
     }
 
     pub fn has_backslashes(self) -> bool {
@@ -123,8 +141,14 @@ enum State {
     Padding,
 }
 
-/// What the standard way of quoting makes of a text.
+/// What the standard way of quoting makes of a text, which it is shown a block at a time.
 struct Scan {
+    delimiter: u8,
+    state: State,
+    /// Tells whether a cell begins with the next block.
+    last_byte: u8,
+    length: u64,
+    opening_quote: u64,
     /// The offset of the first quoted cell that is never closed or goes on after its closing quote.
     /// The parser would swallow the rest of the file, or those quotes, without a word.
     bad_quote: Option<u64>,
@@ -132,49 +156,87 @@ struct Scan {
     has_padded_quote: bool,
 }
 
-fn scan(mut input: impl Read, delimiter: u8) -> io::Result<Scan> {
-    // The last byte of a block stays before the next, to tell whether a cell begins there.
-    let mut buffer = vec![b'\n'; BLOCK_BYTES];
-    let mut block_start = 0;
-    let mut state = State::Unquoted;
-    let mut opening_quote = 0;
-    let mut has_padded_quote = false;
-
-    loop {
-        let count = input.read(&mut buffer[1..])?;
-        if count == 0 {
-            let bad_quote = (state == State::Quoted).then_some(opening_quote);
-            return Ok(Scan { bad_quote, has_padded_quote });
+impl Scan {
+    fn new(delimiter: u8) -> Self {
+        Self {
+            delimiter,
+            state: State::Unquoted,
+            last_byte: b'\n',
+            length: 0,
+            opening_quote: 0,
+            bad_quote: None,
+            has_padded_quote: false,
         }
+    }
 
-        let mut at = 1;
-        while at <= count {
-            if matches!(state, State::AfterQuote | State::Padding) {
-                state = match buffer[at] {
-                    b'"' if state == State::AfterQuote => State::Quoted,
-                    byte if ends_cell(byte, delimiter) => State::Unquoted,
+    /// An empty block is the end of the text.
+    fn add(&mut self, block: &[u8]) {
+        let Some(&last_byte) = block.last() else {
+            self.bad_quote = (self.state == State::Quoted).then_some(self.opening_quote);
+            return;
+        };
+
+        let mut at = 0;
+        while at < block.len() {
+            if matches!(self.state, State::AfterQuote | State::Padding) {
+                self.state = match block[at] {
+                    b'"' if self.state == State::AfterQuote => State::Quoted,
+                    byte if ends_cell(byte, self.delimiter) => State::Unquoted,
                     b' ' => State::Padding,
-                    _ => return Ok(Scan { bad_quote: Some(opening_quote), has_padded_quote }),
+                    _ => return self.bad_quote = Some(self.opening_quote),
                 };
                 at += 1;
                 continue;
             }
 
-            let Some(distance) = memchr::memchr(b'"', &buffer[at..=count]) else { break };
+            let Some(distance) = memchr::memchr(b'"', &block[at..]) else { break };
             let quote = at + distance;
-            if state == State::Quoted {
-                state = State::AfterQuote;
-            } else if ends_cell(buffer[quote - 1], delimiter) {
-                state = State::Quoted;
-                opening_quote = block_start + quote as u64 - 1;
+            let before = if quote == 0 { self.last_byte } else { block[quote - 1] };
+            if self.state == State::Quoted {
+                self.state = State::AfterQuote;
+            } else if ends_cell(before, self.delimiter) {
+                self.state = State::Quoted;
+                self.opening_quote = self.length + quote as u64;
             } else {
-                has_padded_quote |= buffer[quote - 1] == b' ';
+                self.has_padded_quote |= before == b' ';
             }
             at = quote + 1;
         }
 
-        buffer[0] = buffer[count];
-        block_start += count as u64;
+        self.last_byte = last_byte;
+        self.length += block.len() as u64;
+    }
+}
+
+fn scan(mut input: impl Read, delimiter: u8) -> io::Result<Scan> {
+    let mut scan = Scan::new(delimiter);
+    let mut buffer = vec![0; BLOCK_BYTES];
+
+    loop {
+        let count = input.read(&mut buffer)?;
+        scan.add(&buffer[..count]);
+        if count == 0 || scan.bad_quote.is_some() {
+            return Ok(scan);
+        }
+    }
+}
+
+/// Fails before it hands on a bad quote.
+struct Checked<R> {
+    input: R,
+    scan: Scan,
+}
+
+impl<R: Read> Read for Checked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        self.scan.add(&buffer[..count]);
+
+        let Some(offset) = self.scan.bad_quote else { return Ok(count) };
+        let cause =
+            format_args!("the quote near byte {offset} is not closed at the end of its cell");
+        let hint = "give the input as a file, whose way of quoting is judged by all its rows";
+        Err(Error::damaged(cause).with_hint(hint).into())
     }
 }
 

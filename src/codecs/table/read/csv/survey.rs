@@ -3,6 +3,7 @@
 use csv::ByteRecord;
 
 use super::Delimited;
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::testimony::Tally;
 use crate::codecs::table::typing::{Evidence, Typing, Verdict};
@@ -45,10 +46,7 @@ impl Survey {
         if let Some(row) = first_uneven_row
             && file.has_header
         {
-            file.context.note(format_args!(
-                "row {row} does not have the header's {named} cells; \
-                 every cell is kept, but check --delimiter"
-            ));
+            report_uneven(file.context, row, named);
         }
 
         header.resize(columns.len(), String::new());
@@ -58,8 +56,15 @@ impl Survey {
     }
 }
 
+pub(super) fn report_uneven(context: &Context, row: u64, named: usize) {
+    context.note(format_args!(
+        "row {row} does not have the header's {named} cells; \
+         every cell is kept, but check --delimiter"
+    ));
+}
+
 /// Empty cells beyond the header do no harm.
-fn is_uneven(record: &ByteRecord, named: usize) -> bool {
+pub(super) fn is_uneven(record: &ByteRecord, named: usize) -> bool {
     record.len() < named || record.iter().skip(named).any(|cell| !cell.is_empty())
 }
 

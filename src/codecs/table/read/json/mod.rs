@@ -49,7 +49,7 @@ pub(super) fn pass(context: &Context, input: &mut dyn Read, visit: Visit) -> Res
 
     let passed = if first_byte(&mut parser)? == b'[' {
         parser.each_item(TOP, &mut |item, _| hand_on(item, visit, &mut read))?;
-        Passed::records(read)
+        Passed::Records(read)
     } else {
         let mut outlet = Outlet::pipe(visit);
         let tree = outline(&mut parser, TOP, &mut outlet)?;
@@ -66,11 +66,11 @@ pub(super) fn pass(context: &Context, input: &mut dyn Read, visit: Visit) -> Res
     context.note("its values in a row are read as a list");
     hand_on(&first, visit, &mut read)?;
     parser.each_value(&mut |value, _| hand_on(value, visit, &mut read))?;
-    Ok(Passed::records(read))
+    Ok(Passed::Records(read))
 }
 
 pub(super) fn pass_lines(context: &Context, input: &mut dyn Read, visit: Visit) -> Result<Passed> {
-    each_line(context, input, visit).map(Passed::records)
+    each_line(context, input, visit).map(Passed::Records)
 }
 
 /// The one value in a text that another format holds.
