@@ -184,6 +184,7 @@ impl PartialEq for Key {
 
 impl PartialEq<ItemKey> for Key {
     fn eq(&self, other: &ItemKey) -> bool {
-        *self == Self::from(*other)
+        let other = Self::from(*other);
+        *self == other
     }
 }
