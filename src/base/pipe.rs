@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 
+#[cfg_attr(not(feature = "data"), expect(dead_code))]
 pub(crate) struct Pipe<'a> {
     /// From its very first byte. Before it waits for more, it sends what has been written.
     pub input: &'a mut (dyn Read + Send),
