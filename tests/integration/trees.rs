@@ -208,3 +208,15 @@ fn the_column_of_an_attribute_is_not_called_a_formula() {
 fn an_object_in_a_row_of_cells_stays_an_object() {
     assert_eq!(Sandbox::bare().text("json", "csv", r#"[[1, {"b": 2}]]"#), "1,\"{\"\"b\"\":2}\"\n");
 }
+
+#[test]
+fn an_empty_record_is_an_empty_row() {
+    let sandbox = Sandbox::bare();
+    for count in [1, MANY] {
+        let full = "<row><a>1</a><b>2</b></row>".repeat(count);
+        let table = sandbox.text("xml", "csv", &format!("<rows>{full}<row/>{full}</rows>"));
+
+        let rows = "1,2\n".repeat(count);
+        assert_eq!(table, format!("a,b\n{rows},\n{rows}"));
+    }
+}

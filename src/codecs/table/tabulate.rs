@@ -195,7 +195,7 @@ fn take_record_lists(map: &mut Map, parents: &str, lists: &mut Vec<List>) {
             take_record_lists(inner, &format!("{parents}{key}."), lists);
             !inner.is_empty()
         }
-        list if list.is_record_list() => {
+        list if list.is_table() => {
             let items = Items::Of(mem::replace(list, Value::NULL));
             lists.push(List::new(parents, key.clone(), items));
             false

@@ -18,6 +18,7 @@ pub(crate) struct Columns {
     has_maps: bool,
     has_lists: bool,
     has_scalars: bool,
+    has_nulls: bool,
 }
 
 type Fields = IndexMap<String, Field>;
@@ -57,6 +58,7 @@ impl Columns {
                     field_for(fields, key, &mut next).add_cell(item, count);
                 }
             }
+            null if null.is_null() => self.has_nulls = true,
             scalar => {
                 self.has_scalars = true;
                 field_for(fields, SCALAR_KEY, &mut 0).add_cell(scalar, count);
@@ -69,7 +71,11 @@ impl Columns {
     }
 
     pub fn are_of_maps(&self) -> bool {
-        !self.has_lists && !self.has_scalars
+        self.are_of_maps_or_nulls() && !self.has_nulls
+    }
+
+    pub fn are_of_maps_or_nulls(&self) -> bool {
+        self.has_maps && !self.has_lists && !self.has_scalars
     }
 
     /// Whether every record is a list, so that the columns have no names of their own.
@@ -116,6 +122,7 @@ impl Columns {
                 }
                 Ok(())
             }
+            null if null.is_null() => Ok(()),
             scalar => {
                 let column = self.fields.get(SCALAR_KEY).and_then(|field| field.column);
                 put(column.ok_or(SCALAR_KEY)?, scalar);

@@ -62,6 +62,18 @@ impl Value {
         }
     }
 
+    /// Like `is_record_list`, but a record may be missing, as XML's `<row/>` is: it is an empty row.
+    pub fn is_table(&self) -> bool {
+        match self {
+            Self::List(items) => {
+                let mut present = items.iter().filter(|item| !item.is_null()).peekable();
+                present.peek().is_some() && present.all(|item| matches!(item, Self::Map(_)))
+            }
+            Self::Long(list) => list.survey().columns.are_of_maps_or_nulls(),
+            Self::Scalar(..) | Self::Map(_) => false,
+        }
+    }
+
     /// At any depth. They are to a tree what filled cells are to a table.
     pub fn filled_scalars(&self) -> u64 {
         match self {

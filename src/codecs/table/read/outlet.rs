@@ -97,7 +97,7 @@ impl<'v> Outlet<'v> {
 fn has_record_list(map: &Map) -> bool {
     map.values().any(|value| match value {
         Value::Map(inner) => has_record_list(inner),
-        other => other.is_record_list(),
+        other => other.is_table(),
     })
 }
 
