@@ -30,6 +30,8 @@ const FORMAT: u16 = 0x041E;
 
 /// That of Excel 5 and 95.
 const BIFF_5: u16 = 0x0500;
+/// The kind of a BOF record that begins a worksheet.
+const WORKSHEET_STREAM: u16 = 0x0010;
 const WORKSHEET: u8 = 0;
 const HIDDEN_BITS: u8 = 3;
 /// A file may have both, for new programs and for old ones.
@@ -102,8 +104,15 @@ fn stream_of(file: Vec<u8>) -> Result<Vec<u8>> {
 
 impl Globals {
     fn read(context: &Context, mut stream: Fields) -> Result<Self> {
+        let (version, kind) = version_and_kind(next_record(&mut stream)?)?;
+        let is_lone_sheet = kind == WORKSHEET_STREAM;
+        let is_old = version == BIFF_5 || (is_lone_sheet && version < BIFF_5);
+
         let mut globals = Self {
-            characters: characters_by_version(next_record(&mut stream)?)?,
+            characters: match is_old {
+                true => Characters::CodePage(WINDOWS_1252),
+                false => Characters::Unicode,
+            },
             strings: SharedStrings::default(),
             styles: Styles::default(),
             tabs: Vec::new(),
@@ -115,6 +124,12 @@ impl Globals {
         {
             context.checkpoint()?;
             globals.take(context, &mut record)?;
+        }
+
+        // The exports of many web sites are one sheet, without a workbook around it.
+        if is_lone_sheet {
+            let name = "Sheet1".into();
+            globals.tabs = vec![Tab { name, offset: 0, is_hidden: false, is_table: true }];
         }
         Ok(globals)
     }
@@ -128,8 +143,10 @@ impl Globals {
             RECALC_ID => self.awaits_computing = record.fields.at(4)?.u32()? == 0,
             FORMAT => {
                 let id = record.fields.u16()?;
-                let code = record.string(if is_old { 1 } else { 2 }, self.characters)?;
-                self.styles.codes_by_id.insert(id.into(), code);
+                match record.string(if is_old { 1 } else { 2 }, self.characters) {
+                    Ok(code) => drop(self.styles.codes_by_id.insert(id.into(), code)),
+                    Err(_) => context.note("a number format is damaged, and is not applied"),
+                }
             }
             XF => {
                 let _font = record.fields.u16()?;
@@ -154,12 +171,9 @@ impl Globals {
     }
 }
 
-fn characters_by_version(first: Option<Record>) -> Result<Characters> {
+fn version_and_kind(first: Option<Record>) -> Result<(u16, u16)> {
     match first {
-        Some(mut record) if record.kind == BOF => match record.fields.u16()? {
-            BIFF_5 => Ok(Characters::CodePage(WINDOWS_1252)),
-            _ => Ok(Characters::Unicode),
-        },
+        Some(mut record) if record.kind == BOF => Ok((record.fields.u16()?, record.fields.u16()?)),
         Some(record) if record.kind as u8 == BOF as u8 => {
             let cause = "it is a worksheet of Excel 4 or older, which is not read";
             Err(Error::unsupported(cause)

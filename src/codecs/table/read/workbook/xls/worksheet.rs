@@ -11,6 +11,7 @@ use super::{Shared, hyperlink};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
+use crate::base::loss::LossKind;
 use crate::codecs::spreadsheet::StoredResult;
 
 const FORMULA: u16 = 0x0006;
@@ -75,6 +76,15 @@ pub(super) fn read(
             EOF if charts_open == 0 => return Ok(()),
             EOF => charts_open -= 1,
             _ if charts_open > 0 => {}
+            H_LINK | OBJ | TXO | NOTE => {
+                // The values can be read without them.
+                if worksheet.take_annex(&mut record).is_err() {
+                    let name = &worksheet.sheet.name;
+                    let detail =
+                        format!("a damaged link, comment or drawing in {name} is left out");
+                    context.lose(LossKind::Resource, detail);
+                }
+            }
             _ => worksheet.take(&mut record)?,
         }
     }
@@ -106,6 +116,12 @@ impl<'w> Worksheet<'w, '_> {
             MUL_RK => self.numbers(&mut record.fields),
             FORMULA | OLD_FORMULA => self.formula(&mut record.fields),
             STRING => self.string_result(record),
+            _ => Ok(()),
+        }
+    }
+
+    fn take_annex(&mut self, record: &mut Record) -> Result<()> {
+        match record.kind {
             H_LINK => self.link(&mut record.fields),
             OBJ => self.object(record.fields),
             TXO => self.text_of_object(record),
