@@ -1,7 +1,7 @@
 //! What the readers of workbooks and their printer agree on: number formats, and results of formulas.
 
 use ssfmt::ast::Section;
-use ssfmt::{DateSystem, FormatOptions, NumberFormat};
+use ssfmt::{DateSystem, NumberFormat};
 
 /// The low bits of a Windows locale's number name its language.
 const LANGUAGE_BITS: u32 = 0x3FF;
@@ -37,9 +37,7 @@ pub(crate) fn number_format(id: u32, own_code: Option<&str>) -> (Meaning, Look) 
         (None, 14 | 27..=31 | 36 | 50..=58) => return (Meaning::Date, Look::Regional),
         (None, 22) => return (Meaning::DateAndTime, Look::Regional),
         (None, 32..=35) => return (Meaning::Time, Look::Regional),
-        // The standard's table lacks the colon that programs show.
-        (None, 47) => "mm:ss.0",
-        (None, _) => match ssfmt::format_code_from_id(id) {
+        (None, _) => match built_in_code(id) {
             Some(code) => code,
             None => return (Meaning::Number, Look::Unstated),
         },
@@ -62,6 +60,14 @@ pub(crate) fn number_format(id: u32, own_code: Option<&str>) -> (Meaning, Look) 
         _ => Look::Regional,
     };
     (meaning, look)
+}
+
+pub(crate) fn built_in_code(id: u32) -> Option<&'static str> {
+    match id {
+        // The standard's table lacks the colon that programs show.
+        47 => Some("mm:ss.0"),
+        _ => ssfmt::format_code_from_id(id),
+    }
 }
 
 /// Old files have the word in their own language.
@@ -131,21 +137,25 @@ fn is_regional(code: &str, symbols: &str) -> bool {
     is_foreign || has_era_or_local_day
 }
 
-pub(crate) fn format_options(has_1904_epoch: bool) -> FormatOptions {
-    let date_system = if has_1904_epoch { DateSystem::Date1904 } else { DateSystem::Date1900 };
-    FormatOptions { date_system, ..FormatOptions::default() }
+pub(crate) fn date_system(has_1904_epoch: bool) -> DateSystem {
+    if has_1904_epoch { DateSystem::Date1904 } else { DateSystem::Date1900 }
 }
 
-/// The first that its condition or, without conditions, the value's sign chooses.
+/// The first that takes the value: by its condition, or else by its place and the value's sign.
 pub(crate) fn section_for(sections: &[Section], value: f64) -> Option<&Section> {
-    if sections.iter().any(|section| section.condition.is_some()) {
-        return sections
-            .iter()
-            .find(|section| section.condition.is_none_or(|it| it.evaluate(value)));
-    }
+    let sections = match sections {
+        [numeric @ .., last] if !numeric.is_empty() && last.has_text_placeholder() => numeric,
+        all => all,
+    };
 
-    let place = if value < 0.0 { 1 } else { 2 * usize::from(value == 0.0) };
-    sections.get(place).or(sections.first())
+    let takes_it = |(place, section): &(usize, &Section)| match (section.condition, place) {
+        (Some(condition), _) => condition.evaluate(value),
+        (None, _) if place + 1 == sections.len() => true,
+        (None, 0) => value > 0.0 || (value == 0.0 && sections.len() == 2),
+        (None, 1) => value < 0.0,
+        (None, _) => true,
+    };
+    sections.iter().enumerate().find(takes_it).map(|(_, section)| section)
 }
 
 /// What a file has stored for a formula. Libraries that write workbooks compute nothing.

@@ -117,6 +117,74 @@ fn formats_neither_hide_digits_from_csv_nor_round_down_in_documents() {
 }
 
 #[test]
+fn a_document_has_the_digits_signs_and_dates_of_its_sheet() {
+    let cases = [
+        ("0.00", -1e-13, "0.00"),
+        ("#,##0", 1e21, "1,000,000,000,000,000,000,000"),
+        ("0.000", 123_456_789_012_345.0, "123456789012345.000"),
+        ("0.000000000000", 0.123_456_789_012, "0.123456789012"),
+        ("#,##0,", 1_234_567.0, "1,235"),
+        ("#,##0.00;(#,##0.00)", -999.995, "(1,000.00)"),
+        (".0%", 0.1234, "12.3%"),
+        ("000-00-0000", 1_234_567.0, "001-23-4567"),
+        ("\\$General", 7.5, "$7.5"),
+        ("General;[Red]\\-General", -4.0, "-4"),
+        ("0.0;@", -2.0, "-2.0"),
+        ("[>=1000]0.0,\"K\";0", -12.0, "-12"),
+        ("[<=100]0.0;0", -3.0, "-3.0"),
+        ("[>0.1]0%;-0%;0%", 0.05, "5%"),
+        ("0;-0;", 0.0, "0"),
+        ("0.00E+00 \"m\"", -99.995, "-1.00E+02 m"),
+        ("##0.0E+0", 0.012_34, "12.3E-3"),
+        ("# ?/? \"in\";(# ?/?)", -1.5, "-1 1/2 in"),
+        ("hh:mm dd/mm/yyyy", 45_356.4375, "10:30 05/03/2024"),
+        ("h:mm AM/PM ddd d mmm", 45_356.5, "12:00 PM Tue 5 Mar"),
+        ("d.m.yy hh.mm", 45_356.999_999, "6.3.24 00.00"),
+        ("dd\\-mmm\\-yy_)", 45_356.0, "05-Mar-24"),
+        ("mm:ss.0", 59.96 / 86_400.0, "01:00.0"),
+        ("m\"m\" s\"s\"", 125.0 / 86_400.0, "2m 5s"),
+        ("[h]:mm", -1.25, "-30:00"),
+    ];
+    let workbook = xlsx_with(|sheet| {
+        sheet.write(0, 0, "shown").unwrap();
+        for (row, (code, value, _)) in (1..).zip(cases) {
+            sheet.write_with_format(row, 0, value, &Format::new().set_num_format(code)).unwrap();
+        }
+    });
+
+    let (html, _) = convert("xlsx", "html", &workbook);
+    let cells = html.split("</td>").filter_map(|cell| Some(cell.rsplit_once('>')?.1));
+    assert_eq!(cells.take(cases.len()).collect::<Vec<_>>(), cases.map(|case| case.2));
+}
+
+#[test]
+fn a_damaged_format_or_comment_does_not_cost_the_values() {
+    let format = record(0x041E, &[&words(&[164, 40]), b"\x000.0"]);
+    let cells = [xls_number(0, 0, 0, 2.5), record(0x001C, &[&[0]])];
+
+    let (text, notes) = convert("xls", "csv", &xls_of(6, &[format, xls_style(164)], &cells));
+    assert_eq!(text, "2.5\n");
+    assert_has(&notes, &["number format is damaged", "damaged link, comment or drawing in S"]);
+}
+
+#[test]
+fn an_export_of_one_bare_sheet_is_read() {
+    let records = [
+        record(0x0809, &[&words(&[0, 0x10, 0, 0])]),
+        record(0x0204, &[&words(&[0, 0, 0, 4]), b"caf\xE9"]),
+        xls_number(0, 1, 0, 2.5),
+        record(0x000A, &[]),
+    ];
+    assert_eq!(convert("xls", "csv", &records.concat()).0, "café,2.5\n");
+}
+
+#[test]
+fn xml_of_2003_is_a_tree_on_request() {
+    let (text, _) = convert("xml", "json", &samples::excel_xml());
+    assert_has(&text, &["\"Workbook\": {", "\"#text\": \"Marmalade\""]);
+}
+
+#[test]
 fn a_link_below_a_title_and_a_gap_stays_with_its_cell() {
     let workbook = xlsx_with(|sheet| {
         let formula = Formula::new("HYPERLINK(\"https://example.org/bo\",\"Bo\")").set_result("Bo");

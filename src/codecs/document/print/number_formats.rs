@@ -12,7 +12,7 @@ use ssfmt::{FormatOptions, NumberFormat};
 use super::edits::{Edits, Markup};
 use super::grid::{children, number};
 use crate::base::xml::Node;
-use crate::codecs::spreadsheet::{Look, Meaning, format_options, number_format, section_for};
+use crate::codecs::spreadsheet::{Look, Meaning, date_system, number_format, section_for};
 
 /// These stand in for the formats of a region.
 const ISO_TIME: &str = "h:mm:ss";
@@ -59,7 +59,8 @@ impl<'t> NumberFormats<'t> {
             cell_styles.push((style, kind_of(id, codes.get(&id).copied())));
         }
 
-        let options = format_options(has_1904_epoch);
+        let options =
+            FormatOptions { date_system: date_system(has_1904_epoch), ..Default::default() };
         Self { styles, cell_styles, options, added: Vec::new(), indexes_of_added: HashMap::new() }
     }
 

@@ -13,6 +13,7 @@ mod ods;
 mod package;
 mod place;
 mod sheet;
+mod shown;
 mod time;
 mod xls;
 mod xlsb;

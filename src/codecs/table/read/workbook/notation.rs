@@ -5,16 +5,19 @@ use std::fmt::Write;
 use std::iter::repeat_n;
 
 use ssfmt::ast::{DigitPlaceholder, FormatPart};
-use ssfmt::{FormatOptions, NumberFormat};
+use ssfmt::{DateSystem, NumberFormat};
 
 use super::sheet::Value;
+use super::shown::{self, MomentFormat};
 use super::time::{self, IsoLayout};
-use crate::codecs::spreadsheet::{Look, Meaning, format_options, number_format, section_for};
+use crate::codecs::spreadsheet::{
+    Look, Meaning, built_in_code, date_system, number_format, section_for,
+};
 use crate::codecs::table::read::Wanted;
 use crate::content::table::{Cell, Kind, number};
 
 /// A spreadsheet shows no more than these, which hides the noise of binary fractions.
-const SIGNIFICANT_DIGITS: usize = 15;
+pub(super) const SIGNIFICANT_DIGITS: usize = 15;
 /// Beyond these, a number is written with an exponent.
 const PLAIN_MAGNITUDES: std::ops::Range<f64> = 1e-15..1e16;
 
@@ -81,16 +84,30 @@ impl Formats {
 
 pub(super) struct CellFormat {
     meaning: Meaning,
-    look: Look,
+    code: Option<Code>,
     iso_layout: Option<IsoLayout>,
-    options: FormatOptions,
+    date_system: DateSystem,
+}
+
+enum Code {
+    Amount(NumberFormat),
+    Moment(MomentFormat),
 }
 
 impl CellFormat {
     pub fn new(id: u32, own_code: Option<&str>, has_1904_epoch: bool) -> Self {
-        let (meaning, look) = number_format(id, own_code.or(amount_code(id)));
+        let stated = own_code.or(amount_code(id)).map(shown::with_general_kept);
+        let (meaning, look) = number_format(id, stated.as_deref());
+        let code = match (look, meaning) {
+            (Look::Code(format), Meaning::Number) => Some(Code::Amount(format)),
+            (Look::Code(_), _) => {
+                own_code.or(built_in_code(id)).and_then(MomentFormat::of).map(Code::Moment)
+            }
+            _ => None,
+        };
+
         let iso_layout = own_code.and_then(IsoLayout::of);
-        Self { meaning, look, iso_layout, options: format_options(has_1904_epoch) }
+        Self { meaning, code, iso_layout, date_system: date_system(has_1904_epoch) }
     }
 
     pub fn general() -> Self {
@@ -108,7 +125,7 @@ impl CellFormat {
             Value::Text(text) => return Cell::text(text),
             Value::Bool(flag) => return truth(flag, notation),
             Value::Number(number) => number,
-            Value::Time(moment) => match time::days_of(moment, self.options.date_system) {
+            Value::Time(moment) => match time::days_of(moment, self.date_system) {
                 Some(days) if self.meaning != Meaning::Number => days,
                 _ => return Cell { kind: Kind::Time, text: without_zeros(moment) },
             },
@@ -131,9 +148,7 @@ impl CellFormat {
             time::write_clock(out, value * time::SECONDS_PER_DAY);
             return Kind::Text;
         }
-        if self.meaning != Meaning::Number
-            && time::write_moment(out, value, self.options.date_system)
-        {
+        if self.meaning != Meaning::Number && time::write_moment(out, value, self.date_system) {
             let layout = self.iso_layout.filter(|_| notation == Notation::Padded);
             if let Some(laid_out) = layout.and_then(|layout| layout.applied_to(out)) {
                 *out = laid_out;
@@ -141,8 +156,10 @@ impl CellFormat {
             return Kind::Time;
         }
 
-        let zeros = match (&self.look, notation) {
-            (Look::Code(format), Notation::Decimals | Notation::Padded) => Zeros::of(format, value),
+        let zeros = match (&self.code, notation) {
+            (Some(Code::Amount(format)), Notation::Decimals | Notation::Padded) => {
+                Zeros::of(format, value)
+            }
             _ => Zeros::default(),
         };
         write_number(out, value, zeros, notation);
@@ -151,12 +168,10 @@ impl CellFormat {
 
     /// `None` without a format, or if that hides the value.
     fn shown(&self, value: f64) -> Option<String> {
-        let Look::Code(format) = &self.look else { return None };
-
-        // A spreadsheet rounds 1.005 up, although the nearest float is a little less.
-        let has_fraction = self.meaning == Meaning::Number && value.fract() != 0.0;
-        let value = if has_fraction { value * (1.0 + f64::EPSILON) } else { value };
-        let text = format.try_format(value, &self.options).ok()?;
+        let text = match self.code.as_ref()? {
+            Code::Amount(format) => shown::amount(format, value)?,
+            Code::Moment(format) => format.applied_to(value, self.date_system)?,
+        };
 
         // The padding that aligns a column of amounts means nothing in a document.
         let words: Vec<&str> = text.split_whitespace().collect();

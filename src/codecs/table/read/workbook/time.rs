@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use ssfmt::DateSystem;
 
-const SECONDS_PER_MINUTE: u64 = 60;
-const SECONDS_PER_HOUR: u64 = 3600;
+pub(super) const SECONDS_PER_MINUTE: u64 = 60;
+pub(super) const SECONDS_PER_HOUR: u64 = 3600;
 pub(super) const SECONDS_PER_DAY: f64 = 86_400.0;
-const MILLIS_PER_SECOND: u64 = 1000;
-const MILLIS_PER_DAY: u64 = 86_400_000;
+pub(super) const MILLIS_PER_SECOND: u64 = 1000;
+pub(super) const MILLIS_PER_DAY: u64 = 86_400_000;
 
 const LAST_YEAR: i64 = 9999;
 const DAYS_IN_400_YEARS: i64 = 146_097;
@@ -151,8 +151,14 @@ fn epoch(system: DateSystem) -> i64 {
     }
 }
 
+/// From 0 for Sunday.
+pub(super) fn weekday_of(count: i64, system: DateSystem) -> usize {
+    const WEDNESDAY: i64 = 3;
+    ((epoch(system) + count + WEDNESDAY) % 7) as usize
+}
+
 /// The year, the month and the day.
-fn date_of(count: i64, system: DateSystem) -> (i64, i64, i64) {
+pub(super) fn date_of(count: i64, system: DateSystem) -> (i64, i64, i64) {
     let number = match (system, count) {
         (DateSystem::Date1900, FALSE_LEAP_DAY) => return (1900, 2, 29),
         (DateSystem::Date1900, ..FALSE_LEAP_DAY) => epoch(system) + count + 1,
