@@ -141,7 +141,7 @@ fn tables_of_document<'a>(step: &Step, source: &Source) -> Result<Vec<Table<'a>>
     let settings = extract::Settings {
         sheet: step.options.deferred().sheet(),
         no_header: step.options.no_header(),
-        typing: Typing::new(wanted, &step.options.deferred().strings(), &types),
+        typing: Typing::new(wanted, &step.options.deferred().strings(), &types).of_document(),
         is_grid: wanted.grid,
     };
     extract::tables(step, source, &document, &settings)

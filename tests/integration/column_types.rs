@@ -224,3 +224,31 @@ fn other_sources_of_text_are_typed_too() {
         assert!(sheet(&sandbox)[0].iter().all(|cell| matches!(cell, Data::String(_))), "{source}");
     }
 }
+
+#[test]
+fn what_may_be_a_list_or_an_error_term_stays_text() {
+    let text = "pair,colour,ports,se,beta,count\n\
+        \"1,2\",\"255,128,128\",\"80,443\",(0.05),-1.5,\"1,234\"\n\
+        \"10,20\",\"100,200,250\",22,(0.25),(0.75),7\n";
+    let (found, notes) = records(text, &[]);
+
+    assert_eq!(
+        found,
+        json!([
+            {"pair": "1,2", "colour": "255,128,128", "ports": "80,443", "se": "(0.05)",
+                "beta": "-1.5", "count": 1234},
+            {"pair": "10,20", "colour": "100,200,250", "ports": "22", "se": "(0.25)",
+                "beta": "(0.75)", "count": 7},
+        ])
+    );
+    assert_has(&notes, &["pair, colour stay text", "or a list", "se, beta stay text"]);
+}
+
+#[test]
+fn a_name_or_another_value_shows_that_commas_are_decimal() {
+    let second = |text| records(text, &[]).0[0]["b"].clone();
+
+    assert_eq!(second("price,b\n\"1,5\",\"2,5\"\n"), 2.5);
+    assert_eq!(second("a\tb\n3,05\t2,5\n"), 2.5);
+    assert_eq!(second("a\tb\n3,5\t2,5\n"), "2,5");
+}

@@ -39,6 +39,16 @@ fn escapes_are_found_far_into_a_file() {
 }
 
 #[test]
+fn quotes_far_into_a_tabbed_file_do_not_join_its_rows() {
+    let rows = "1\tplain\n".repeat(50_000);
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.tsv", format!("a\tb\n{rows}2\t\"open\n3\t6\"\n"));
+
+    let run = sandbox.ok(&["a.tsv", "-", "-t", "csv"]);
+    assert!(run.text().ends_with("2,\"\"\"open\"\n3,\"6\"\"\"\n"));
+}
+
+#[test]
 fn code_pages_of_the_mac_and_of_dos_are_told_from_that_of_windows() {
     let saved: [&[u8]; 3] = [
         b"town,n\rZ\x9Frich,1\rOrl\x8Eans,2\rM\x87laga,3\r",
@@ -82,4 +92,10 @@ fn names_without_rows_are_a_loss_in_records() {
 
     assert_has(&sandbox.ok(&["a.csv", "o.json"]).stderr, &["structure", "port, depth"]);
     assert!(sandbox.losses(&["a.csv", "o.xlsx"]).is_empty());
+}
+
+#[test]
+fn a_sign_within_a_name_makes_no_text_of_dos() {
+    assert_eq!(as_csv("a.csv", b"a\nO\x91Brien\n", &[]), "a\nO‘Brien\n");
+    assert_eq!(as_csv("a.csv", b"a\nPaint\x99Pro\n5 \x89\n", &[]), "a\nPaint™Pro\n5 ‰\n");
 }

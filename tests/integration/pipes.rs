@@ -9,6 +9,7 @@ use crate::support::{Run, Sandbox, assert_has, binary};
 
 /// More lines than the window has, however the pipe divides them.
 const MANY: usize = 150_000;
+const LATIN_2: &str = "<?xml version=\"1.0\" encoding=\"ISO-8859-2\"?>\n<r>\n";
 
 fn start(sandbox: &Sandbox, from: &str, to: &str) -> Child {
     let mut command = sandbox.command(&binary());
@@ -96,6 +97,10 @@ fn a_long_pipe_gives_what_its_file_gives() {
         ("xml", "tsv", long("<rows>\n", "<row id=\"1\"><n>2</n></row>\n", b"</rows>")),
         ("json", "jsonl", long("{\"data\":[\n", "{\"a\":1},\n", b"{}]}")),
         ("csv", "tsv", long("name\n", "Ann\n", b"Ren\xE9e Lef\xE8vre\n")),
+        ("tsv", "jsonl", long("a\tb\n", "1\tx\n", b"2\t\"Hi\" she said\n3\t\"y\"\n4\t\"z")),
+        ("tsv", "jsonl", long("a\tb\r\n", "1\tx\r\n", b"2\t\"open\r\n3\t6\"\r\n")),
+        ("tsv", "jsonl", long("a\tb\tc\n", "1\tx\ty\n", b"2\t\"p\n\"\"q\"\tr\n")),
+        ("xml", "csv", long(LATIN_2, "<x a=\"1\"/>\n", b"<x a=\"\xB1\xE8\"/></r>")),
     ];
 
     for (from, to, input) in cases {
@@ -116,6 +121,34 @@ fn a_late_value_of_another_type_stays_as_it_is_written() {
 
     assert!(run.text().ends_with(last_rows));
     assert_has(&run.stderr, &["\"00417\" in row 150002", "row 150003 does not have the header's"]);
+}
+
+#[test]
+fn a_late_number_is_not_respelled_or_left_as_text_in_silence() {
+    let run = piped("csv", "jsonl", long("a,b,\n", "1,,\n", b"\"1,234\",5,\n,,\n(5),,x\n"));
+    let last_rows =
+        "{\"a\":\"1,234\",\"b\":\"5\"}\n{\"a\":\"(5)\",\"b\":\"\",\"column_3\":\"x\"}\n";
+
+    assert!(run.text().ends_with(last_rows));
+    assert_has(&run.stderr, &["\"1,234\" in row", "\"5\" in row", "without any", "row 150004"]);
+}
+
+#[test]
+fn later_text_corrects_the_guess_of_a_code_page() {
+    let late = b"\xA3\xF3d\x9F Gda\xF1sk Wroc\xB3aw Bia\xB3ystok Cz\xEAstochowa\n";
+    let run = piped("csv", "tsv", [&b"town\nKrak\xF3w\n"[..], &long("", "Radom\n", late)].concat());
+
+    assert!(run.text().starts_with("town\nKraków\n"));
+    assert!(run.text().ends_with("Łódź Gdańsk Wrocław Białystok Częstochowa\n"));
+    assert_has(&run.stderr, &["windows-1250"]);
+}
+
+#[test]
+fn the_rows_just_before_a_fault_leave() {
+    for late in [&b"2,last\n3,\"a\"b\n"[..], b"2,last\n3,\xFF\n"] {
+        let run = piped("csv", "tsv", long("a,b\n", "1,é\n", late)).expect_status(1);
+        assert!(run.text().ends_with("2\tlast\n"));
+    }
 }
 
 #[test]

@@ -11,7 +11,9 @@ use super::dos::DosPage;
 const WINDOW: usize = 1 << 16;
 const WESTERN_LETTERS: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÀÁÂÃÄÅÆÇÈÉÊÍÎÑÓÔÕÖØÚÜŒ";
 /// These stand beside words, and not within them.
-const SIGNS: &str = "€£¥¢§©®™°ºª±×÷µ²³½¼¾«»“”‘„•¿¡";
+const SIGNS: &str = "€£¥¢§©®™°ºª±×÷µ²³½¼¾«»“”‘„•¿¡†‡‰¶";
+/// But for these, as in O‘Brien. They tell against a guess only together with other oddities.
+const SIGNS_IN_NAMES: [char; 4] = ['‘', '•', '™', '®'];
 const JOINERS: &str = "’´–—…·\u{A0}\u{AD}";
 /// Unicode calls them letters.
 const LETTER_LIKE_SIGNS: &str = "ƒˆˇºªµ";
@@ -31,8 +33,11 @@ pub(super) fn reconsidered(guessed: Charset, bytes: &[u8]) -> Charset {
     }
 
     let accents = window.iter().filter(|byte| !byte.is_ascii()).count();
-    let of_guess = oddities(&guessed.decode(window).0, is_any_letter);
-    if of_guess * ACCENTS_PER_ODDITY < accents {
+    let text = guessed.decode(window).0;
+    let of_guess = oddities(&text, is_any_letter);
+    if of_guess * ACCENTS_PER_ODDITY < accents
+        || oddities(&text.replace(SIGNS_IN_NAMES, " "), is_any_letter) == 0
+    {
         return guessed;
     }
 

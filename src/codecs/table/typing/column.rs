@@ -3,7 +3,7 @@
 use super::date;
 use super::evidence::is_boolean;
 use super::figure::Figure;
-use crate::content::table::number::DecimalMark;
+use crate::content::table::number::{self, DecimalMark};
 use crate::content::table::{Cell, Kind, Scalar};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,13 +15,16 @@ pub(crate) struct Column {
     pub(super) is_exact: bool,
     /// Each value that was surveyed is a cell of `kind` as it stands.
     pub(super) is_verbatim: bool,
+    /// It is text only for want of any value.
+    pub(super) is_empty: bool,
 }
 
 impl Column {
     pub const TEXT: Self = Self::of(Kind::Text);
+    pub(super) const EMPTY: Self = Self { is_empty: true, ..Self::TEXT };
 
     pub(super) const fn of(kind: Kind) -> Self {
-        Self { kind, mark: None, is_exact: false, is_verbatim: true }
+        Self { kind, mark: None, is_exact: false, is_verbatim: true, is_empty: false }
     }
 
     pub fn is_verbatim(&self) -> bool {
@@ -52,15 +55,20 @@ impl Column {
 
         if let Some(mark) = self.mark {
             let figure = Figure::read(value.as_bytes(), mark)?;
+            let spelled = figure.spelled();
             let fits = figure.is_quantity()
                 && figure.currency.is_empty()
-                && (figure.prints_back() || !self.is_exact);
-            return fits.then(|| Scalar { kind: self.kind, text: figure.spelled().into() });
+                && (figure.prints_back() || !self.is_exact)
+                && (spelled == value || !self.is_verbatim);
+            return fits.then(|| Scalar { kind: self.kind, text: spelled.into() });
         }
 
         let fits = match self.kind {
             Kind::Bool => is_boolean(value.as_bytes()),
             Kind::Time => date::is_iso(value.as_bytes()),
+            _ if self.is_empty => {
+                !is_boolean(value.as_bytes()) && !number::prints_back(value.as_bytes())
+            }
             _ => true,
         };
         fits.then(|| self.verbatim(value).into())

@@ -1,7 +1,7 @@
 //! What the values of one column allow it to be. This sees every cell of a file, and must be quick.
 
 use super::date;
-use super::figure::{Figure, Sign, is_digits};
+use super::figure::{Figure, GROUP_DIGITS, Sign, is_digits};
 use crate::content::table::number::{self, DecimalMark, SAFE_DIGITS};
 
 /// What programs and people write for a missing value.
@@ -67,7 +67,9 @@ impl Evidence {
             return;
         }
 
-        if matches!(&self.values, Values::Numbers(numbers) if numbers.proven_mark().is_some()) {
+        if matches!(&self.values, Values::Numbers(numbers) if numbers.proven_mark().is_some())
+            && !cell.split(|&byte| byte == b',').all(is_digits)
+        {
             self.misfit = Some(String::from_utf8_lossy(cell).into());
         }
         self.values = Values::Text;
@@ -130,9 +132,11 @@ impl Numbers {
 
         // After the first rows, most values tell nothing new.
         if self.with_comma.is_none()
-            && self.with_point.as_ref().is_some_and(Reading::knows_plain_fractions)
+            && let Some(reading) = &mut self.with_point
+            && reading.knows_plain_fractions()
             && number::prints_back(cell)
         {
+            reading.signs.add(cell);
             return true;
         }
 
@@ -182,6 +186,60 @@ pub(super) struct Reading {
     pub longest_with_points: usize,
     pub currency: &'static str,
     pub versions: Versions,
+    pub commas: Commas,
+    pub signs: Signs,
+}
+
+/// What the commas in a column are. One value of a later kind outweighs all of an earlier one.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Commas {
+    #[default]
+    None,
+    /// They might as well part the items of a list: `1,2`, `255,128,128`.
+    LikeLists,
+    /// No list is written so: `3,05`, `1.234,5`, `12,345`, `255,000`.
+    OfNumbers,
+}
+
+impl Commas {
+    fn of(cell: &[u8], figure: &Figure) -> Self {
+        let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
+        let mut items = unsigned.split(|&byte| byte == b',');
+        let is_item = |item: &[u8]| is_digits(item) && !matches!(item, [b'0', _, ..]);
+        // Items of one width are common, but hardly a short one before others of three digits.
+        let has_short_start = figure.separator == ","
+            && figure.whole.iter().take(GROUP_DIGITS).any(|&byte| byte == b',');
+
+        match cell.contains(&b',') {
+            false => Self::None,
+            true if items.all(is_item) && !has_short_start => Self::LikeLists,
+            true => Self::OfNumbers,
+        }
+    }
+}
+
+/// Tells the `(0.05)` of accounts from that of statistics, which is no negative number.
+#[derive(Clone, Default)]
+pub(super) struct Signs {
+    has_brackets: bool,
+    has_minus: bool,
+    has_unsigned: bool,
+}
+
+impl Signs {
+    #[inline]
+    fn add(&mut self, cell: &[u8]) {
+        match cell {
+            [b'(', ..] => self.has_brackets = true,
+            [b'-', ..] => self.has_minus = true,
+            _ => self.has_unsigned = true,
+        }
+    }
+
+    /// Accounts have one way to write a negative number, and seldom nothing else.
+    pub fn have_doubtful_brackets(&self, has_integers: bool) -> bool {
+        self.has_brackets && (self.has_minus || !(self.has_unsigned || has_integers))
+    }
 }
 
 /// One value, for a note.
@@ -230,6 +288,7 @@ impl Reading {
 
         self.has_fraction |= has_fraction;
         self.versions.add(&figure);
+        self.signs.add(cell);
         true
     }
 
@@ -238,6 +297,9 @@ impl Reading {
             self.respelled = Example::of(cell, figure);
         }
 
+        if self.commas != Commas::OfNumbers {
+            self.commas = self.commas.max(Commas::of(cell, figure));
+        }
         self.resembles_text |= figure.separator == " " || figure.sign == Sign::Accounting;
         self.has_thousands |= !matches!(figure.separator, "" | " " | ".");
         if figure.separator == "." {

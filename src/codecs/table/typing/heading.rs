@@ -14,8 +14,10 @@ const DIGIT_STRINGS: &[&str] = &[
     "barcode",
     "imei",
 ];
-const CODES: &[&str] =
-    &["id", "ids", "code", "codes", "sku", "ip", "section", "chapter", "clause", "tags", "list"];
+const CODES: &[&str] = &[
+    "id", "ids", "code", "codes", "sku", "ip", "port", "ports", "section", "chapter", "clause",
+    "tags", "list",
+];
 const AMOUNTS: &[&str] = &["price", "amount", "cost", "total", "fee", "rate", "balance", "sum"];
 /// These add nothing to the word before them, as in "phone number".
 const FILLERS: &[&str] = &["number", "no", "nr", "num"];

@@ -54,6 +54,8 @@ pub(crate) struct Typing {
     stated: Option<Types>,
     /// Semicolons separate the cells, as they do where the comma is the decimal mark.
     pub has_semicolons: bool,
+    /// The tables were written for people, to whom `1,2` is a number before it is a list.
+    is_of_document: bool,
 }
 
 /// The types of one table.
@@ -71,7 +73,11 @@ impl Typing {
             Wanted { document: true, .. } => Rule::Shown,
             _ => Rule::Exact,
         };
-        Self { rule, stated: stated.clone(), has_semicolons: false }
+        Self { rule, stated: stated.clone(), has_semicolons: false, is_of_document: false }
+    }
+
+    pub fn of_document(self) -> Self {
+        Self { is_of_document: true, ..self }
     }
 
     pub fn keeps_text(&self) -> bool {
@@ -86,7 +92,7 @@ impl Typing {
 
     /// Decides, and tells the user of guesses.
     pub fn columns(&self, context: &Context, keys: &[String], evidence: &[Evidence]) -> Verdict {
-        let mut judge = Judge::new(self.rule, self.has_semicolons, evidence);
+        let mut judge = Judge::new(self, keys, evidence);
 
         let mut columns = Vec::new();
         for (key, evidence) in keys.iter().zip(evidence) {

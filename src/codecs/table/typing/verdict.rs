@@ -1,10 +1,10 @@
 //! From the evidence of a column to its type, and what the user should know of that.
 
-use super::Rule;
 use super::column::Column;
-use super::evidence::{Evidence, Example, Numbers, Reading, Values};
+use super::evidence::{Commas, Evidence, Example, Numbers, Reading, Values};
 use super::figure::GROUP_DIGITS;
 use super::heading::Heading;
+use super::{Rule, Typing};
 use crate::base::context::Context;
 use crate::content::table::Kind;
 use crate::content::table::number::DecimalMark;
@@ -19,6 +19,8 @@ const LONGEST_WITH_POINTS: usize = "123.456.789".len();
 pub(super) struct Judge<'n> {
     rule: Rule,
     has_semicolons: bool,
+    /// `1,2` is a number here, and needs no further sign of that.
+    expects_decimal_commas: bool,
     /// The one decimal mark that the table's columns show beyond doubt.
     proven_mark: Option<DecimalMark>,
     remarks: Vec<Remark<'n>>,
@@ -37,6 +39,8 @@ enum Doubt {
     Respelled,
     AmbiguousCommas,
     AmbiguousPoints,
+    Lists,
+    Brackets,
     Unprintable,
     Currency,
     Versions,
@@ -45,10 +49,38 @@ enum Doubt {
 }
 
 impl<'n> Judge<'n> {
-    pub fn new(rule: Rule, has_semicolons: bool, columns: &[Evidence]) -> Self {
-        let marks: Vec<DecimalMark> = numbers(columns).filter_map(Numbers::proven_mark).collect();
-        let proven_mark = marks.first().filter(|&first| marks.iter().all(|mark| mark == first));
-        Self { rule, has_semicolons, proven_mark: proven_mark.copied(), remarks: Vec::new() }
+    pub fn new(typing: &Typing, names: &[String], columns: &[Evidence]) -> Self {
+        let mut judge = Self {
+            rule: typing.rule,
+            has_semicolons: typing.has_semicolons,
+            expects_decimal_commas: typing.has_semicolons || typing.is_of_document,
+            proven_mark: None,
+            remarks: Vec::new(),
+        };
+
+        let named = names.iter().zip(columns);
+        let marks: Vec<_> = named.filter_map(|(name, column)| judge.proof(name, column)).collect();
+        judge.proven_mark =
+            marks.first().copied().filter(|first| marks.iter().all(|mark| mark == first));
+        judge.expects_decimal_commas |= judge.proven_mark == Some(DecimalMark::Comma);
+        judge
+    }
+
+    /// The decimal mark that one column shows. Lists of numbers show none.
+    fn proof(&self, name: &str, column: &Evidence) -> Option<DecimalMark> {
+        let Values::Numbers(numbers) = &column.values else { return None };
+        let mark = numbers.proven_mark()?;
+
+        let heading = Heading::of(name);
+        let may_be_lists = numbers.with_comma.as_ref().is_some_and(|reading| {
+            heading == Heading::Code || self.may_be_lists(heading, mark, reading)
+        });
+        (!may_be_lists).then_some(mark)
+    }
+
+    fn may_be_lists(&self, heading: Heading, mark: DecimalMark, reading: &Reading) -> bool {
+        let is_expected = mark == DecimalMark::Comma && self.expects_decimal_commas;
+        reading.commas == Commas::LikeLists && heading != Heading::Amount && !is_expected
     }
 
     /// For a column that must be numbers, though its own values do not tell the mark.
@@ -73,6 +105,7 @@ impl<'n> Judge<'n> {
 
         let column = match &evidence.values {
             _ if self.rule == Rule::Text || (self.rule == Rule::Exact && !is_clean) => Column::TEXT,
+            Values::Unknown => Column::EMPTY,
             Values::Booleans if is_clean => Column::of(Kind::Bool),
             Values::Dates if is_typed => Column::of(Kind::Time),
             Values::Numbers(numbers) => self.numbers(name, numbers).unwrap_or(Column::TEXT),
@@ -123,6 +156,16 @@ impl<'n> Judge<'n> {
         }
 
         if let Some(Example { written, spelled }) = &reading.respelled {
+            if self.may_be_lists(heading, mark, reading) {
+                self.remark(Doubt::Lists, name, written);
+                return None;
+            }
+            if heading != Heading::Amount
+                && reading.signs.have_doubtful_brackets(numbers.shortest_integer.is_some())
+            {
+                self.remark(Doubt::Brackets, name, written);
+                return None;
+            }
             self.remark(Doubt::Respelled, name, &format!("{written} was read as {spelled}"));
         }
 
@@ -247,6 +290,14 @@ impl Remark<'_> {
             Doubt::AmbiguousPoints => format!(
                 "in {names}, the point of {example} was not taken to mark thousands; \
                  {as_text} keeps the values as written"
+            ),
+            Doubt::Lists => format!(
+                "the values of {names} stay text, since {example} may be a number or a list; \
+                 {as_number} makes numbers of them"
+            ),
+            Doubt::Brackets => format!(
+                "the values of {names} stay text, since their brackets may not mean a minus; \
+                 {as_number} takes them for one"
             ),
             Doubt::Unprintable => format!(
                 "the values of {names} stay text, since {example} would not print back the same; \

@@ -30,9 +30,11 @@ pub(in crate::codecs::table) fn flowing<'a>(
     let (file, survey) = surveyed(context, &rows_of_window, settings)?;
 
     let keys = keys_of(&survey.header);
+    let blank_rows = survey.blank_rows;
     let input = RefCell::new(input);
     Ok(table(name_of(source), file, survey, move |file, columns, visit| {
-        let mut rows = Rows { file, columns, keys: &keys, has_misfit: vec![false; keys.len()] };
+        let has_misfit = vec![false; keys.len()];
+        let mut rows = Rows { file, columns, keys: &keys, has_misfit, blank_rows };
         rows.read(&mut *input.borrow_mut(), visit)
     }))
 }
@@ -62,25 +64,33 @@ struct Rows<'r> {
     keys: &'r [String],
     /// For each column, whether the user has been told of a value that is not of its type.
     has_misfit: Vec<bool>,
+    /// Those of the window, which have been reported.
+    blank_rows: u64,
 }
 
 impl Rows<'_> {
     fn read(&mut self, input: &mut (dyn Read + Send), visit: VisitRow) -> Result<Tally> {
         let Delimited { context, dialect, quoting, has_header, .. } = self.file;
         io::copy(&mut input.take(dialect.start as u64), &mut io::sink())?;
-        let mut reader = quoting.checking_reader(input, dialect.delimiter);
+        let mut reader = quoting.checking_reader(context, input, dialect.delimiter);
 
         let mut read = Tally::default();
         let mut record = ByteRecord::new();
         let mut named = None;
         let mut has_uneven_row = false;
+        let mut blank_rows = 0;
 
         while reader.read_byte_record(&mut record).map_err(failure)? {
             if is_blank(&record) {
+                blank_rows += 1;
+                if blank_rows == self.blank_rows + 1 {
+                    context.note("later rows without any value are skipped");
+                }
                 continue;
             }
             if *has_header && named.is_none() {
-                named = Some(record.len());
+                // A last column without a name was dropped if the window had no value for it.
+                named = Some(record.len().min(self.columns.len()));
                 continue;
             }
 

@@ -6,6 +6,7 @@ mod flow;
 mod mend;
 mod quoting;
 mod survey;
+mod tabbed;
 
 use std::io::{BufReader, Read};
 use std::mem;

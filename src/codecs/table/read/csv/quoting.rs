@@ -4,6 +4,8 @@ use std::io::{self, Read};
 
 use super::dialect::{self, Dialect, is_line_end};
 use super::mend::{Mended, Quirks};
+use super::tabbed::Tabbed;
+use crate::base::context::Context;
 use crate::base::error::Error;
 
 const BLOCK_BYTES: usize = 1 << 16;
@@ -56,6 +58,7 @@ impl Quoting {
             Some(_) if is_tabbed => Ok(Self::None),
             Some(offset) => Err(BadQuote(offset)),
             None if is_tabbed && has_rows_in_quotes(sample) => Ok(Self::None),
+            None if standard.has_quoted_line_end && has_whole_lines(open()?) => Ok(Self::None),
             None => Ok(Self::Standard),
         })
     }
@@ -71,15 +74,20 @@ impl Quoting {
     /// Like `reader`, for a text of which `of` has seen only the beginning.
     pub fn checking_reader<'r>(
         self,
+        context: &'r Context<'r>,
         input: impl Read + Send + 'r,
         delimiter: u8,
     ) -> csv::Reader<Box<dyn Read + Send + 'r>> {
-        if self == Self::None {
-            return self.reader(input, delimiter);
+        match self {
+            Self::None => self.reader(input, delimiter),
+            Self::Standard if delimiter == b'\t' => {
+                self.reader(Tabbed::new(context, input), delimiter)
+            }
+            Self::Standard | Self::Mended(_) => {
+                let input = self.mended(input, delimiter);
+                Self::Standard.reader(Checked { input, scan: Scan::new(delimiter) }, delimiter)
+            }
         }
-
-        let checked = Checked { input: self.mended(input, delimiter), scan: Scan::new(delimiter) };
-        Self::Standard.reader(checked, delimiter)
     }
 
     fn mended<'r>(self, input: impl Read + Send + 'r, delimiter: u8) -> Box<dyn Read + Send + 'r> {
@@ -118,17 +126,18 @@ fn has_even_rows(sample: &[u8], delimiter: u8, quoting: Quoting) -> bool {
     widths.all(|width| Some(width) == first)
 }
 
+fn has_rows_in_quotes(sample: &[u8]) -> bool {
+    let mut scan = Scan::new(b'\t');
+    scan.add(sample);
+    scan.has_quoted_line_end && has_whole_lines(sample)
+}
+
 /// Of tab-separated text: whether every line is a whole row, so that a quote that spans lines can
 /// only be a character.
-fn has_rows_in_quotes(sample: &[u8]) -> bool {
-    let lines = dialect::reader(sample, b'\t', false).into_byte_records().flatten();
-    let widths: Vec<usize> = lines.map(|line| line.len()).collect();
-    if widths.iter().any(|&width| width <= 1 || width != widths[0]) {
-        return false;
-    }
-
-    let rows = dialect::reader(sample, b'\t', true).into_byte_records().flatten();
-    rows.count() < widths.len()
+pub(super) fn has_whole_lines(text: impl Read) -> bool {
+    let lines = dialect::reader(text, b'\t', false).into_byte_records();
+    let mut widths = lines.map(|line| line.map_or(0, |line| line.len()));
+    widths.next().is_some_and(|first| first > 1 && widths.all(|width| width == first))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -142,7 +151,7 @@ enum State {
 }
 
 /// What the standard way of quoting makes of a text, which it is shown a block at a time.
-struct Scan {
+pub(super) struct Scan {
     delimiter: u8,
     state: State,
     /// Tells whether a cell begins with the next block.
@@ -154,10 +163,12 @@ struct Scan {
     bad_quote: Option<u64>,
     /// Before that, a quote follows a space in a cell that is not quoted.
     has_padded_quote: bool,
+    /// Only looked for between tabs.
+    has_quoted_line_end: bool,
 }
 
 impl Scan {
-    fn new(delimiter: u8) -> Self {
+    pub fn new(delimiter: u8) -> Self {
         Self {
             delimiter,
             state: State::Unquoted,
@@ -166,11 +177,20 @@ impl Scan {
             opening_quote: 0,
             bad_quote: None,
             has_padded_quote: false,
+            has_quoted_line_end: false,
         }
     }
 
+    pub fn is_in_quotes(&self) -> bool {
+        self.state == State::Quoted
+    }
+
+    pub fn has_bad_quote(&self) -> bool {
+        self.bad_quote.is_some()
+    }
+
     /// An empty block is the end of the text.
-    fn add(&mut self, block: &[u8]) {
+    pub fn add(&mut self, block: &[u8]) {
         let Some(&last_byte) = block.last() else {
             self.bad_quote = (self.state == State::Quoted).then_some(self.opening_quote);
             return;
@@ -189,7 +209,13 @@ impl Scan {
                 continue;
             }
 
-            let Some(distance) = memchr::memchr(b'"', &block[at..]) else { break };
+            let distance = memchr::memchr(b'"', &block[at..]);
+            if self.state == State::Quoted && self.delimiter == b'\t' {
+                let quoted = &block[at..distance.map_or(block.len(), |distance| at + distance)];
+                self.has_quoted_line_end |= memchr::memchr2(b'\r', b'\n', quoted).is_some();
+            }
+
+            let Some(distance) = distance else { break };
             let quote = at + distance;
             let before = if quote == 0 { self.last_byte } else { block[quote - 1] };
             if self.state == State::Quoted {
@@ -229,10 +255,20 @@ struct Checked<R> {
 
 impl<R: Read> Read for Checked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        self.scan.add(&buffer[..count]);
+        if !self.scan.has_bad_quote() {
+            let start = self.scan.length;
+            let count = self.input.read(buffer)?;
+            self.scan.add(&buffer[..count]);
 
-        let Some(offset) = self.scan.bad_quote else { return Ok(count) };
+            match self.scan.bad_quote {
+                None => return Ok(count),
+                // The rows before it are good.
+                Some(offset) if offset > start => return Ok((offset - start) as usize),
+                Some(_) => {}
+            }
+        }
+
+        let offset = self.scan.opening_quote;
         let cause =
             format_args!("the quote near byte {offset} is not closed at the end of its cell");
         let hint = "give the input as a file, whose way of quoting is judged by all its rows";

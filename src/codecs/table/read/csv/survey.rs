@@ -14,6 +14,7 @@ pub(super) struct Survey {
     pub header: Vec<String>,
     pub types: Verdict,
     pub read: Tally,
+    pub blank_rows: u64,
 }
 
 impl Survey {
@@ -52,7 +53,7 @@ impl Survey {
         header.resize(columns.len(), String::new());
         drop_unused_columns(&mut header, &mut columns);
         let types = typing.columns(file.context, &keys_of(&header), &columns);
-        Ok(Self { header, types, read })
+        Ok(Self { header, types, read, blank_rows })
     }
 }
 
