@@ -148,6 +148,17 @@ impl<'a> Context<'a> {
         self.environment.note(text.to_string());
     }
 
+    /// Given one of several inputs, it is named in the losses, the notes and the error of `work`.
+    #[cfg(feature = "data")]
+    pub fn about<T>(&self, input: Option<&Path>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let Some(input) = input else { return work() };
+
+        let earlier = lock(&self.environment.subject).replace(input.to_owned());
+        let outcome = work();
+        *lock(&self.environment.subject) = earlier;
+        outcome.map_err(|error| error.in_file(input))
+    }
+
     /// Detail for `--verbose` and `--dry-run`.
     pub fn trace(&self, text: impl Display) {
         self.environment.emit(Event::Trace(&text.to_string()));

@@ -58,6 +58,8 @@ pub(crate) struct Environment<'a> {
     pub name: &'a Path,
     pub workspace: Workspace,
     pub findings: Mutex<Findings>,
+    /// The one among several inputs that losses and notes are about for now.
+    pub(super) subject: Mutex<Option<PathBuf>>,
     started: Instant,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Environment<'a> {
             name,
             workspace: Workspace::default(),
             findings: Mutex::default(),
+            subject: Mutex::default(),
             started: Instant::now(),
         }
     }
@@ -94,7 +97,8 @@ impl<'a> Environment<'a> {
     }
 
     /// Repeats are merged.
-    pub fn lose(&self, kind: LossKind, mut detail: String) {
+    pub fn lose(&self, kind: LossKind, detail: String) {
+        let mut detail = self.with_subject(detail);
         let losses = &mut lock(&self.findings).losses;
         if losses.iter().filter(|loss| loss.kind == kind).count() >= MAX_LOSSES_OF_A_KIND {
             detail = "and more of this kind".into();
@@ -108,9 +112,17 @@ impl<'a> Environment<'a> {
 
     /// Repeats are merged.
     pub fn note(&self, text: String) {
+        let text = self.with_subject(text);
         let notes = &mut lock(&self.findings).notes;
         if !notes.contains(&text) {
             notes.push(text);
+        }
+    }
+
+    fn with_subject(&self, text: String) -> String {
+        match &*lock(&self.subject) {
+            Some(file) => format!("{}: {text}", file.display()),
+            None => text,
         }
     }
 

@@ -112,7 +112,7 @@ fn write_settings(step: &Step, delimiter: Option<u8>) -> write::Settings {
 fn join_inputs(step: &Step) -> Result<()> {
     let mut members = Vec::new();
     for source in step.inputs {
-        let tables = tables_to_join(step, source).map_err(|error| error.in_file(&source.origin))?;
+        let tables = step.about(Some(&source.origin), || tables_to_join(step, source))?;
         members.push(join::Member { source, tables });
     }
 

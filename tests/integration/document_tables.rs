@@ -54,6 +54,20 @@ fn merged_cells_keep_their_places_and_name_their_records() {
 }
 
 #[test]
+fn a_second_row_of_headings_need_not_be_marked() {
+    let sandbox = Sandbox::bare();
+    sandbox.write(
+        "a.html",
+        "<table><tr><th rowspan=2>Port<th colspan=2>Tide<tr><th>Low<th>High\
+         <tr><td>Oban<td>1<td>4</table>",
+    );
+
+    let records: Value =
+        serde_json::from_str(sandbox.ok(&["a.html", "-", "-t", "json"]).text()).unwrap();
+    assert_eq!(records, json!([{"Port": "Oban", "Tide Low": 1, "Tide High": 4}]));
+}
+
+#[test]
 fn a_document_without_a_table_fails_and_a_folder_walk_passes_it_by() {
     let sandbox = Sandbox::bare();
     sandbox.write("in/notes.md", "Only prose.");

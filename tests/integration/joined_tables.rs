@@ -67,4 +67,23 @@ fn an_error_names_the_input_that_it_is_in() {
 
     assert_has(&sandbox.fails(1, &["a.csv", "b.json", "o.xlsx"]), &["b.json: "]);
     assert!(!sandbox.path("o.xlsx").exists());
+
+    sandbox.write("c.json", "[]");
+    assert_has(&sandbox.fails(1, &["a.csv", "c.json", "o.sqlite"]), &["c.json: ", "no column"]);
+}
+
+#[test]
+fn a_note_names_the_input_that_it_is_about() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.csv", "x;y\n1;2\n");
+    sandbox.write("b.jsonl", "{\"x\": 123456789012345678901234, \"list\": [1]}\n");
+    sandbox.write("c.md", "| x |\n|-|\n| [7](http://example.org) |\n");
+
+    for joined in ["o.xlsx", "o.sqlite"] {
+        let notes = sandbox.ok(&["a.csv", "b.jsonl", "c.md", joined, "--types", "y=text"]).stderr;
+        let expected =
+            ["a.csv: its columns", "b.jsonl: the lists", "b.jsonl: numbers", "c.md: links"];
+        assert_has(&notes, &expected);
+        assert_eq!(notes.matches("note: ").count(), expected.len(), "{notes}");
+    }
 }

@@ -89,7 +89,7 @@ fn sound_samples() -> Vec<Sample> {
         all.push(Sample { from, to: "html", content: std::fs::read(fixture(name)).unwrap(), part });
     }
 
-    for name in ["scalars", "nested", "variant", "gzip"] {
+    for name in ["scalars", "frame", "nested", "variant", "gzip"] {
         let content = std::fs::read(fixture(&format!("parquet/{name}.parquet"))).unwrap();
         all.push(Sample { from: "parquet".into(), to: "jsonl", content, part: None });
     }

@@ -94,6 +94,66 @@ fn in_a_table_structs_are_columns_and_lists_are_json() {
 }
 
 #[test]
+fn the_types_that_arrow_and_pandas_note_have_their_values() {
+    let sandbox = Sandbox::bare();
+    let expected = json!([
+        {"year": 2020, "took": "26:03:04.500", "laps": ["00:01:30"], "month": "2024-03",
+         "quarter": "2024Q1", "week": "2024-02-29/2024-03-06", "hour": "2024-03-05T10:00:00",
+         "at": "2024-01-05T00:30:00+01:00", "fixed": "1969-12-31T20:30:00-03:30"},
+        {"year": 2025, "took": "-00:01:30", "laps": [], "month": "1969-12",
+         "quarter": "1969Q4", "week": "1969-12-25/1969-12-31", "hour": null,
+         "at": "2024-07-05T00:30:00+02:00", "fixed": null},
+    ]);
+    assert_eq!(records(&sandbox, &sample("frame")), expected);
+
+    assert!(sandbox.losses(&[&sample("frame"), "o.csv", "--verify"]).is_empty());
+    let text = sandbox.read_text("o.csv");
+    assert!(text.starts_with("year,took,"), "{text}");
+    assert_has(&text, &["\n2020,26:03:04.500,", "\n2025,"]);
+}
+
+#[test]
+fn a_stored_index_comes_first_and_an_unknown_type_is_named() {
+    let run = Sandbox::bare().ok(&[&sample("indexed"), "-", "--to", "csv"]);
+
+    assert_eq!(run.text(), "port,level_1,n_2,n,band.left,band.right\nOban,b,7,1,0,5\n");
+    assert_has(&run.stderr, &["band has the type pandas.interval"]);
+}
+
+#[test]
+fn placeholders_among_typed_values_are_null() {
+    let sandbox = Sandbox::bare();
+    let text = "n,share,day,land,none\nNA,NaN,-,NA,NA\n7,0.5,2024-03-05,DE,NA\n";
+    sandbox.write("a.csv", text);
+
+    let run = sandbox.ok(&["a.csv", "o.parquet", "--verify"]);
+    assert_has(&run.stderr, &["in n, share, day, placeholders such as NA became null"]);
+    assert_eq!(run.stderr.matches("note: ").count(), 1, "{}", run.stderr);
+    let expected = json!([
+        {"n": null, "share": null, "day": null, "land": "NA", "none": "NA"},
+        {"n": 7, "share": 0.5, "day": "2024-03-05", "land": "DE", "none": "NA"},
+    ]);
+    assert_eq!(records(&sandbox, "o.parquet"), expected);
+
+    sandbox.ok(&["a.csv", "text.parquet", "--types", "n=text"]);
+    assert_eq!(records(&sandbox, "text.parquet")[0]["n"], "NA");
+
+    sandbox.write("b.jsonl", "{\"at\": {\"list\": [\"n/a\", 1]}}\n");
+    sandbox.ok(&["b.jsonl", "b.parquet", "--verify"]);
+    assert_eq!(records(&sandbox, "b.parquet"), json!([{"at": {"list": [null, 1]}}]));
+}
+
+#[test]
+fn late_values_decide_what_early_placeholders_are() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("a.csv", format!("n\n{}7\n", "NA\n".repeat(10_001)));
+    sandbox.ok(&["a.csv", "o.parquet", "--verify"]);
+
+    let found = records(&sandbox, "o.parquet");
+    assert_eq!([&found[0], &found[10_001]], [&json!({"n": null}), &json!({"n": 7})]);
+}
+
+#[test]
 fn parquet_to_parquet_is_the_same_file() {
     let sandbox = Sandbox::bare();
     assert!(sandbox.losses(&[&sample("scalars"), "o.parquet", "--verify"]).is_empty());

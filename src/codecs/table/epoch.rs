@@ -15,6 +15,7 @@ const DAYS_BEFORE_1970: i64 = 719_468;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Unit {
+    Seconds,
     Millis,
     Micros,
     Nanos,
@@ -23,6 +24,7 @@ pub(super) enum Unit {
 impl Unit {
     fn nanos(self) -> i128 {
         match self {
+            Self::Seconds => NANOS_PER_SECOND,
             Self::Millis => 1_000_000,
             Self::Micros => 1_000,
             Self::Nanos => 1,
@@ -71,6 +73,12 @@ impl Moment {
         };
         scanner.0.is_empty().then_some(moment)
     }
+}
+
+/// The minutes of an offset from UTC, such as `+05:30`.
+pub(super) fn offset_in(text: &str) -> Option<i64> {
+    let mut scanner = Scanner(text.as_bytes());
+    scanner.offset().filter(|_| scanner.0.is_empty())
 }
 
 /// The text that is still to be read.
@@ -221,7 +229,7 @@ pub(super) fn print_time(nanos: i128, out: &mut String) -> Kind {
         out.push('-');
     }
 
-    let seconds = (nanos.abs() / NANOS_PER_SECOND) as i64;
+    let seconds = i64::try_from(nanos.abs() / NANOS_PER_SECOND).unwrap_or(i64::MAX);
     if seconds / 3600 >= 100 {
         out.push_str(itoa::Buffer::new().format(seconds / 3600 / 100));
     }
@@ -242,6 +250,20 @@ pub(super) fn print_timestamp(nanos: i128, is_utc: bool, out: &mut String) -> Ki
 
     if is_utc {
         out.push('Z');
+    }
+    kind
+}
+
+/// As the clocks show it that are `offset` minutes ahead of UTC.
+pub(super) fn print_instant(nanos: i128, offset: i64, out: &mut String) -> Kind {
+    let local = nanos + i128::from(offset * 60) * NANOS_PER_SECOND;
+    let kind = print_timestamp(local, offset == 0, out);
+
+    if offset != 0 {
+        out.push(if offset < 0 { '-' } else { '+' });
+        print_pair(offset.abs() / 60, out);
+        out.push(':');
+        print_pair(offset.abs() % 60, out);
     }
     kind
 }

@@ -100,7 +100,7 @@ fn as_data<'a>(
     let header_rows = match settings {
         Settings { no_header: true, .. } => 0,
         Settings { is_grid: true, .. } => 1,
-        _ => table.header_rows.clamp(1, table.rows.len()),
+        _ => header_depth(table),
     };
     let mut rows = texts(context, table, settings.is_grid, header_rows)?;
     let column_count = rows[0].len();
@@ -128,6 +128,17 @@ fn as_data<'a>(
     });
     data.has_header = header_rows > 0;
     settings.typing.table(context, data)
+}
+
+/// Where some headings span columns and others reach down, the rows beside those are headings too,
+/// though the document may mark only the first.
+fn header_depth(table: &document::Table) -> usize {
+    let marked = table.header_rows.clamp(1, table.rows.len());
+    let first_row = &table.rows[0];
+
+    let reach = first_row.iter().map(|cell| cell.rows).max().unwrap_or(1);
+    let has_groups = first_row.iter().any(|cell| cell.columns > 1 && cell.rows < reach);
+    if has_groups && reach < table.rows.len() { marked.max(reach) } else { marked }
 }
 
 /// A merged cell's text stands in its first place. For records it is also a name for each column

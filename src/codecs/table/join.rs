@@ -53,7 +53,8 @@ pub(crate) fn tables<'a>(members: Vec<Member<'_, 'a>>) -> Vec<Table<'a>> {
                     format!("{file_name}_{}", table.name)
                 };
             }
-            joined.push(table.in_file(source.origin.clone()));
+            table.input = Some(source.origin.clone());
+            joined.push(table);
         }
     }
     joined

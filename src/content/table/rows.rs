@@ -72,6 +72,8 @@ pub(crate) struct Table<'a> {
     pub annotations: Annotations,
     /// The likelier one, for text such as `1,234` that is stated to be a number.
     pub decimal_mark: DecimalMark,
+    /// The user's name for its file, if that is one of several inputs.
+    pub input: Option<PathBuf>,
     rows: Rows<'a>,
     read: OnceCell<Tally>,
 }
@@ -91,6 +93,7 @@ impl<'a> Table<'a> {
             title_lines: Vec::new(),
             annotations: Annotations::default(),
             decimal_mark: DecimalMark::Point,
+            input: None,
             rows: Box::new(rows),
             read: OnceCell::new(),
         }
@@ -107,13 +110,6 @@ impl<'a> Table<'a> {
                 visit(&changed.iter().map(Scalar::cell).collect::<Vec<_>>())
             })
         });
-        Self { rows, ..self }
-    }
-
-    /// As one of several inputs, whose file an error must name.
-    pub fn in_file(self, file: PathBuf) -> Self {
-        let rows = self.rows;
-        let rows: Rows = Box::new(move |visit| rows(visit).map_err(|error| error.in_file(&file)));
         Self { rows, ..self }
     }
 

@@ -8,6 +8,12 @@ use crate::content::table::number::{self, DecimalMark, SAFE_DIGITS};
 const PLACEHOLDERS: [&str; 12] =
     ["NA", "N/A", "#N/A", "NaN", "null", "None", "\\N", "-", "–", "—", "#DIV/0!", "#VALUE!"];
 
+/// The one that the cell is, if any.
+pub(crate) fn placeholder(cell: &[u8]) -> Option<&'static str> {
+    let word = cell.trim_ascii();
+    PLACEHOLDERS.into_iter().find(|known| word.eq_ignore_ascii_case(known.as_bytes()))
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Evidence {
     pub(super) values: Values,
@@ -60,9 +66,7 @@ impl Evidence {
             return self.consider(trimmed);
         }
 
-        let mut placeholders = PLACEHOLDERS.into_iter();
-        if let Some(known) = placeholders.find(|known| cell.eq_ignore_ascii_case(known.as_bytes()))
-        {
+        if let Some(known) = placeholder(cell) {
             self.placeholder.get_or_insert(known);
             return;
         }

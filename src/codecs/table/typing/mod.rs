@@ -16,6 +16,11 @@ use std::sync::Arc;
 
 pub(crate) use column::Column;
 pub(crate) use evidence::Evidence;
+#[cfg(feature = "parquet")]
+pub(super) use {
+    evidence::placeholder,
+    verdict::{listed, option},
+};
 
 use super::read::Wanted;
 use crate::base::context::Context;
@@ -36,6 +41,8 @@ enum Rule {
     Exact,
     /// For a database: prices and dates too.
     Typed,
+    /// Like `Typed`, for a result in which a column has one type, and its placeholders are null.
+    Columnar,
     /// Like `Typed`, for a result whose columns may mix types freely.
     Sheet,
     /// For a document, which aligns numbers and shows them as they are written.
@@ -44,7 +51,7 @@ enum Rule {
 
 impl Rule {
     fn is_typed(self) -> bool {
-        matches!(self, Self::Typed | Self::Sheet)
+        matches!(self, Self::Typed | Self::Columnar | Self::Sheet)
     }
 }
 
@@ -69,6 +76,7 @@ impl Typing {
         let rule = match wanted {
             _ if wanted.only_text || strings.get() => Rule::Text,
             Wanted { typed: true, grid: true, .. } => Rule::Sheet,
+            Wanted { columnar: true, .. } => Rule::Columnar,
             Wanted { typed: true, .. } => Rule::Typed,
             Wanted { document: true, .. } => Rule::Shown,
             _ => Rule::Exact,

@@ -39,7 +39,12 @@ pub(crate) fn apply<'a>(context: &Context, mut data: Data<'a>, types: &Types) ->
 
 fn tables<'a>(context: &Context, all: Vec<Table<'a>>, types: &Types) -> Result<Vec<Table<'a>>> {
     check_names(types, all.iter().flat_map(Table::keys).collect())?;
-    all.into_iter().map(|each| table(context, each, types)).collect()
+
+    let stated = |each: Table<'a>| {
+        let input = each.input.clone();
+        context.about(input.as_deref(), || table(context, each, types))
+    };
+    all.into_iter().map(stated).collect()
 }
 
 fn check_names(types: &Types, found: IndexSet<String>) -> Result<()> {

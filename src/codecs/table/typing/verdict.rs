@@ -268,11 +268,7 @@ fn numbers(columns: &[Evidence]) -> impl Iterator<Item = &Numbers> {
 impl Remark<'_> {
     fn text(&self) -> String {
         let example = &self.example;
-        let mut names = self.names[..self.names.len().min(NAMED_COLUMNS)].join(", ");
-        if self.names.len() > NAMED_COLUMNS {
-            names += &format!(" and {} more", self.names.len() - NAMED_COLUMNS);
-        }
-
+        let names = listed(&self.names);
         let as_text = option(self.names[0], "text");
         let as_number = option(self.names[0], "number");
         match self.doubt {
@@ -319,8 +315,17 @@ impl Remark<'_> {
     }
 }
 
+/// The names of columns, for a note.
+pub(crate) fn listed(names: &[&str]) -> String {
+    let mut list = names[..names.len().min(NAMED_COLUMNS)].join(", ");
+    if names.len() > NAMED_COLUMNS {
+        list += &format!(" and {} more", names.len() - NAMED_COLUMNS);
+    }
+    list
+}
+
 /// As it is typed in a shell.
-fn option(name: &str, column_type: &str) -> String {
+pub(crate) fn option(name: &str, column_type: &str) -> String {
     if name.chars().all(|character| character.is_alphanumeric() || "_.-@".contains(character)) {
         return format!("--types {name}={column_type}");
     }

@@ -260,7 +260,7 @@ impl Output<'_> {
             Method::Parquet => {
                 for table in tables {
                     let path = (self.path_for)(Some(&table.name))?;
-                    self.throughput.written += parquet::table(self.context, table, &path)?;
+                    parquet::table(self.context, table, &path, &mut self.throughput)?;
                 }
             }
             Method::FilePerTable(write) => {

@@ -28,8 +28,10 @@ pub(super) fn tables(context: &Context, tables: &[Table], path: &Path) -> Result
     let names = unique::ignoring_case(tables.iter().map(allowed_name).collect());
     for (table, name) in tables.iter().zip(names) {
         let name = identifier(&name);
-        create(context, &database, table, &name)?;
-        written += insert_rows(&database, table, &name)?;
+        written += context.about(table.input.as_deref(), || {
+            create(context, &database, table, &name)?;
+            insert_rows(&database, table, &name)
+        })?;
     }
 
     database.execute_batch("COMMIT").or_failed("writing the database")?;

@@ -40,13 +40,15 @@ pub(super) fn tables(context: &Context, tables: &[Table], path: &Path) -> Result
 
     let mut written = Tally::default();
     for (table, name) in tables.iter().zip(sheet_names(tables)) {
-        if name != table.name && tables.len() > 1 {
-            context.note(format_args!("the sheet for \"{}\" is called \"{name}\"", table.name));
-        }
-
         let sheet = book.add_worksheet_with_constant_memory().map_err(failure)?;
-        sheet.set_name(name).map_err(failure)?;
-        written += fill(context, table, sheet)?;
+        sheet.set_name(&name).map_err(failure)?;
+
+        written += context.about(table.input.as_deref(), || {
+            if name != table.name && tables.len() > 1 {
+                context.note(format_args!("the sheet for \"{}\" is called \"{name}\"", table.name));
+            }
+            fill(context, table, sheet)
+        })?;
     }
 
     book.save(path).map_err(failure)?;

@@ -8,6 +8,7 @@ use parquet::data_type::DataType;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::failure;
+use super::leaf::Leaf;
 use super::pages::{Budget, Pages};
 use super::scalar::{Meaning, Stored};
 use crate::base::context::Context;
@@ -40,7 +41,7 @@ pub(super) struct Column<'a> {
 
 struct Batch<'a> {
     context: &'a Context<'a>,
-    meaning: Meaning,
+    leaf: &'a Leaf,
     budget: Arc<Budget>,
     level_count: usize,
     /// Each is empty for a column in which that level is always 0.
@@ -55,13 +56,13 @@ impl<'a> Column<'a> {
     pub fn new(
         context: &'a Context,
         descriptor: ColumnDescPtr,
-        meaning: Meaning,
+        leaf: &'a Leaf,
         pages: Pages,
         budget: Arc<Budget>,
     ) -> Self {
         let batch = Batch {
             context,
-            meaning,
+            leaf,
             budget,
             level_count: 0,
             definitions: Vec::new(),
@@ -76,7 +77,7 @@ impl<'a> Column<'a> {
     }
 
     pub fn meaning(&self) -> Meaning {
-        self.batch.meaning
+        self.batch.leaf.meaning
     }
 
     /// Of the next value or null. `None` at the column's end.
@@ -149,7 +150,7 @@ impl Batch<'_> {
 
         for value in &values {
             let start = self.text.len();
-            let kind = value.print(self.context, self.meaning, &mut self.text)?;
+            let kind = self.leaf.print(self.context, value, &mut self.text)?;
             self.slots.push(Slot { kind, text: start..self.text.len() });
             self.budget.check(self.text.len() as u64)?;
         }

@@ -1,7 +1,12 @@
 //! Parquet, a row group at a time and of each column a page at a time.
 
+mod arrow;
 mod column;
+mod flatbuffer;
+mod leaf;
 mod pages;
+mod pandas;
+mod period;
 mod rows;
 mod scalar;
 mod schema;
@@ -12,7 +17,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use parquet::errors::ParquetError;
-use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader};
 
 use super::{Settings, Wanted};
 use crate::base::context::Context;
@@ -21,7 +26,9 @@ use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::codecs::table::name_of;
 use crate::content::table::{Data, Table, unique};
+use leaf::Leaf;
 use pages::Budget;
+use pandas::{Frame, RangeIndex};
 use scalar::Meaning;
 use schema::{Form, Node};
 
@@ -48,8 +55,9 @@ struct Parquet<'a> {
     metadata: ParquetMetaData,
     /// Those of a record.
     fields: Vec<Node>,
-    /// By leaf column.
-    meanings: Vec<Meaning>,
+    leaves: Vec<Leaf>,
+    /// It comes before the fields.
+    range_index: Option<RangeIndex>,
 }
 
 pub(super) fn read<'a>(
@@ -75,8 +83,8 @@ pub(super) fn read<'a>(
         return Ok(Data::Records(Box::new(move |visit| parquet.each_record(visit))));
     }
 
-    let columns = schema::flattened(&parquet.fields);
-    let mut header: Vec<String> = columns.iter().map(|column| column.path.clone()).collect();
+    let mut header = Vec::from_iter(parquet.range_index.iter().map(|index| index.name.clone()));
+    header.extend(schema::flattened(&parquet.fields).into_iter().map(|column| column.path));
     if parquet.is_nested() {
         header = unique::exactly(header);
     }
@@ -90,25 +98,28 @@ impl<'a> Parquet<'a> {
         let file = File::open(&source.path)?;
         let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(failure)?;
 
-        let schema = metadata.file_metadata().schema_descr();
-        let fields = schema::fields(context, schema.root_schema())?;
+        let footer = metadata.file_metadata();
+        let mut fields = schema::fields(context, footer.schema())?;
         if fields.is_empty() {
             return Err(Error::failed("it has no column").with_hint("check the file"));
         }
 
-        let meanings = schema.columns().iter().map(|column| Meaning::of(context, column));
-        let meanings = meanings.collect::<Result<_>>()?;
-        Ok(Self { context, file: Arc::new(file), metadata, fields, meanings })
+        let frame = notes(context, footer, "pandas", Frame::parse);
+        frame.restore_index(&mut fields);
+        let range_index = frame.range_index(&fields, footer.num_rows());
+
+        let leaves = leaves(context, footer, &frame)?;
+        Ok(Self { context, file: Arc::new(file), metadata, fields, leaves, range_index })
     }
 
     fn is_nested(&self) -> bool {
-        self.meanings.contains(&Meaning::Json)
+        self.leaves.iter().any(|leaf| leaf.meaning == Meaning::Json)
             || self.fields.iter().any(|field| !matches!(field.form, Form::Leaf))
     }
 
     fn has_bytes(&self, node: &Node) -> bool {
         match &node.form {
-            Form::Leaf => self.meanings[node.leaves.start] == Meaning::Bytes,
+            Form::Leaf => self.leaves[node.leaves.start].meaning == Meaning::Bytes,
             Form::Struct(fields) => fields.iter().any(|field| self.has_bytes(field)),
             Form::List(item) => self.has_bytes(item),
             Form::Map { key, value } => self.has_bytes(key) || self.has_bytes(value),
@@ -148,6 +159,40 @@ impl<'a> Parquet<'a> {
             self.context.lose(LossKind::Metadata, detail);
         }
     }
+}
+
+fn leaves(context: &Context, footer: &FileMetaData, frame: &Frame) -> Result<Vec<Leaf>> {
+    let columns = footer.schema_descr().columns();
+    let in_arrow = notes(context, footer, "ARROW:schema", |encoded| {
+        arrow::schema(encoded).filter(|schema| schema.types.len() == columns.len())
+    });
+
+    for arrow::Unknown { field, type_name } in &in_arrow.unknown {
+        let detail = format_args!("{field} has the type {type_name}, and is written as stored");
+        context.lose(LossKind::Structure, detail);
+    }
+
+    let columns = columns.iter().enumerate();
+    columns
+        .map(|(index, column)| Leaf::of(context, column, in_arrow.types.get(index), frame))
+        .collect()
+}
+
+/// What a writer has noted under this key, if anything.
+fn notes<T: Default>(
+    context: &Context,
+    footer: &FileMetaData,
+    key: &str,
+    parse: impl FnOnce(&str) -> Option<T>,
+) -> T {
+    let mut pairs = footer.key_value_metadata().into_iter().flatten();
+    let Some(pair) = pairs.find(|pair| pair.key == key) else { return T::default() };
+
+    pair.value.as_deref().and_then(parse).unwrap_or_else(|| {
+        let detail = format_args!("its notes on the columns ({key}) could not be read");
+        context.lose(LossKind::Metadata, detail);
+        T::default()
+    })
 }
 
 fn failure(error: ParquetError) -> Error {

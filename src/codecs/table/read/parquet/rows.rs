@@ -21,8 +21,14 @@ enum Entry {
 impl Parquet<'_> {
     pub(super) fn each_record(&self, visit: Visit) -> Result<Tally> {
         let mut read = Tally::default();
-        self.each_position(&mut |group| {
-            let record = Value::Map(group.record(&self.fields)?);
+        self.each_position(&mut |group, row| {
+            let mut record = group.record(&self.fields)?;
+            if let Some(index) = &self.range_index {
+                let label = Value::Scalar(Kind::Number, index.label(row));
+                record.shift_insert(0, index.name.clone(), label);
+            }
+
+            let record = Value::Map(record);
             read += Tally::row(record.filled_scalars());
             visit(&record)
         })?;
@@ -44,8 +50,11 @@ impl Parquet<'_> {
 
         let mut read = Tally::default();
         let mut entries = Vec::with_capacity(columns.len());
-        self.each_position(&mut |group| {
+        self.each_position(&mut |group, row| {
             entries.clear();
+            if let Some(index) = &self.range_index {
+                entries.push(Entry::Assembled(Kind::Number, index.label(row)));
+            }
             for column in &columns {
                 entries.push(group.entry(column.node, &mut read)?);
             }
@@ -57,9 +66,10 @@ impl Parquet<'_> {
         Ok(read)
     }
 
-    /// `take` moves the columns on by one row.
-    fn each_position(&self, take: &mut dyn FnMut(&mut RowGroup) -> Result<()>) -> Result<()> {
+    /// `take` moves the columns on by one row, of which it gets the index in the file.
+    fn each_position(&self, take: &mut dyn FnMut(&mut RowGroup, u64) -> Result<()>) -> Result<()> {
         let context = self.context;
+        let mut row = 0;
         let budgets = Budgets { pages: Budget::new(context), values: Budget::new(context) };
 
         for metadata in self.metadata.row_groups() {
@@ -70,21 +80,16 @@ impl Parquet<'_> {
             }
 
             let mut columns = Vec::new();
-            for (chunk, &meaning) in metadata.columns().iter().zip(&self.meanings) {
+            for (chunk, leaf) in metadata.columns().iter().zip(&self.leaves) {
                 let pages = Pages::open(&self.file, chunk, rows, &budgets).map_err(failure)?;
                 let budget = budgets.values.clone();
-                columns.push(Column::new(
-                    context,
-                    chunk.column_descr_ptr(),
-                    meaning,
-                    pages,
-                    budget,
-                ));
+                columns.push(Column::new(context, chunk.column_descr_ptr(), leaf, pages, budget));
             }
 
             let mut group = RowGroup { context, budget: &budgets.values, columns };
             for _ in 0..rows {
-                take(&mut group)?;
+                take(&mut group, row)?;
+                row += 1;
             }
             group.expect_end()?;
         }

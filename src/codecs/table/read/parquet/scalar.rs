@@ -8,6 +8,7 @@ use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
 use parquet::schema::types::ColumnDescriptor;
 
+use super::period::Period;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
@@ -31,6 +32,11 @@ pub(super) enum Meaning {
     },
     Float16,
     Date,
+    DateInMillis,
+    Duration {
+        unit: Unit,
+    },
+    Period(Period),
     Time {
         unit: Unit,
     },
@@ -107,6 +113,11 @@ fn within_limit(digits: usize) -> Result<usize> {
 pub(super) trait Stored {
     /// Appends the value's text.
     fn print(&self, context: &Context, meaning: Meaning, out: &mut String) -> Result<Kind>;
+
+    /// The nanoseconds since 1970, if it can be an instant.
+    fn instant(&self, _: Meaning) -> Option<i128> {
+        None
+    }
 }
 
 impl Stored for bool {
@@ -131,10 +142,18 @@ impl Stored for i64 {
         let mut digits = itoa::Buffer::new();
         match meaning {
             Meaning::Date => return Ok(epoch::print_date(*self, out)),
-            Meaning::Time { unit } => return Ok(epoch::print_time(unit.as_nanos(*self), out)),
-            Meaning::Timestamp { .. } if self.unsigned_abs() == i64::MAX as u64 => {
-                return Ok(endless(*self < 0, out));
+            Meaning::DateInMillis => {
+                let days = Unit::Millis.as_nanos(*self).div_euclid(NANOS_PER_DAY);
+                return Ok(epoch::print_date(days as i64, out));
             }
+            Meaning::Duration { unit } => {
+                // It is no time of day, though it be shorter than a day.
+                epoch::print_time(unit.as_nanos(*self), out);
+                return Ok(Kind::Text);
+            }
+            Meaning::Period(period) => return period.print(*self, out),
+            Meaning::Time { unit } => return Ok(epoch::print_time(unit.as_nanos(*self), out)),
+            Meaning::Timestamp { .. } if is_endless(*self) => return Ok(endless(*self < 0, out)),
             Meaning::Timestamp { unit, is_utc } => {
                 return Ok(epoch::print_timestamp(unit.as_nanos(*self), is_utc, out));
             }
@@ -144,18 +163,34 @@ impl Stored for i64 {
         }
         Ok(Kind::Number)
     }
+
+    fn instant(&self, meaning: Meaning) -> Option<i128> {
+        let Meaning::Timestamp { unit, is_utc: true } = meaning else { return None };
+        (!is_endless(*self)).then(|| unit.as_nanos(*self))
+    }
+}
+
+fn is_endless(timestamp: i64) -> bool {
+    timestamp.unsigned_abs() == i64::MAX as u64
 }
 
 /// Impala's timestamp, which does not say whether it is in UTC.
 impl Stored for Int96 {
     fn print(&self, _: &Context, _: Meaning, out: &mut String) -> Result<Kind> {
-        let words = self.data();
-        let nanos_of_day = (u64::from(words[1]) << u32::BITS | u64::from(words[0])).cast_signed();
-        let days = i128::from(words[2].cast_signed()) - JULIAN_EPOCH;
-
-        let nanos = days * NANOS_PER_DAY + i128::from(nanos_of_day);
-        Ok(epoch::print_timestamp(nanos, false, out))
+        Ok(epoch::print_timestamp(nanos_of(self), false, out))
     }
+
+    fn instant(&self, _: Meaning) -> Option<i128> {
+        Some(nanos_of(self))
+    }
+}
+
+fn nanos_of(timestamp: &Int96) -> i128 {
+    let words = timestamp.data();
+    let nanos_of_day = (u64::from(words[1]) << u32::BITS | u64::from(words[0])).cast_signed();
+    let days = i128::from(words[2].cast_signed()) - JULIAN_EPOCH;
+
+    days * NANOS_PER_DAY + i128::from(nanos_of_day)
 }
 
 impl Stored for f32 {

@@ -9,6 +9,7 @@ use super::storage::{Digits, NARROW_DECIMAL, Storage, as_double};
 use crate::base::context::Context;
 use crate::base::loss::LossKind;
 use crate::codecs::table::epoch::{Moment, NANOS_PER_DAY};
+use crate::codecs::table::typing::placeholder;
 use crate::content::table::{Cell, Kind};
 
 #[derive(Clone, Copy, Default)]
@@ -24,6 +25,9 @@ pub(super) struct Column {
     demoted: Option<Kind>,
     has_text: bool,
     has_offsets: bool,
+    /// The first that became null, and how many did.
+    placeholder: Option<String>,
+    pub placeholder_count: u64,
 }
 
 impl Column {
@@ -34,6 +38,8 @@ impl Column {
             demoted: None,
             has_text: false,
             has_offsets: false,
+            placeholder: None,
+            placeholder_count: 0,
         }
     }
 
@@ -57,7 +63,21 @@ impl Column {
     pub fn add(&mut self, cell: Cell, levels: Levels) -> bool {
         self.chunk.definitions.push(levels.definition);
         self.chunk.repetitions.push(levels.repetition);
-        cell.kind == Kind::Null || self.store(cell).is_some()
+        cell.kind == Kind::Null || self.store(cell).is_some() || self.make_null(cell).is_some()
+    }
+
+    /// Takes the latest entry for null, if it is a placeholder among values of a type.
+    #[cold]
+    fn make_null(&mut self, Cell { kind, text }: Cell) -> Option<()> {
+        placeholder(text.as_bytes())?;
+        if kind != Kind::Text || self.storage == Storage::Nothing {
+            return None;
+        }
+
+        *self.chunk.definitions.last_mut()? -= 1;
+        self.placeholder.get_or_insert_with(|| text.trim().into());
+        self.placeholder_count += 1;
+        Some(())
     }
 
     #[inline]
@@ -70,6 +90,9 @@ impl Column {
             }
             (Storage::Text, _) => {
                 self.demoted = Some(kind);
+                chunk.add_array(text.as_bytes());
+            }
+            (Storage::Placeholders, Kind::Text) if placeholder(text.as_bytes()).is_some() => {
                 chunk.add_array(text.as_bytes());
             }
             (Storage::Boolean, Kind::Bool) => chunk.plain.push((text == "true").into()),
@@ -119,6 +142,10 @@ impl Column {
             _ => return None,
         }
         Some(())
+    }
+
+    pub fn first_placeholder(&self) -> Option<&str> {
+        self.placeholder.as_deref()
     }
 
     /// Names what the column, which is called `path`, could not keep.

@@ -14,7 +14,9 @@ use super::column::Column;
 use super::layout::Layout;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
+use crate::base::loss::LossKind;
 use crate::base::testimony::Tally;
+use crate::codecs::table::typing::{listed, option};
 
 /// A row group ends at whichever of these it reaches first.
 const GROUP_ROWS: usize = 1 << 17;
@@ -31,12 +33,20 @@ struct RowGroup {
 /// Adds every row.
 type Fill<'a> = &'a mut dyn FnMut(&mut Rows) -> Result<()>;
 
+#[derive(Default)]
+pub(super) struct Counts {
+    pub written: Tally,
+    /// The placeholders that became null.
+    pub made_null: Tally,
+}
+
 /// The rows that are not yet in the file.
 pub(super) struct Rows<'a> {
     context: &'a Context<'a>,
     columns: Vec<Column>,
     count: usize,
-    written: Tally,
+    counts: Counts,
+    is_abandoned: bool,
     hand_over: &'a mut dyn FnMut(RowGroup) -> Result<()>,
 }
 
@@ -48,7 +58,10 @@ impl Rows<'_> {
     /// Once every column has its part of a row.
     #[inline]
     pub fn end_row(&mut self, filled_cells: u64) -> Result<()> {
-        self.written += Tally::row(filled_cells);
+        let placeholders: u64 = self.columns.iter().map(|column| column.placeholder_count).sum();
+        let written = Tally::row(filled_cells - (placeholders - self.counts.made_null.content));
+        self.counts.written += written;
+        self.counts.made_null += Tally::row(filled_cells).beyond(written);
         self.count += 1;
 
         let memory: usize = self.columns.iter().map(Column::memory).sum();
@@ -58,9 +71,9 @@ impl Rows<'_> {
         Ok(())
     }
 
-    /// Nothing more is encoded, for a file that will be written anew.
+    /// Nothing more is encoded or reported, for a file that will be written anew.
     pub fn abandon(&mut self) {
-        self.count = 0;
+        self.is_abandoned = true;
     }
 
     fn flush(&mut self) -> Result<()> {
@@ -75,7 +88,7 @@ impl Rows<'_> {
     }
 }
 
-pub(super) fn write(context: &Context, layout: &Layout, path: &Path, fill: Fill) -> Result<Tally> {
+pub(super) fn write(context: &Context, layout: &Layout, path: &Path, fill: Fill) -> Result<Counts> {
     let mut writer =
         Writer::new(File::create(path)?, layout.schema()?, Arc::default()).map_err(failure)?;
 
@@ -94,16 +107,35 @@ fn gather(
     layout: &Layout,
     fill: Fill,
     hand_over: &mut dyn FnMut(RowGroup) -> Result<()>,
-) -> Result<Tally> {
+) -> Result<Counts> {
     let columns = layout.leaves.iter().map(|leaf| Column::new(leaf.storage)).collect();
-    let mut rows = Rows { context, columns, count: 0, written: Tally::default(), hand_over };
+    let counts = Counts::default();
+    let mut rows = Rows { context, columns, count: 0, counts, is_abandoned: false, hand_over };
     fill(&mut rows)?;
-    rows.flush()?;
 
-    for (column, leaf) in rows.columns.iter().zip(&layout.leaves) {
-        column.report(context, &leaf.path);
+    if !rows.is_abandoned {
+        rows.flush()?;
+        report(context, layout, &rows.columns);
     }
-    Ok(rows.written)
+    Ok(rows.counts)
+}
+
+fn report(context: &Context, layout: &Layout, columns: &[Column]) {
+    let mut with_placeholders = Vec::new();
+    for (column, leaf) in columns.iter().zip(&layout.leaves) {
+        column.report(context, &leaf.path);
+        with_placeholders.extend(column.first_placeholder().map(|_| leaf.path.as_str()));
+    }
+
+    if let Some(example) = columns.iter().find_map(Column::first_placeholder) {
+        let names = listed(&with_placeholders);
+        let as_text = option(with_placeholders[0], "text");
+        let detail = format_args!(
+            "in {names}, placeholders such as {example} became null; \
+             {as_text} keeps the values as written"
+        );
+        context.lose(LossKind::Structure, detail);
+    }
 }
 
 fn gather_beside_encoder(
@@ -111,7 +143,7 @@ fn gather_beside_encoder(
     layout: &Layout,
     fill: Fill,
     writer: &mut Writer,
-) -> Result<Tally> {
+) -> Result<Counts> {
     let (full, to_encode) = mpsc::sync_channel(0);
 
     thread::scope(|scope| {

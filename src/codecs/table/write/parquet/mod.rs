@@ -15,8 +15,9 @@ use std::path::Path;
 use super::report_renamed;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::testimony::{Tally, Throughput};
+use crate::base::testimony::Throughput;
 use crate::content::table::{Cell, Map, Records, Table, Value};
+use file::Counts;
 use layout::Layout;
 use shape::{Fields, Shape};
 use storage::Evidence;
@@ -24,13 +25,21 @@ use storage::Evidence;
 /// The types are guessed from this many rows, which spares most tables a pass.
 const SAMPLE_ROWS: usize = 10_000;
 
-pub(super) fn table(context: &Context, table: &Table, path: &Path) -> Result<Tally> {
+pub(super) fn table(
+    context: &Context,
+    table: &Table,
+    path: &Path,
+    throughput: &mut Throughput,
+) -> Result<()> {
     report_renamed(context, table, &table.keys());
 
-    if let Some(written) = write_rows(context, table, &survey(table, SAMPLE_ROWS)?, path)? {
-        return Ok(written);
+    for limit in [SAMPLE_ROWS, usize::MAX] {
+        if let Some(counts) = write_rows(context, table, &survey(table, limit)?, path)? {
+            enter(counts, throughput);
+            return Ok(());
+        }
     }
-    write_rows(context, table, &survey(table, usize::MAX)?, path)?.ok_or_else(changed_input)
+    Err(changed_input())
 }
 
 /// Lists and maps in the records become nested columns.
@@ -44,7 +53,7 @@ pub(super) fn records(
     throughput.read += records(&mut |record| shape::add_record(&mut fields, &as_map(record)))?;
 
     let layout = Layout::of(&fields)?;
-    throughput.written += file::write(context, &layout, path, &mut |rows| {
+    let counts = file::write(context, &layout, path, &mut |rows| {
         records(&mut |record| {
             if !layout.add_record(context, &as_map(record), rows.columns()) {
                 return Err(changed_input());
@@ -53,7 +62,14 @@ pub(super) fn records(
         })?;
         Ok(())
     })?;
+
+    enter(counts, throughput);
     Ok(())
+}
+
+fn enter(counts: Counts, throughput: &mut Throughput) {
+    throughput.written += counts.written;
+    throughput.excused += counts.made_null;
 }
 
 /// A column for each of the table's, by its first `limit` rows.
@@ -78,8 +94,7 @@ fn write_rows(
     table: &Table,
     fields: &Fields,
     path: &Path,
-) -> Result<Option<Tally>> {
-    let before_writing = context.savepoint();
+) -> Result<Option<Counts>> {
     let mut all_fit = true;
 
     let written = file::write(context, &Layout::of(fields)?, path, &mut |rows| {
@@ -99,9 +114,6 @@ fn write_rows(
         })
     })?;
 
-    if !all_fit {
-        context.roll_back(before_writing);
-    }
     Ok(all_fit.then_some(written))
 }
 

@@ -4,6 +4,7 @@ use parquet::basic::{LogicalType, Repetition, TimeUnit, Type as Physical};
 use parquet::schema::types::Type;
 
 use crate::codecs::table::epoch::{Moment, Unit};
+use crate::codecs::table::typing::placeholder;
 use crate::content::table::{Cell, Kind, number};
 
 /// The digits that a decimal has in 64 bits, and in the 128 beyond which few programs read it.
@@ -16,6 +17,8 @@ const MAX_PRICE_SCALE: u32 = 9;
 pub(super) enum Storage {
     /// The column has no value, and is declared as text.
     Nothing,
+    /// It has only such words as `NA`, which are text until a value tells otherwise.
+    Placeholders,
     Boolean,
     Integer,
     Unsigned,
@@ -58,7 +61,9 @@ impl Storage {
             Self::Timestamp { unit, is_utc } => {
                 (Physical::INT64, Some(LogicalType::timestamp(is_utc, declared(unit))))
             }
-            Self::Nothing | Self::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
+            Self::Nothing | Self::Placeholders | Self::Text => {
+                (Physical::BYTE_ARRAY, Some(LogicalType::String))
+            }
             Self::Json => (Physical::BYTE_ARRAY, Some(LogicalType::Json)),
             Self::Bytes => (Physical::BYTE_ARRAY, None),
         };
@@ -78,9 +83,9 @@ impl Storage {
 
 fn declared(unit: Unit) -> TimeUnit {
     match unit {
-        Unit::Millis => TimeUnit::MILLIS,
-        Unit::Micros => TimeUnit::MICROS,
         Unit::Nanos => TimeUnit::NANOS,
+        // `Fineness` chooses nothing coarser.
+        _ => TimeUnit::MICROS,
     }
 }
 
@@ -89,6 +94,8 @@ fn declared(unit: Unit) -> TimeUnit {
 pub(super) enum Evidence {
     #[default]
     Nothing,
+    /// Words such as `NA`, which are null among values that are not text.
+    Placeholders,
     Booleans,
     Numbers(Numbers),
     Dates,
@@ -109,6 +116,8 @@ impl Evidence {
             Kind::Null => return,
             Kind::Bool => Self::Booleans,
             Kind::Number => Self::Numbers(Numbers::of(cell.text)),
+            Kind::Text if matches!(self, Self::Texts) => return,
+            Kind::Text if placeholder(cell.text.as_bytes()).is_some() => Self::Placeholders,
             Kind::Text => Self::Texts,
             Kind::Bytes => Self::Bytes,
             Kind::Time => Moment::parse(cell.text).map_or(Self::Texts, Self::of_moment),
@@ -129,6 +138,7 @@ impl Evidence {
     pub fn joined(self, other: Self) -> Self {
         match (self, other) {
             (Self::Nothing, any) | (any, Self::Nothing) => any,
+            (Self::Placeholders, any) | (any, Self::Placeholders) => any,
             (Self::Booleans, Self::Booleans)
             | (Self::Dates, Self::Dates)
             | (Self::Texts, Self::Texts)
@@ -155,6 +165,7 @@ impl Evidence {
     pub fn storage(self) -> Storage {
         let exact = match self {
             Self::Nothing => Some(Storage::Nothing),
+            Self::Placeholders => Some(Storage::Placeholders),
             Self::Booleans => Some(Storage::Boolean),
             Self::Numbers(numbers) => numbers.storage(),
             Self::Dates => Some(Storage::Date),
