@@ -143,7 +143,11 @@ impl Pair<'_> {
             let tracks = ["-v", "error", "-show_entries", "stream=codec_type", &input];
             return assert!(!sandbox.tool("ffprobe", &tracks).contains("subtitle"));
         }
-        // Nor whether a document, or a text in a wrapper, has a table.
+        // Motion JPEG is offered what every video is.
+        if name(self.source) == "mjpeg" && self.target["category"] == "audio" {
+            return assert_has(&run.stderr, &["no audio"]);
+        }
+        // A format does not tell whether a document, or a text in a wrapper, has a table.
         if self.source["category"] != "data" && run.stderr.contains("it has no table") {
             return assert_eq!(self.target["category"], "data");
         }

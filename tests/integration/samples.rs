@@ -144,6 +144,7 @@ fn of_unwritten(name: &str) -> Option<Vec<u8>> {
              /Helvetica 20 selectfont 9 20 moveto ({}) show showpage\n",
         ),
         "mxf" => by_ffmpeg("-f mxf"),
+        "mjpeg" => by_ffmpeg("-an -f mjpeg"),
         "rm" => by_ffmpeg("-c:a ac3 -f rm"),
         "eac3" => by_ffmpeg("-vn -f eac3"),
         "dts" => by_ffmpeg("-vn -strict experimental -f dts"),

@@ -78,3 +78,115 @@ fn a_cut_recording_keeps_the_cue_that_began_before_it() {
     let track = sandbox.tool("ffprobe", &["-show_streams", "-select_streams", "s", "o.mkv"]);
     assert_has(&track, &["TAG:language=fra", "DISPOSITION:forced=1"]);
 }
+
+#[test]
+fn cues_that_were_shifted_retyped_or_put_together_stay_cues() {
+    let damaged = "1\n-00:00:01,000 --> 00:00:02,000\none<br/>line\n\n\
+        2\n00:00:03,000 —> 00:00:04,000\n10:30 -> 11:00\n\n\
+        \u{FEFF}1\n00:00:05,000 --> 00:00:06,000\nlast\n";
+
+    assert_eq!(
+        Sandbox::bare().text("srt", "vtt", damaged),
+        "WEBVTT\n\n00:00:00.000 --> 00:00:02.000\none\nline\n\n\
+         00:00:03.000 --> 00:00:04.000\n10:30 -&gt; 11:00\n\n\
+         00:00:05.000 --> 00:00:06.000\nlast\n\n"
+    );
+}
+
+#[test]
+fn words_in_brackets_stay_and_a_reset_ends_styles() {
+    let sandbox = Sandbox::bare();
+    let captions = "WEBVTT\n\n00:00.000 --> 00:01.000\n<c.loud><door slams></c> Oh\n";
+    assert_eq!(sandbox.text("vtt", "txt", captions), "<door slams> Oh\n");
+
+    let script = "[Events]\nDialogue: 0,0:00:00.00,0:00:01.00,,,,,,,{\\i1\\b1}so{\\r} plain\n";
+    assert_has(&sandbox.text("ass", "srt", script), &["<i><b>so</b></i> plain"]);
+}
+
+/// Four seconds of picture, with this file's cues as they are.
+fn recording_with(sandbox: &Sandbox, cues: &str, name: &str) {
+    sandbox.ffmpeg(&format!(
+        "-f lavfi -i testsrc=d=4:s=64x48:r=5 -copyts -i {cues} -pix_fmt yuv420p -c:s copy {name}"
+    ));
+}
+
+fn stored_cues(sandbox: &Sandbox, name: &str, muxer: &str) -> String {
+    sandbox.ffmpeg(&format!("-i {name} -map 0:s -c copy -f {muxer} -")).replace('\r', "")
+}
+
+#[test]
+fn a_track_keeps_its_words_on_the_way_into_and_out_of_webvtt() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.srt", "1\n00:00:00,500 --> 00:00:02,500\n<sighs> a < b & c\n");
+    sandbox.write("s.vtt", "WEBVTT\n\n00:00.500 --> 00:02.500 line:0\n<v Jo>It&#39;s &lt;ok&gt;\n");
+    recording_with(&sandbox, "s.srt", "a.mkv");
+    recording_with(&sandbox, "s.vtt", "a.webm");
+
+    sandbox.ok(&["a.mkv", "o.srt"]);
+    assert_has(&sandbox.read_text("o.srt"), &["<sighs> a < b & c"]);
+    sandbox.ok(&["a.mkv", "o.webm"]);
+    assert_has(&stored_cues(&sandbox, "o.webm", "webvtt"), &["&lt;sighs&gt; a &lt; b &amp; c"]);
+
+    assert_has(&sandbox.ok(&["a.webm", "o.srt", "-y"]).stderr, &["positions are left out"]);
+    assert_has(&sandbox.read_text("o.srt"), &["Jo: It's <ok>"]);
+    sandbox.ok(&["a.webm", "o.mp4"]);
+    assert_has(&sandbox.ffmpeg("-i o.mp4 -f srt -"), &["Jo: It's <ok>"]);
+    sandbox.ok(&["a.webm", "o.vtt", "--start", "1", "--strict"]);
+    assert_has(&sandbox.read_text("o.vtt"), &["00:01.500 line:0\n<v Jo>It&#39;s &lt;ok&gt;"]);
+}
+
+#[test]
+fn a_duration_alone_shortens_the_last_cue() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.srt", THREE_CUES);
+    recording_with(&sandbox, "s.srt", "a.mkv");
+
+    sandbox.ok(&["a.mkv", "o.mkv", "--duration", "1"]);
+    assert!(stored_cues(&sandbox, "o.mkv", "srt").ends_with("00:00:01,000\n<i>across</i>\n\n"));
+    assert_has(&sandbox.fails(1, &["a.mkv", "o.vtt", "--start", "3.9"]), &["no cue in that time"]);
+}
+
+#[test]
+fn the_subtitles_of_an_mp4_keep_their_styles_in_its_kin() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.srt", "1\n00:00:00,500 --> 00:00:02,500\n<i>so</i> plain\n");
+    recording_with(&sandbox, "s.srt", "a.mkv");
+
+    sandbox.ok(&["a.mkv", "a.mp4"]);
+    sandbox.ok(&["a.mp4", "o.mov"]);
+    assert_has(&sandbox.ffmpeg("-i o.mov -f srt -"), &["<i>so</i> plain"]);
+}
+
+/// Blu-ray subtitles that show a white dot from the first second to the second.
+fn picture_cue() -> Vec<u8> {
+    let screen = [0, 64, 0, 48, 16];
+    let shown = [&screen[..], &[0, 0, 0x80, 0, 0, 1], &[0, 0, 0, 0, 0, 8, 0, 8]].concat();
+    let cleared = [&screen[..], &[0, 1, 0, 0, 0, 0]].concat();
+    let palette = [0, 0, 1, 235, 128, 128, 255];
+    let dot = [0, 0, 0, 0xC0, 0, 0, 7, 0, 1, 0, 1, 1, 0, 0];
+
+    let segments: [(u32, u8, &[u8]); 6] = [
+        (1, 0x16, &shown),
+        (1, 0x14, &palette),
+        (1, 0x15, &dot),
+        (1, 0x80, &[]),
+        (2, 0x16, &cleared),
+        (2, 0x80, &[]),
+    ];
+    let stored = segments.map(|(second, kind, data)| {
+        let time = (second * 90_000).to_be_bytes();
+        [b"PG", &time[..], &[0, 0, 0, 0, kind, 0, data.len() as u8], data].concat()
+    });
+    stored.concat()
+}
+
+#[test]
+fn a_picture_cue_that_a_cut_loses_is_reported() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.sup", picture_cue());
+    recording_with(&sandbox, "s.sup", "a.mkv");
+
+    let said = |start| sandbox.ok(&["a.mkv", "o.mkv", "-y", "--start", start]).stderr;
+    assert_has(&said("1.5"), &["subtitle track 1", "began before the start"]);
+    assert_eq!([said("0.4"), said("2.4")], ["", ""]);
+}

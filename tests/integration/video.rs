@@ -275,3 +275,78 @@ fn files_that_were_joined_with_cat_are_not_damaged() {
     sandbox.write("holed.ts", holed);
     assert_has(&sandbox.ok(&["holed.ts", "o.mkv"]).stderr, &["damaged"]);
 }
+
+#[test]
+fn a_join_takes_all_of_a_clip_that_changes_size_and_needs_correcting() {
+    let sandbox = Sandbox::new();
+    let wide = "color=white:128x64:d=1:r=10,drawbox=0:0:32:32:red:fill";
+    let tall = "color=white:64x128:d=1:r=10,drawbox=0:0:32:32:red:fill";
+    let hdr = "-color_trc smpte2084 -color_primaries bt2020 -colorspace bt2020nc";
+
+    for (encoding, rotation) in [("-flags +ildct", 0), (hdr, 0), ("-g 5", 90), ("-g 5", 270)] {
+        sandbox.ffmpeg(&format!("-y -f lavfi -i {wide} {H264} {encoding} 1.ts"));
+        sandbox
+            .ffmpeg(&format!("-y -f lavfi -i {tall} {H264} {encoding} -output_ts_offset 1.2 2.ts"));
+        sandbox.cat(&["1.ts", "2.ts"], "both.ts");
+        sandbox.ffmpeg(&format!("-y -i both.ts -c copy -metadata:s:v rotate={rotation} a.mp4"));
+
+        sandbox.ok(&["a.mp4", "alone.mp4", "-y", "--quality", "90"]);
+        sandbox.ok(&["a.mp4", "a.mp4", "o.mp4", "-y"]);
+        let length = sandbox.length("alone.mp4");
+        assert!((sandbox.length("o.mp4") - 2.0 * length).abs() < 0.25, "{encoding}");
+
+        for time in [0.5, 1.5] {
+            let expected = red_part(&sandbox.frame_at("alone.mp4", time));
+            let found = red_part(&sandbox.frame_at("o.mp4", length + time));
+            assert_eq!(found, expected, "{encoding} {rotation} {time}");
+        }
+    }
+}
+
+#[test]
+fn surround_sound_that_turns_into_stereo_needs_no_second_plan() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{TONE} -af pan=5.1(side)|FC=c0 -c:a ac3 1.ts"));
+    sandbox.ffmpeg(&format!("{TONE} -ac 2 -c:a ac3 2.ts"));
+    sandbox.ffmpeg("-i 1.ts -c copy 1.ac3");
+    sandbox.ffmpeg("-i 2.ts -c copy 2.ac3");
+    sandbox.cat(&["1.ac3", "2.ac3", "1.ac3"], "a.ac3");
+
+    sandbox.quietly("a.ac3 o.m4a");
+    assert_eq!(sandbox.stated("o.m4a", "stream=channels"), "6");
+    assert!((3.0..3.2).contains(&sandbox.length("o.m4a")));
+}
+
+#[test]
+fn adx_and_roq_are_damaged_only_if_they_are_cut_off() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{TONE} a.adx"));
+    sandbox.ffmpeg("-f lavfi -i testsrc=d=0.2:s=32x32:r=30 a.roq");
+
+    for (input, output) in [("a.adx", "o.wav"), ("a.roq", "o.mp4")] {
+        sandbox.quietly(&format!("{input} {output}"));
+
+        let whole = sandbox.read(input);
+        sandbox.write(input, &whole[..whole.len() - 41]);
+        assert_has(&sandbox.ok(&[input, output, "-y"]).stderr, &["damaged"]);
+    }
+}
+
+#[test]
+fn a_video_without_a_container_can_start_late() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("-f lavfi -i testsrc=d=1:s=64x48 {H264} a.h264"));
+
+    sandbox.quietly("a.h264 o.mp4 --start 0.6");
+    assert_eq!(sandbox.stated("o.mp4", "stream=nb_frames"), "10");
+}
+
+#[test]
+fn raw_motion_jpeg_is_a_video() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg("-f lavfi -i testsrc=d=1:s=64x48 a.mjpeg");
+
+    sandbox.quietly("a.mjpeg o.mp4");
+    assert_eq!(sandbox.stated("o.mp4", "stream=nb_frames"), "25");
+    assert_has(&sandbox.ok(&["a.mjpeg", "o.png"]).stderr, &["one frame was taken"]);
+}

@@ -50,6 +50,6 @@ pub(crate) use palette::is_stored_with_palette;
 pub(crate) use png::cgbi::is_for_apple_only;
 pub(crate) use png::stripped as stripped_png;
 pub(crate) use read::{
-    ReadSettings, animation_reader, decode, decode_bytes, is_translucent, readable,
+    ReadSettings, decode, decode_bytes, is_translucent, open_animation, readable,
 };
 pub(crate) use write::{Encoding, Holds, can_optimize, encode, holds, writable};

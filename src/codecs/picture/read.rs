@@ -1,6 +1,7 @@
 //! The table of decoders.
 
 use std::fs;
+use std::io::BufReader;
 
 #[cfg(feature = "modern-pictures")]
 use super::modern::{avif, heif, jxl};
@@ -102,18 +103,27 @@ pub(crate) fn decode_bytes(
     }
 }
 
-/// Gives `None` for a file that is no animation after all.
-type OpenAnimation =
-    for<'a> fn(&'a Context<'a>, &'a [u8], &ReadSettings) -> Result<Option<Frames<'a>>>;
+/// `None` unless it is an animation that can be decoded a frame at a time. `bytes` is room for the
+/// file, if its decoder needs all of it.
+pub(crate) fn open_animation<'a>(
+    context: &'a Context<'a>,
+    source: &Source,
+    bytes: &'a mut Vec<u8>,
+    settings: impl FnOnce() -> ReadSettings,
+) -> Result<Option<Frames<'a>>> {
+    let open = match source.format {
+        // One that was made of a video is huge.
+        APNG => {
+            let file = BufReader::new(fs::File::open(&source.path)?);
+            return png::open_animation(context, file, &settings());
+        }
+        GIF => gif::open_animation,
+        WEBP => webp::open_animation,
+        _ => return Ok(None),
+    };
 
-/// For the formats whose animations can be decoded a frame at a time.
-pub(crate) fn animation_reader(format: Format) -> Option<OpenAnimation> {
-    match format {
-        APNG => Some(png::open_animation),
-        GIF => Some(gif::open_animation),
-        WEBP => Some(webp::open_animation),
-        _ => None,
-    }
+    *bytes = fs::read(&source.path)?;
+    open(context, bytes, &settings())
 }
 
 /// Whether any pixel of any frame is really transparent.

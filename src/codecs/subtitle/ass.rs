@@ -122,6 +122,11 @@ fn spans(mut text: &str) -> Vec<Span> {
         for code in overrides.split('\\') {
             spans.extend(style_change(code));
 
+            // A reset, which may name a style.
+            if code.starts_with('r') && overrides.starts_with('\\') {
+                end_open_styles(&mut spans);
+            }
+
             if let [b'p', scale @ b'0'..=b'9'] = code.as_bytes() {
                 is_drawing = *scale != b'0';
             }
@@ -133,6 +138,18 @@ fn spans(mut text: &str) -> Vec<Span> {
         push_text(&mut spans, &unescape(text));
     }
     spans
+}
+
+fn end_open_styles(spans: &mut Vec<Span>) {
+    let mut open = Vec::new();
+    for span in spans.iter() {
+        match *span {
+            Span::On(style) if !open.contains(&style) => open.push(style),
+            Span::Off(style) => open.retain(|other| *other != style),
+            _ => {}
+        }
+    }
+    spans.extend(open.into_iter().rev().map(Span::Off));
 }
 
 fn style_change(code: &str) -> Option<Span> {

@@ -30,9 +30,14 @@ pub(super) fn timestamp(ms: u64, point: char) -> String {
     format!("{hours:02}:{minutes:02}:{seconds:02}{point}{milliseconds:03}")
 }
 
-/// The milliseconds of `[h:]m:s[.fraction]`, which stands on the line with this index.
+/// The milliseconds of `[h:]m:s[.fraction]`, which stands on the line with this index. A time that
+/// was shifted to before the start becomes zero.
 pub(super) fn parse(time: &str, line_index: usize) -> Result<u64> {
-    milliseconds(time.trim()).ok_or_else(|| bad_time(line_index))
+    let ms = match time.trim().strip_prefix('-') {
+        Some(negative) => milliseconds(negative).map(|_| 0),
+        None => milliseconds(time.trim()),
+    };
+    ms.ok_or_else(|| bad_time(line_index))
 }
 
 pub(super) fn bad_time(line_index: usize) -> Error {

@@ -24,6 +24,11 @@ impl Excerpt {
         Self { lead_in_ms: milliseconds(lead_in), ..self }
     }
 
+    /// In the source. `None` if it goes on as long as that does.
+    pub fn end(&self) -> Option<Duration> {
+        (self.end_ms < u64::MAX).then(|| Duration::from_millis(self.end_ms))
+    }
+
     /// Whether any of a cue with these times is shown.
     pub(super) fn shows(&self, start_ms: u64, end_ms: u64) -> bool {
         start_ms < self.end_ms && (end_ms > self.start_ms || start_ms >= self.start_ms)

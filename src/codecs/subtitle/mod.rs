@@ -54,17 +54,27 @@ pub(crate) fn writable() -> Vec<Format> {
     WRITERS.iter().map(|writer| writer.format).collect()
 }
 
-/// At least one cue, in the order of their starts. The lines of `text` end in `\n`.
-pub(crate) fn read(text: &str, format: Format) -> Result<Track> {
-    let reader = reader_of(format)?;
+/// As the readers take it: lines end in `\n`, and files that were put together have lost their
+/// byte-order marks.
+pub(crate) fn normalized(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{FEFF}", "\n")
+}
 
-    let mut track = (reader.read)(text)?;
+/// The cues in the order of their starts. There may be none.
+pub(crate) fn read_any(text: &str, format: Format) -> Result<Track> {
+    let mut track = (reader_of(format)?.read)(text)?;
+    track.cues.sort_by_key(|cue| cue.start_ms);
+    Ok(track)
+}
+
+/// Like `read_any`, for a file that must have a cue.
+pub(crate) fn read(text: &str, format: Format) -> Result<Track> {
+    let track = read_any(text, format)?;
     if !track.cues.is_empty() {
-        track.cues.sort_by_key(|cue| cue.start_ms);
         return Ok(track);
     }
 
-    if reader.heading.is_some_and(|heading| text.contains(heading)) {
+    if reader_of(format)?.heading.is_some_and(|heading| text.contains(heading)) {
         return Err(Error::failed("it has no cue").with_hint("choose a file with subtitles in it"));
     }
     Err(Error::damaged("it has no cue"))

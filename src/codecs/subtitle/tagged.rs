@@ -6,6 +6,8 @@ use crate::base::error::Result;
 use crate::content::subtitle::{Cue, Span, Style, Track, push_text};
 
 const ARROW: &str = "-->";
+/// What word processors and translators make of its shaft.
+const SHAFTS: [char; 4] = ['-', '–', '—', ' '];
 
 /// In which the two differ.
 pub(super) struct Dialect {
@@ -61,7 +63,9 @@ fn blocks<'a>(lines: &'a [&'a str], dialect: &Dialect) -> Result<(&'a [&'a str],
     let mut heading = lines;
     let mut blocks: Vec<Block> = Vec::new();
 
-    for (index, line) in lines.iter().enumerate().filter(|(_, line)| is_timing(line)) {
+    for (index, line) in lines.iter().enumerate() {
+        let Some((start, rest)) = split_timing(line) else { continue };
+
         let open = blocks.last_mut().map_or(&mut heading, |block| &mut block.below);
         *open = &open[..open.len() - (lines.len() - index)];
         let labelled = open.split_last().filter(|(last, above)| (dialect.is_label)(last, above));
@@ -69,7 +73,6 @@ fn blocks<'a>(lines: &'a [&'a str], dialect: &Dialect) -> Result<(&'a [&'a str],
             *open = above;
         }
 
-        let (start, rest) = line.split_once(ARROW).unwrap_or_default();
         let (end, settings) = rest.trim().split_once([' ', '\t']).unwrap_or((rest, ""));
         blocks.push(Block {
             label: labelled.map(|(label, _)| *label),
@@ -132,9 +135,21 @@ fn with_moved_word_times(line: &str, dialect: &Dialect, excerpt: Excerpt) -> Str
     pieces.collect::<Vec<_>>().join("<")
 }
 
-fn is_timing(line: &str) -> bool {
-    let starts_with_digit = line.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    starts_with_digit && line.contains(ARROW) && line.contains(':')
+/// What stands before and after the arrow, if this is a line of times.
+fn split_timing(line: &str) -> Option<(&str, &str)> {
+    let unsigned = line.trim_start().trim_start_matches('-');
+    if !unsigned.starts_with(|c: char| c.is_ascii_digit()) || !line.contains(':') {
+        return None;
+    }
+
+    line.split_once(ARROW).or_else(|| {
+        let (start, rest) = line.split_once(['>', '→'])?;
+        let start = start.trim_end_matches(SHAFTS);
+
+        // Without its fraction, it may be a time of day in someone's words.
+        let is_exact = start.contains([',', '.']) && clock::milliseconds(start.trim()).is_some();
+        is_exact.then_some((start, rest))
+    })
 }
 
 fn spans(mut text: &str, dialect: &Dialect, track: &mut Track) -> Vec<Span> {
@@ -186,6 +201,7 @@ fn tag(tag: &str, dialect: &Dialect) -> Markup {
     match Style::of_letter(&name) {
         Some(style) if tag.starts_with('/') => Markup::Style(Span::Off(style)),
         Some(style) => Markup::Style(Span::On(style)),
+        None if name.trim_end_matches('/') == "br" => Markup::Words("\n".into()),
         None => (dialect.other_tag)(&name, tag),
     }
 }

@@ -11,6 +11,10 @@ const DIALECT: Dialect = Dialect { point: '.', counts_cues: false, is_label, pay
 /// The first words of the blocks that are no cues.
 const OTHER_BLOCKS: [&str; 4] = ["NOTE", "REGION", "STYLE", "WEBVTT"];
 
+/// Its own, and those that files borrow from HTML.
+const LAYOUT_TAGS: [&str; 13] =
+    ["c", "lang", "ruby", "a", "div", "em", "font", "p", "s", "span", "strong", "sub", "sup"];
+
 pub(super) fn read(text: &str) -> Result<Track> {
     let mut track = tagged::read(text, &DIALECT)?;
     track.has_layout |= track.times_words || text.lines().any(|line| line.trim_end() == "STYLE");
@@ -49,13 +53,14 @@ fn is_other_block(lines: &[&str]) -> bool {
 
 fn other_tag(name: &str, tag: &str) -> Markup {
     match (name, tag.split_once(' ')) {
-        ("", _) => Markup::Literal,
         ("v", Some((_, voice))) => Markup::Words(format!("{voice}: ")),
         ("v", None) => Markup::Words(String::new()),
         // A reading aid would otherwise run into the word that it stands above.
         ("rt", _) => Markup::Words(if tag.starts_with('/') { ")" } else { "(" }.into()),
         _ if clock::milliseconds(tag).is_some() => Markup::WordTime,
-        _ => Markup::Layout,
+        _ if LAYOUT_TAGS.contains(&name) => Markup::Layout,
+        // Such as `<laughs>`, which its writer has failed to escape.
+        _ => Markup::Literal,
     }
 }
 

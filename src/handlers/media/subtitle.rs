@@ -20,7 +20,7 @@ impl Handler for Subtitles {
 
     fn convert(&self, step: &Step) -> Result<()> {
         let source = step.input();
-        let mut text = step.read_text(source)?.replace("\r\n", "\n").replace('\r', "\n");
+        let mut text = subtitle::normalized(&step.read_text(source)?);
         let mut track = subtitle::read(&text, source.format)?;
 
         let (start, length) = (step.options.start(), step.options.duration());

@@ -34,11 +34,9 @@ pub(super) fn convert(step: &Step, holds: Holds) -> Result<bool> {
 }
 
 fn convert_one(step: &Step, source: &Source, holds: Holds) -> Result<bool> {
-    let Some(open) = codec::animation_reader(source.format) else { return Ok(false) };
-
     let before_decoding = step.savepoint();
-    let bytes = fs::read(&source.path)?;
-    let frames = open(step, &bytes, &settings::reading(step));
+    let mut bytes = Vec::new();
+    let frames = codec::open_animation(step, source, &mut bytes, || settings::reading(step));
     let Some(frames) = frames.map_err(|error| error.in_file(&source.origin))? else {
         return Ok(false);
     };

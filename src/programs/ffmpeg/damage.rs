@@ -1,7 +1,7 @@
 //! Noticing that an input is cut off or corrupt, which ffmpeg often passes over in silence.
 
 use std::fs::{self, File};
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::conversion::Conversion;
@@ -29,6 +29,14 @@ const LONGEST_OGG_PAGE: u64 = 65_307;
 const OGG_PAGE_START: &[u8] = b"OggS\0";
 const OGG_END_OF_STREAM: u8 = 4;
 
+const ADX_HEADER_SIZE: usize = 16;
+/// Its offset to the samples counts from the end of that field.
+const ADX_OFFSET_END: u64 = 4;
+const ADX_BLOCK_SIZE: u64 = 18;
+const ADX_SAMPLES_PER_BLOCK: u64 = 32;
+/// A kind, a size and an argument. The file's own header is as long.
+const ROQ_CHUNK_HEADER_SIZE: usize = 8;
+
 /// Whether this is the loss that says that a part of an input could not be read.
 pub(crate) fn is_unread_part(loss: &Loss) -> bool {
     loss.kind == LossKind::Streams && loss.detail.ends_with(PARTLY_READ)
@@ -42,7 +50,11 @@ impl Conversion<'_> {
         reported_seconds: f64,
         output: &Path,
     ) -> Result<()> {
-        let log = self.without_seams(log)?;
+        let mut log = self.without_seams(log)?;
+        if self.inputs.probes.iter().all(|probe| probe.is_known_whole) {
+            log = log::without_stumbling_at_end(&log);
+        }
+
         let Some(sign) = self.sign_of_damage(&log, reported_seconds, output) else {
             return Ok(());
         };
@@ -131,8 +143,44 @@ pub(super) fn lacks_its_end(probe: &Probe, path: &Path) -> Result<bool> {
         "mpegts" => ends_within_packet(path),
         "avi" => Ok(lacks_counted_frames(probe)),
         "ogg" => lacks_last_page(path),
+        "adx" => Ok(!has_all_stated_blocks(path)?),
         _ => Ok(false),
     }
+}
+
+/// For the formats at whose end ffmpeg complains although nothing is missing.
+pub(super) fn is_whole_by_structure(probe: &Probe, path: &Path) -> Result<bool> {
+    match probe.container() {
+        "adx" => has_all_stated_blocks(path),
+        "roq" => ends_with_whole_chunk(path),
+        _ => Ok(false),
+    }
+}
+
+fn has_all_stated_blocks(adx: &Path) -> Result<bool> {
+    let mut header = [0; ADX_HEADER_SIZE];
+    File::open(adx)?.read_exact(&mut header)?;
+
+    let mut fields = Fields::big_endian(&header);
+    let offset = u64::from(fields.skip(2)?.u16()?);
+    let channels = u64::from(fields.skip(3)?.u8()?);
+    let samples = u64::from(fields.skip(4)?.u32()?);
+
+    let blocks = samples.div_ceil(ADX_SAMPLES_PER_BLOCK) * channels;
+    Ok(fs::metadata(adx)?.len() >= ADX_OFFSET_END + offset + blocks * ADX_BLOCK_SIZE)
+}
+
+fn ends_with_whole_chunk(roq: &Path) -> Result<bool> {
+    let mut file = BufReader::new(File::open(roq)?);
+    let mut end = file.seek(SeekFrom::Start(ROQ_CHUNK_HEADER_SIZE as u64))?;
+
+    let mut header = [0; ROQ_CHUNK_HEADER_SIZE];
+    while file.read_exact(&mut header).is_ok() {
+        let size = Fields::little_endian(&header).skip(2)?.u32()?;
+        file.seek_relative(size.into())?;
+        end += ROQ_CHUNK_HEADER_SIZE as u64 + u64::from(size);
+    }
+    Ok(end == fs::metadata(roq)?.len())
 }
 
 fn ends_within_packet(transport_stream: &Path) -> Result<bool> {

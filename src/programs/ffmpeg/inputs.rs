@@ -50,7 +50,7 @@ pub(super) struct Inputs {
     /// The length of the result.
     pub seconds: Option<f64>,
     pub starts_late: bool,
-    /// Of one input that starts late, the part that is wanted.
+    /// Of one input that is cut, the part that is wanted.
     pub excerpt: Option<Excerpt>,
 }
 
@@ -118,7 +118,9 @@ impl Inputs {
         let rest = total.map(|total| total - start.unwrap_or(0.0));
         let seconds = [rest, wanted.length].into_iter().flatten().reduce(f64::min);
 
-        let excerpt = task.settings.start.get().filter(|_| probes.len() == 1).map(|start| {
+        let is_cut = start.is_some() || wanted.length.is_some();
+        let excerpt = (is_cut && probes.len() == 1).then(|| {
+            let start = task.settings.start.get().unwrap_or_default();
             let excerpt = Excerpt::new(start, wanted.length.map(Duration::from_secs_f64));
             excerpt.after(Duration::from_secs_f64(run_up.unwrap_or(0.0)))
         });
@@ -183,6 +185,10 @@ fn examine(
 
     if input.format.medium() == Category::Image && task.to.medium() == Category::Video {
         probe.set_alpha(picture::is_translucent(context, input)?);
+    }
+
+    if task.inputs.len() > 1 && task.to.medium() == Category::Video {
+        probe.look_for_change_of_size(context, &input.path)?;
     }
 
     let mended = match probe.container() {
@@ -299,6 +305,11 @@ fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
         return None;
     }
 
+    // A seek needs times to go by.
+    if probe.is_bare_video() {
+        return Some(seek);
+    }
+
     // A seek in these does not go back to a key frame.
     if matches!(probe.container(), "mpegts" | "mpeg") {
         return Some(seek.min(RUN_UP_SECONDS));
@@ -312,10 +323,17 @@ fn run_up(task: &Task, probes: &[Probe], seek: f64) -> Option<f64> {
 fn opening_arguments(context: &Context, task: &Task, file: &Path, probe: &Probe) -> Vec<OsString> {
     let mut options = Vec::from(access_rules(context));
 
-    // The user's own filters would take the place of those that follow a change of size.
-    let has_own_filters = !task.settings.extra_arguments.peek().is_empty();
-    if !has_own_filters && probe.video().is_some_and(|video| !video.is_filtered_before_scaling()) {
-        options.extend(KEEP_FILTERS);
+    // The user's own filters would take the place of those that follow a change of size, but
+    // cannot in a join.
+    let has_own_filters =
+        !task.settings.extra_arguments.peek().is_empty() && task.inputs.len() == 1;
+    if let Some(video) = probe.video() {
+        if video.needs_steadying {
+            options.push("-noautorotate");
+        }
+        if video.needs_steadying || !(has_own_filters || video.is_filtered_before_scaling()) {
+            options.extend(KEEP_FILTERS);
+        }
     }
 
     if let Some(decoder) = probe.video().and_then(alpha_decoder) {

@@ -35,6 +35,9 @@ const CONTINUITY_BREAK: [&str; 2] = ["packet corrupt", "corrupt input packet"];
 /// The same is said of a packet that is cut off, after this.
 const SHORT_PACKET: &str = "PES packet size mismatch";
 
+/// What some demuxers say where their file ends. Others give a short packet, which counts as corrupt.
+const FAILED_READ: [&str; 2] = ["input/output error", "i/o error"];
+
 /// The first error is the cause; the later ones only tell how ffmpeg gave up.
 pub(super) fn cause(log: &str) -> &str {
     let last_line = log.lines().last().map(message);
@@ -52,7 +55,16 @@ pub(super) fn without_continuity_breaks(log: &str) -> Option<String> {
     if !says(log, &CONTINUITY_BREAK) || log.contains(SHORT_PACKET) {
         return None;
     }
-    Some(Vec::from_iter(log.lines().filter(|line| !says(line, &CONTINUITY_BREAK))).join("\n"))
+    Some(without(log, &CONTINUITY_BREAK))
+}
+
+/// The rest of a log about files that are known to be whole.
+pub(super) fn without_stumbling_at_end(log: &str) -> String {
+    without(&without(log, &CONTINUITY_BREAK), &FAILED_READ)
+}
+
+fn without(log: &str, signs: &[&str]) -> String {
+    Vec::from_iter(log.lines().filter(|line| !says(line, signs))).join("\n")
 }
 
 /// The first error that an intact file of this format would not cause.

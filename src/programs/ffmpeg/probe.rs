@@ -1,6 +1,6 @@
 //! What a recording holds, as ffprobe tells it. Fields have ffprobe's names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use serde::Deserialize;
@@ -22,7 +22,8 @@ const PLAYLISTS: [&str; 4] = ["hls", "dash", "concat", "imf"];
 /// Demuxers whose files store no time for each frame.
 const UNTIMED_CONTAINERS: [&str; 3] = ["avi", "h264", "hevc"];
 /// Side data for which ffmpeg puts filters of its own before ours.
-const APPLIED_SIDE_DATA: [&str; 2] = ["Display Matrix", "Frame Cropping"];
+const DISPLAY_MATRIX: &str = "Display Matrix";
+const FRAME_CROPPING: &str = "Frame Cropping";
 /// How the names of the pixel formats with an alpha channel begin.
 const ALPHA_PIXEL_FORMATS: [&str; 7] = ["yuva", "gbrap", "argb", "abgr", "rgba", "bgra", "ya"];
 
@@ -50,6 +51,9 @@ pub(super) struct Probe {
     /// It was written to a pipe, so its header claims more than there is.
     #[serde(skip)]
     pub is_open_ended: bool,
+    /// Its structure shows that nothing is missing, although ffmpeg stumbles at its end.
+    #[serde(skip)]
+    pub is_known_whole: bool,
     /// It is known to be joined from parts that each count their own time.
     #[serde(skip)]
     pub restarts_clock: bool,
@@ -134,6 +138,9 @@ pub(super) struct Stream {
     /// The installed ffmpeg can at most copy it.
     #[serde(skip)]
     pub is_undecodable: bool,
+    /// In a join, its size changes and it `is_filtered_before_scaling`.
+    #[serde(skip)]
+    pub needs_steadying: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -142,6 +149,8 @@ struct SideData {
     side_data_type: String,
     /// In degrees.
     rotation: f64,
+    /// Three numbered rows.
+    displaymatrix: String,
 }
 
 impl Probe {
@@ -161,6 +170,7 @@ impl Probe {
         probe.is_open_ended =
             probe.container() == "wav" && damage::has_placeholder_size(&source.path)?;
         probe.is_cut_off = damage::lacks_its_end(&probe, &source.path)?;
+        probe.is_known_whole = damage::is_whole_by_structure(&probe, &source.path)?;
 
         let stores_times = !UNTIMED_CONTAINERS.contains(&probe.container());
         for stream in &mut probe.streams {
@@ -210,6 +220,36 @@ impl Probe {
         Ok(())
     }
 
+    /// Finds out whether its picture `needs_steadying`. A new size begins with a key frame.
+    pub fn look_for_change_of_size(&mut self, context: &Context, path: &Path) -> Result<()> {
+        let video = self.video().filter(|video| video.can_be_steadied());
+        let Some(index) = video.map(|video| video.index) else { return Ok(()) };
+
+        let question = ffprobe()?
+            .args(["-of", "csv=p=0", "-show_entries", "frame=width,height", "-skip_frame", "nokey"])
+            .args(["-select_streams", &index.to_string()])
+            .args(access_rules(context))
+            .arg(prefixed("file:", path));
+        let answer = answered(question.run(context)?)?.stdout;
+        let answer = String::from_utf8_lossy(&answer);
+
+        let sizes: HashSet<(u32, u32)> = answer.lines().filter_map(size_in_row).collect();
+        for stream in &mut self.streams {
+            stream.needs_steadying = stream.index == index && sizes.len() > 1;
+        }
+        Ok(())
+    }
+
+    /// Frames without a container, which have no times until they are counted.
+    pub fn is_bare_video(&self) -> bool {
+        self.video().is_some() && self.streams.len() == 1 && self.format.start_time.is_empty()
+    }
+
+    /// What its own clock shows at its start, in seconds.
+    pub fn first_time(&self) -> f64 {
+        self.format.start_time.parse().unwrap_or(0.0)
+    }
+
     /// The demuxer's name.
     pub fn container(&self) -> &str {
         &self.format.format_name
@@ -228,8 +268,7 @@ impl Probe {
         const LATE_START_SECONDS: f64 = 0.25;
 
         let streams = self.streams.iter().filter(|stream| stream.lasts()).count();
-        let starts_late =
-            self.format.start_time.parse().is_ok_and(|start: f64| start > LATE_START_SECONDS);
+        let starts_late = self.first_time() > LATE_START_SECONDS;
         let is_guessed = self.is_duration_estimated || self.is_open_ended;
 
         streams == 1 && self.video().is_none() && !starts_late && !is_guessed
@@ -335,6 +374,11 @@ impl Stream {
         names.contains(&self.codec_name.as_str())
     }
 
+    /// It has the codec of MP4's subtitles, with another header.
+    pub fn is_quicktime_text(&self) -> bool {
+        self.codec_tag_string == "text"
+    }
+
     pub fn is_cover(&self) -> bool {
         self.is_marked("attached_pic")
     }
@@ -360,9 +404,16 @@ impl Stream {
         if width > 0.0 && height > 0.0 { width / height } else { 1.0 }
     }
 
+    pub fn stored_size(&self) -> (u32, u32) {
+        (self.width, self.height)
+    }
+
+    pub fn pixel_aspect(&self) -> f64 {
+        ratio(&self.sample_aspect_ratio).unwrap_or(1.0)
+    }
+
     fn exact_size(&self) -> [f64; 2] {
-        let pixel_aspect = ratio(&self.sample_aspect_ratio).unwrap_or(1.0);
-        let (width, height) = (f64::from(self.width) * pixel_aspect, f64::from(self.height));
+        let (width, height) = (f64::from(self.width) * self.pixel_aspect(), f64::from(self.height));
 
         let is_sideways = self.side_data_list.iter().any(SideData::is_quarter_turn);
         if is_sideways { [height, width] } else { [width, height] }
@@ -370,8 +421,31 @@ impl Stream {
 
     /// Whether its frames pass a filter that takes only one size before they are scaled.
     pub fn is_filtered_before_scaling(&self) -> bool {
-        let mut kinds = self.side_data_list.iter().map(|data| data.side_data_type.as_str());
-        self.is_interlaced() || self.is_hdr() || kinds.any(|kind| APPLIED_SIDE_DATA.contains(&kind))
+        let is_applied = |kind| self.side_data(kind).is_some();
+        self.is_interlaced()
+            || self.is_hdr()
+            || is_applied(DISPLAY_MATRIX)
+            || is_applied(FRAME_CROPPING)
+    }
+
+    fn can_be_steadied(&self) -> bool {
+        self.is_filtered_before_scaling()
+            && !self.is_undecodable
+            && self.side_data(FRAME_CROPPING).is_none()
+    }
+
+    fn side_data(&self, kind: &str) -> Option<&SideData> {
+        self.side_data_list.iter().find(|data| data.side_data_type == kind)
+    }
+
+    /// `[a, b, c, d]`, by which the pixel at (x, y) is shown at (ax + cy, bx + dy).
+    pub fn display_matrix(&self) -> Option<[i64; 4]> {
+        let words = self.side_data(DISPLAY_MATRIX)?.displaymatrix.split_whitespace();
+
+        match Vec::from_iter(words.filter_map(|word| word.parse().ok()))[..] {
+            [a, b, _, c, d, ..] => Some([a, b, c, d]),
+            _ => None,
+        }
     }
 
     pub fn is_rotated(&self) -> bool {
@@ -414,6 +488,18 @@ impl Stream {
         self.sample_rate.parse().unwrap_or(USUAL_SAMPLE_RATE)
     }
 
+    /// The layout's name if a filter graph can hold it, or else the number of channels.
+    pub fn speaker_layout(&self) -> String {
+        let name = self.channel_layout.as_str();
+        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || ".()".contains(c));
+
+        if is_plain && !matches!(name, "" | "unknown") {
+            name.into()
+        } else {
+            format!("{}c", self.channels)
+        }
+    }
+
     /// Bits per sample of sound.
     pub fn depth(&self) -> u32 {
         let raw_depth = self.bits_per_raw_sample.parse().unwrap_or(0);
@@ -431,6 +517,11 @@ impl SideData {
     fn is_quarter_turn(&self) -> bool {
         (self.rotation.abs() % 180.0 - 90.0).abs() < 1.0
     }
+}
+
+fn size_in_row(row: &str) -> Option<(u32, u32)> {
+    let mut sides = row.split(',').map(|side| side.parse().ok());
+    Some((sides.next()??, sides.next()??))
 }
 
 /// Such as `30000/1001` or `4:3`. ffprobe writes one that it does not know with a zero.

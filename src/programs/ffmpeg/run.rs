@@ -86,11 +86,9 @@ impl Conversion<'_> {
     }
 
     fn cue_inputs(&self, plan: &Plan) -> Result<Vec<OsString>> {
-        let Some(excerpt) = self.inputs.excerpt else { return Ok(Vec::new()) };
-
         let mut arguments = Vec::new();
-        for track in &plan.cue_tracks {
-            arguments.extend(track.open_excerpt(self.context, &self.task.lead().path, excerpt)?);
+        for &track in &plan.cue_tracks {
+            arguments.extend(self.open_cues(track)?);
         }
         Ok(arguments)
     }
@@ -155,6 +153,12 @@ impl Conversion<'_> {
         for loss in &plan.losses {
             if loss.kind != LossKind::Alpha || !self.is_opaque()? {
                 self.context.lose(loss.kind, &loss.detail);
+            }
+        }
+
+        for stream in &self.inputs.lead().streams {
+            if plan.picture_cues.contains(&stream.index) {
+                self.report_cue_at_start(stream)?;
             }
         }
 

@@ -9,7 +9,7 @@ pub(super) struct Target {
     pub muxer: &'static str,
     pub video: Option<Codecs>,
     pub audio: Codecs,
-    /// The encoder for text subtitles.
+    /// The codec for text subtitles.
     pub subtitles: Option<&'static str>,
     extras: &'static [Extra],
 }
@@ -75,7 +75,7 @@ pub(super) static TARGETS: &[Target] = &[
             encoders: H264,
         }),
         audio: Codecs { copies: ANY, encoders: &["aac"] },
-        subtitles: Some("srt"),
+        subtitles: Some("subrip"),
         extras: &[Tracks, Tags, Chapters],
     },
     Target {

@@ -101,6 +101,14 @@ formats! {
         categories: [Video],
         traits: [Motion, Sound],
     }
+    MOTION_JPEG {
+        name: "mjpeg",
+        description: "Motion JPEG without a container",
+        extensions: ["mjpeg", "mjpg"],
+        mime: "video/x-motion-jpeg",
+        categories: [Video],
+        traits: [Motion],
+    }
     REAL_MEDIA {
         name: "rm",
         description: "RealMedia",

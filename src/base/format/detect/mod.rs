@@ -161,6 +161,8 @@ fn name_settles(clue: Clue, named: Format) -> bool {
         Clue::Declared(_) => false,
         // WordPerfect used `.doc` too, and LibreOffice opens such a file.
         Clue::Signature(unread::WORDPERFECT) => named == DOC,
+        // It is one JPEG after another.
+        Clue::Signature(JPEG) if named == MOTION_JPEG => true,
         Clue::Signature(found) => found.shares_container_with(named),
         Clue::Weak(found) => found.shares_container_with(named) || !always_has_signature(named),
     }

@@ -67,10 +67,10 @@ pub(crate) fn decode(context: &Context, bytes: &[u8], settings: &ReadSettings) -
 /// `None` for a still picture, and if the one that stands in for the animation is wanted.
 pub(crate) fn open_animation<'a>(
     context: &'a Context<'a>,
-    bytes: &'a [u8],
+    file: impl BufRead + Seek + 'a,
     settings: &ReadSettings,
 ) -> Result<Option<Frames<'a>>> {
-    let mut reader = open(context, Cursor::new(bytes))?;
+    let mut reader = open(context, file)?;
     let is_first_frame = reader.info().frame_control.is_some();
     let Some(control) = reader.info().animation_control else { return Ok(None) };
     if control.num_frames < 2 || !(is_first_frame || settings.wants_motion) {
@@ -142,7 +142,7 @@ pub(super) fn report_text_fields(context: &Context, info: &Info, settings: &Read
     }
 }
 
-fn next_frame(reader: &mut Reader<Cursor<&[u8]>>) -> Result<DynamicImage> {
+fn next_frame(reader: &mut Reader<impl BufRead + Seek>) -> Result<DynamicImage> {
     let mut bytes = vec![0; reader.output_buffer_size().ok_or_else(too_large)?];
     let frame = reader.next_frame(&mut bytes).map_err(classify)?;
 
@@ -166,7 +166,7 @@ fn to_pixels<R: BufRead + Seek>(
 /// The frames of an animation, of which `first` may have been read already.
 fn composited<'a>(
     context: &'a Context<'a>,
-    mut reader: Reader<Cursor<&'a [u8]>>,
+    mut reader: Reader<impl BufRead + Seek + 'a>,
     mut first: Option<DynamicImage>,
     animation: AnimationControl,
 ) -> Frames<'a> {

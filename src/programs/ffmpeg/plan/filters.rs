@@ -9,6 +9,9 @@ use crate::content::picture::Size;
 use crate::programs::ffmpeg::installed::Installed;
 use crate::programs::ffmpeg::probe::Stream;
 
+/// Lets progressive frames pass.
+pub(super) const DEINTERLACE: &str = "yadif=deint=interlaced";
+
 /// To linear light, into the BT.709 gamut, down to standard range, and rid of the HDR labels.
 const TONE_MAP: &str = "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,\
     tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv420p,\
@@ -86,7 +89,7 @@ pub(super) fn corrections(plan: &mut Plan, stream: &Stream, installed: &Installe
     let mut chain = Vec::new();
 
     if stream.is_interlaced() {
-        chain.push("yadif=deint=interlaced".into());
+        chain.push(DEINTERLACE.into());
     }
 
     if stream.is_hdr() && installed.can_tone_map() {

@@ -7,7 +7,7 @@ use super::fitting::Canvas;
 use super::palette::Animation;
 use super::{Edits, Plan, Wishes, lacks, undecodable};
 use crate::base::error::Result;
-use crate::base::format::{APNG, GIF, PNG};
+use crate::base::format::{APNG, Category, GIF, PNG};
 use crate::base::loss::LossKind;
 use crate::programs::ffmpeg::inputs::Inputs;
 use crate::programs::ffmpeg::installed::Installed;
@@ -27,11 +27,12 @@ const TYPICAL_FRAME: &str = "thumbnail=12";
 /// To PNG, GIF or APNG. A first run may write into the `scratch` folder.
 pub(in crate::programs::ffmpeg) fn frames(
     inputs: &Inputs,
-    &Task { to, every_frame, .. }: &Task,
+    task: &Task,
     wishes: &Wishes,
     installed: &Installed,
     scratch: PathBuf,
 ) -> Result<Plan> {
+    let &Task { to, every_frame, .. } = task;
     let probe = inputs.lead();
     let stream = probe.video().ok_or_else(|| lacks("video"))?;
     if stream.is_undecodable {
@@ -40,6 +41,14 @@ pub(in crate::programs::ffmpeg) fn frames(
 
     let mut plan = Plan::default();
     report_left_out(&mut plan, probe, stream, wishes);
+
+    let is_picture_file = task.lead().format.medium() == Category::Image;
+    if is_picture_file {
+        plan.lose(
+            LossKind::Metadata,
+            "ffmpeg read this variant: its first picture only, without profile or metadata",
+        );
+    }
 
     let mut rate = wishes.fps;
     if rate.is_none() && to != PNG && !every_frame {
@@ -68,7 +77,14 @@ pub(in crate::programs::ffmpeg) fn frames(
     } else if to == APNG {
         plan.add(format!("-vf {chain} -plays 0 -f apng"));
     } else {
-        take_one_frame(&mut plan, probe, &chain, wishes);
+        take_one_frame(&mut plan, &chain, wishes);
+
+        if probe.duration().map_or(!is_picture_file, |seconds| seconds > STILL_SECONDS) {
+            plan.lose(
+                LossKind::Animation,
+                "one frame was taken; --start picks it, and %03d in the output's name writes all",
+            );
+        }
     }
     Ok(plan)
 }
@@ -82,14 +98,6 @@ fn report_left_out(plan: &mut Plan, probe: &Probe, taken: &Stream, wishes: &Wish
 
     for stream in other_streams {
         plan.drop_stream(stream);
-    }
-
-    let is_picture_file = probe.container().ends_with("_pipe") || probe.container() == "image2";
-    if is_picture_file {
-        plan.lose(
-            LossKind::Metadata,
-            "ffmpeg read this variant: its first picture only, without profile or metadata",
-        );
     }
 }
 
@@ -125,18 +133,11 @@ fn picture_filters(stream: &Stream, edits: &Edits) -> Result<Vec<String>> {
     Ok(chain)
 }
 
-fn take_one_frame(plan: &mut Plan, probe: &Probe, chain: &str, wishes: &Wishes) {
+fn take_one_frame(plan: &mut Plan, chain: &str, wishes: &Wishes) {
     if wishes.starts_late {
         plan.add(format!("-vf {chain}"));
     } else {
         plan.add(format!("-vf {chain},{TYPICAL_FRAME}"));
     }
     plan.add("-frames:v 1 -c:v png -f image2pipe");
-
-    if probe.duration().is_some_and(|seconds| seconds > STILL_SECONDS) {
-        plan.lose(
-            LossKind::Animation,
-            "one frame was taken; --start picks it, and %03d in the output's name writes all",
-        );
-    }
 }

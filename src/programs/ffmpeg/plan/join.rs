@@ -1,6 +1,7 @@
 //! The part of a plan that puts several recordings one after the other.
 
 use super::filters::{Frames, frame_size};
+use super::steadying::steadied;
 use super::{Planner, lacks, undecodable};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
@@ -106,7 +107,10 @@ impl Planner<'_> {
             keep_alpha: false,
         };
 
-        Ok(format!("[{}:{}]{}", clip.number, video.index, self.video_filters(video, frames)?))
+        let mut chain = if video.needs_steadying { steadied(video) } else { Vec::new() };
+        chain.push(self.video_filters(video, frames)?);
+
+        Ok(format!("[{}:{}]{}", clip.number, video.index, chain.join(",")))
     }
 }
 
@@ -124,21 +128,9 @@ fn sound_chain(clip: &Clip, richest: &Stream) -> Result<String> {
         _ => "s32",
     };
     let rate = richest.sample_rate();
-    let layout = speaker_layout(richest);
+    let layout = richest.speaker_layout();
 
     Ok(format!(
         "{source}aformat=sample_fmts={samples}:sample_rates={rate}:channel_layouts={layout}"
     ))
-}
-
-/// The layout's name if a filter graph can hold it, or else the number of channels.
-fn speaker_layout(track: &Stream) -> String {
-    let name = track.channel_layout.as_str();
-    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || ".()".contains(c));
-
-    if is_plain && !matches!(name, "" | "unknown") {
-        name.into()
-    } else {
-        format!("{}c", track.channels)
-    }
 }

@@ -8,6 +8,7 @@ mod join;
 mod palette;
 mod slides;
 mod sound;
+mod steadying;
 mod streams;
 mod subtitles;
 mod tags;
@@ -61,6 +62,8 @@ pub(super) struct Plan {
     pub notes: Vec<String>,
     /// These become the inputs after the user's one.
     pub cue_tracks: Vec<CueTrack>,
+    /// The streams of subtitles that are pictures, and are kept.
+    pub picture_cues: Vec<usize>,
     /// The input has tags that should arrive in a video.
     pub carries_tags: bool,
 }

@@ -166,7 +166,10 @@ impl Planner<'_> {
         }
 
         let order: Vec<String> = (0..stream.channels).map(|channel| channel.to_string()).collect();
-        Some(format!("channelmap=map={}:channel_layout={known}", order.join("|")))
+        let relabelling = format!("channelmap=map={}:channel_layout={known}", order.join("|"));
+
+        // A broadcast changes between stereo and surround midway.
+        Some(format!("aformat=channel_layouts={},{relabelling}", stream.speaker_layout()))
     }
 
     fn encode_pcm(&mut self, stream: &Stream, position: usize) {

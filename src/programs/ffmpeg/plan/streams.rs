@@ -42,7 +42,7 @@ impl Planner<'_> {
                 taken.sounds += 1;
             }
             StreamKind::Subtitle if let Some(codec) = self.subtitle_codec(stream) => {
-                self.take_subtitles(stream, codec, taken.subtitles);
+                self.plan.take_subtitles(stream, codec, taken.subtitles, self.wishes);
                 self.keep_language(stream, &format!("s:{}", taken.subtitles));
                 taken.subtitles += 1;
             }
