@@ -106,8 +106,10 @@ impl Job<'_> {
             return Ok(self.paths.to_vec());
         };
 
-        let batch =
+        let mut batch =
             batch::from_args(self.args, self.paths.to_vec(), Some(target), self.settings.clone());
+        // A comic book is an archive too, and its chapters are folders.
+        batch.recursive |= target.name() == "cbz";
         let mut files = batch.files()?;
         files.retain(|file| !same_file::is_same_file(file, self.output).unwrap_or(false));
         ensure!(!files.is_empty(), "no file there can become {target}; --recursive looks deeper");

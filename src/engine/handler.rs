@@ -1,6 +1,6 @@
 //! The contract between the core and a handler.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -58,6 +58,11 @@ pub(crate) trait Handler: Send + Sync {
     /// Tells `step.trace()` what `convert` would do, for `--dry-run`. Writes no output.
     fn explain(&self, _step: &Step) -> Result<()> {
         Ok(())
+    }
+
+    /// The folder that `convert` would make, among the temp files and with its files empty.
+    fn outline(&self, _step: &Step) -> Result<Option<PathBuf>> {
+        Ok(None)
     }
 
     /// What is cheap to know about `step.input()`, for `--identify`; asked for formats that it reads.

@@ -1,5 +1,7 @@
 //! Archives: repacked into one another, unpacked into a folder, or packed from files and folders.
 
+use std::path::PathBuf;
+
 use crate::base::error::Result;
 use crate::base::format::{FOLDER, Trait};
 use crate::base::globs::Globs;
@@ -32,22 +34,30 @@ impl Handler for Archive {
 
     fn convert(&self, step: &Step) -> Result<()> {
         let password = if step.to.has(Trait::Encryptable) { step.options.encrypt() } else { None };
-        let target =
-            Target { format: step.to, path: &step.output()?, password: password.as_deref() };
-
-        // Archives are merged. In any other mix, each input is packed as it is.
-        let archives: Option<Vec<Source>> = step.inputs.iter().map(read::as_archive).collect();
-        let Some(archives) = archives else {
-            return archive::pack(step, step.inputs, &selection(step)?, target);
-        };
-
-        let mut settings =
-            read::Settings { password: step.options.deferred().password(), ..Default::default() };
-        if step.to == FOLDER {
-            settings.selection = selection(step)?;
-        }
-        archive::repack(step, &archives, &settings, target)
+        let (path, password) = (&step.output()?, password.as_deref());
+        fill(step, Target { format: step.to, path, password, is_outline: false })
     }
+
+    fn outline(&self, step: &Step) -> Result<Option<PathBuf>> {
+        let path = step.scratch_folder()?.join("outline");
+        fill(step, Target { format: FOLDER, path: &path, password: None, is_outline: true })?;
+        Ok(Some(path))
+    }
+}
+
+/// Archives are merged. In any other mix, each input is packed as it is.
+fn fill(step: &Step, target: Target) -> Result<()> {
+    let archives: Option<Vec<Source>> = step.inputs.iter().map(read::as_archive).collect();
+    let Some(archives) = archives else {
+        return archive::pack(step, step.inputs, &selection(step)?, target);
+    };
+
+    let mut settings =
+        read::Settings { password: step.options.deferred().password(), ..Default::default() };
+    if target.format == FOLDER {
+        settings.selection = selection(step)?;
+    }
+    archive::repack(step, &archives, &settings, target)
 }
 
 fn selection(step: &Step) -> Result<Selection> {

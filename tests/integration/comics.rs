@@ -153,3 +153,64 @@ fn to_an_archive_it_is_the_zip_that_it_is() {
     assert_eq!(sandbox.ok(&["a.cbz", "o.tar"]).stderr, "");
     assert_has(&sandbox.tool("bsdtar", &["-tf", "o.tar"]), &["ch2/P10.jpg", "Thumbs.db"]);
 }
+
+#[test]
+fn a_dot_before_a_title_hides_no_page() {
+    let sandbox = Sandbox::new();
+    let [first, second] = [10, 20].map(|width| page(width, ImageFormat::Png));
+    sandbox.write("a.cbz", zip(&[("...And Then/1.png", &first), ("end.png", &second)]));
+    sandbox.write("b.cbz", zip(&[(".dot/1.png", &first), (".dot/2.png", &second)]));
+    for name in ["a.cbz", "b.cbz"] {
+        assert!(sandbox.losses(&[name, "o.pdf", "-y"]).is_empty());
+        assert_eq!(widths_in_pdf(&sandbox, "o.pdf"), ["10", "20"]);
+    }
+
+    let sandbox = with_comic(&[(".thumbnails/p1.png", &first)]);
+    assert_has(&sandbox.ok(&["a.cbz", "o.pdf"]).stderr, &[".thumbnails/p1.png"]);
+    assert_eq!(widths_in_pdf(&sandbox, "o.pdf"), ["10", "20", "30"]);
+}
+
+#[test]
+fn chapters_are_taken_from_their_folders_in_order() {
+    let sandbox = Sandbox::new();
+    for (name, width) in [("1/p", 10), ("1/p-2", 20), ("1.5/p", 30), ("end", 40)] {
+        sandbox.write(format!("book/{name}.png"), page(width, ImageFormat::Png));
+    }
+
+    sandbox.ok(&["book", "o.cbz"]);
+    assert_eq!(
+        names_and_widths(&sandbox, "o.cbz"),
+        ["001.png 10", "002.png 20", "003.png 30", "004.png 40"]
+    );
+}
+
+#[test]
+fn the_description_stays_true_or_goes() {
+    let info = b"<ComicInfo><Title>Tides</Title><PageCount>3</PageCount>\
+        <Pages><Page Image=\"2\" Bookmark=\"Ebb\"/></Pages></ComicInfo>";
+    let sandbox = with_comic(&[("ComicInfo.xml", info)]);
+    assert_has(&sandbox.ok(&["a.cbz", "o.pdf"]).stderr, &["Bookmark"]);
+
+    assert_has(&sandbox.ok(&["a.cbz", "o.cbz", "--pages", "2-3"]).stderr, &["list of pages"]);
+    let kept = entry_of(sandbox.read("o.cbz"), "ComicInfo.xml");
+    assert_eq!(kept, b"<ComicInfo><Title>Tides</Title></ComicInfo>");
+
+    sandbox.ok(&["a.cbz", "bare.pdf", "--strip"]);
+    assert!(!sandbox.tool("pdfinfo", &["bare.pdf"]).contains("Tides"));
+    sandbox.ok(&["a.cbz", "bare.cbz", "--strip"]);
+    assert_eq!(names_and_widths(&sandbox, "bare.cbz").len(), 3);
+}
+
+#[test]
+fn what_lies_under_a_scan_does_not_count_and_what_lies_over_it_does() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.jpg", page(20, ImageFormat::Jpeg));
+    let source = "#set page(width: 1in, height: 2in, margin: 0pt, fill: white)\n\
+        #let scan = place(image(\"p.jpg\", width: 1in))\n\
+        #place[Tea] #scan #pagebreak() #scan #place[Jam]";
+    sandbox.write("a.typ", source);
+    sandbox.ok(&["a.typ", "a.pdf"]);
+
+    sandbox.ok(&["a.pdf", "o.cbz"]);
+    assert_eq!(names_and_widths(&sandbox, "o.cbz"), ["001.jpg 20", "002.png 150"]);
+}

@@ -112,3 +112,18 @@ fn a_dictionary_beyond_the_limit_and_a_missing_end_are_refused() {
     sandbox.write("cut.rar", &whole[..whole.len() - END_BLOCK_BYTES]);
     assert_has(&sandbox.fails(1, &["cut.rar", "o.tar"]), &["damaged"]);
 }
+
+#[test]
+fn a_batch_tells_volumes_from_whole_archives_with_numbers() {
+    let sandbox = with_fixtures();
+    sandbox.write("own.part1.rar", sandbox.read("solid-5.rar"));
+    sandbox.write("own.part2.rar", sandbox.read("solid-5.rar"));
+    sandbox.write("own.part3.rar", sandbox.read("solid-4.rar"));
+
+    sandbox.ok(&[".", "--include", "*.part*", "--to", "tar", "-d", "out"]);
+    assert_eq!(
+        sandbox.tool("ls", &["out"]),
+        "own.part1.tar\nown.part2.tar\nown.part3.tar\nsplit.part01.tar\n"
+    );
+    assert_has_both_files(&sandbox, "out/split.part01.tar");
+}

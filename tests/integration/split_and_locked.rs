@@ -103,3 +103,26 @@ fn encrypted_outputs_open_elsewhere_and_only_with_the_password() {
         assert_has(&sandbox.fails(1, &["a.zip", name, "--encrypt", "x"]), &["cannot be encrypted"]);
     }
 }
+
+#[test]
+fn a_batch_converts_a_split_archive_once_and_never_in_place() {
+    for (command, main) in
+        [("zip -qr -s 64k in/a.zip d", "in/a.zip"), ("7z a -v64k in/a.7z d", "in/a.7z.001")]
+    {
+        let sandbox = with_noise();
+        sandbox.tool("sh", &["-c", &format!("mkdir in; {command}")]);
+        let files = sandbox.files();
+        let parts: Vec<&str> =
+            files.iter().map(String::as_str).filter(|name| name.starts_with("in/")).collect();
+
+        for (target, count) in [("tar", 1), ("gz", parts.len())] {
+            sandbox.ok(&[&parts[..], &["--to", target, "-d", target]].concat());
+            assert_eq!(fs::read_dir(sandbox.path(target)).unwrap().count(), count);
+        }
+
+        for part in [main, parts[1]] {
+            let message = sandbox.fails(1, &[part, "--in-place", "--encrypt", "x"]);
+            assert_has(&message, &["split archive"]);
+        }
+    }
+}

@@ -7,7 +7,7 @@ use std::os::unix::fs::{MetadataExt, symlink};
 use tar::{EntryType, Header};
 
 use crate::packages::zip;
-use crate::support::{Sandbox, assert_has};
+use crate::support::{Sandbox, assert_has, binary};
 
 enum Item<'a> {
     File(&'a str),
@@ -192,7 +192,8 @@ fn any_archive_on_stdin_is_unpacked_and_nothing_else_is() {
     }
 
     sandbox.write("a.csv", "n\n1\n");
-    assert_has(&sandbox.fails(2, &["a.csv", "out/"]), &["no extension"]);
+    assert_has(&sandbox.fails(2, &["a.csv", "out/"]), &["no extension", "--out-dir"]);
+    assert_has(&sandbox.fails(3, &["a.tar", "o.png"]), &["ends in /"]);
     assert_has(&sandbox.fails(2, &["a.tar", "out"]), &["write out/"]);
     assert_has(&sandbox.fails(3, &["a.tar", "--to", "folder"]), &["ends in /"]);
 }
@@ -211,4 +212,45 @@ fn a_folder_may_be_marked_by_its_attribute_alone() {
 
     assert!(sandbox.losses(&["a.zip", "out/", "--verify"]).is_empty());
     assert!(sandbox.path("out/empty").is_dir());
+}
+
+#[test]
+fn the_umask_holds_and_the_owner_can_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/jam", "red");
+    let script = "tar cf open.tar --mode=777 d; tar cf shut.tar --mode=0 d; umask 027; \
+                  \"$0\" open.tar open/ && \"$0\" shut.tar shut/ --verify";
+    sandbox.tool("sh", &["-c", script, &binary()]);
+
+    let modes = ["open/d", "open/d/jam", "shut/d", "shut/d/jam"]
+        .map(|name| sandbox.path(name).metadata().unwrap().mode() & 0o777);
+    assert_eq!(modes, [0o750, 0o750, 0o500, 0o400]);
+    sandbox.tool("chmod", &["755", "shut/d"]);
+}
+
+#[test]
+fn a_dry_run_foresees_the_files_in_the_way() {
+    let sandbox = with_two_files();
+    sandbox.write("out/d/tea", "black");
+    let status = |more: &[&str]| {
+        sandbox.report(&[&["a.tar", "out/", "--dry-run"], more].concat())["status"].clone()
+    };
+
+    assert_has(&sandbox.fails(1, &["a.tar", "out/", "--dry-run"]), &["out/d/tea", "exists"]);
+    assert_eq!(status(&["-y"]), "planned");
+    assert_eq!(status(&["--exclude", "tea"]), "planned");
+    assert_eq!(status(&["--include", "tea", "--update"]), "skipped");
+
+    assert_eq!(sandbox.files(), ["a.tar", "out/d/tea"]);
+    assert_eq!(sandbox.read_text("out/d/tea"), "black");
+}
+
+#[test]
+fn an_empty_7z_archive_is_not_damaged() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.txt", "tea");
+    sandbox.tool("sh", &["-c", "7z a a.7z a.txt && 7z d a.7z a.txt"]);
+
+    assert!(sandbox.losses(&["a.7z", "out/", "--verify"]).is_empty());
+    assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 0);
 }

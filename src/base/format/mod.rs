@@ -14,7 +14,7 @@ use std::sync::{LazyLock, Mutex};
 use serde::{Serialize, Serializer};
 
 pub(crate) use catalogue::*;
-pub(crate) use detect::{HEAD_SIZE, detect_file, detect_head, is_container};
+pub(crate) use detect::{HEAD_SIZE, detect_file, detect_head, is_container, is_part, main_part};
 use entry::Entry;
 pub(crate) use entry::{Category, Container, Trait};
 pub(crate) use mime::normalize_mime;

@@ -24,6 +24,7 @@ pub(super) fn of_seven_zip(error: sevenz_rust2::Error) -> Error {
         Cause::PasswordRequired => Error::locked(),
         Cause::MaybeBadPassword(_) => Error::wrong_password(),
         Cause::Io(error, _) => error.into(),
+        Cause::BadSignature(_) => Error::damaged("it does not begin with the signature of 7z"),
         Cause::UnsupportedCompressionMethod(name) => {
             Error::unsupported(format_args!("the method {name} is not read"))
         }

@@ -31,6 +31,8 @@ pub(crate) struct Target<'a> {
     pub path: &'a Path,
     /// Only for a format that can be encrypted.
     pub password: Option<&'a str>,
+    /// For a folder that is to have the names alone, with every file empty.
+    pub is_outline: bool,
 }
 
 /// What a reader or a writer has counted.

@@ -18,8 +18,10 @@ use crate::codecs::picture::embed::POINTS_PER_INCH;
 
 /// By this share, a picture may miss its page's size and its pixels may miss being square.
 const TOLERANCE: f64 = 0.005;
-/// The entries of a picture that change what its stored samples look like.
-const ALTERATIONS: [&str; 4] = ["SMask", "Mask", "Decode", "DecodeParms"];
+/// The entries of a picture that let the page show through it.
+const MASKS: [&str; 3] = ["SMask", "Mask", "SMaskInData"];
+/// Those that change the colours of its stored samples.
+const ALTERATIONS: [&str; 2] = ["Decode", "DecodeParms"];
 
 pub(crate) struct SolePicture {
     /// At this resolution, the page has the picture's own pixels.
@@ -62,7 +64,7 @@ fn of_page<'a>(
     let bounds = Rect::new(0.0, 0.0, width.into(), height.into());
     let to_page = page.initial_transform(true).to_kurbo();
 
-    let mut watcher = Watcher { page: bounds, picture: None, has_more: false };
+    let mut watcher = Watcher { page: bounds, picture: None, has_backdrop: false, has_more: false };
     let mut state = interpret::Context::new(to_page, bounds, cache, page.xref(), settings.clone());
     interpret::interpret_page(page, &mut state, &mut watcher);
     watcher.picture.filter(|_| !watcher.has_more)
@@ -75,11 +77,18 @@ fn is_link(annotation: &Dict) -> bool {
 struct Watcher {
     page: Rect,
     picture: Option<SolePicture>,
-    /// The page draws something else too, or changes the picture's look.
+    /// Something was drawn before the picture, such as the paper or the text of a scan.
+    has_backdrop: bool,
+    /// The page shows something else too, or changes the picture's look.
     has_more: bool,
 }
 
 impl Watcher {
+    fn draw_other(&mut self) {
+        self.has_more |= self.picture.is_some();
+        self.has_backdrop = true;
+    }
+
     fn fills_page(&self, area: Rect) -> bool {
         let shared = area.intersect(self.page).area();
         shared >= area.area().max(self.page.area()) * (1.0 - TOLERANCE)
@@ -95,6 +104,7 @@ impl<'a> Device<'a> for Watcher {
 
         let is_whole = is_square && self.fills_page(transform.transform_rect_bbox(pixels));
         self.has_more |= !is_whole || self.picture.is_some();
+        self.has_more |= self.has_backdrop && !is_opaque(&image);
 
         let is_upright = a > 0.0 && d > 0.0 && b.abs() + c.abs() < a * TOLERANCE;
         let mut picture =
@@ -119,11 +129,13 @@ impl<'a> Device<'a> for Watcher {
         _: &Paint<'a>,
         mode: &GlyphDrawMode,
     ) {
-        self.has_more |= !matches!(mode, GlyphDrawMode::Invisible);
+        if !matches!(mode, GlyphDrawMode::Invisible) {
+            self.draw_other();
+        }
     }
 
     fn draw_path(&mut self, _: &BezPath, _: Affine, _: &Paint<'a>, _: &PathDrawMode) {
-        self.has_more = true;
+        self.draw_other();
     }
 
     fn push_clip_path(&mut self, clip: &ClipPath) {
@@ -154,9 +166,14 @@ impl<'a> Device<'a> for Watcher {
     fn pop_transparency_group(&mut self) {}
 }
 
+fn is_opaque(image: &Image) -> bool {
+    let Image::Raster(raster) = image else { return false };
+    !MASKS.iter().any(|key| raster.stream().dict().contains_key(*key))
+}
+
 fn jpeg_in(stream: &Stream) -> Option<Jpeg> {
     let entries = stream.dict();
-    let is_altered = ALTERATIONS.iter().any(|key| entries.contains_key(*key));
+    let is_altered = MASKS.iter().chain(&ALTERATIONS).any(|key| entries.contains_key(*key));
     if is_altered || !matches!(stream.filters()[..], [Filter::DctDecode]) {
         return None;
     }

@@ -1,7 +1,7 @@
 //! Which of the files that a batch has found are converted, by what they are.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Batch, Fate, Item};
 use crate::base::environment::Environment;
@@ -16,6 +16,7 @@ use crate::engine::route::{self, Wish};
 
 const NO_ROUTE: &str = "no route to the target";
 const NOT_WRITTEN: &str = "its format cannot be written; --to names another";
+const OTHER_PART: &str = "read with another part of its split archive";
 const ON_REQUEST: &str = "converted this way only with --from or --include";
 const VIDEO_ON_REQUEST: &str = "a video, which becomes a picture only with --from or --include";
 
@@ -61,7 +62,25 @@ pub(super) fn select(
             item.fate = Fate::Fail(Box::new(error));
         }
     }
+
+    let repacks = batch.to.medium() == Category::Archive && !batch.to.has(Trait::Wrapper);
+    if repacks && batch.settings.from.is_none() {
+        skip_other_parts(&mut items, is_wanted);
+    }
     items
+}
+
+/// Each part of a split archive would give the whole of it once more.
+fn skip_other_parts(items: &mut [Item], is_wanted: &dyn Fn(&Path) -> bool) {
+    let converted = items.iter().filter(|item| item.is_converted() && is_wanted(&item.input));
+    let converted: HashSet<PathBuf> = converted.map(|item| item.input.clone()).collect();
+
+    for item in items.iter_mut().filter(|item| item.is_converted()) {
+        let main = format::main_part(&item.input);
+        if main.is_some_and(|main| main != item.input && converted.contains(&main)) {
+            item.fate = Fate::Skip(OTHER_PART);
+        }
+    }
 }
 
 /// What the names of all outputs that could clash with this file's begin with.

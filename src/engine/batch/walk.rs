@@ -10,7 +10,7 @@ use crate::base::address::Address;
 use crate::base::error::Result;
 use crate::base::format::{Category, Trait};
 use crate::base::globs::Globs;
-use crate::base::order::natural_key;
+use crate::base::order::path_key;
 
 struct Walk<'a> {
     batch: &'a Batch,
@@ -86,7 +86,7 @@ impl Walk<'_> {
             }
         }
         items.sort_by_cached_key(|item| {
-            (natural_key(&item.relative.to_string_lossy()), item.relative.clone())
+            (path_key(&item.relative.to_string_lossy()), item.relative.clone())
         });
         items
     }

@@ -1,6 +1,6 @@
 //! Running the steps of a plan over temp files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::Mutex;
 
@@ -14,6 +14,7 @@ use crate::base::source::Source;
 use crate::base::sync::{lock, map_in_parallel};
 use crate::base::unpack;
 use crate::engine::audit::Stage;
+use crate::engine::handler::Handler;
 use crate::engine::options::OptionSet;
 use crate::engine::publish::Destination;
 use crate::engine::route::{Leg, Route};
@@ -223,6 +224,21 @@ impl<'a> Execution<'a> {
 
     /// Lets the first step of a dry run say what it would do; later ones have no input yet.
     pub fn explain(&self, routes: &[Route]) -> Result<()> {
+        self.ask_first_step(routes, &|handler, step| handler.explain(step))
+    }
+
+    /// The folder that a dry run would make, if the first step makes it.
+    pub fn outline(&self, routes: &[Route]) -> Result<Option<PathBuf>> {
+        self.ask_first_step(routes, &|handler, step| {
+            if step.is_last { handler.outline(step) } else { Ok(None) }
+        })
+    }
+
+    fn ask_first_step<T>(
+        &self,
+        routes: &[Route],
+        ask: &dyn Fn(&dyn Handler, &Step) -> Result<T>,
+    ) -> Result<T> {
         let is_one_step = routes.iter().all(|route| route.legs.len() == 1);
         let explained = if is_one_step { routes } else { &routes[..1] };
         let sources: Vec<Source> = explained.iter().map(|route| route.source.clone()).collect();
@@ -233,7 +249,7 @@ impl<'a> Execution<'a> {
             &sources,
             Turn { is_last, place: self.place, hidden, threads: self.job.settings.thread_budget() },
         );
-        contain_panic(|| self.job.registry.members[leg.handler].handler.explain(&step))
+        contain_panic(|| ask(self.job.registry.members[leg.handler].handler.as_ref(), &step))
     }
 
     fn step<'s>(&'s self, leg: Leg, inputs: &'s [Source], turn: Turn<'s>) -> Step<'s> {

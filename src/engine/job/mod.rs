@@ -138,6 +138,9 @@ impl<'a> Job<'a> {
         if self.settings.dry_run {
             report.status = Status::Planned;
             report.outputs.extend(destination.name());
+            if let Destination::Folder(folder) = &destination {
+                folder.foresee(&|| execution.outline(&routes), report)?;
+            }
             return self.explain(&execution, &routes, &replan, report);
         }
 

@@ -13,6 +13,9 @@ use crate::engine::registry::Registry;
 use crate::engine::request::Output;
 use crate::engine::route::{self, Plan, Route, Wish};
 
+const FOLDER_HINT: &str = "to convert into a folder, use --to and --out-dir; \
+    to unpack a file that is an archive inside, add --from zip or --from rar";
+
 pub(super) struct Target {
     pub format: Format,
     /// For a compressed output, what its name promises to hold: JSON for `out.json.gz`.
@@ -234,7 +237,7 @@ fn by_unlisted_extension(registry: &Registry, path: Option<&Path>) -> Result<For
         Some(extension) => listing::format_spelled(registry, &extension.to_string_lossy())
             .map_err(|error| error.in_file(path)),
         None => Err(Error::usage("the output has no extension to tell the target")
-            .with_hint(hint)
+            .with_hint(if names_folder(path) { FOLDER_HINT } else { hint })
             .in_file(path)),
     }
 }

@@ -9,7 +9,7 @@ use super::naming::{self, Numbering};
 use super::provenance::{Inquiry, Provenance, spare_name};
 use super::replace::{self, follow_link};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::format::{Format, UNKNOWN};
+use crate::base::format::{self, Format, UNKNOWN};
 use crate::base::mark;
 use crate::engine::batch::Taken;
 use crate::engine::job::{Intake, Job, Place, Written};
@@ -277,6 +277,13 @@ impl<'a> Files<'a> {
                 "the result is {files} files, which cannot replace one"
             ))
             .with_hint("use --out-dir instead of --in-place"));
+        }
+
+        if format::is_part(self.path) {
+            return Err(Error::failed(
+                "it is one part of a split archive, and the others would stay",
+            )
+            .with_hint("name an output file instead of --in-place"));
         }
 
         let now = fs::metadata(self.path)?;

@@ -81,6 +81,26 @@ impl<'a> Folder<'a> {
 
         report.bytes_out = bytes;
         report.outputs.push(self.path.to_owned());
+        self.report_skipped(&merge, report);
+        Ok(())
+    }
+
+    /// Judges a dry run by the `outline` of its result, which is made only if it could collide.
+    pub(crate) fn foresee(
+        &self,
+        outline: &dyn Fn() -> Result<Option<PathBuf>>,
+        report: &mut Report,
+    ) -> Result<()> {
+        let is_in_use = fs::read_dir(self.path).is_ok_and(|mut files| files.next().is_some());
+        if is_in_use && let Some(tree) = outline()? {
+            let mut merge = Merge::default();
+            self.merge_contents(&tree, &without_slash(self.path), &mut merge)?;
+            self.report_skipped(&merge, report);
+        }
+        Ok(())
+    }
+
+    fn report_skipped(&self, merge: &Merge, report: &mut Report) {
         match merge.skipped {
             0 => {}
             _ if merge.moves.is_empty() => {
@@ -90,7 +110,6 @@ impl<'a> Folder<'a> {
             1 => self.job.note("1 file exists already, and stays as it is".into()),
             count => self.job.note(format!("{count} files exist already, and stay as they are")),
         }
-        Ok(())
     }
 
     /// The folder that exists keeps its own permissions.
@@ -141,7 +160,8 @@ impl<'a> Folder<'a> {
         }
 
         let is_empty = old.is_file() && old.len() == 0;
-        if rule != Existing::Keep || is_empty || self.job.observer.may_replace(name) {
+        let is_granted = || !self.job.settings.dry_run && self.job.observer.may_replace(name);
+        if rule != Existing::Keep || is_empty || is_granted() {
             return Ok(true);
         }
         let cause = if old.is_symlink() && new.is_dir() {

@@ -2,7 +2,7 @@
 
 use super::{Wish, targets, try_plan};
 use crate::base::error::{Error, ErrorKind};
-use crate::base::format::{Category, Format, Trait, UNKNOWN};
+use crate::base::format::{Category, FOLDER, Format, Trait, UNKNOWN};
 use crate::engine::registry::Registry;
 
 /// The most targets that a hint lists.
@@ -36,7 +36,12 @@ pub(super) fn no_route(registry: &Registry, wish: Wish) -> Error {
     } else {
         Error::new(ErrorKind::NoRoute, format!("there is no conversion from {source} to {target}"))
     };
-    error.with_hint(alternatives(registry, source))
+
+    let mut hint = alternatives(registry, source);
+    if source.as_archive().is_some_and(|archive| !archive.has(Trait::Wrapper)) && target != FOLDER {
+        hint += "; an output that ends in / unpacks it";
+    }
+    error.with_hint(hint)
 }
 
 /// The refusal of an unread format as the target, whatever the input.
@@ -63,7 +68,7 @@ fn unread(source: Format, target: Format) -> Error {
 fn alternatives(registry: &Registry, source: Format) -> String {
     let mut offers = targets(registry, source);
     // Anything can be packed, which is no answer to someone who asked for something else.
-    if source.medium() != Category::Archive {
+    if source.medium() != Category::Archive && source != FOLDER {
         offers.retain(|offer| offer.medium() != Category::Archive);
     }
     if offers.is_empty() {

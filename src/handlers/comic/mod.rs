@@ -91,7 +91,10 @@ fn write_cbz(step: &Step, throughput: &mut Throughput) -> Result<()> {
             Book { pages: drawn::pages(step, source, step.options.pages())?, extras: Vec::new() }
         }
         [source] => {
-            let book = book_of(step, source)?;
+            let mut book = book_of(step, source)?;
+            if step.options.pages().is_some() {
+                info::forget_pages(step, &mut book.extras)?;
+            }
             Book { pages: chosen(step, book.pages)?, ..book }
         }
         sources => Book { pages: chosen(step, joined_pages(step, sources)?)?, extras: Vec::new() },
@@ -130,7 +133,13 @@ fn book_of(step: &Step, source: &Source) -> Result<Book> {
 
 fn read_comic(step: &Step, source: &Source) -> Result<Book> {
     let password = step.options.deferred().password();
-    comic::read(step, source, &read::Settings { password, ..read::Settings::default() })
+    let settings = read::Settings { password, ..read::Settings::default() };
+
+    let mut book = comic::read(step, source, &settings)?;
+    if step.options.strip() {
+        book.extras.retain(|file| !info::is_description(file));
+    }
+    Ok(book)
 }
 
 fn chosen(step: &Step, pages: Vec<Member>) -> Result<Vec<Member>> {

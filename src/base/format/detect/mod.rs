@@ -12,6 +12,7 @@ mod markup;
 mod media;
 mod name;
 mod package;
+mod parts;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -22,6 +23,7 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use name::{Name, Trust};
+pub(crate) use parts::{is_part, main_part};
 
 use super::*;
 
@@ -71,7 +73,7 @@ impl<T: Read + Seek> Content for T {}
 /// Reads `path`, and takes the extension from `name`.
 pub(crate) fn detect_file(path: &Path, name: &Path) -> io::Result<Detection> {
     let mut file = File::open(path)?;
-    if let Some(format) = name::of_later_part(path) {
+    if let Some(format) = parts::format_of_later(path) {
         return Ok(Detection { format, overruled: None });
     }
 

@@ -33,24 +33,6 @@ const SHARED: &[&str] = &[
     "vcf", // gene variants
 ];
 
-/// The format of a split archive, for a part after the first, which may begin with anything.
-pub(super) fn of_later_part(path: &Path) -> Option<Format> {
-    let extension = path.extension()?.to_ascii_lowercase();
-    match extension.as_encoded_bytes() {
-        b"001" | b"z01" => None,
-        [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] => {
-            let (format, _) = Format::announced_by(&path.with_extension(""))?;
-            matches!(format, ZIP | SEVEN_ZIP).then_some(format)
-        }
-        // Emulators have `.z64` and `.z80` too.
-        b"zip" | [b'z', b'0'..=b'9', .., b'0'..=b'9'] => {
-            let has_first = ["z01", "Z01"].iter().any(|first| path.with_extension(first).exists());
-            has_first.then_some(ZIP)
-        }
-        _ => None,
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Name {
     pub format: Format,

@@ -1,9 +1,11 @@
-//! `ComicInfo.xml`, as far as a PDF has a place for what it says.
+//! `ComicInfo.xml`, which describes a comic book.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+use std::fs::{self, File};
+use std::ops::Range;
 
 use krilla::metadata::{Metadata, TextDirection};
+use memchr::memmem;
 
 use super::Member;
 use crate::base::context::Context;
@@ -15,6 +17,8 @@ use crate::base::xml::Tree;
 const FILE_NAME: &str = "ComicInfo.xml";
 const CREDITS: [&str; 6] = ["Writer", "Penciller", "Inker", "Colorist", "Letterer", "CoverArtist"];
 const KEYWORDS: [&str; 2] = ["Genre", "Tags"];
+/// An attribute in the list of pages.
+const BOOKMARK: &str = "Bookmark";
 /// They say only what the pages show.
 const DERIVED: [&str; 3] = ["PageCount", "Pages", "BlackAndWhite"];
 /// What programs write into a field that nobody has filled in.
@@ -38,7 +42,34 @@ pub(crate) fn take(context: &Context, extras: &mut Vec<Member>) -> Option<Metada
     Some(metadata)
 }
 
-fn is_description(member: &Member) -> bool {
+/// For a book whose pages have been chosen anew, so that their old numbers are untrue.
+pub(crate) fn forget_pages(context: &Context, extras: &mut [Member]) -> Result<()> {
+    for member in extras.iter_mut().filter(|member| is_description(member)) {
+        let mut xml = unpack::markup(context, File::open(&member.file.path)?)?;
+        if let Some(count) = element(&xml, "PageCount") {
+            xml.drain(count);
+        }
+        if let Some(list) = element(&xml, "Pages") {
+            xml.drain(list);
+            let detail = format_args!("the list of pages in {FILE_NAME} is left out");
+            context.lose(LossKind::Metadata, detail);
+        }
+
+        member.file.path = context.scratch_folder()?.join(FILE_NAME);
+        fs::write(&member.file.path, xml)?;
+    }
+    Ok(())
+}
+
+/// With its tags, which have no attributes in this format.
+fn element(xml: &[u8], name: &str) -> Option<Range<usize>> {
+    let end_tag = format!("</{name}>");
+    let start = memmem::find(xml, format!("<{name}>").as_bytes())?;
+    let length = memmem::find(&xml[start..], end_tag.as_bytes())? + end_tag.len();
+    Some(start..start + length)
+}
+
+pub(crate) fn is_description(member: &Member) -> bool {
     member.name.rsplit('/').next().is_some_and(|name| name.eq_ignore_ascii_case(FILE_NAME))
 }
 
@@ -52,6 +83,11 @@ impl Fields {
 
         let mut fields = BTreeMap::new();
         for field in Tree::parse(context, &text)?.root().children() {
+            let mut bookmarks = field.children().filter_map(|page| page.attribute(BOOKMARK));
+            if let Some(bookmark) = bookmarks.find(|bookmark| !bookmark.is_empty()) {
+                fields.insert(BOOKMARK.into(), bookmark.into());
+            }
+
             let value = field.text();
             if !BLANKS.contains(&value.trim()) && !DERIVED.contains(&field.local_name()) {
                 fields.insert(field.local_name().into(), value.trim().into());

@@ -13,12 +13,14 @@ use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::format::{self, ZIP};
 use crate::base::loss::LossKind;
-use crate::base::order::natural_key;
+use crate::base::order::{path_key, without_extension};
 use crate::base::source::Source;
 use crate::codecs::picture;
 
-/// What file managers leave in a folder, besides hidden files.
-const LITTER: [&str; 4] = ["__macosx", "thumbs.db", "ehthumbs.db", "desktop.ini"];
+/// What file managers leave in a folder.
+const LITTER: [&str; 6] =
+    ["__macosx", ".ds_store", "thumbs.db", "ehthumbs.db", "desktop.ini", ".directory"];
+const APPLE_DOUBLE_PREFIX: &str = "._";
 const LEAST_DIGITS: usize = 3;
 
 #[derive(Default)]
@@ -67,12 +69,13 @@ pub(crate) fn read(context: &Context, source: &Source, settings: &read::Settings
 
     let pictures = picture::readable();
     let is_page = |member: &Member| pictures.contains(&member.file.format);
-    let (mut pages, extras): (Vec<_>, _) = shelf.members.into_iter().partition(is_page);
+    let (pages, extras) = shelf.members.into_iter().partition(is_page);
+    let mut pages = without_hidden(context, pages);
     if pages.is_empty() {
         return Err(Error::failed("it has no picture").with_hint("convert it to zip, or unpack it"));
     }
 
-    pages.sort_by_cached_key(|page| reading_order(&page.name));
+    pages.sort_by_cached_key(|page| path_key(&page.name));
     Ok(Book { pages, extras })
 }
 
@@ -119,22 +122,30 @@ impl Shelf<'_> {
 }
 
 fn is_litter(name: &str) -> bool {
-    name.split('/').any(|part| {
-        let is_hidden = part.starts_with('.') && !matches!(part, "." | "..");
-        is_hidden || LITTER.contains(&part.to_lowercase().as_str())
-    })
+    let mut parts = name.split('/').map(str::to_lowercase);
+    parts.any(|part| part.starts_with(APPLE_DOUBLE_PREFIX) || LITTER.contains(&part.as_str()))
 }
 
-/// Folder by folder, and without the extension, so that `p1` stands before `p1-2`.
-fn reading_order(name: &str) -> (Vec<Vec<u8>>, String) {
-    (without_extension(name).split('/').map(natural_key).collect(), name.into())
+/// A title may begin with an ellipsis.
+fn is_hidden(member: &Member) -> bool {
+    member
+        .name
+        .split('/')
+        .any(|part| part.starts_with('.') && part != "." && !part.starts_with(".."))
 }
 
-fn without_extension(name: &str) -> &str {
-    match name.rsplit_once('.') {
-        Some((stem, extension)) if !extension.contains('/') => stem,
-        _ => name,
+/// Beside other pictures, hidden ones are thumbnails. Alone, they have a title with a dot.
+fn without_hidden(context: &Context, pictures: Vec<Member>) -> Vec<Member> {
+    let (hidden, shown): (Vec<_>, Vec<_>) = pictures.into_iter().partition(is_hidden);
+    if shown.is_empty() {
+        return hidden;
     }
+
+    if let Some(first) = hidden.first() {
+        let detail = format_args!("hidden pictures, such as {}, are left out", first.name);
+        context.lose(LossKind::Resource, detail);
+    }
+    shown
 }
 
 /// Returns how many pages it has stored.
@@ -143,7 +154,7 @@ pub(crate) fn write(context: &Context, mut book: Book, path: &Path) -> Result<u6
         number(&mut book.pages);
     }
 
-    let target = Target { format: ZIP, path, password: None };
+    let target = Target { format: ZIP, path, password: None, is_outline: false };
     let stored = write::archive(context, target, &mut |add| {
         for Member { name, file, modified } in book.pages.iter().chain(&book.extras) {
             context.checkpoint()?;
@@ -168,7 +179,7 @@ fn has_usable_names(pages: &[Member]) -> bool {
         announced.is_some_and(|(format, _)| format.medium() == format::Category::Image)
             && names.insert(&page.name)
     });
-    are_named && pages.is_sorted_by_key(|page| reading_order(&page.name))
+    are_named && pages.is_sorted_by_key(|page| path_key(&page.name))
 }
 
 /// With leading zeros, for the readers that sort by the alphabet.

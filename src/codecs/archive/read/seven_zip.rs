@@ -1,5 +1,6 @@
 //! 7-Zip archives.
 
+use std::fs;
 use std::io::{self, BufReader, Read};
 
 use sevenz_rust2::{Archive, ArchiveEntry, ArchiveReader, Password};
@@ -14,6 +15,7 @@ use crate::codecs::archive::entry::{Entry, Kind, mode};
 use crate::codecs::archive::{failure, time};
 
 const SIGNATURE: &[u8] = b"7z\xBC\xAF\x27\x1C";
+const START_HEADER_BYTES: u64 = 32;
 /// For an entry that was packed from a stream.
 const UNNAMED: &str = "contents";
 
@@ -23,6 +25,11 @@ pub(super) fn read(
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<()> {
+    // The library looks for a directory, which an empty archive lacks.
+    if source.path.metadata()?.len() == START_HEADER_BYTES && is_empty(&fs::read(&source.path)?) {
+        return Ok(());
+    }
+
     let ((archive, password), file) =
         volumes::open_slices(intake, source, SIGNATURE, &|mut file| {
             Ok((directory(context, &mut file, settings)?, file))
@@ -51,6 +58,16 @@ pub(super) fn read(
 
     intake.count.has_decrypted |= is_encrypted;
     Ok(())
+}
+
+/// An archive whose writing was broken off has zeros for the checksum too.
+fn is_empty(start_header: &[u8]) -> bool {
+    const VERSION_BYTES: usize = 2;
+    const NO_DIRECTORY: [u8; 20] = [0; 20];
+
+    let checked = [&crc32fast::hash(&NO_DIRECTORY).to_le_bytes(), NO_DIRECTORY.as_slice()].concat();
+    start_header.strip_prefix(SIGNATURE).and_then(|rest| rest.get(VERSION_BYTES..))
+        == Some(checked.as_slice())
 }
 
 /// With the password, if the directory itself or any entry is encrypted.

@@ -18,6 +18,7 @@ use crate::base::loss::LossKind;
 use crate::base::testimony::Tally;
 use crate::codecs::archive::entry::{Entry, Kind};
 use crate::codecs::archive::{Count, Target};
+use attributes::Attributes;
 
 const BUFFER_BYTES: usize = 1 << 17;
 
@@ -26,6 +27,7 @@ pub(super) fn write(context: &Context, target: Target, fill: Fill) -> Result<Cou
     let mut writer = Writer {
         context,
         root: target.path,
+        attributes: Attributes::below(context, target.path)?,
         folders: HashSet::new(),
         listed_folders: HashMap::new(),
         files: HashMap::new(),
@@ -34,7 +36,14 @@ pub(super) fn write(context: &Context, target: Target, fill: Fill) -> Result<Cou
         count: Count::default(),
     };
 
-    fill(&mut |entry, content| writer.add(entry, content).map_err(|error| blame(entry, error)))?;
+    fill(&mut |entry, content| {
+        let outcome = if target.is_outline {
+            writer.add(entry, &mut io::empty())
+        } else {
+            writer.add(entry, content)
+        };
+        outcome.map_err(|error| blame(entry, error))
+    })?;
     writer.finish_folders()?;
     Ok(writer.count)
 }
@@ -59,6 +68,7 @@ struct Made {
 struct Writer<'a> {
     context: &'a Context<'a>,
     root: &'a Path,
+    attributes: Attributes<'a>,
     /// Known to be real folders. None is ever removed or replaced.
     folders: HashSet<PathBuf>,
     listed_folders: HashMap<PathBuf, Entry>,
@@ -216,7 +226,7 @@ impl Writer<'_> {
             }
         }
 
-        attributes::give_to_file(self.context, &file, entry);
+        self.attributes.give_to_file(&file, entry);
         self.record(name, Made { place, bytes, link_target: None });
         Ok(())
     }
@@ -286,7 +296,7 @@ impl Writer<'_> {
 
         for (place, entry) in folders.into_iter().rev() {
             self.context.checkpoint()?;
-            attributes::give_to_folder(self.context, &self.root.join(place), entry);
+            self.attributes.give_to_folder(&self.root.join(place), entry);
         }
         Ok(())
     }
