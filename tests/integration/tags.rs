@@ -245,6 +245,29 @@ fn a_tag_behind_the_sound_is_found_by_its_footer() {
 }
 
 #[test]
+fn a_numbered_genre_is_spelled_as_players_show_it() {
+    let sandbox = with_mp3(&id3(&[("TCON", b"\0(1)(17)(78)")]), b"");
+    sandbox.ok(&["a.mp3", "o.flac"]);
+
+    assert_eq!(fields(&sandbox, "o.flac")["genre"], "Classic Rock;Rock;Rock & Roll");
+}
+
+#[test]
+fn unsynchronized_frames_are_read_whether_or_not_their_sizes_count_the_added_zeros() {
+    let title = [&b"\0"[..], &b"\xFF\0".repeat(20)].concat();
+
+    for size in [21, 41] {
+        let mut tag = id3(&[("TIT2", &title[..]), ("TRCK", b"\x007"), ("\0\0\0\0", &[0; 40])]);
+        (tag[5], tag[17]) = (0x80, size);
+        let sandbox = with_mp3(&tag, b"");
+        sandbox.ok(&["a.mp3", "o.flac", "--encoding", "windows-1252"]);
+
+        let found = fields(&sandbox, "o.flac");
+        assert!(found.values().eq(["ÿ".repeat(20).as_str(), "7"]), "{size}: {found:?}");
+    }
+}
+
+#[test]
 fn windows_stars_become_a_percentage() {
     let sandbox = Sandbox::new();
     sandbox

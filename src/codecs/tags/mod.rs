@@ -9,6 +9,7 @@ mod chunks;
 mod cover;
 mod file;
 mod flac;
+mod genre;
 mod id3;
 mod matroska;
 mod mp4;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Read;
+use std::iter;
 
 use flate2::read::ZlibDecoder;
 use lofty::id3::v2::upgrade_v2;
@@ -90,14 +91,12 @@ impl<'a> Frames<'a> {
         Self { fields: Fields::big_endian(bytes), version, are_all_unsynchronized: false }
     }
 
-    /// `content` is what the function of that name returns.
-    pub fn of_tag(header: &Header, content: &'a [u8]) -> Result<Self> {
-        let mut frames = Self::new(content, header.version);
-        frames.are_all_unsynchronized =
-            header.version == Version::V4 && header.flags & IS_UNSYNCHRONIZED != 0;
+    pub fn of_tag(header: &Header, content: &'a Content) -> Result<Self> {
+        let mut frames = Self::new(&content.bytes, header.version);
+        frames.are_all_unsynchronized = content.is_unsynchronized;
 
         // Some taggers set the flag and write no such header.
-        if header.flags & HAS_EXTENDED_HEADER != 0 && !begins_frame(content) {
+        if header.flags & HAS_EXTENDED_HEADER != 0 && !begins_frame(&content.bytes) {
             let size = frames.fields.take(4)?;
             let includes_itself = header.version == Version::V4;
             let rest = from_synchsafe(size).saturating_sub(if includes_itself { 4 } else { 0 });
@@ -116,7 +115,7 @@ impl<'a> Frames<'a> {
             let id = modern_id(self.fields.take(3)?)?;
             return Ok(Some(Frame {
                 id,
-                flags: Flags::default(),
+                flags: Flags { is_unsynchronized: self.are_all_unsynchronized, ..Flags::default() },
                 stored: self.fields.block(3)?.rest,
             }));
         }
@@ -148,13 +147,30 @@ impl<'a> Frames<'a> {
 }
 
 /// What follows a tag's header.
-pub(super) fn content<'a>(header: &Header, tag: &'a [u8]) -> Cow<'a, [u8]> {
-    let stored = &tag[HEADER_BYTES..tag.len().min(HEADER_BYTES + header.size)];
+pub(super) struct Content<'a> {
+    bytes: Cow<'a, [u8]>,
+    is_unsynchronized: bool,
+}
 
-    if header.flags & IS_UNSYNCHRONIZED != 0 && header.version != Version::V4 {
-        resynchronize(stored).into()
-    } else {
-        stored.into()
+impl<'a> Content<'a> {
+    pub fn of(header: &Header, tag: &'a [u8]) -> Self {
+        let bytes = &tag[HEADER_BYTES..tag.len().min(HEADER_BYTES + header.size)];
+        let is_unsynchronized = header.flags & IS_UNSYNCHRONIZED != 0;
+
+        let stored = Self { bytes: bytes.into(), is_unsynchronized };
+        if !is_unsynchronized || header.version == Version::V4 {
+            return stored;
+        }
+
+        // Before version 2.4 a frame's size does not count the added zeros, but some taggers' does.
+        let plain = Self { bytes: resynchronize(bytes).into(), is_unsynchronized: false };
+        if stored.frame_count(header) > plain.frame_count(header) { stored } else { plain }
+    }
+
+    /// Up to the first one that is broken.
+    fn frame_count(&self, header: &Header) -> usize {
+        let Ok(mut frames) = Frames::of_tag(header, self) else { return 0 };
+        iter::from_fn(|| frames.next_frame().ok()?).count()
     }
 }
 

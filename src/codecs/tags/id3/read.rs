@@ -6,11 +6,12 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use lofty::picture::PictureType;
 use lofty::tag::{ItemKey, TagType};
 
-use super::frames::{self, Frames};
-use super::{Header, MUSICBRAINZ, PLAY_COUNT, Version, private, rating, v1};
+use super::frames::{Content, Frames};
+use super::{Header, MUSICBRAINZ, PLAY_COUNT, Version, private, rating};
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
 use crate::codecs::tags::cover::cover;
+use crate::codecs::tags::genre;
 use crate::codecs::tags::reader::{Reader, latin1, split_at_zero};
 use crate::content::tags::{Chapter, Key, OpaqueFrame, Tags};
 
@@ -41,7 +42,7 @@ struct Parser<'a> {
 /// Reads a whole tag, as far as it goes.
 pub(in crate::codecs::tags) fn read(reader: &Reader, tag: &[u8], tags: &mut Tags) -> Result<()> {
     let header = Header::parse(tag).ok_or_else(|| Error::damaged("the ID3 tag has no header"))?;
-    let content = frames::content(&header, tag);
+    let content = Content::of(&header, tag);
 
     let mut parser = Parser { reader, version: header.version, tags, dates: SplitDates::default() };
     let outcome = parser.frames(Frames::of_tag(&header, &content)?);
@@ -99,7 +100,7 @@ impl Parser<'_> {
                 "TIME" => self.dates.time = value,
                 "TORY" => self.dates.original_year = value,
                 "TCON" => {
-                    for genre in v1::genres(&value) {
+                    for genre in genre::of_text(&value) {
                         self.tags.add(ItemKey::Genre, genre);
                     }
                 }

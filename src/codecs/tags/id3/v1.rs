@@ -1,11 +1,11 @@
-//! ID3v1, the last 128 bytes of a stream, and its list of genres.
+//! ID3v1, the last 128 bytes of a stream.
 
-use lofty::id3::v1::GENRES;
 use lofty::tag::ItemKey;
 
 use crate::base::error::Result;
 use crate::base::fields::Fields;
 use crate::codecs::tags::file::TagFile;
+use crate::codecs::tags::genre;
 use crate::codecs::tags::reader::{Reader, latin1};
 use crate::content::tags::Tags;
 
@@ -40,8 +40,8 @@ pub(in crate::codecs::tags) fn read_trailing(
         tags.add(ItemKey::TrackNumber, &track.to_string());
     }
 
-    if let Some(genre) = GENRES.get(usize::from(fields.u8()?)) {
-        tags.add(ItemKey::Genre, genre);
+    if let Some(name) = genre::numbered(fields.u8()?.into()) {
+        tags.add(ItemKey::Genre, name);
     }
     skip_lyrics3(file, start, tags)
 }
@@ -53,27 +53,4 @@ fn skip_lyrics3(file: &TagFile, end: u64, tags: &mut Tags) -> Result<u64> {
 
     tags.skip("a Lyrics3 tag");
     Ok(footer_start.saturating_sub(latin1(digits).parse().unwrap_or(0)))
-}
-
-/// The genres of an ID3v2 text, which may refer to the list: `17`, `(17)`, `(17)(18)Grunge`.
-pub(super) fn genres(mut text: &str) -> Vec<&str> {
-    let mut names = Vec::new();
-
-    while let Some((code, rest)) = text.strip_prefix('(').and_then(|rest| rest.split_once(')'))
-        && let Some(name) = genre(code)
-    {
-        names.push(name);
-        text = rest;
-    }
-
-    names.push(genre(text).unwrap_or(text));
-    names
-}
-
-fn genre(code: &str) -> Option<&'static str> {
-    match code {
-        "RX" => Some("Remix"),
-        "CR" => Some("Cover"),
-        number => GENRES.get(number.parse::<usize>().ok()?).copied(),
-    }
 }

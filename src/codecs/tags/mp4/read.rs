@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use encoding_rs::UTF_16BE;
-use lofty::id3::v1::GENRES;
 use lofty::tag::{ItemKey, TagType};
 
 use super::{ATOMS, Child, PAIRS, VERSION_BYTES, children, find, movie};
@@ -12,9 +11,9 @@ use crate::base::fields::Fields;
 use crate::base::format::{Category, Format};
 use crate::codecs::tags::cover::{self, cover};
 use crate::codecs::tags::file::TagFile;
-use crate::codecs::tags::id3;
 use crate::codecs::tags::reader::{Reader, latin1, split_at_zero};
 use crate::codecs::tags::time::add_creation_time;
+use crate::codecs::tags::{genre, id3};
 use crate::content::tags::{CHAPTERS, Chapter, Key, Tags};
 
 /// The types of an item's data.
@@ -253,8 +252,8 @@ fn read_value(
     } else if id == b"covr" || key.name().ends_with(".artwork") {
         tags.covers.push(cover(data.rest.to_vec(), cover::kind_at(tags.covers.len()), ""));
     } else if id == b"gnre" && data_type != UTF8 {
-        let genre = GENRES.get(data.number(size)?.wrapping_sub(1));
-        tags.add(ItemKey::Genre, genre.copied().unwrap_or_default());
+        let name = genre::numbered(data.number(size)?.wrapping_sub(1));
+        tags.add(ItemKey::Genre, name.unwrap_or_default());
     } else if is_number && size <= size_of::<u64>() {
         // iTunes writes a zero for each flag and number that is not set.
         if let number @ 1.. = data.number(size)? {
