@@ -313,10 +313,11 @@ fn tags_travel_unless_stripped_and_mp3_is_not_encoded_again_for_that() {
     assert!(samples(&sandbox, "a.mp3") == samples(&sandbox, "o.mp3"));
 }
 
-/// An ADTS frame of silence, with a fill element that holds four bytes of this extension.
-fn aac_frame(extension: &str) -> Vec<u8> {
+/// An ADTS frame of silence, with a fill element that holds four bytes of this extension, and
+/// those bits behind its end element.
+fn aac_frame(extension: &str, filling: &str) -> Vec<u8> {
     let channel = format!("000{:04}{:08b}{:014}", 0, 100, 0);
-    let bits = format!("{channel}1100100{extension}{:028}111", 0);
+    let bits = format!("{channel}1100100{extension}{:028}111{filling}", 0);
 
     let mut frame = b"\xFF\xF1\x5C\x40\x02\x1F\xFC".to_vec();
     for byte in format!("{bits:0<72}").as_bytes().chunks(8) {
@@ -343,10 +344,56 @@ fn what_cannot_be_decoded_in_full_is_left_to_ffmpeg() {
     }
     assert_eq!(handler(&sandbox, "two.mka o.wav --dry-run"), "ffmpeg");
 
-    sandbox.write("plain.aac", aac_frame("0000").repeat(20));
-    sandbox.write("implicit.aac", aac_frame("1101").repeat(20));
-    natively(&sandbox, "plain.aac o.wav");
-    assert_has(&alone(&sandbox, "implicit.aac o.wav").expect_status(3).stderr, &["HE-AAC"]);
+    for filling in ["0", "1"] {
+        sandbox.write("plain.aac", aac_frame("0000", filling).repeat(20));
+        sandbox.write("implicit.aac", aac_frame("1101", filling).repeat(20));
+        natively(&sandbox, "plain.aac o.wav");
+        assert_has(&alone(&sandbox, "implicit.aac o.wav").expect_status(3).stderr, &["HE-AAC"]);
+    }
+}
+
+#[test]
+fn flac_is_read_whole_despite_a_flawed_block_and_a_tag_behind_it() {
+    const FIRST_BLOCK_END: usize = 42;
+
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{STEREO} a.flac"));
+    let whole = sandbox.read("a.flac");
+
+    let seek_table = b"\x03\0\0\x02no";
+    let item = b"\x05\0\0\0\0\0\0\0Title\0Tides";
+    let footer = [2000, item.len() as u32 + 32, 1, 0, 0, 0].map(u32::to_le_bytes).concat();
+    let (first_block, rest) = whole.split_at(FIRST_BLOCK_END);
+    sandbox.write("b.flac", [first_block, seek_table, rest, item, b"APETAGEX", &footer].concat());
+
+    natively(&sandbox, "b.flac o.wav");
+    assert!(samples(&sandbox, "a.flac") == samples(&sandbox, "o.wav"));
+}
+
+#[test]
+fn damage_within_alac_is_reported() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!("{STEREO} -c:a alac -sample_fmt s16p a.m4a"));
+    let whole = sandbox.read("a.m4a");
+
+    for eighths in 1..7 {
+        let mut damaged = whole.clone();
+        damaged[whole.len() * eighths / 8..][..100].fill(0);
+        sandbox.write("b.m4a", damaged);
+
+        assert_has(&alone(&sandbox, "b.m4a o.wav").expect_status(0).stderr, &["damaged"]);
+    }
+}
+
+#[test]
+fn a_gap_is_named_and_the_hidden_start_of_a_trimmed_file_is_none() {
+    let sandbox = Sandbox::new();
+    sandbox.ffmpeg(&format!(r"{STEREO} -af aselect=not(between(t\,0.3\,0.9)) gap.m4a"));
+    assert_has(&alone(&sandbox, "gap.m4a o.wav").expect_status(0).stderr, &["gap", "closed"]);
+
+    sandbox.ffmpeg(&format!("{STEREO} -af asetpts=PTS-0.6/TB trimmed.m4a"));
+    natively(&sandbox, "trimmed.m4a o.wav");
+    natively(&sandbox, "trimmed.m4a o.wav --start 0.2");
 }
 
 #[test]

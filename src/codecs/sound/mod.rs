@@ -3,6 +3,7 @@
 //! What it cannot read in full it declines with `Error::unsupported`, and never converts in part.
 
 mod apple;
+mod flac;
 mod mix;
 mod plan;
 mod read;
@@ -28,9 +29,6 @@ use crate::base::setting::Setting;
 use crate::base::source::Source;
 use plan::Plan;
 use read::Reader;
-
-/// The Vorbis comment in which FLAC names speakers other than the usual ones.
-const CHANNEL_MASK_FIELD: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
 pub(crate) struct Task<'a> {
     /// Never empty. Several are joined.

@@ -91,6 +91,8 @@ impl Stream<'_> {
         }
         if reader.has_passed_gap {
             self.context.note("its sound has a gap, which --start does not count");
+        } else if reader.has_closed_gap && reader.damage.is_none() {
+            self.context.note("its sound has a gap, which was closed");
         }
 
         self.elapsed += reader.elapsed();

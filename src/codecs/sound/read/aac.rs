@@ -3,7 +3,7 @@
 //! Its upper octave, and in version 2 its stereo, lie in fill elements that a decoder of AAC-LC
 //! passes over without a word. They follow the channels' own data, whose end only that decoder
 //! finds. So a packet is searched for a place from which such an element, and then only further
-//! fill and data elements, lead exactly to its end.
+//! fill and data elements, lead to an end element in its last byte.
 
 pub(super) const FRAMES_PER_PACKET: u64 = 1024;
 
@@ -15,7 +15,7 @@ const ELEMENT_ID_BITS: usize = 3;
 /// The extension types of spectral band replication, without and with a checksum.
 const SBR_EXTENSIONS: [usize; 2] = [13, 14];
 
-/// About one packet in fifty of AAC-LC has such a place by chance, and every one of HE-AAC.
+/// A few packets in a hundred of AAC-LC have such a place by chance, and every one of HE-AAC.
 const CONVINCING_RUN: u64 = 8;
 /// So many packets are searched at the start, and then one in so many, since a broadcast may
 /// change its codec midway.
@@ -53,9 +53,9 @@ pub(super) fn begins_with_single_channel(packet: &[u8]) -> bool {
 }
 
 fn seems_to_have_sbr(packet: &[u8]) -> bool {
-    // Only zeros follow the end element, whose own bits are ones.
+    // The end element's bits are ones. Some encoders fill up its byte with any bits.
     let Some(last) = packet.iter().rposition(|&byte| byte != 0) else { return false };
-    let end = (last + 1) * 8 - packet[last].trailing_zeros() as usize;
+    let end = (last + 1) * 8;
 
     (0..end).any(|position| Bits { packet, position }.leads_from_sbr_to(end).is_some())
 }
@@ -83,7 +83,7 @@ impl Bits<'_> {
             let bytes = match self.take(ELEMENT_ID_BITS)? {
                 FILL_ELEMENT => self.fill_bytes()?,
                 DATA_ELEMENT => self.data_bytes()?,
-                END_ELEMENT if self.position == end => return Some(()),
+                END_ELEMENT if self.position.next_multiple_of(8) == end => return Some(()),
                 _ => return None,
             };
             self.position += bytes * 8;

@@ -26,6 +26,8 @@ const MAX_LOSSLESS_BITS: u32 = 24;
 const MAX_ALAC_CHANNELS: usize = 6;
 /// Where ALAC's magic cookie states the depth.
 const ALAC_DEPTH_OFFSET: usize = 5;
+/// More than ALAC's end element and the bits that fill up its byte.
+const ALAC_END_BYTES: usize = 2;
 
 pub(super) enum Decoder {
     Pcm(Pcm),
@@ -148,6 +150,10 @@ impl Compressed {
             }
         }
 
+        if self.decoder.codec_params().codec == CODEC_ID_ALAC && self.ends_early(&packet.data) {
+            return Err(Error::damaged("a packet is longer than its samples"));
+        }
+
         let frames = Duration::new(packet.frames.unwrap_or_default());
         let packet = PacketRef::new(0, Timestamp::ZERO, frames, &packet.data);
         guarded(|| self.decoder.decode_ref(&packet).map(drop))?;
@@ -172,6 +178,16 @@ impl Compressed {
                 Samples::Integer(samples)
             }
         })
+    }
+
+    /// ALAC has no checksum, so damage shows only in that the samples end elsewhere than their
+    /// packet. Symphonia does not tell where, but a whole packet fails once its end is taken away.
+    fn ends_early(&mut self, packet: &[u8]) -> bool {
+        let length = packet.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let shortened = &packet[..length.saturating_sub(ALAC_END_BYTES)];
+
+        let shortened = PacketRef::new(0, Timestamp::ZERO, Duration::new(0), shortened);
+        guarded(|| self.decoder.decode_ref(&shortened).map(drop)).is_ok()
     }
 }
 

@@ -17,6 +17,7 @@ const ID3V2_HEADER_BYTES: u64 = 10;
 const ID3V2_HAS_FOOTER: u8 = 0x10;
 const APE_HEADER_BYTES: u64 = 32;
 const APE_IS_HEADER: u32 = 1 << 29;
+const APE_HAS_HEADER: u32 = 1 << 31;
 
 /// What the header of a frame says.
 #[derive(Clone, Copy)]
@@ -87,12 +88,24 @@ pub(super) fn skip_id3v2(input: &mut Input) -> Result<()> {
     Ok(())
 }
 
-/// Where the sound ends, which is before an ID3v1 tag.
-pub(super) fn end_before_id3v1(input: &mut Input) -> Result<u64> {
-    let tag_start = input.size().saturating_sub(ID3V1_BYTES);
-    let is_tagged = input.peek_at(tag_start, 3)? == b"TAG";
+/// Where the sound ends, which is before an APE tag and an ID3v1 tag.
+pub(super) fn end_before_tags(input: &mut Input) -> Result<u64> {
+    let id3v1_start = input.size().saturating_sub(ID3V1_BYTES);
+    let end = if input.peek_at(id3v1_start, 3)? == b"TAG" { id3v1_start } else { input.size() };
 
-    Ok(if is_tagged { tag_start } else { input.size() })
+    let footer = input.peek_at(end.saturating_sub(APE_HEADER_BYTES), APE_HEADER_BYTES)?;
+    let Some((size, flags)) = ape_size_and_flags(&footer) else { return Ok(end) };
+
+    let header_bytes = if flags & APE_HAS_HEADER == 0 { 0 } else { APE_HEADER_BYTES };
+    Ok(end.saturating_sub(size + header_bytes))
+}
+
+/// From an APE tag's header or footer. The size is that of the items and the footer.
+fn ape_size_and_flags(head: &[u8]) -> Option<(u64, u32)> {
+    let mut fields = Fields::little_endian(head.strip_prefix(b"APETAGEX")?);
+    let [_version, size, _items, flags] = [(); 4].map(|()| fields.u32().ok());
+
+    Some((size?.into(), flags?))
 }
 
 fn id3v2_size(head: &[u8]) -> Option<u64> {
@@ -109,11 +122,8 @@ fn tag_size(head: &[u8]) -> Option<u64> {
         return Some(ID3V1_BYTES);
     }
 
-    if head.starts_with(b"APETAGEX") {
-        let fields = Fields::little_endian(head);
-        let is_header = fields.at(20).ok()?.u32().ok()? & APE_IS_HEADER != 0;
-        let rest = if is_header { fields.at(12).ok()?.u32().ok()? } else { 0 };
-        return Some(APE_HEADER_BYTES + u64::from(rest));
+    if let Some((size, flags)) = ape_size_and_flags(head) {
+        return Some(APE_HEADER_BYTES + if flags & APE_IS_HEADER == 0 { 0 } else { size });
     }
     id3v2_size(head)
 }

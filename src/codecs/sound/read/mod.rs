@@ -76,11 +76,15 @@ pub(super) struct Reader<'a> {
     pub signal: Signal,
     /// How many frames that are played have gone by.
     position: u64,
+    /// The same, with those that are not played.
+    coded_position: u64,
     wanted: Range<u64>,
     /// The first fault that was passed over.
     pub damage: Option<Error>,
     /// Before the part that is wanted, the container's clock and the samples have parted.
     pub has_passed_gap: bool,
+    /// Within that part, the clock has run ahead of the samples.
+    pub has_closed_gap: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -106,8 +110,10 @@ impl<'a> Reader<'a> {
             rigor,
             signal,
             position: 0,
+            coded_position: 0,
             damage: None,
             has_passed_gap: false,
+            has_closed_gap: false,
         })
     }
 
@@ -210,6 +216,7 @@ impl<'a> Reader<'a> {
 
         self.track.priming -= priming;
         self.position = self.position.saturating_add(played);
+        self.coded_position = self.coded_position.saturating_add(frames);
         start..end
     }
 
@@ -218,10 +225,13 @@ impl<'a> Reader<'a> {
     }
 
     fn watch_clock(&mut self, packet: &Packet) {
-        if let Some(time) = packet.time
-            && self.position < self.wanted.start
-        {
-            self.has_passed_gap |= (time - self.elapsed()).abs() > LEAST_GAP;
+        let Some(time) = packet.time else { return };
+        let lead = time - self.signal.seconds(self.coded_position);
+
+        if self.position < self.wanted.start {
+            self.has_passed_gap |= lead.abs() > LEAST_GAP;
+        } else {
+            self.has_closed_gap |= lead > LEAST_GAP;
         }
     }
 }

@@ -1,5 +1,7 @@
 //! FLAC files and Ogg files, whose packets Symphonia finds.
 
+use std::io::{Cursor, Read};
+
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error as Fault;
@@ -15,12 +17,15 @@ use super::track::{Coding, Packet, Packets, Track};
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
 use crate::base::fields::Fields;
-use crate::codecs::sound::CHANNEL_MASK_FIELD;
+use crate::codecs::sound::flac::{
+    CHANNEL_MASK_FIELD, IS_LAST_BLOCK, PADDING, STREAM_INFO, VORBIS_COMMENT,
+};
 use crate::content::sound::Speakers;
 
 /// The granule positions of a stream that was in another container are only so exact, in seconds.
 const GRANULE_TOLERANCE: f64 = 0.05;
 
+const MARKER_BYTES: usize = 4;
 const BLOCK_HEADER_BYTES: usize = 4;
 const STREAM_INFO_BYTES: usize = 34;
 
@@ -37,24 +42,55 @@ struct Xiph {
     owed: u64,
 }
 
-pub(super) fn open_flac(_: &Context, mut input: Input) -> Result<Track> {
+pub(super) fn open_flac(context: &Context, mut input: Input) -> Result<Track> {
     framing::skip_id3v2(&mut input)?;
-    let end = framing::end_before_id3v1(&mut input)?;
+    let head = needed_blocks(context, &mut input)?;
+    let end = framing::end_before_tags(&mut input)?;
 
-    let reader = guarded(|| FlacReader::try_new(stream(input, end), FormatOptions::default()))?;
+    let bytes = Cursor::new(head).chain(input.into_stream(end));
+    let reader = guarded(|| FlacReader::try_new(stream(bytes), FormatOptions::default()))?;
     open(Box::new(reader), 0.0)
+}
+
+/// The start of a FLAC stream, with only the blocks that describe its sound. Symphonia gives up a
+/// file for a flaw in any other, such as a cue sheet. Leaves the input at the first frame.
+fn needed_blocks(context: &Context, input: &mut Input) -> Result<Vec<u8>> {
+    let mut head = input.bytes(MARKER_BYTES as u64)?;
+    let mut missing = vec![STREAM_INFO, VORBIS_COMMENT];
+
+    loop {
+        context.checkpoint()?;
+
+        let header = input.bytes(BLOCK_HEADER_BYTES as u64)?;
+        let kind = header[0] & !IS_LAST_BLOCK;
+        let size = Fields::big_endian(&header).number_at(1, 3)? as u64;
+
+        if missing.contains(&kind) {
+            missing.retain(|&other| other != kind);
+            head.push(kind);
+            head.extend(&header[1..]);
+            head.extend(input.bytes(size)?);
+        } else {
+            input.skip(size)?;
+        }
+
+        if header[0] & IS_LAST_BLOCK != 0 {
+            head.extend([PADDING | IS_LAST_BLOCK, 0, 0, 0]);
+            return Ok(head);
+        }
+    }
 }
 
 pub(super) fn open_ogg(_: &Context, input: Input) -> Result<Track> {
     let end = input.size();
 
-    let reader = guarded(|| OggReader::try_new(stream(input, end), FormatOptions::default()))?;
+    let bytes = input.into_stream(end);
+    let reader = guarded(|| OggReader::try_new(stream(bytes), FormatOptions::default()))?;
     open(Box::new(reader), GRANULE_TOLERANCE)
 }
 
-fn stream(input: Input, end: u64) -> MediaSourceStream<'static> {
-    let source = ReadOnlySource::new(input.into_stream(end));
-    MediaSourceStream::new(Box::new(source), Default::default())
+fn stream(bytes: impl Read + Send + Sync + 'static) -> MediaSourceStream<'static> {
+    MediaSourceStream::new(Box::new(ReadOnlySource::new(bytes)), Default::default())
 }
 
 fn open(mut reader: Box<dyn FormatReader>, tolerance: f64) -> Result<Track> {
@@ -89,7 +125,7 @@ fn open(mut reader: Box<dyn FormatReader>, tolerance: f64) -> Result<Track> {
 
 /// FLAC in another container, from its metadata blocks behind a marker or a box's version.
 pub(super) fn embedded_flac(mut setup: Fields) -> Result<Coding> {
-    let stream_info = setup.skip(4)?.skip(BLOCK_HEADER_BYTES)?.take(STREAM_INFO_BYTES)?;
+    let stream_info = setup.skip(MARKER_BYTES + BLOCK_HEADER_BYTES)?.take(STREAM_INFO_BYTES)?;
 
     let field = format!("{CHANNEL_MASK_FIELD}=");
     let place = memchr::memmem::find(setup.rest, field.as_bytes());

@@ -15,7 +15,9 @@ use super::{Order, Output, Writer, pcm};
 use crate::base::error::{Error, Result};
 use crate::base::sync::{lock, map_in_parallel};
 use crate::codecs::maker::FLAC_VENDOR;
-use crate::codecs::sound::CHANNEL_MASK_FIELD;
+use crate::codecs::sound::flac::{
+    CHANNEL_MASK_FIELD, IS_LAST_BLOCK, PADDING, STREAM_INFO, VORBIS_COMMENT,
+};
 use crate::content::sound::{Depth, Samples, Signal, Speakers};
 use bits::BitWriter;
 use frame::{BLOCK_LENGTH, FrameEncoder};
@@ -30,10 +32,6 @@ const MAX_RATE: u32 = (1 << 20) - 1;
 /// So many samples are gathered, to be shared among the threads.
 const BATCH_SAMPLES: usize = 1 << 20;
 
-const STREAM_INFO: u8 = 0;
-const PADDING: u8 = 1;
-const VORBIS_COMMENT: u8 = 4;
-const IS_LAST_BLOCK: u8 = 0x80;
 const MAX_BLOCK_BYTES: usize = (1 << 24) - 1;
 
 pub(super) fn fit(signal: Signal) -> Result<Signal> {
