@@ -70,7 +70,7 @@ impl Frame {
 
             let mut level = fields.remove(place);
             if level.name.starts_with(STAND_IN_PREFIX) {
-                let own = self.columns.get(&level.name).and_then(|column| name_in(column));
+                let own = self.columns.get(&level.name).and_then(name_in);
                 let name = own.unwrap_or_else(|| self.default_name(number));
                 level.name = unused(name, fields.iter().chain(&levels));
             }
