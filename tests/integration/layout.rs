@@ -214,6 +214,10 @@ fn numbers_are_printed_as_the_sheet_shows_them() {
         (45123.625, "0.00E+00", "4.51E+04"),
         (1.75, "[h]:mm", "42:00"),
         (0.1 + 0.2, "General", "0.3"),
+        (1.005, "0.00", "1.01"),
+        (1_999_999.0, "#,##0,", "2,000"),
+        (12.5, "\"$\"General", "$12.5"),
+        (0.5625, "hh.mm", "13.30"),
     ];
     let sandbox = with_workbook(|sheet| {
         sheet.set_column_width(0, 14).unwrap();

@@ -12,7 +12,10 @@ use ssfmt::{FormatOptions, NumberFormat};
 use super::edits::{Edits, Markup};
 use super::grid::{children, number};
 use crate::base::xml::Node;
-use crate::codecs::spreadsheet::{Look, Meaning, date_system, number_format, section_for};
+use crate::codecs::spreadsheet::{
+    Look, Meaning, built_in_code, date_system, number_format, section_for,
+};
+use crate::codecs::table::read::CellFormat;
 
 /// These stand in for the formats of a region.
 const ISO_TIME: &str = "h:mm:ss";
@@ -39,7 +42,8 @@ pub(super) struct NumberFormats<'t> {
 enum Kind {
     General,
     RegionalDate,
-    Code(NumberFormat),
+    /// The first has its colours and gaps, and the second its text.
+    Code(NumberFormat, CellFormat),
     /// The engine is right on these, and sets the currency of an account flush left.
     LeftToEngine,
 }
@@ -56,7 +60,7 @@ impl<'t> NumberFormats<'t> {
         let mut cell_styles = Vec::new();
         for style in children(styles, "cellXfs").flat_map(Node::children) {
             let id = number(style, "numFmtId").unwrap_or(0);
-            cell_styles.push((style, kind_of(id, codes.get(&id).copied())));
+            cell_styles.push((style, kind_of(id, codes.get(&id).copied(), has_1904_epoch)));
         }
 
         let options =
@@ -73,7 +77,7 @@ impl<'t> NumberFormats<'t> {
                 let code = if room >= ISO_DATE.len() { ISO_DATE } else { SHORT_DATE };
                 quoted(&ssfmt::format(value, code, &self.options).ok()?)
             }
-            Kind::Code(format) => self.spelled_out(format, value),
+            Kind::Code(format, text) => self.spelled_out(format, text.shown(value), value),
             Kind::LeftToEngine => return None,
         };
 
@@ -110,7 +114,7 @@ impl<'t> NumberFormats<'t> {
     }
 
     /// The text, with the colour and the final gap that the format gives this value.
-    fn spelled_out(&self, format: &NumberFormat, value: f64) -> String {
+    fn spelled_out(&self, format: &NumberFormat, text: Option<String>, value: f64) -> String {
         let section = section_for(format.sections(), value);
         let mut code = match section.and_then(|section| section.color) {
             Some(Color::Named(name)) => format!("[{name:?}]"),
@@ -118,7 +122,9 @@ impl<'t> NumberFormats<'t> {
             None => String::new(),
         };
 
-        code += &quoted(format.format(value, &self.options).trim());
+        // There is none where the format hides the value, or has no way to show it.
+        let text = text.unwrap_or_else(|| format.format(value, &self.options));
+        code += &quoted(text.trim());
         if let Some(FormatPart::Skip(like)) = section.and_then(|section| section.parts.last()) {
             code.extend(['_', *like]);
         }
@@ -126,20 +132,23 @@ impl<'t> NumberFormats<'t> {
     }
 }
 
-fn kind_of(id: u32, own_code: Option<&str>) -> Kind {
+fn kind_of(id: u32, own_code: Option<&str>, has_1904_epoch: bool) -> Kind {
     let is_plain_account = |code: &str| code.starts_with("_(\"") && code.contains("\"* #,##0");
     if own_code.is_some_and(is_plain_account) {
         return Kind::LeftToEngine;
     }
 
+    let in_place = |code| kind_of(id, Some(code), has_1904_epoch);
     match number_format(id, own_code) {
         (_, Look::General) => Kind::General,
-        (_, Look::Code(format)) => Kind::Code(format),
+        (_, Look::Code(format)) => {
+            Kind::Code(format, CellFormat::new(id, own_code.or(built_in_code(id)), has_1904_epoch))
+        }
         (_, Look::Unstated) => Kind::LeftToEngine,
         (Meaning::Date, Look::Regional) => Kind::RegionalDate,
-        (Meaning::DateAndTime, Look::Regional) => kind_of(id, Some(ISO_DATE_AND_TIME)),
-        (Meaning::Duration, Look::Regional) => kind_of(id, Some(ISO_DURATION)),
-        (_, Look::Regional) => kind_of(id, Some(ISO_TIME)),
+        (Meaning::DateAndTime, Look::Regional) => in_place(ISO_DATE_AND_TIME),
+        (Meaning::Duration, Look::Regional) => in_place(ISO_DURATION),
+        (_, Look::Regional) => in_place(ISO_TIME),
     }
 }
 

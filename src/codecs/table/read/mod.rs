@@ -35,6 +35,8 @@ use crate::base::types::Types;
 use crate::content::table::{Data, Visit};
 pub(super) use csv::flowing;
 pub(super) use outlet::Passed;
+#[cfg(feature = "office-layout")]
+pub(crate) use workbook::CellFormat;
 
 #[derive(Default)]
 pub(crate) struct Settings {

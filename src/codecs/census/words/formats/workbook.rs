@@ -24,6 +24,9 @@ const FALSE: [&str; 2] = ["0", "false"];
 const REGIONAL_FORMATS: [u32; 3] = [14, 22, 47];
 /// A larger number without a format of its own is shown with an exponent.
 const LARGEST_PLAIN_NUMBER: f64 = 1e8;
+const LARGEST_EXACT_NUMBER: f64 = 1e13;
+/// A sheet rounds 1.005 up, though the nearest float lies just below it.
+const NUDGE: f64 = 1.0 + 2.0 * f64::EPSILON;
 
 pub(super) fn transcribe(
     context: &Context,
@@ -116,7 +119,11 @@ impl Book {
         let own = self.format_codes.get(&id).map(String::as_str);
         match own.or(ssfmt::format_code_from_id(id)) {
             Some(code) if code.eq_ignore_ascii_case("General") || code == "@" => Format::General,
-            Some(code) if !REGIONAL_FORMATS.contains(&id) && !names_a_region(code) => {
+            Some(code)
+                if !REGIONAL_FORMATS.contains(&id)
+                    && !names_a_region(code)
+                    && !is_misapplied(code) =>
+            {
                 NumberFormat::parse(code).map_or(Format::Unknown, Format::Code)
             }
             _ => Format::Unknown,
@@ -127,6 +134,18 @@ impl Book {
 /// Such a format has the months, the digits or the order of a region: `[$-407]`, `[$-F800]`.
 fn names_a_region(code: &str) -> bool {
     code.contains("[$-") && !code.contains("[$-409]")
+}
+
+/// The formats that the crate applies wrongly: times, conditions, scaled thousands, `General`
+/// beside text, and more than ten decimals.
+fn is_misapplied(code: &str) -> bool {
+    let code = code.to_ascii_lowercase();
+    let unquoted: String = code.split('"').step_by(2).collect();
+
+    let mut after_commas = unquoted.split(',').skip(1);
+    let scales = after_commas.any(|rest| !rest.starts_with(['0', '#', '?']));
+    let marks = ["h", "ss", "[<", "[>", "[=", "general", "00000000000"];
+    (scales && unquoted.contains(['0', '#'])) || marks.iter().any(|mark| unquoted.contains(mark))
 }
 
 impl Schema for Book {
@@ -318,7 +337,8 @@ impl Cells<'_> {
         }
 
         match self.book.formats.get(self.cell.style).unwrap_or(&Format::General) {
-            Format::Code(format) => format.try_format(value, &self.book.options).ok(),
+            Format::Code(_) if value.abs() >= LARGEST_EXACT_NUMBER => None,
+            Format::Code(format) => format.try_format(value * NUDGE, &self.book.options).ok(),
             Format::General if value.fract() == 0.0 && value.abs() < LARGEST_PLAIN_NUMBER => {
                 Some(value.to_string())
             }

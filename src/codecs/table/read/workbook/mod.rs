@@ -26,6 +26,8 @@ use crate::base::format::{EXCEL_XML, ODS, XLS, XLSB};
 use crate::base::loss::LossKind;
 use crate::base::source::Source;
 use crate::content::table::{Data, Table};
+#[cfg(feature = "office-layout")]
+pub(crate) use notation::CellFormat;
 use sheet::Reading;
 
 pub(super) fn read<'a>(

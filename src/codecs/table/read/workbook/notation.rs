@@ -82,7 +82,7 @@ impl Formats {
     }
 }
 
-pub(super) struct CellFormat {
+pub(crate) struct CellFormat {
     meaning: Meaning,
     code: Option<Code>,
     iso_layout: Option<IsoLayout>,
@@ -115,7 +115,7 @@ impl CellFormat {
     }
 
     /// Its text is the value's own, or is written into `buffer`.
-    pub fn cell<'t>(
+    pub(super) fn cell<'t>(
         &self,
         value: Value<'t>,
         notation: Notation,
@@ -167,7 +167,7 @@ impl CellFormat {
     }
 
     /// `None` without a format, or if that hides the value.
-    fn shown(&self, value: f64) -> Option<String> {
+    pub fn shown(&self, value: f64) -> Option<String> {
         let text = match self.code.as_ref()? {
             Code::Amount(format) => shown::amount(format, value)?,
             Code::Moment(format) => format.applied_to(value, self.date_system)?,
