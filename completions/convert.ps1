@@ -8,7 +8,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
     $commandElements = $commandAst.CommandElements
     $before = $commandElements | Where-Object { $_.Extent.EndOffset -lt $cursorPosition } | Select-Object -Last 1
     if ("$before" -cin '-f', '--from', '-t', '--to', '--via') {
-        return '3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd'.Split(' ') | Where-Object { $_ -like "$wordToComplete*" }
+        return '3gp 7z aac ac3 adoc aiff amr ape apng asciidoc aseprite ass au avi avif beamer bib bibtex bik bink binka bmp brstm bz2 bzip2 caf camera-raw cbr cbz commonmark csv cur dbk dds dng doc docbook docx dts dzslides eac3 eml eps epub epub2 excel-xml exr fb2 flac flv gfm gif gz gzip hdr heic hls html icns ico ipynb jats jp2 jpeg jpeg2000 jpg json jsonl jxl latex lzh m3u8 m4a man markdown mathml md mediawiki mhtml mjpeg mka mkv mov mp2 mp3 mp4 mpeg mpg musicxml mxf mxl odp ods odt ogg ogv opml opus org otf pam parquet pbm pcx pdf pgm png pnm postscript ppm ppt pptx ps psd qoi rar revealjs rm rst rtf s5 slideous slidy sqlite srt svg svgz tar tar.bz2 tar.gz tar.xz tar.zst tei tex texi texinfo text textile tga tiff toml ts tsv ttf txt typ typst vtf vtt wav wavpack webm webp wiki wma wmv woff woff2 wv xls xlsb xlsx xml xpm xz yaml zip zst zstd'.Split(' ') | Where-Object { $_ -like "$wordToComplete*" }
     }
     $command = @(
         'convert'
@@ -30,8 +30,8 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write this file; %d or %03d in its name asks for every frame')
             [CompletionResult]::new('-d', '-d', [CompletionResultType]::ParameterName, 'Write into this folder, mirroring the inputs'' tree; with no --to, each file keeps its format')
             [CompletionResult]::new('--out-dir', '--out-dir', [CompletionResultType]::ParameterName, 'Write into this folder, mirroring the inputs'' tree; with no --to, each file keeps its format')
-            [CompletionResult]::new('--include', '--include', [CompletionResultType]::ParameterName, 'From folders, take only files that match; repeatable')
-            [CompletionResult]::new('--exclude', '--exclude', [CompletionResultType]::ParameterName, 'From folders, leave out what matches; repeatable')
+            [CompletionResult]::new('--include', '--include', [CompletionResultType]::ParameterName, 'From folders, and archives that are unpacked, take only files that match; repeatable')
+            [CompletionResult]::new('--exclude', '--exclude', [CompletionResultType]::ParameterName, 'From folders, and archives that are unpacked, leave out what matches; repeatable')
             [CompletionResult]::new('--files-from', '--files-from', [CompletionResultType]::ParameterName, 'Read the inputs'' names from this file, or "-" for stdin, one per line')
             [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads for all jobs together [default: one per core]')
             [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads for all jobs together [default: one per core]')
@@ -51,7 +51,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--font-size', '--font-size', [CompletionResultType]::ParameterName, 'Size of drawn text: pixels in a picture [default: 48], points in a PDF [default: 11]')
             [CompletionResult]::new('--pages', '--pages', [CompletionResultType]::ParameterName, 'Pages to take, such as 1-3,7 or 5-')
             [CompletionResult]::new('--password', '--password', [CompletionResultType]::ParameterName, 'Password of an encrypted PDF or archive')
-            [CompletionResult]::new('--encrypt', '--encrypt', [CompletionResultType]::ParameterName, 'Protect a PDF with this password, by AES-256')
+            [CompletionResult]::new('--encrypt', '--encrypt', [CompletionResultType]::ParameterName, 'Protect a PDF, ZIP or 7z output with this password, by AES-256')
             [CompletionResult]::new('--paper', '--paper', [CompletionResultType]::ParameterName, 'Paper of a new PDF: a3 to a6, letter, legal or tabloid; add -landscape to turn it [default: a4]')
             [CompletionResult]::new('--math', '--math', [CompletionResultType]::ParameterName, 'How formulas appear in HTML [default: mathjax]')
             [CompletionResult]::new('--reference-doc', '--reference-doc', [CompletionResultType]::ParameterName, 'Take the styles of a DOCX, ODT or PPTX output from this file')
@@ -64,6 +64,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--sheet', '--sheet', [CompletionResultType]::ParameterName, 'Sheet or table to take, by name or number')
             [CompletionResult]::new('--delimiter', '--delimiter', [CompletionResultType]::ParameterName, 'Field separator of CSV: one character, or "tab"')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'Encoding of text input, such as utf-16, windows-1252 or shift_jis')
+            [CompletionResult]::new('--types', '--types', [CompletionResultType]::ParameterName, 'Types of columns, such as zip=text,price=number; also date and boolean')
             [CompletionResult]::new('--pandoc-arg', '--pandoc-arg', [CompletionResultType]::ParameterName, 'Pass one argument to pandoc; repeatable')
             [CompletionResult]::new('--ffmpeg-arg', '--ffmpeg-arg', [CompletionResultType]::ParameterName, 'Pass one output argument to ffmpeg; repeatable')
             [CompletionResult]::new('--max-pixels', '--max-pixels', [CompletionResultType]::ParameterName, 'Refuse pictures with more pixels, all frames counted [default: 1G]')
@@ -109,6 +110,7 @@ Register-ArgumentCompleter -Native -CommandName 'convert' -ScriptBlock {
             [CompletionResult]::new('--safe', '--safe', [CompletionResultType]::ParameterName, 'Drop raw HTML and scripts, and read no file outside the input''s folder')
             [CompletionResult]::new('--article', '--article', [CompletionResultType]::ParameterName, 'Take a web page''s main content, without its menus and sidebars')
             [CompletionResult]::new('--toc', '--toc', [CompletionResultType]::ParameterName, 'Add a table of contents')
+            [CompletionResult]::new('--mute', '--mute', [CompletionResultType]::ParameterName, 'Leave out the sound of a video')
             [CompletionResult]::new('--no-header', '--no-header', [CompletionResultType]::ParameterName, 'The first row is data, not column names')
             [CompletionResult]::new('--strings', '--strings', [CompletionResultType]::ParameterName, 'Keep every CSV value as text')
             [CompletionResult]::new('--excel', '--excel', [CompletionResultType]::ParameterName, 'Write CSV for Excel: with a byte-order mark, and formulas neutralized')

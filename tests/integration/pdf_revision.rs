@@ -258,7 +258,7 @@ fn what_cannot_be_encrypted_is_not_written() {
 
     for arguments in [
         &["a.pdf", "o.docx"][..],
-        &["a.pdf", "o.zip"],
+        &["a.pdf", "o.tar"],
         &["a.md", "o.md.gz"],
         &["a.pdf", "--to", "png"],
         &["p.png", "-d", "out"],

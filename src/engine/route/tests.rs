@@ -73,7 +73,7 @@ fn pairs_without_meaning_have_no_route() {
         (TEXT, MP4),
         (TTF, MP3),
         (ZIP, PNG),
-        (TEXT, CSV),
+        (TTF, CSV),
         (JSON, MP4),
     ] {
         assert_eq!(formats_on(source, target), None, "{source} to {target}");
