@@ -95,7 +95,8 @@ impl Rows<'_> {
             }
 
             let number = record.position().map_or(0, |position| position.record() + 1);
-            if let Some(named) = named.filter(|&named| !has_uneven_row && is_uneven(&record, named))
+            if let Some(named) =
+                named.filter(|&named| !has_uneven_row && is_uneven(record.iter(), named))
             {
                 report_uneven(context, number, named);
                 has_uneven_row = true;

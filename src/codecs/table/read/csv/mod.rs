@@ -1,10 +1,12 @@
 //! CSV and TSV. The file is read twice: for its columns' types, and then for its rows.
 
 mod ahead;
+mod batch;
 mod dialect;
 mod flow;
 mod mend;
 mod quoting;
+mod splitter;
 mod survey;
 mod tabbed;
 
@@ -25,6 +27,7 @@ use crate::base::text::{Utf8File, is_continuation_byte};
 use crate::codecs::table::name_of;
 use crate::codecs::table::typing::{Column, Verdict};
 use crate::content::table::{Cell, Data, Scalar, Table, VisitRow, is_filled, number, recycled};
+use batch::Record;
 use dialect::{Clues, Dialect};
 pub(in crate::codecs::table) use flow::flowing;
 use quoting::{BadQuote, Quoting};
@@ -165,10 +168,13 @@ fn bad_quote(text: &Utf8File, offset: u64) -> Result<Error> {
     ))
 }
 
-/// A lone empty cell is a value, since it had to be quoted to be there.
 fn is_blank(record: &ByteRecord) -> bool {
-    let bytes = record.as_slice();
-    let is_lone_empty_cell = record.len() <= 1 && bytes.is_empty();
+    are_blank(record.as_slice(), record.len())
+}
+
+/// A lone empty cell is a value, since it had to be quoted to be there.
+fn are_blank(bytes: &[u8], cell_count: usize) -> bool {
+    let is_lone_empty_cell = cell_count <= 1 && bytes.is_empty();
     !is_lone_empty_cell && bytes.iter().all(|&byte| matches!(byte, b' ' | END_OF_FILE_MARK))
 }
 
@@ -235,13 +241,15 @@ impl Delimited<'_> {
     }
 
     /// Goes through the rows below the header, and returns how many were blank.
-    fn each_record(&self, mut take: impl FnMut(&ByteRecord) -> Result<()>) -> Result<u64> {
+    fn each_record(&self, mut take: impl FnMut(Record) -> Result<()>) -> Result<u64> {
         let mut is_header = self.has_header;
         let mut blank_rows = 0;
 
-        ahead::each_batch(self.reader()?, self.context.threads, |records| {
-            for record in records {
-                if is_blank(record) {
+        let input = self.text.open(self.dialect.start as u64)?;
+        let splitter = self.quoting.splitter(input, self.dialect.delimiter);
+        ahead::each_batch(splitter, self.context.threads, |batch| {
+            for record in batch.records() {
+                if are_blank(record.bytes, record.cell_ends.len()) {
                     blank_rows += 1;
                 } else if is_header {
                     is_header = false;
@@ -260,7 +268,7 @@ impl Delimited<'_> {
 
         self.each_record(|record| {
             // Checking the whole row at once is faster than checking each cell.
-            let Ok(row) = std::str::from_utf8(record.as_slice()) else {
+            let Ok(row) = std::str::from_utf8(record.bytes) else {
                 let error = Error::failed("the file changed while it was read");
                 return Err(error.with_hint("try again"));
             };
@@ -284,7 +292,7 @@ impl Delimited<'_> {
     fn respelled_row(
         &self,
         columns: &[Column],
-        record: &ByteRecord,
+        record: Record,
         row: &str,
         visit: VisitRow,
     ) -> Result<()> {
@@ -298,7 +306,7 @@ impl Delimited<'_> {
 
     /// `row` is all the text of `record`. `None` beyond its last cell.
     #[inline]
-    fn text_of<'r>(&self, record: &ByteRecord, row: &'r str, index: usize) -> Option<&'r str> {
+    fn text_of<'r>(&self, record: Record, row: &'r str, index: usize) -> Option<&'r str> {
         let text = row.get(record.range(index)?)?;
         Some(&text[self.padding(text.as_bytes())..])
     }

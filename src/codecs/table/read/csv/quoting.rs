@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use super::dialect::{self, Dialect, is_line_end};
 use super::mend::{Mended, Quirks};
+use super::splitter::Splitter;
 use super::tabbed::Tabbed;
 use crate::base::context::Context;
 use crate::base::error::Error;
@@ -69,6 +70,15 @@ impl Quoting {
         delimiter: u8,
     ) -> csv::Reader<Box<dyn Read + Send + 'r>> {
         dialect::reader(self.mended(input, delimiter), delimiter, self != Self::None)
+    }
+
+    /// Like `reader`, and quicker, but it waits for whole blocks.
+    pub fn splitter(
+        self,
+        input: impl Read + Send + 'static,
+        delimiter: u8,
+    ) -> Splitter<Box<dyn Read + Send>> {
+        Splitter::new(self.mended(input, delimiter), delimiter, self != Self::None)
     }
 
     /// Like `reader`, for a text of which `of` has seen only the beginning.

@@ -1,7 +1,5 @@
 //! The first pass over a delimited file: which columns it has, and of what kind they are.
 
-use csv::ByteRecord;
-
 use super::Delimited;
 use crate::base::context::Context;
 use crate::base::error::Result;
@@ -25,15 +23,16 @@ impl Survey {
         let mut read = Tally::default();
 
         let blank_rows = file.each_record(|record| {
-            if record.len() != named {
-                columns.resize_with(columns.len().max(record.len()), || typing.evidence());
-                if first_uneven_row.is_none() && is_uneven(record, named) {
-                    first_uneven_row = record.position().map(|position| position.record() + 1);
+            let cells = record.cells();
+            if cells.len() != named {
+                columns.resize_with(columns.len().max(cells.len()), || typing.evidence());
+                if first_uneven_row.is_none() && is_uneven(record.cells(), named) {
+                    first_uneven_row = Some(record.number);
                 }
             }
 
             let mut filled = 0;
-            for (column, cell) in columns.iter_mut().zip(record) {
+            for (column, cell) in columns.iter_mut().zip(cells) {
                 column.consider(file.unpadded(cell));
                 filled += u64::from(is_filled(cell));
             }
@@ -65,8 +64,8 @@ pub(super) fn report_uneven(context: &Context, row: u64, named: usize) {
 }
 
 /// Empty cells beyond the header do no harm.
-pub(super) fn is_uneven(record: &ByteRecord, named: usize) -> bool {
-    record.len() < named || record.iter().skip(named).any(|cell| !cell.is_empty())
+pub(super) fn is_uneven<'c>(cells: impl ExactSizeIterator<Item = &'c [u8]>, named: usize) -> bool {
+    cells.len() < named || cells.skip(named).any(|cell| !cell.is_empty())
 }
 
 /// A separator at the end of each line makes a last column without a name or a value.
